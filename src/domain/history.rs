@@ -1,0 +1,89 @@
+//! Everything known about a network on one date.
+
+use chrono::NaiveDate;
+use serde::{Deserialize, Serialize};
+
+use super::Section;
+
+/// The observations in force, with nothing dated after `as_of` but commitments.
+#[derive(Debug, Clone, PartialEq)]
+pub struct History {
+    pub as_of: NaiveDate,
+    /// Sorted by section id.
+    pub roads: Vec<Road>,
+    pub relations: Vec<Relation>,
+    pub commitments: Vec<Commitment>,
+}
+
+/// One section and its records, each list sorted by date.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Road {
+    pub section: Section,
+    /// In the configured index, at most one a day.
+    pub condition: Vec<Reading>,
+    pub traffic: Vec<Traffic>,
+    pub work: Vec<Work>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Reading {
+    pub date: NaiveDate,
+    pub value: f64,
+}
+
+/// A count, with at least one of its two measures.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Traffic {
+    pub date: NaiveDate,
+    /// Vehicles a day.
+    pub aadt: Option<f64>,
+    /// Equivalent single-axle loads a year.
+    pub esal: Option<f64>,
+}
+
+/// Work on record. Its treatment need not be in the catalogue.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Work {
+    pub date: NaiveDate,
+    pub treatment: String,
+    pub cost: Option<f64>,
+    /// The model's y: points of the index that the work was meant to win back.
+    pub intensity: Option<f64>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum RelationKind {
+    /// Along one route: work on either takes traffic from both.
+    Complement,
+    /// Parallel routes: work on either sends traffic to the other.
+    Substitute,
+}
+
+/// Two sections that share traffic. The kind holds both ways; the optional coefficients
+/// are the effect on `section_id`'s traffic of `other_id`'s state, in the model's units.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Relation {
+    pub section_id: String,
+    pub other_id: String,
+    pub kind: RelationKind,
+    pub lambda_u: Option<f64>,
+    pub lambda_x: Option<f64>,
+}
+
+/// A decision that the agency has already taken about one section.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Commitment {
+    pub section_id: String,
+    pub date: NaiveDate,
+    pub order: Order,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Order {
+    /// Carry out a catalogue treatment in the period that holds the date, at an agreed cost if one is given.
+    Committed { treatment: String, cost: Option<f64> },
+    /// No work, or none of one treatment, in any period that overlaps the days from the date to `until`.
+    Forbidden { treatment: Option<String>, until: Option<NaiveDate> },
+}

@@ -1,0 +1,15 @@
+//! The nouns of pavement management. Nothing here knows another module.
+
+mod history;
+mod period;
+mod scale;
+mod section;
+mod setting;
+mod treatment;
+
+pub use history::{Commitment, History, Order, Reading, Relation, RelationKind, Road, Traffic, Work};
+pub use period::{Period, years_between};
+pub use scale::{Band, ConditionSettings, Scale};
+pub use section::{KM_PER_MILE, Section};
+pub use setting::{Invalid, within};
+pub use treatment::{Effect, Treatment, TreatmentSettings, catalogue};

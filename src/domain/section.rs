@@ -1,0 +1,35 @@
+//! A stretch of road, as the inventory describes it.
+
+use serde::{Deserialize, Serialize};
+
+pub const KM_PER_MILE: f64 = 1.609_344;
+
+/// Only the id is certain: observations may arrive before their section.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Section {
+    pub id: String,
+    pub name: Option<String>,
+    pub family: Option<String>,
+    pub district: Option<String>,
+    pub length_km: Option<f64>,
+    pub lanes: Option<f64>,
+    /// Vehicles a day, all lanes together.
+    pub capacity: Option<f64>,
+    pub route: Option<String>,
+    /// Where the section starts and ends along its route.
+    pub from_km: Option<f64>,
+    pub to_km: Option<f64>,
+    pub from_node: Option<String>,
+    pub to_node: Option<String>,
+    /// A retired section's history still informs the models, but it is not planned.
+    pub retired: bool,
+}
+
+impl Section {
+    /// The family of sections that name none.
+    pub const NO_FAMILY: &str = "unclassified";
+
+    pub fn family(&self) -> &str {
+        self.family.as_deref().unwrap_or(Self::NO_FAMILY)
+    }
+}

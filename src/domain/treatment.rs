@@ -1,0 +1,184 @@
+//! The treatment catalogue.
+
+use serde::{Deserialize, Serialize};
+
+use super::{Invalid, Scale, within};
+
+/// What work does to deterioration: `x` becomes `keep * x + shift`, and never rises.
+/// A gain has `keep` 1 and a negative shift; a reset has `keep` 0.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Effect {
+    pub keep: f64,
+    pub shift: f64,
+}
+
+impl Effect {
+    pub fn apply(self, x: f64) -> f64 {
+        (self.keep * x + self.shift).max(0.0).min(x)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Treatment {
+    pub name: String,
+    /// Money for one lane-kilometre, at today's prices.
+    pub cost_per_lane_km: f64,
+    /// The agency's belief, which work records refine.
+    pub effect: Effect,
+    /// The share of capacity closed while the work goes on.
+    pub capacity_taken: f64,
+    /// The least and the most deterioration at which it may be used.
+    pub eligible: [f64; 2],
+    /// The families on which it may be used; all, if empty.
+    pub families: Vec<String>,
+    /// Years after it before the section may be treated again.
+    pub min_years: f64,
+    pub category: String,
+}
+
+impl Treatment {
+    /// Whether a record's treatment is this one, in any case or spacing.
+    pub fn is_named(&self, name: &str) -> bool {
+        fn letters(text: &str) -> impl Iterator<Item = char> {
+            text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase)
+        }
+        letters(&self.name).eq(letters(name))
+    }
+
+    pub fn suits_family(&self, family: &str) -> bool {
+        self.families.is_empty() || self.families.iter().any(|f| f.eq_ignore_ascii_case(family))
+    }
+
+    pub fn suits_condition(&self, x: f64) -> bool {
+        (self.eligible[0]..=self.eligible[1]).contains(&x)
+    }
+}
+
+/// `[[treatment]]`, in the units of the index.
+#[derive(Debug, Clone, Default, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct TreatmentSettings {
+    pub name: String,
+    pub cost_per_lane_km: Option<f64>,
+    pub cost_per_lane_mi: Option<f64>,
+    pub gain: Option<f64>,
+    pub reset_to: Option<f64>,
+    pub capacity_taken: Option<f64>,
+    pub eligible: Option<[f64; 2]>,
+    #[serde(default)]
+    pub families: Vec<String>,
+    pub min_years: Option<f64>,
+    pub category: Option<String>,
+}
+
+/// The configured treatments, or the defaults for the scale if there are none.
+pub fn catalogue(settings: &[TreatmentSettings], scale: &Scale) -> Result<Vec<Treatment>, Invalid> {
+    let defaults = default_settings(scale);
+    let settings = if settings.is_empty() { &defaults } else { settings };
+    within("treatment", settings.len(), 1..=64, "entries long")?;
+    let mut treatments: Vec<Treatment> = Vec::new();
+    for (i, entry) in settings.iter().enumerate() {
+        let place = format!("treatment.{i}");
+        if !entry.name.chars().any(char::is_alphanumeric) || treatments.iter().any(|t| t.is_named(&entry.name)) {
+            return Err(Invalid::new(format!("{place}.name"), "must be a name that no other treatment has"));
+        }
+        treatments.push(entry.treatment(&place, scale)?);
+    }
+    Ok(treatments)
+}
+
+impl TreatmentSettings {
+    fn treatment(&self, place: &str, scale: &Scale) -> Result<Treatment, Invalid> {
+        let ranged = |key: &str, value: f64, low: f64, high: f64, unit: &str| {
+            within(&format!("{place}.{key}"), value, low..=high, unit).map(|()| value)
+        };
+        let on_scale = |key: &str, value: f64| {
+            let (low, high) = (scale.lowest.min(scale.worst).min(0.0), scale.highest.max(scale.worst));
+            ranged(key, value, low, high, "").map(|v| scale.deterioration(v))
+        };
+        let cost_per_lane_km = match (self.cost_per_lane_km, self.cost_per_lane_mi) {
+            (Some(cost), None) => ranged("cost_per_lane_km", cost, 1e-9, 1e15, "")?,
+            (None, Some(cost)) => ranged("cost_per_lane_mi", cost, 1e-9, 1e15, "")? / super::KM_PER_MILE,
+            _ => {
+                return Err(Invalid::new(place, "needs one of `cost_per_lane_km` and `cost_per_lane_mi`"));
+            }
+        };
+        let effect = match (self.gain, self.reset_to) {
+            (Some(gain), None) => Effect { keep: 1.0, shift: -ranged("gain", gain, 0.0, scale.span(), "points")? },
+            (None, Some(value)) => Effect { keep: 0.0, shift: on_scale("reset_to", value)?.max(0.0) },
+            _ => return Err(Invalid::new(place, "needs one of `gain` and `reset_to`")),
+        };
+        let mut eligible = [f64::MIN, f64::MAX];
+        if let Some([a, b]) = self.eligible {
+            let (a, b) = (on_scale("eligible", a)?, on_scale("eligible", b)?);
+            // A range that reaches an end of the scale takes in whatever lies past that end.
+            eligible = [
+                if a.min(b) > 0.0 { a.min(b) } else { f64::MIN },
+                if a.max(b) < scale.span() { a.max(b) } else { f64::MAX },
+            ];
+        }
+        Ok(Treatment {
+            name: self.name.trim().into(),
+            cost_per_lane_km,
+            effect,
+            capacity_taken: ranged("capacity_taken", self.capacity_taken.unwrap_or(0.25), 0.0, 1.0, "")?,
+            eligible,
+            families: self.families.clone(),
+            min_years: ranged("min_years", self.min_years.unwrap_or(1.0), 0.0, 100.0, "years")?,
+            category: self.category.clone().unwrap_or_else(|| "other".into()),
+        })
+    }
+}
+
+/// For each default treatment: its gain or the value it resets to, then its eligible range.
+type Points = [[f64; 3]; 5];
+
+fn default_points(scale: &Scale) -> Points {
+    const PCI: Points =
+        [[2.0, 90.0, 70.0], [10.0, 80.0, 55.0], [20.0, 72.0, 45.0], [95.0, 60.0, 20.0], [100.0, 35.0, 0.0]];
+    const IRI_IN_MI: Points =
+        [[2.0, 55.0, 95.0], [12.0, 65.0, 115.0], [30.0, 85.0, 150.0], [55.0, 115.0, 260.0], [45.0, 190.0, 350.0]];
+    const PSR: Points = [[0.05, 4.4, 3.5], [0.3, 4.0, 3.0], [0.7, 3.6, 2.4], [4.4, 3.0, 1.2], [4.7, 1.8, 0.0]];
+    const PASER: Points = [[0.3, 8.5, 6.5], [1.0, 7.0, 4.5], [2.0, 6.5, 4.0], [9.0, 5.0, 2.5], [10.0, 3.0, 1.0]];
+    match (scale.name.as_str(), scale.per_m_km()) {
+        (_, Some(unit)) => IRI_IN_MI.map(|row| row.map(|v| v / 63.36 * unit)),
+        ("psr", _) => PSR,
+        ("paser", _) => PASER,
+        // PCI, and an agency's own scale as if it were PCI stretched to fit.
+        _ => std::array::from_fn(|k| {
+            let [effect, from, to] = PCI[k];
+            let value = |pci: f64| scale.value((100.0 - pci) / 100.0 * scale.span());
+            let worst_end = if to == 0.0 { scale.worst } else { value(to) };
+            [if k < GAINS { effect / 100.0 * scale.span() } else { value(effect) }, value(from), worst_end]
+        }),
+    }
+}
+
+/// The first so many default treatments are gains, and the rest resets.
+const GAINS: usize = 3;
+
+/// Starting values for an agency to replace. The prices are those that Olathe, Kansas publishes.
+fn default_settings(scale: &Scale) -> Vec<TreatmentSettings> {
+    let rows = [
+        ("crack seal", 2_500.0, 0.02, 3.0, "preservation"),
+        ("microsurfacing", 23_000.0, 0.10, 6.0, "preservation"),
+        ("thin overlay", 27_000.0, 0.15, 8.0, "preservation"),
+        ("mill and overlay", 130_000.0, 0.35, 10.0, "rehabilitation"),
+        ("reconstruction", 950_000.0, 0.80, 15.0, "reconstruction"),
+    ];
+    let entry = |(k, ((name, cost, taken, years, category), [effect, from, to])): (
+        usize,
+        ((&str, f64, f64, f64, &str), [f64; 3]),
+    )| TreatmentSettings {
+        name: name.into(),
+        cost_per_lane_mi: Some(cost),
+        gain: (k < GAINS).then_some(effect),
+        reset_to: (k >= GAINS).then_some(effect),
+        capacity_taken: Some(taken),
+        eligible: Some([from, to]),
+        min_years: Some(years),
+        category: Some(category.into()),
+        ..TreatmentSettings::default()
+    };
+    rows.into_iter().zip(default_points(scale)).enumerate().map(entry).collect()
+}

@@ -1,0 +1,116 @@
+//! What estimation yields: both equations for each section, and its present state.
+//!
+//! `x` is deterioration in index points, `q` and `u` are vehicles a day, and one step is one period.
+
+use chrono::NaiveDate;
+use serde::{Deserialize, Serialize};
+
+use crate::domain::{Effect, Period, RelationKind, Scale, Section, Work};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Model {
+    pub as_of: NaiveDate,
+    pub period: Period,
+    pub scale: Scale,
+    /// Every section that is not retired, sorted by id.
+    pub sections: Vec<SectionModel>,
+    /// Own and cross elasticities, sorted by `on`.
+    pub links: Vec<Link>,
+    /// The effect of each catalogue treatment, in the catalogue's order.
+    pub effects: Vec<Effect>,
+    pub coefficients: Vec<Coefficient>,
+    /// What the user should know, such as an unstable fit that was reined in.
+    pub warnings: Vec<String>,
+}
+
+/// Left alone, `x' = g_x x + lambda_q q + k_x`. Work acts on `x` at the start of a period.
+///
+/// Traffic is `q' = g_q q + k_q + sum(lambda_x x + lambda_u u)` over the section's links,
+/// where `u` is `capacity` times the share that work leaves open.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct SectionModel {
+    pub section: Section,
+    /// Filtered deterioration on the planning date.
+    pub x: f64,
+    /// Traffic in the period before the planning date.
+    pub q: f64,
+    pub g_x: f64,
+    pub lambda_q: f64,
+    pub k_x: f64,
+    pub g_q: f64,
+    pub k_q: f64,
+    /// The inventory's capacity, or one assumed from lanes and traffic.
+    pub capacity: f64,
+    pub last_survey: Option<NaiveDate>,
+    /// It has no count, so it takes its family's.
+    pub traffic_assumed: bool,
+    pub last_work: Option<Work>,
+    /// Improvements that no record explains.
+    pub inferred_work: Vec<InferredWork>,
+    pub uncertainty: Uncertainty,
+}
+
+/// Whatever a forecast's interval needs.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Uncertainty {}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct InferredWork {
+    /// The surveys on either side of it.
+    pub after: NaiveDate,
+    pub before: NaiveDate,
+    /// Index points won back.
+    pub gain: f64,
+}
+
+/// The effect on one section's traffic of another's state, or its own. Both are places in `Model::sections`.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Link {
+    pub on: usize,
+    pub of: usize,
+    /// None for a section's own elasticity.
+    pub kind: Option<RelationKind>,
+    pub lambda_x: f64,
+    pub lambda_u: f64,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Coefficient {
+    /// `deterioration`, `demand` or `treatment`.
+    pub equation: String,
+    /// `network`, a family, or a treatment.
+    pub group: String,
+    pub name: String,
+    pub value: f64,
+    pub standard_error: f64,
+    pub samples: usize,
+    pub decided_by: Source,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Source {
+    Data,
+    Prior,
+    /// The data pointed the wrong way, and a sign constraint holds it.
+    Constraint,
+}
+
+/// A condition in the configured index, with a 90% interval for a survey on that day.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Forecast {
+    pub condition: f64,
+    pub low: f64,
+    pub high: f64,
+}
+
+impl Model {
+    /// A section's condition on a date, if no more work is done.
+    pub fn forecast(&self, _section: &SectionModel, _on: NaiveDate) -> Forecast {
+        todo!()
+    }
+
+    pub fn position(&self, id: &str) -> Option<usize> {
+        self.sections.binary_search_by(|s| s.section.id.as_str().cmp(id)).ok()
+    }
+}

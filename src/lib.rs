@@ -1,0 +1,21 @@
+//! pavecast plans pavement work from condition and traffic observations.
+//!
+//! Its interface is the command line, the HTTP API and the SQL views. The library
+//! exposes only the entry point, so that everything behind it stays free to change.
+//! `docs/architecture.md` maps the modules.
+
+mod cli;
+mod config;
+mod cycle;
+mod daemon;
+mod domain;
+mod estimate;
+mod ingest;
+mod plan;
+mod replay;
+mod report;
+mod solve;
+mod store;
+mod web;
+
+pub use cli::main;

@@ -1,0 +1,144 @@
+//! What planning yields. Conditions are in the configured index, periods count from 0, and money
+//! is at the prices of its own period unless it is called a present value.
+
+use chrono::NaiveDate;
+use serde::{Deserialize, Serialize};
+
+use crate::domain::RelationKind;
+use crate::solve;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Programme {
+    pub as_of: NaiveDate,
+    /// Each planned section, sorted by id.
+    pub sections: Vec<SectionPlan>,
+    pub summary: Summary,
+}
+
+/// All of a programme that does not grow with the network.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Summary {
+    /// The network on the planning date.
+    pub present: Condition,
+    pub outlook: Vec<Outlook>,
+    pub do_nothing: Vec<Outlook>,
+    pub budgets: Vec<BudgetUse>,
+    /// The present value of everything that the plan minimises, soft limits and terminal cost included.
+    pub objective: f64,
+    pub objective_do_nothing: f64,
+    /// None for the baseline methods, which solve nothing.
+    pub relaxed: Option<Relaxed>,
+    /// Missed floors and targets, commitments over budget, and the like, as sentences.
+    pub warnings: Vec<String>,
+}
+
+/// The quadratic programme's own result, before whole treatments.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Relaxed {
+    pub status: solve::Status,
+    /// Comparable with the programme's objective.
+    pub objective: f64,
+    pub residual: f64,
+    pub iterations: usize,
+    pub shadow_prices: Vec<f64>,
+    pub seconds: f64,
+}
+
+/// Weighted by lane length; the shares run from 0 to 1.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub struct Condition {
+    pub average: f64,
+    pub good: f64,
+    pub fair: f64,
+    pub poor: f64,
+}
+
+/// One period of the network's future.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Outlook {
+    pub start: NaiveDate,
+    /// Spent on projects.
+    pub agency_cost: f64,
+    /// Routine patching, which no budget here covers.
+    pub upkeep_cost: f64,
+    /// Running costs over those of new pavement, work-zone delay, queues and lost trips.
+    pub user_cost: f64,
+    /// At the end of the period.
+    pub condition: Condition,
+    /// What it would cost to treat every section that is poor at the end of the period.
+    pub backlog: f64,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct BudgetUse {
+    /// `total`, `category NAME` or `district NAME`.
+    pub name: String,
+    pub limit: Vec<f64>,
+    pub spent: Vec<f64>,
+    /// What one more unit of money would save, beyond itself.
+    pub shadow_price: Vec<f64>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct SectionPlan {
+    pub id: String,
+    pub lane_km: f64,
+    /// On the planning date, then at the end of each period.
+    pub condition: Vec<f32>,
+    /// The quadratic programme's y for each period: index points won back.
+    pub intensity: Vec<f32>,
+    pub projects: Vec<Project>,
+    pub reason: Reason,
+    /// The present value lost if the first period's project waits one period.
+    pub delay_cost: Option<f64>,
+    pub timed_with: Vec<Timing>,
+}
+
+impl SectionPlan {
+    /// The work recommended for the first period.
+    pub fn now(&self) -> Option<&Project> {
+        self.projects.first().filter(|project| project.period == 0)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Project {
+    pub period: usize,
+    pub treatment: String,
+    pub category: String,
+    /// A whole number of cents, or of whatever a hundredth of the currency is.
+    pub cost: f64,
+    pub committed: bool,
+}
+
+/// Why the first period holds this work, or none.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Reason {
+    pub code: ReasonCode,
+    /// One or two sentences for an engineer.
+    pub text: String,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum ReasonCode {
+    Committed,
+    BestNow,
+    Ranked,
+    Forbidden,
+    NotEligible,
+    TooSoon,
+    NoMoney,
+    BetterLater,
+    WaitingForParallelRoute,
+    NotWorthIt,
+}
+
+/// How this section's next project stands to a related section's nearest one.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Timing {
+    pub other_id: String,
+    pub kind: RelationKind,
+    pub period: usize,
+    pub other_period: usize,
+}

@@ -1,0 +1,1 @@
+//! A simulated network that drives the real cycle.

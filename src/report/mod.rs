@@ -1,0 +1,1 @@
+//! The figures that the command line, the API and the page share.
