@@ -1,0 +1,50 @@
+"""What the benchmarks share: the release binary, timing a process, and printing a table."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+PAVECAST = Path(os.environ.get("PAVECAST", ROOT / "target" / "release" / "pavecast"))
+
+
+@dataclass(frozen=True)
+class Run:
+    seconds: float
+    peak_mb: float
+    stdout: str
+
+
+def measure(command: Sequence[str | Path], cwd: Path | None = None) -> Run:
+    """Run a command to its end, and stop the benchmark if it fails.
+
+    The kernel starts a child's peak memory at its parent's, so keep the caller small.
+    """
+    with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
+        began = time.perf_counter()
+        process = subprocess.Popen(command, cwd=cwd, stdout=out, stderr=err)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - began
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode:
+            err.seek(0)
+            sys.exit(f"{' '.join(map(str, command))} failed:\n{err.read().decode()}")
+        out.seek(0)
+        return Run(seconds, usage.ru_maxrss / 1024, out.read().decode())
+
+
+def pavecast(*args: str | Path, cwd: Path | None = None) -> Run:
+    return measure([PAVECAST, *args], cwd)
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print Markdown, a row at a time, so that a long run shows its progress."""
+    print("| " + " | ".join(header) + " |\n" + "|---" * len(header) + "|", flush=True)
+    for row in rows:
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
+    print()
