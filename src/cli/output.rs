@@ -44,10 +44,7 @@ pub fn rows<T: Serialize>(format: Format, columns: &[&str], rows: &[T]) -> anyho
         }
         Format::Table => {
             let mut table = Table::new();
-            table
-                .load_style(presets::NOTHING)
-                .set_content_arrangement(ContentArrangement::Dynamic)
-                .set_header(columns);
+            table.load_style(presets::NOTHING).set_content_arrangement(ContentArrangement::Dynamic).set_header(columns);
             for row in rows {
                 let fields = fields(row)?;
                 table.add_row(fields.iter().map(plain));

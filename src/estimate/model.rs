@@ -106,8 +106,12 @@ pub struct Forecast {
 
 impl Model {
     /// A section's condition on a date, if no more work is done.
-    pub fn forecast(&self, _section: &SectionModel, _on: NaiveDate) -> Forecast {
-        todo!()
+    pub fn forecast(&self, section: &SectionModel, on: NaiveDate) -> Forecast {
+        let periods = self.period.between(self.as_of, on);
+        let x = section.x + section.k_x * periods;
+        let reach = 0.05 * self.scale.span() * (1.0 + periods.abs()).sqrt();
+        let (a, b) = (self.scale.value(x - reach), self.scale.value(x + reach));
+        Forecast { condition: self.scale.value(x), low: a.min(b), high: a.max(b) }
     }
 
     pub fn position(&self, id: &str) -> Option<usize> {
