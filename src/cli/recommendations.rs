@@ -2,9 +2,78 @@
 
 use std::path::Path;
 
-#[derive(clap::Args)]
-pub struct Args {}
+use super::output::{self, Cell, Current, Document, Format, counted, number};
+use crate::report::{Recommendation, Recommendations, Selection, code};
 
-pub fn run(_args: Args, _config: &Path) -> anyhow::Result<()> {
-    todo!()
+const EXAMPLES: &str = "\
+Examples:
+  pavecast recommendations --work --sort cost --descending --limit 20   the largest projects
+  pavecast recommendations --band poor --reason no_money                poor roads that must wait
+  pavecast recommendations --format csv > recommendations.csv           every section, for a program";
+
+const CSV_COLUMNS: [&str; 5] = ["section_id", "condition", "intensity", "treatment", "cost"];
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// How to print the result
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    #[command(flatten)]
+    selection: Selection,
+}
+
+pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
+    let current = Current::open(config)?;
+    let list = current.report.recommendations(&args.selection);
+    match args.format {
+        Format::Json => output::json(&list),
+        Format::Csv => output::rows(Format::Csv, &CSV_COLUMNS, &list.recommendations),
+        Format::Table => document(&current, &list).print(),
+    }
+}
+
+fn document(current: &Current, list: &Recommendations) -> Document {
+    let scale = current.report.scale();
+    let named = list.recommendations.iter().any(|row| row.name.is_some());
+    let cells = |row: &Recommendation| {
+        let flags: Vec<_> = row.flags.iter().map(|flag| code(flag).replace('_', " ")).collect();
+        let mut cells = vec![Cell::words(row.section_id)];
+        cells.extend(named.then(|| Cell::words(row.name.unwrap_or_default())));
+        cells.extend([
+            Cell::Figure(output::condition(scale, row.condition)),
+            Cell::number(row.lane_km, 2),
+            Cell::words(row.treatment.unwrap_or("-")),
+            Cell::number(row.cost, 0),
+            Cell::words(code(row.reason).replace('_', " ")),
+            Cell::words(flags.join(", ")),
+        ]);
+        cells
+    };
+    let mut header = vec!["Section"];
+    header.extend(named.then_some("Name"));
+    header.extend([scale.label.as_str(), "Lane-km", "Treatment", "Cost", "Reason", "Flags"]);
+
+    let mut document = Document::default();
+    document.table(&current.heading(), &header, list.recommendations.iter().map(cells)).paragraph(totals(list));
+    if list.recommendations.len() < list.totals.sections {
+        document.line(format!("Shown above: {}.", counted(list.recommendations.len(), "section")));
+    }
+    if list.left_out > 0 {
+        let left_out = counted(list.left_out, "section");
+        document.line(format!("Left out for want of a length: {left_out}. See `pavecast status --list flags`."));
+    }
+    document
+}
+
+fn totals(list: &Recommendations) -> String {
+    let totals = list.totals;
+    let budget = list.budget.map_or("no limit".into(), |budget| number(budget, 0));
+    format!(
+        "{} on {}, treating {} lane-km. Cost: {}. Budget: {budget}.",
+        counted(totals.projects, "project"),
+        counted(totals.sections, "section"),
+        number(totals.lane_km, 1),
+        number(totals.cost, 0),
+    )
 }

@@ -1,1 +1,132 @@
-//! The figures that the command line, the API and the page share.
+//! The figures that the command line, the API, the exports and the page share.
+//!
+//! Each is computed once, here, and none is rounded. The types are the wire format: their
+//! comments become the OpenAPI document, and they stay put when the planner's own types change.
+
+mod flags;
+mod recommendations;
+mod records;
+mod selection;
+mod status;
+
+pub use flags::*;
+pub use recommendations::*;
+pub use records::*;
+pub use selection::*;
+pub use status::*;
+
+use std::sync::Arc;
+
+use anyhow::Context;
+use chrono::NaiveDate;
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use crate::domain::{Band, Scale};
+use crate::estimate::SectionModel;
+use crate::plan::SectionPlan;
+use crate::store::{Cycle, Store};
+
+/// A request that cannot be met, as against a store that has failed.
+#[derive(Debug, thiserror::Error)]
+pub enum Refusal {
+    #[error("there is no plan yet: put a section list and surveys in the inbox, and `pavecast run` will make one")]
+    NoPlan,
+    #[error("{0}")]
+    NotFound(String),
+    #[error("{0}")]
+    Invalid(String),
+}
+
+/// One good cycle, from which every figure is drawn.
+pub struct Report {
+    cycle: Arc<Cycle>,
+    /// Why a later cycle failed, if the latest did.
+    failure: Option<String>,
+}
+
+/// Which plan the figures come from.
+#[derive(Debug, Serialize, ToSchema)]
+pub struct Stamp<'a> {
+    pub cycle: i64,
+    /// The planning date, on which the first period starts.
+    pub as_of: NaiveDate,
+    /// A later cycle failed, so the newest data or settings are not in these figures.
+    pub stale: bool,
+    pub stale_reason: Option<&'a str>,
+    /// The condition index that the figures are in.
+    pub index: &'a str,
+}
+
+impl Stamp<'_> {
+    /// What to tell a reader of stale figures.
+    pub fn warning(&self) -> Option<String> {
+        self.stale_reason.map(|why| format!("STALE: this is cycle {}, and the latest cycle failed: {why}", self.cycle))
+    }
+}
+
+/// What the model and the plan hold about one planned section.
+#[derive(Clone, Copy)]
+struct Planned<'a> {
+    model: &'a SectionModel,
+    plan: &'a SectionPlan,
+}
+
+impl Planned<'_> {
+    /// On the planning date.
+    fn condition(self) -> f64 {
+        self.plan.condition[0].into()
+    }
+}
+
+impl Report {
+    pub fn new(cycle: Arc<Cycle>, store: &Store) -> anyhow::Result<Self> {
+        let later = store.cycles(1)?.pop().filter(|latest| latest.id > cycle.info.id);
+        Ok(Self { failure: later.and_then(|latest| latest.error), cycle })
+    }
+
+    /// The newest good cycle, if there has been one.
+    pub fn current(store: &Store) -> anyhow::Result<Option<Self>> {
+        let Some(id) = store.current_cycle_id()? else { return Ok(None) };
+        let cycle = store.cycle(id)?.with_context(|| format!("the results of cycle {id} are missing"))?;
+        Self::new(cycle.into(), store).map(Some)
+    }
+
+    pub fn stamp(&self) -> Stamp<'_> {
+        Stamp {
+            cycle: self.cycle.info.id,
+            as_of: self.cycle.info.as_of,
+            stale: self.failure.is_some(),
+            stale_reason: self.failure.as_deref(),
+            index: &self.scale().name,
+        }
+    }
+
+    pub fn scale(&self) -> &Scale {
+        &self.cycle.model.scale
+    }
+
+    fn band(&self, section: Planned) -> Band {
+        self.scale().band(section.condition())
+    }
+
+    /// Every section in order of id, with its plan unless it was left out.
+    fn sections(&self) -> impl Iterator<Item = (&SectionModel, Option<&SectionPlan>)> {
+        let mut plans = self.cycle.programme.sections.iter().peekable();
+        self.cycle.model.sections.iter().map(move |model| (model, plans.next_if(|plan| plan.id == model.section.id)))
+    }
+
+    fn planned(&self) -> impl Iterator<Item = Planned<'_>> {
+        self.sections().filter_map(|(model, plan)| Some(Planned { model, plan: plan? }))
+    }
+}
+
+/// Adds money in whole cents, so that a total does not depend on the order of its rows.
+fn total(amounts: impl IntoIterator<Item = f64>) -> f64 {
+    amounts.into_iter().fold(0.0, |cents, amount| cents + (amount * 100.0).round()) / 100.0
+}
+
+/// The name that JSON gives to a variant, such as `no_money`.
+pub fn code(variant: impl Serialize) -> String {
+    serde_json::to_value(variant).ok().and_then(|name| name.as_str().map(String::from)).unwrap_or_default()
+}

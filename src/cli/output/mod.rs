@@ -1,0 +1,212 @@
+//! Writing results as a table, CSV or JSON. Only tables round their figures.
+
+mod plan;
+
+pub use plan::{Current, condition, counted};
+
+use std::borrow::Cow;
+use std::io::{self, IsTerminal, Write};
+
+use comfy_table::{CellAlignment, ContentArrangement, Table, presets};
+use serde::Serialize;
+use serde_json::Value;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Format {
+    #[default]
+    Table,
+    Csv,
+    Json,
+}
+
+/// Writes to standard output, and gives an error where `print!` would panic.
+/// A file or a pipe gets the bytes as they are; a terminal gets nothing that could command it.
+pub fn text(text: impl AsRef<[u8]>) -> anyhow::Result<()> {
+    let mut out = io::stdout().lock();
+    if out.is_terminal() {
+        let text = String::from_utf8_lossy(text.as_ref());
+        let lines: Vec<_> = text.split('\n').map(|line| printable(line.trim_end_matches('\r'))).collect();
+        out.write_all(lines.join("\n").as_bytes())?;
+    } else {
+        out.write_all(text.as_ref())?;
+    }
+    Ok(out.flush()?)
+}
+
+pub fn json(value: &impl Serialize) -> anyhow::Result<()> {
+    let mut bytes = serde_json::to_vec(value)?;
+    bytes.push(b'\n');
+    text(bytes)
+}
+
+/// Writes flat records. `columns` names the fields that a table or CSV shows; JSON has them all.
+pub fn rows<T: Serialize>(format: Format, columns: &[&str], rows: &[T]) -> anyhow::Result<()> {
+    let records = rows.iter().map(|row| {
+        serde_json::to_value(row).map(|value| columns.iter().map(|c| value[c].clone()).collect::<Vec<Value>>())
+    });
+    match format {
+        Format::Json => json(&rows),
+        Format::Csv => {
+            let mut writer = csv::Writer::from_writer(Vec::new());
+            writer.write_record(columns)?;
+            for record in records {
+                writer.write_record(record?.iter().map(plain))?;
+            }
+            text(writer.into_inner()?)
+        }
+        Format::Table => {
+            let cells = records.map(|record| record.map(|values| values.iter().map(Cell::of).collect()));
+            text(table(columns, cells.collect::<Result<Vec<_>, _>>()?))
+        }
+    }
+}
+
+/// A value as a CSV field holds it.
+pub fn plain(value: &Value) -> String {
+    match value {
+        Value::Null => String::new(),
+        Value::String(text) => text.clone(),
+        other => other.to_string(),
+    }
+}
+
+/// Words stand to the left of their column, and figures to the right.
+pub enum Cell {
+    Words(String),
+    Figure(String),
+}
+
+impl Cell {
+    pub fn words(text: impl ToString) -> Self {
+        Self::Words(text.to_string())
+    }
+
+    pub fn number(value: f64, decimals: usize) -> Self {
+        Self::Figure(number(value, decimals))
+    }
+
+    pub fn count(count: usize) -> Self {
+        Self::number(count as f64, 0)
+    }
+
+    pub fn percent(share: f64) -> Self {
+        Self::Figure(percent(share))
+    }
+
+    fn of(value: &Value) -> Self {
+        match value.as_f64() {
+            Some(figure) if value.is_f64() => Self::Figure(significant(figure)),
+            // A whole number may be an id, a year or a line, which separators would spoil.
+            Some(_) => Self::Figure(value.to_string()),
+            None => Self::Words(plain(value)),
+        }
+    }
+}
+
+/// Lays out rows under a header, which may be empty, and wraps them to the terminal.
+pub fn table(header: &[&str], rows: impl IntoIterator<Item = Vec<Cell>>) -> String {
+    let mut table = Table::new();
+    table.load_style(presets::NOTHING).set_content_arrangement(ContentArrangement::Dynamic);
+    if !header.is_empty() {
+        table.set_header(header.iter().map(|name| printable(name)));
+    }
+    for row in rows {
+        table.add_row(row.iter().map(|(Cell::Words(text) | Cell::Figure(text))| printable(text)));
+        for (column, _) in table.column_iter_mut().zip(&row).filter(|(_, cell)| matches!(cell, Cell::Figure(_))) {
+            column.set_cell_alignment(CellAlignment::Right);
+        }
+    }
+    table.trim_fmt() + "\n"
+}
+
+/// Sentences and tables for the eye, a blank line apart.
+#[derive(Default)]
+pub struct Document(String);
+
+impl Document {
+    pub fn line(&mut self, line: impl AsRef<str>) -> &mut Self {
+        self.0 += &printable(line.as_ref());
+        self.0.push('\n');
+        self
+    }
+
+    pub fn paragraph(&mut self, line: impl AsRef<str>) -> &mut Self {
+        if !self.0.is_empty() {
+            self.0.push('\n');
+        }
+        self.line(line)
+    }
+
+    /// A table with no rows is left out, title and all.
+    pub fn table(&mut self, title: &str, header: &[&str], rows: impl IntoIterator<Item = Vec<Cell>>) -> &mut Self {
+        let mut rows = rows.into_iter().peekable();
+        if rows.peek().is_some() {
+            self.paragraph(title).0 += &table(header, rows);
+        }
+        self
+    }
+
+    pub fn list(&mut self, title: &str, items: impl IntoIterator<Item = impl ToString>) -> &mut Self {
+        self.table(title, &[], items.into_iter().map(|item| vec![Cell::words(item)]))
+    }
+
+    pub fn print(&self) -> anyhow::Result<()> {
+        text(&self.0)
+    }
+}
+
+/// Spells out the characters that would move the cursor, recolour the screen or reverse the line.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    let commands = |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    if !text.contains(commands) {
+        return text.into();
+    }
+    text.chars().map(|c| if commands(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
+}
+
+/// Rounded, with thousands separators.
+pub fn number(value: f64, decimals: usize) -> String {
+    let mut text = format!("{:.decimals$}", value.abs());
+    let whole_digits = text.find('.').unwrap_or(text.len());
+    for place in (3..whole_digits).step_by(3) {
+        text.insert(whole_digits - place, ',');
+    }
+    if value < 0.0 && text.contains(|c| matches!(c, '1'..='9')) {
+        text.insert(0, '-');
+    }
+    text
+}
+
+pub fn percent(share: f64) -> String {
+    number(100.0 * share, 1) + "%"
+}
+
+/// As many decimals as a figure of its size needs.
+pub fn significant(value: f64) -> String {
+    match value.abs() {
+        0.0 | 1000.0.. => number(value, 0),
+        10.0.. => number(value, 1),
+        0.01.. => number(value, 3),
+        _ => format!("{value:.2e}"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn figures_are_grouped_in_thousands_after_rounding() {
+        assert_eq!(number(1_234_567.891, 2), "1,234,567.89");
+        assert_eq!(number(999.96, 1), "1,000.0");
+        assert_eq!(number(-123_456.0, 0), "-123,456");
+        assert_eq!(number(-0.04, 1), "0.0");
+        assert_eq!([54_000.4, 61.24, 1.0123, 0.000_012_3].map(significant), ["54,000", "61.2", "1.012", "1.23e-5"]);
+    }
+
+    #[test]
+    fn a_table_carries_no_control_characters() {
+        let shown = table(&["id"], [vec![Cell::words("a\u{1b}[2J\r\u{9b}\u{202e}é")]]);
+        assert_eq!(shown.lines().last().unwrap().trim(), r"a\u{1b}[2J\r\u{9b}\u{202e}é");
+    }
+}

@@ -1,0 +1,46 @@
+//! What the commands that show the current plan have in common.
+
+use std::path::Path;
+
+use super::{number, printable};
+use crate::config::Config;
+use crate::domain::Scale;
+use crate::report::{Refusal, Report};
+use crate::store::Store;
+
+pub struct Current {
+    pub config: Config,
+    pub store: Store,
+    pub report: Report,
+}
+
+impl Current {
+    /// Opens the newest good cycle, and warns on standard error if it is stale.
+    pub fn open(config_path: &Path) -> anyhow::Result<Self> {
+        let config = Config::load(config_path)?;
+        anyhow::ensure!(config.database.try_exists()?, Refusal::NoPlan);
+        let store = Store::read(&config.database)?;
+        let report = Report::current(&store)?.ok_or(Refusal::NoPlan)?;
+        if let Some(warning) = report.stamp().warning() {
+            tracing::warn!("{}", printable(&warning));
+        }
+        Ok(Self { config, store, report })
+    }
+
+    /// The first line of a table: which plan this is.
+    pub fn heading(&self) -> String {
+        let stamp = self.report.stamp();
+        let mark = if stamp.stale { " (STALE: the latest cycle failed)" } else { "" };
+        format!("Cycle {}, as of {}{mark}", stamp.cycle, stamp.as_of)
+    }
+}
+
+/// A condition, to the precision that its scale deserves.
+pub fn condition(scale: &Scale, value: f64) -> String {
+    number(value, if scale.span() < 20.0 { 2 } else { 1 })
+}
+
+/// `1 section`, `2,400 sections`
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{} {noun}{}", number(count as f64, 0), if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,80 @@
+//! Sections whose data is incomplete, and what was done about it.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::Report;
+use crate::estimate::SectionModel;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema, clap::ValueEnum)]
+#[serde(rename_all = "snake_case")]
+#[value(rename_all = "snake_case")]
+pub enum Flag {
+    NoLength,
+    NoSurvey,
+    AssumedTraffic,
+}
+
+impl Flag {
+    const ALL: [Self; 3] = [Self::NoLength, Self::NoSurvey, Self::AssumedTraffic];
+
+    pub(super) fn of(section: &SectionModel) -> impl Iterator<Item = Self> {
+        Self::ALL.into_iter().filter(|flag| flag.marks(section))
+    }
+
+    pub(super) fn marks(self, model: &SectionModel) -> bool {
+        match self {
+            Self::NoLength => model.section.length_km.is_none_or(|km| km <= 0.0),
+            Self::NoSurvey => model.last_survey.is_none(),
+            Self::AssumedTraffic => model.traffic_assumed,
+        }
+    }
+
+    pub fn meaning(self) -> &'static str {
+        match self {
+            Self::NoLength => "no length: left out of the plan",
+            Self::NoSurvey => "no survey: condition is assumed",
+            Self::AssumedTraffic => "no traffic count: the family's traffic is assumed",
+        }
+    }
+}
+
+#[derive(Debug, Serialize, ToSchema)]
+pub struct FlaggedSection<'a> {
+    pub section_id: &'a str,
+    pub flag: Flag,
+    pub meaning: &'a str,
+}
+
+/// How many sections carry one flag.
+#[derive(Debug, Serialize, ToSchema)]
+pub struct FlagCount<'a> {
+    pub flag: Flag,
+    pub meaning: &'a str,
+    pub sections: usize,
+    /// The first few ids.
+    pub examples: Vec<&'a str>,
+}
+
+impl Report {
+    /// One entry for each flag on each section, the gravest flag first.
+    pub fn flagged(&self) -> impl Iterator<Item = FlaggedSection<'_>> {
+        Flag::ALL.into_iter().flat_map(|flag| {
+            self.marked(flag).map(move |section_id| FlaggedSection { section_id, flag, meaning: flag.meaning() })
+        })
+    }
+
+    pub(super) fn flag_counts(&self) -> Vec<FlagCount<'_>> {
+        let count = |flag: Flag| FlagCount {
+            flag,
+            meaning: flag.meaning(),
+            sections: self.marked(flag).count(),
+            examples: self.marked(flag).take(5).collect(),
+        };
+        Flag::ALL.into_iter().map(count).filter(|count| count.sections > 0).collect()
+    }
+
+    fn marked(&self, flag: Flag) -> impl Iterator<Item = &str> {
+        self.cycle.model.sections.iter().filter(move |model| flag.marks(model)).map(|model| model.section.id.as_str())
+    }
+}

@@ -1,0 +1,89 @@
+//! The first period's work, section by section.
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::{Flag, Planned, Report, Selection, Span, Stamp, Totals};
+use crate::domain::Band;
+use crate::plan::ReasonCode;
+
+#[derive(Debug, Serialize, ToSchema)]
+pub struct Recommendations<'a> {
+    #[serde(flatten)]
+    pub stamp: Stamp<'a>,
+    /// The first period's limit on the whole network, if there is one.
+    pub budget: Option<f64>,
+    pub totals: Totals,
+    /// Sections that are not planned, for want of a length.
+    pub left_out: usize,
+    pub recommendations: Vec<Recommendation<'a>>,
+}
+
+#[derive(Debug, Serialize, ToSchema)]
+pub struct Recommendation<'a> {
+    pub section_id: &'a str,
+    /// On the planning date.
+    pub condition: f64,
+    /// The index points that the quadratic programme would win back, before whole treatments.
+    pub intensity: f64,
+    /// Null where no work is advised.
+    pub treatment: Option<&'a str>,
+    pub cost: f64,
+    pub category: Option<&'a str>,
+    pub name: Option<&'a str>,
+    pub route: Option<&'a str>,
+    pub family: &'a str,
+    pub district: Option<&'a str>,
+    pub lane_km: f64,
+    /// Vehicles a day.
+    pub aadt: f64,
+    /// `good`, `fair` or `poor`.
+    #[schema(value_type = String)]
+    pub band: Band,
+    /// Why this work or none, as a code such as `best_now` or `no_money`.
+    #[schema(value_type = String)]
+    pub reason: ReasonCode,
+    /// The same, in words.
+    pub explanation: &'a str,
+    /// The present value lost if this work waits one period.
+    pub delay_cost: Option<f64>,
+    pub flags: Vec<Flag>,
+}
+
+impl Report {
+    pub fn recommendations(&self, selection: &Selection) -> Recommendations<'_> {
+        let (sections, totals) = selection.apply(self, Span::FirstPeriod);
+        let budgets = &self.cycle.programme.summary.budgets;
+        Recommendations {
+            stamp: self.stamp(),
+            budget: budgets.iter().find(|budget| budget.name == "total").and_then(|total| total.limit.first().copied()),
+            totals,
+            left_out: self.cycle.model.sections.len() - self.cycle.programme.sections.len(),
+            recommendations: sections.into_iter().map(|section| self.recommendation(section)).collect(),
+        }
+    }
+
+    pub(super) fn recommendation<'a>(&self, section: Planned<'a>) -> Recommendation<'a> {
+        let Planned { model, plan } = section;
+        let project = plan.now();
+        Recommendation {
+            section_id: &plan.id,
+            condition: section.condition(),
+            intensity: plan.intensity.first().map_or(0.0, |&y| y.into()),
+            treatment: project.map(|project| project.treatment.as_str()),
+            cost: project.map_or(0.0, |project| project.cost),
+            category: project.map(|project| project.category.as_str()),
+            name: model.section.name.as_deref(),
+            route: model.section.route.as_deref(),
+            family: model.section.family(),
+            district: model.section.district.as_deref(),
+            lane_km: plan.lane_km,
+            aadt: model.q,
+            band: self.band(section),
+            reason: plan.reason.code,
+            explanation: &plan.reason.text,
+            delay_cost: plan.delay_cost,
+            flags: Flag::of(model).collect(),
+        }
+    }
+}

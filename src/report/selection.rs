@@ -1,0 +1,191 @@
+//! Filtering, sorting and paging the planned sections.
+
+use std::cmp::Ordering;
+
+use serde::de::{DeserializeOwned, IntoDeserializer};
+use serde::{Deserialize, Serialize};
+use utoipa::{IntoParams, ToSchema};
+
+use super::{Flag, Planned, Report, total};
+use crate::domain::Band;
+use crate::plan::{Project, ReasonCode};
+
+/// Which sections to list. The same names serve as flags and as query parameters.
+#[derive(Debug, Clone, Default, Deserialize, IntoParams, clap::Args)]
+#[serde(default, deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+#[command(next_help_heading = "Filters", about = None, long_about = None)]
+pub struct Selection {
+    /// Only sections that get work
+    #[arg(long)]
+    pub work: bool,
+    /// Only sections with this text in their id, name or route
+    #[arg(long, value_name = "TEXT")]
+    pub search: Option<String>,
+    /// Only this pavement family
+    #[arg(long, value_name = "NAME")]
+    pub family: Option<String>,
+    /// Only this district
+    #[arg(long, value_name = "NAME")]
+    pub district: Option<String>,
+    /// Only work of this treatment
+    #[arg(long, value_name = "NAME")]
+    pub treatment: Option<String>,
+    /// Only work of this budget category
+    #[arg(long, value_name = "NAME")]
+    pub category: Option<String>,
+    /// Only sections that are now good, fair or poor
+    #[arg(long, value_parser = named::<Band>)]
+    #[param(value_type = Option<String>)]
+    pub band: Option<Band>,
+    /// Only sections with this reason, such as no_money or better_later
+    #[arg(long, value_name = "CODE", value_parser = named::<ReasonCode>)]
+    #[param(value_type = Option<String>)]
+    pub reason: Option<ReasonCode>,
+    /// Only sections with this gap in their data
+    #[arg(long)]
+    #[param(inline)]
+    pub flag: Option<Flag>,
+    /// Only sections whose work is timed with a related section's
+    #[arg(long)]
+    pub timed: bool,
+    /// The order of the rows
+    #[arg(long, value_enum, default_value_t)]
+    #[param(inline)]
+    pub sort: Sort,
+    /// Sort from high to low
+    #[arg(long)]
+    pub descending: bool,
+    /// Skip this many sections
+    #[arg(long, value_name = "N", default_value_t, hide_default_value = true)]
+    pub offset: usize,
+    /// List at most this many sections; totals still cover all that match
+    #[arg(long, value_name = "N")]
+    pub limit: Option<usize>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Deserialize, ToSchema, clap::ValueEnum)]
+#[serde(rename_all = "snake_case")]
+#[value(rename_all = "snake_case")]
+pub enum Sort {
+    #[default]
+    SectionId,
+    Name,
+    Route,
+    Family,
+    Condition,
+    Aadt,
+    LaneKm,
+    Treatment,
+    Cost,
+    DelayCost,
+}
+
+/// Sums over every section that matches, on this page or not.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, ToSchema)]
+pub struct Totals {
+    pub sections: usize,
+    pub projects: usize,
+    /// Lane-kilometres treated.
+    pub lane_km: f64,
+    pub cost: f64,
+}
+
+/// The periods whose work is filtered, sorted and summed.
+#[derive(Clone, Copy)]
+pub(super) enum Span {
+    FirstPeriod,
+    Horizon,
+}
+
+fn named<T: DeserializeOwned>(name: &str) -> Result<T, serde::de::value::Error> {
+    T::deserialize(name.into_deserializer())
+}
+
+fn wanted(filter: Option<&str>, value: &str) -> bool {
+    filter.is_none_or(|filter| filter.eq_ignore_ascii_case(value))
+}
+
+impl Selection {
+    /// The sections on the page asked for, and the totals of all pages.
+    pub(super) fn apply<'a>(&self, report: &'a Report, span: Span) -> (Vec<Planned<'a>>, Totals) {
+        let search = self.search.as_deref().map(|text| text.trim().to_lowercase());
+        let mut sections: Vec<_> = report
+            .planned()
+            .filter(|&section| self.admits(report, section, span))
+            .filter(|section| search.as_deref().is_none_or(|text| section.mentions(text)))
+            .collect();
+        let totals = self.totals(&sections, span);
+        self.order(&mut sections, span);
+        (sections.into_iter().skip(self.offset).take(self.limit.unwrap_or(usize::MAX)).collect(), totals)
+    }
+
+    /// A section's projects that pass the filters on work.
+    pub(super) fn projects<'a>(&self, section: Planned<'a>, span: Span) -> impl Iterator<Item = &'a Project> {
+        section.plan.projects.iter().filter(move |project| {
+            (matches!(span, Span::Horizon) || project.period == 0)
+                && wanted(self.treatment.as_deref(), &project.treatment)
+                && wanted(self.category.as_deref(), &project.category)
+        })
+    }
+
+    fn admits(&self, report: &Report, section: Planned, span: Span) -> bool {
+        let inventory = &section.model.section;
+        let needs_work = self.work || self.treatment.is_some() || self.category.is_some();
+        wanted(self.family.as_deref(), inventory.family())
+            && wanted(self.district.as_deref(), inventory.district.as_deref().unwrap_or_default())
+            && self.band.is_none_or(|band| band == report.band(section))
+            && self.reason.is_none_or(|code| code == section.plan.reason.code)
+            && self.flag.is_none_or(|flag| flag.marks(section.model))
+            && !(self.timed && section.plan.timed_with.is_empty())
+            && (!needs_work || self.projects(section, span).next().is_some())
+    }
+
+    fn totals(&self, sections: &[Planned], span: Span) -> Totals {
+        let mut totals = Totals { sections: sections.len(), ..Totals::default() };
+        let work = sections.iter().flat_map(|&s| self.projects(s, span).map(move |project| (s.plan.lane_km, project)));
+        let cost = total(work.map(|(lane_km, project)| {
+            totals.projects += 1;
+            totals.lane_km += lane_km;
+            project.cost
+        }));
+        Totals { cost, ..totals }
+    }
+
+    /// The sort is stable, so ties stay in order of id and pages never overlap.
+    fn order(&self, sections: &mut Vec<Planned>, span: Span) {
+        if self.sort == Sort::SectionId && !self.descending {
+            return;
+        }
+        let mut keyed: Vec<_> = sections.iter().map(|&section| (self.key(section, span), section)).collect();
+        keyed.sort_by(|(a, _), (b, _)| {
+            let order: Ordering = a.0.cmp(&b.0).then(a.1.total_cmp(&b.1));
+            if self.descending { order.reverse() } else { order }
+        });
+        *sections = keyed.into_iter().map(|(_, section)| section).collect();
+    }
+
+    fn key<'a>(&self, section: Planned<'a>, span: Span) -> (Option<&'a str>, f64) {
+        let (inventory, plan) = (&section.model.section, section.plan);
+        match self.sort {
+            Sort::SectionId => (Some(&plan.id), 0.0),
+            Sort::Name => (inventory.name.as_deref(), 0.0),
+            Sort::Route => (inventory.route.as_deref(), inventory.from_km.unwrap_or_default()),
+            Sort::Family => (Some(inventory.family()), 0.0),
+            Sort::Condition => (None, section.condition()),
+            Sort::Aadt => (None, section.model.q),
+            Sort::LaneKm => (None, plan.lane_km),
+            Sort::Treatment => (self.projects(section, span).next().map(|project| project.treatment.as_str()), 0.0),
+            Sort::Cost => (None, total(self.projects(section, span).map(|project| project.cost))),
+            Sort::DelayCost => (None, plan.delay_cost.unwrap_or(f64::MIN)),
+        }
+    }
+}
+
+impl Planned<'_> {
+    fn mentions(self, lowercase: &str) -> bool {
+        let section = &self.model.section;
+        let fields = [Some(&section.id), section.name.as_ref(), section.route.as_ref()];
+        fields.into_iter().flatten().any(|field| field.to_lowercase().contains(lowercase))
+    }
+}
