@@ -1,9 +1,11 @@
 //! Model and policy in; a programme with its reasons out.
 
 mod policy;
+mod prices;
 mod programme;
 
-pub use policy::{Costs, Policy, Settings};
+pub use policy::{Budget, Method, Policy, Settings};
+pub use prices::{Costs, Prices};
 pub use programme::*;
 
 use std::sync::atomic::AtomicBool;

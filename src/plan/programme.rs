@@ -106,7 +106,7 @@ pub struct Project {
     pub period: usize,
     pub treatment: String,
     pub category: String,
-    /// A whole number of cents, or of whatever a hundredth of the currency is.
+    /// To six significant figures.
     pub cost: f64,
     pub committed: bool,
 }
