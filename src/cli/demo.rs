@@ -1,10 +1,133 @@
 //! `pavecast demo`
 
-use std::path::Path;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use chrono::Local;
+use serde::Serialize;
+
+use super::output::{self, Format};
+use crate::daemon::{self, Notice};
+use crate::replay::Demo;
+use crate::store::Cycle;
+
+const EXAMPLES: &str = "\
+Examples:
+  pavecast demo         in a scratch folder, removed when you stop it
+  pavecast demo town    in the new folder `town`, which is kept";
+
+const ROWS_SHOWN: usize = 10;
 
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// A new or empty folder to use and keep
+    #[arg(value_name = "DIR")]
+    folder: Option<PathBuf>,
+}
 
-pub fn run(_args: Args, _config: &Path) -> anyhow::Result<()> {
-    todo!()
+pub fn run(args: Args, _config: &Path) -> anyhow::Result<()> {
+    let scratch;
+    let folder = match &args.folder {
+        Some(folder) => folder,
+        None => {
+            scratch = tempfile::Builder::new().prefix("pavecast-demo-").tempdir()?;
+            scratch.path()
+        }
+    };
+    let demo = Demo::write(&std::path::absolute(folder)?, Local::now().date_naive())?;
+    let config = demo.config.clone();
+    let guide = Mutex::new(Guide { demo, page: None, last: None });
+    daemon::run(&config, move |notice| {
+        if let Err(error) = guide.lock().unwrap_or_else(PoisonError::into_inner).tell(notice) {
+            tracing::warn!("cannot print the demonstration's news: {error:#}");
+        }
+    })
+}
+
+/// One section's line in a table.
+#[derive(Clone, Serialize)]
+struct Advice {
+    section_id: String,
+    name: Option<String>,
+    condition: f64,
+    was: Option<String>,
+    treatment: Option<String>,
+    cost: i64,
+}
+
+/// Tells the user what the daemon has done, and what to try next.
+struct Guide {
+    demo: Demo,
+    page: Option<String>,
+    /// The treatments that the last cycle advised, by section.
+    last: Option<BTreeMap<String, String>>,
+}
+
+impl Guide {
+    fn tell(&mut self, notice: Notice) -> anyhow::Result<()> {
+        match notice {
+            Notice::Listening(address) => self.page = Some(format!("http://{address}/")),
+            Notice::Cycle(cycle) => {
+                let advice = advice(cycle, self.last.as_ref());
+                let treated = advice.iter().filter_map(|a| Some((a.section_id.clone(), a.treatment.clone()?)));
+                match self.last.replace(treated.collect()) {
+                    None => self.welcome(cycle, advice)?,
+                    Some(_) => changes(cycle, advice)?,
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn welcome(&self, cycle: &Cycle, mut advice: Vec<Advice>) -> anyhow::Result<()> {
+        let (sections, average) = (advice.len(), cycle.programme.summary.present.average);
+        let index = &cycle.model.scale.label;
+        output::text(format!("\nA synthetic town of {sections} sections, with an average {index} of {average:.0}.\n"))?;
+        output::text(format!("{} The largest:\n\n", headline(cycle)))?;
+        advice.retain(|advice| advice.treatment.is_some());
+        table(&["section_id", "name", "condition", "treatment", "cost"], &advice)?;
+        let [config, inbox, survey] = [&self.demo.config, &self.demo.inbox, &self.demo.survey].map(|p| p.display());
+        let page = self.page.as_deref().unwrap_or("not served");
+        let section = advice.first().map_or("0001", |advice| &advice.section_id);
+        output::text(format!(
+            "\nPage:   {page}\nInbox:  {inbox}\n\n\
+             In another terminal, drop in a survey made after a flood, or ask why:\n  \
+             cp '{survey}' '{inbox}'\n  pavecast --config '{config}' explain {section}\n\nCtrl-C stops the demo.\n"
+        ))
+    }
+}
+
+/// Every planned section, dearest work first.
+fn advice(cycle: &Cycle, last: Option<&BTreeMap<String, String>>) -> Vec<Advice> {
+    let row = |plan: &crate::plan::SectionPlan| Advice {
+        section_id: plan.id.clone(),
+        name: cycle.model.position(&plan.id).and_then(|n| cycle.model.sections[n].section.name.clone()),
+        condition: (f64::from(plan.condition[0]) * 10.0).round() / 10.0,
+        was: last.and_then(|last| last.get(&plan.id).cloned()),
+        treatment: plan.now().map(|project| project.treatment.clone()),
+        cost: plan.now().map_or(0, |project| project.cost.round() as i64),
+    };
+    let mut advice: Vec<Advice> = cycle.programme.sections.iter().map(row).collect();
+    advice.sort_by_key(|advice| std::cmp::Reverse(advice.cost));
+    advice
+}
+
+fn headline(cycle: &Cycle) -> String {
+    let info = &cycle.info;
+    format!("Cycle {} recommends {} projects that cost {:.0}.", info.id, info.projects, info.spending)
+}
+
+fn changes(cycle: &Cycle, mut advice: Vec<Advice>) -> anyhow::Result<()> {
+    advice.retain(|advice| advice.was != advice.treatment);
+    output::text(format!("\n{} Sections whose advice changed: {}.\n\n", headline(cycle), advice.len()))?;
+    table(&["section_id", "name", "condition", "was", "treatment", "cost"], &advice)
+}
+
+fn table(columns: &[&str], advice: &[Advice]) -> anyhow::Result<()> {
+    if advice.is_empty() {
+        return Ok(());
+    }
+    output::rows(Format::Table, columns, &advice[..advice.len().min(ROWS_SHOWN)])
 }

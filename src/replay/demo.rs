@@ -1,0 +1,47 @@
+//! The demonstration's folder: the town up to today, and one more survey held back.
+
+use std::net::{SocketAddr, TcpListener};
+use std::path::{Path, PathBuf};
+
+use chrono::{Datelike, NaiveDate};
+
+use super::files::{write_records, write_site};
+use super::past::past;
+use super::scenario::Scenario;
+use super::town::Class;
+use super::world::{Records, World};
+use crate::web;
+
+/// The share of the scale that a flood costs the streets in the held-back survey.
+const FLOOD_DAMAGE: f64 = 0.15;
+
+pub struct Demo {
+    pub config: PathBuf,
+    pub inbox: PathBuf,
+    /// A survey that waits beside the inbox, for the user to drop in.
+    pub survey: PathBuf,
+}
+
+impl Demo {
+    pub fn write(folder: &Path, today: NaiveDate) -> anyhow::Result<Self> {
+        let last_may = today.year() - i32::from(today.month() < 5);
+        let changes = [format!("start={last_may}-05-01"), format!("config.server.listen={}", free_address())];
+        let world = World::new(&Scenario::load("town", &changes)?, 1)?;
+        let (state, records) = past(&world);
+        let config = write_site(folder, &world, &records)?;
+
+        let scale = &world.config.scale;
+        let flooded = world.town.blocks.iter().enumerate().filter(|(_, block)| {
+            block.class != Class::Local && matches!(block.section.district.as_deref(), Some("East" | "South"))
+        });
+        let surveys = flooded.map(|(n, _)| (n, today, scale.value(state.x[n] + FLOOD_DAMAGE * scale.span()))).collect();
+        write_records(folder, "after-flood", &world, &Records { surveys, ..Records::default() })?;
+        Ok(Self { config, inbox: folder.join("inbox"), survey: folder.join("surveys-after-flood.csv") })
+    }
+}
+
+/// The usual address, or port 0 if it is taken, so that the system picks another.
+fn free_address() -> SocketAddr {
+    let usual = web::Settings::default().listen;
+    if TcpListener::bind(usual).is_ok() { usual } else { SocketAddr::new(usual.ip(), 0) }
+}
