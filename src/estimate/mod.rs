@@ -1,23 +1,14 @@
 //! History in; coefficients, the present state and their uncertainty out.
 
 mod model;
+mod settings;
 
 pub use model::*;
+pub use settings::Settings;
 
 use serde::{Deserialize, Serialize};
 
-use crate::domain::{History, Invalid, Period, Road, Scale, Treatment};
-
-/// `[estimate]`
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Settings {}
-
-impl Settings {
-    pub fn check(&self) -> Result<(), Invalid> {
-        Ok(())
-    }
-}
+use crate::domain::{History, Period, Road, Scale, Treatment};
 
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
@@ -69,6 +60,7 @@ pub fn estimate(history: &History, context: Context) -> Model {
         effects: context.catalogue.iter().map(|t| t.effect).collect(),
         coefficients: Vec::new(),
         warnings: Vec::new(),
+        spread: Spread::default(),
     }
 }
 

@@ -21,7 +21,12 @@ pub struct Model {
     pub coefficients: Vec<Coefficient>,
     /// What the user should know, such as an unstable fit that was reined in.
     pub warnings: Vec<String>,
+    pub spread: Spread,
 }
+
+/// What the intervals of all sections share.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Spread {}
 
 /// Left alone, `x' = g_x x + lambda_q q + k_x`. Work acts on `x` at the start of a period.
 ///

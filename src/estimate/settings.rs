@@ -1,0 +1,42 @@
+//! `[estimate]`
+
+use serde::{Deserialize, Serialize};
+
+use crate::domain::{Invalid, within};
+
+pub const MAX_ORDER: usize = 3;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Settings {
+    /// Lags in the moving-average term of both equations.
+    pub moving_average_order: usize,
+    /// An observation this much older than the newest counts half as much.
+    pub half_life_years: f64,
+    /// The prior: how long a typical road takes to go from new to poor.
+    pub life_years: f64,
+    /// Vehicles a day on every section, if the network has no count at all.
+    pub assumed_aadt: f64,
+    /// Whether end nodes and mileposts relate the sections that no relations file names.
+    pub topology: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { moving_average_order: 1, half_life_years: 8.0, life_years: 22.0, assumed_aadt: 2000.0, topology: true }
+    }
+}
+
+impl Settings {
+    pub fn check(&self) -> Result<(), Invalid> {
+        within("estimate.moving_average_order", self.moving_average_order, 0..=MAX_ORDER, "")?;
+        within("estimate.half_life_years", self.half_life_years, 1.0..=1000.0, "years")?;
+        within("estimate.life_years", self.life_years, 1.0..=100.0, "years")?;
+        within("estimate.assumed_aadt", self.assumed_aadt, 1.0..=500_000.0, "vehicles a day")
+    }
+
+    /// The weight of an observation so many years older than the newest.
+    pub(super) fn weight(&self, age: f64) -> f64 {
+        (-age / self.half_life_years).exp2().max(1e-6)
+    }
+}
