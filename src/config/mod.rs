@@ -1,17 +1,29 @@
 //! The configuration file: each module's settings, read and checked together.
 
+mod change;
+mod refusal;
+#[cfg(test)]
+mod tests;
+mod text;
+
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use anyhow::Context;
+use anyhow::{Context, anyhow};
 use serde::Deserialize;
+use sha2::{Digest, Sha256};
 
+use self::refusal::Refusal;
 use crate::domain::{self, ConditionSettings, Invalid, Scale, TreatmentSettings};
 use crate::{daemon, estimate, ingest, plan, store, web};
+
+/// The commented file that `init` writes.
+pub const TEMPLATE: &str = include_str!("../../config/pavecast.toml");
 
 /// Checked settings, with paths resolved from the file's folder.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Config {
-    /// The file's own text, which a cycle keeps and a scenario starts from.
+    /// The file's own text, which a scenario starts from.
     pub text: String,
     pub folder: PathBuf,
     pub database: PathBuf,
@@ -55,17 +67,44 @@ struct File {
 
 impl Config {
     pub fn load(path: &Path) -> anyhow::Result<Self> {
-        let text = std::fs::read_to_string(path).with_context(|| format!("cannot read {}", path.display()))?;
-        Self::parse(&text, path.parent().unwrap_or(Path::new("."))).with_context(|| path.display().to_string())
+        let bytes = std::fs::read(path).map_err(|error| match error.kind() {
+            ErrorKind::NotFound => anyhow!(
+                "there is no configuration file {}; make one with `pavecast init .`, or name yours with --config",
+                path.display()
+            ),
+            _ => anyhow!("cannot read {}: {error}", path.display()),
+        })?;
+        let absolute = std::path::absolute(path)?;
+        text::decode(&bytes)
+            .and_then(|text| Self::parse(&text, absolute.parent().unwrap_or(&absolute)))
+            .with_context(|| path.display().to_string())
     }
 
     pub fn parse(text: &str, folder: &Path) -> anyhow::Result<Self> {
-        Ok(toml::from_str::<File>(text)?.checked(text, folder)?)
+        Ok(read(text, folder)?)
     }
 
-    /// This configuration with `key=value` changes, such as `plan.budget=5e6`.
-    pub fn with(&self, _changes: &[String]) -> anyhow::Result<Self> {
-        todo!()
+    /// This configuration with `key=value` changes, such as `plan.budget=5e6`. The value `none` removes a key.
+    pub fn with(&self, changes: &[String]) -> anyhow::Result<Self> {
+        let mut root = toml::Value::Table(self.text.parse()?);
+        for change in changes {
+            change::apply(&mut root, change).with_context(|| format!("cannot apply `{change}`"))?;
+        }
+        // The changed text is no file of the user's, so its lines would mean nothing.
+        read(&toml::to_string(&root)?, &self.folder).map_err(|refusal| anyhow!(refusal.message))
+    }
+
+    /// The settings as a cycle keeps them: without comments, the server or the sources, where secrets may lie.
+    pub fn without_connections(&self) -> anyhow::Result<String> {
+        let mut table: toml::Table = self.text.parse()?;
+        table.retain(|key, _| !matches!(key, "server" | "source"));
+        Ok(toml::to_string(&table)?)
+    }
+
+    /// Changes whenever the same observations could lead to another programme.
+    pub fn planning_digest(&self) -> anyhow::Result<String> {
+        let settings = serde_json::to_vec(&(env!("CARGO_PKG_VERSION"), &self.scale, &self.estimate, &self.policy))?;
+        Ok(Sha256::digest(settings).iter().map(|byte| format!("{byte:02x}")).collect())
     }
 
     pub fn estimate_context(&self) -> estimate::Context<'_> {
@@ -75,6 +114,21 @@ impl Config {
             catalogue: &self.policy.catalogue,
             settings: &self.estimate,
         }
+    }
+}
+
+fn read(text: &str, folder: &Path) -> Result<Config, Refusal> {
+    let file: File = toml::from_str(text).map_err(|error| Refusal::unreadable(text, &error))?;
+    file.checked(text, folder).map_err(|invalid| Refusal::senseless(text, &invalid))
+}
+
+/// A path from the file's folder.
+fn resolve(folder: &Path, key: &str, path: Option<PathBuf>, default: &str) -> Result<PathBuf, Invalid> {
+    match path {
+        Some(path) if path.as_os_str().is_empty() => {
+            Err(Invalid::new(key, format!("is empty; it must be a path, such as \"{default}\"")))
+        }
+        path => Ok(folder.join(path.unwrap_or(default.into()))),
     }
 }
 
@@ -88,8 +142,8 @@ impl File {
         Ok(Config {
             text: text.into(),
             folder: folder.into(),
-            database: folder.join(self.database.unwrap_or("pavecast.db".into())),
-            inbox: folder.join(self.inbox.unwrap_or("inbox".into())),
+            database: resolve(folder, "database", self.database, "pavecast.db")?,
+            inbox: resolve(folder, "inbox", self.inbox, "inbox")?,
             ingest: ingest::Settings::new(self.columns, self.input, self.source, &scale, folder)?,
             estimate: self.estimate,
             policy: plan::Policy::new(self.plan, self.costs, catalogue, &scale)?,

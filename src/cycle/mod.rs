@@ -1,15 +1,27 @@
 //! One step: load, estimate, plan, store.
 
+pub mod fault;
 pub mod intake;
 
-use std::sync::atomic::AtomicBool;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
 
-use chrono::{DateTime, NaiveDate, Utc};
+use anyhow::{Context, anyhow};
+use chrono::{DateTime, Datelike, Local, Months, NaiveDate, Utc};
+use tracing::warn;
 
 use crate::config::Config;
 use crate::domain::History;
-use crate::estimate::Model;
-use crate::store::{Cycle, Store};
+use crate::estimate::{self, Model};
+use crate::plan::{self, SectionPlan};
+use crate::solve;
+use crate::store::{Basis, Cycle, CycleInfo, Filing, Store};
+
+/// The shares of a cycle that are done when loading, estimation and planning end.
+const LOADED: f64 = 0.05;
+const ESTIMATED: f64 = 0.2;
+const PLANNED: f64 = 0.95;
 
 pub struct Request<'a> {
     pub as_of: NaiveDate,
@@ -22,12 +34,152 @@ pub struct Request<'a> {
     pub progress: Option<&'a (dyn Fn(f64) + Sync)>,
 }
 
-/// Takes in every file of the inbox and polls every database, once.
-pub fn take_in(_store: &mut Store, _config: &Config, _now: DateTime<Utc>) -> anyhow::Result<()> {
-    todo!()
+impl<'a> Request<'a> {
+    pub fn new(as_of: NaiveDate, now: DateTime<Utc>, trigger: &'a str) -> Self {
+        Self { as_of, now, trigger, estimator: None, cancel: None, progress: None }
+    }
+
+    /// Reports progress, and stops here if the cycle has been cancelled.
+    fn reached(&self, share: f64) -> Result<(), solve::Error> {
+        self.progress.inspect(|report| report(share));
+        let cancelled = self.cancel.is_some_and(|flag| flag.load(Ordering::Relaxed));
+        if cancelled { Err(solve::Error::Cancelled) } else { Ok(()) }
+    }
 }
 
-/// Runs a cycle on what the store holds. A failure is recorded before it is returned.
-pub fn run(_store: &mut Store, _config: &Config, _request: &Request) -> anyhow::Result<Cycle> {
-    todo!()
+/// The agency's own date at an instant, which is the planning date unless another is asked for.
+pub fn local_date(now: DateTime<Utc>) -> NaiveDate {
+    now.with_timezone(&Local).date_naive()
+}
+
+/// Makes the inbox if it is missing, as it is when the configuration was written by hand.
+pub fn make_inbox(config: &Config) -> anyhow::Result<()> {
+    if !config.inbox.is_dir() {
+        std::fs::create_dir_all(&config.inbox)
+            .with_context(|| format!("cannot make the inbox {}", config.inbox.display()))?;
+        warn!("there was no inbox at {}, so an empty one has been made", config.inbox.display());
+    }
+    Ok(())
+}
+
+/// Takes in every file of the inbox and polls every database, once.
+pub fn take_in(store: &mut Store, config: &Config, now: DateTime<Utc>) -> anyhow::Result<()> {
+    let files =
+        intake::inbox_files(config).with_context(|| format!("cannot read the inbox {}", config.inbox.display()))?;
+    for path in files {
+        intake::take_file(store, config, &path, now).with_context(|| format!("cannot store {}", path.display()))?;
+    }
+    intake::Databases::default().poll(store, config, Instant::now(), now)
+}
+
+/// What a cycle on `as_of` would rest on.
+pub fn basis(store: &Store, config: &Config, as_of: NaiveDate) -> anyhow::Result<Basis> {
+    let period = config.policy.period();
+    let first_month = Months::new(period.calendar_number(as_of).unsigned_abs() * period.months);
+    let start = NaiveDate::default().with_year(0).and_then(|origin| origin.checked_add_months(first_month));
+    Ok(Basis {
+        data_version: store.data_version()?,
+        settings_digest: config.planning_digest()?,
+        period: start.context("the planning date is out of range")?,
+    })
+}
+
+/// Runs a cycle on what the store holds. A failure is recorded before it is returned; a cancellation is not.
+pub fn run(store: &mut Store, config: &Config, request: &Request) -> anyhow::Result<Cycle> {
+    // Read before the history, so that a retraction in between leads to another cycle.
+    let basis = basis(store, config, request.as_of)?;
+    let filing = Filing {
+        basis: &basis,
+        condition_index: &config.scale.name,
+        configuration: &config.without_connections()?,
+        retention: &config.retention,
+    };
+    let mut info = CycleInfo {
+        as_of: request.as_of,
+        started: request.now,
+        trigger: request.trigger.into(),
+        data_version: basis.data_version,
+        ..CycleInfo::default()
+    };
+    let outcome = guarded(|| {
+        let mut cycle = compute(store, config, request, &mut info, filing.configuration)?;
+        cycle.info.id = store.save_cycle(&cycle, &filing).context("cannot store the cycle")?;
+        anyhow::Ok(cycle)
+    })
+    .flatten();
+    if let Some(error) = outcome.as_ref().err().filter(|error| !was_cancelled(error)) {
+        info.error = Some(format!("{error:#}"));
+        store.save_failure(&info, &filing).with_context(|| format!("{error:#}; nor can that be recorded"))?;
+    }
+    outcome
+}
+
+pub fn was_cancelled(error: &anyhow::Error) -> bool {
+    matches!(error.downcast_ref(), Some(solve::Error::Cancelled))
+}
+
+/// Turns a panic into an error, so that one bad step does not end a daemon.
+pub fn guarded<T>(step: impl FnOnce() -> T) -> anyhow::Result<T> {
+    panic::catch_unwind(AssertUnwindSafe(step)).map_err(|payload| {
+        let text = payload.downcast_ref::<String>().map(String::as_str).or(payload.downcast_ref::<&str>().copied());
+        anyhow!("internal error: {}", text.unwrap_or("a panic with no message"))
+    })
+}
+
+/// Fills in `info`'s timings as it goes, so that a failure has them too.
+fn compute(
+    store: &Store,
+    config: &Config,
+    request: &Request,
+    info: &mut CycleInfo,
+    configuration: &str,
+) -> anyhow::Result<Cycle> {
+    let mut history = timed(&mut info.load_seconds, || store.history(&config.scale, request.as_of))?;
+    request.reached(LOADED)?;
+
+    let model = timed(&mut info.estimate_seconds, || match request.estimator {
+        Some(estimator) => estimator(&history),
+        None => estimate::estimate(&history, config.estimate_context()),
+    });
+    let commitments = std::mem::take(&mut history.commitments);
+    drop(history);
+    request.reached(ESTIMATED)?;
+
+    // The last programme is only a start, so damage to it must not stop every later cycle.
+    let previous = store.programme_before(i64::MAX, request.as_of).unwrap_or_else(|error| {
+        warn!("planning from scratch: {error:#}");
+        None
+    });
+    let progress = request.progress.map(|report| move |share: f64| report(ESTIMATED + share * (PLANNED - ESTIMATED)));
+    let inputs = plan::Inputs {
+        model: &model,
+        policy: &config.policy,
+        commitments: &commitments,
+        previous: previous.as_ref(),
+        cancel: request.cancel,
+        progress: progress.as_ref().map(|report| report as _),
+    };
+    let programme =
+        timed(&mut info.plan_seconds, || fault::in_solver(request.cancel).and_then(|()| plan::plan(inputs)))?;
+    request.reached(PLANNED)?;
+
+    let first_period = || programme.sections.iter().filter_map(SectionPlan::now);
+    // Costs are whole cents, and summed as such they leave no rounding error.
+    let cents = first_period().fold(0.0, |sum, project| sum + (project.cost * 100.0).round());
+    let info = CycleInfo { projects: first_period().count(), spending: cents / 100.0, ..info.clone() };
+    Ok(Cycle {
+        info,
+        configuration: configuration.into(),
+        policy: config.policy.clone(),
+        commitments,
+        model,
+        programme,
+    })
+}
+
+fn timed<T>(seconds: &mut f64, step: impl FnOnce() -> T) -> T {
+    let began = Instant::now();
+    let result = step();
+    *seconds = began.elapsed().as_secs_f64();
+    result
 }

@@ -1,26 +1,19 @@
-//! Cycles and their results.
+//! Cycles, written and read back.
 
-use chrono::{DateTime, NaiveDate, Utc};
-use serde::{Deserialize, Serialize};
+use anyhow::Context;
+use chrono::{DateTime, NaiveDate, SecondsFormat, Utc};
+use rusqlite::{Connection, OptionalExtension, Row, params};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
-use super::Store;
-use crate::domain::{Commitment, Invalid};
+use super::packed::{pack, unpack};
+use super::{Retention, Store, results};
+use crate::domain::Commitment;
 use crate::estimate::Model;
 use crate::plan::{Policy, Programme};
 
-/// `[retention]`
-#[derive(Debug, Clone, Default, PartialEq, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Retention {}
-
-impl Retention {
-    pub fn check(&self) -> Result<(), Invalid> {
-        Ok(())
-    }
-}
-
 /// The record of one cycle, good or failed.
-#[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
 pub struct CycleInfo {
     pub id: i64,
     pub as_of: NaiveDate,
@@ -41,7 +34,7 @@ pub struct CycleInfo {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Cycle {
     pub info: CycleInfo,
-    /// The text of the configuration file that it ran under.
+    /// The settings that it ran under, as TOML.
     pub configuration: String,
     pub policy: Policy,
     pub commitments: Vec<Commitment>,
@@ -49,19 +42,175 @@ pub struct Cycle {
     pub programme: Programme,
 }
 
+impl Cycle {
+    /// One line for a log.
+    pub fn headline(&self) -> String {
+        let CycleInfo { id, as_of, projects, spending, .. } = self.info;
+        let seconds = self.info.load_seconds + self.info.estimate_seconds + self.info.plan_seconds;
+        format!(
+            "cycle {id}, as of {as_of}: sections planned {} of {}, projects in the first period {projects}, \
+             cost {spending:.0} ({seconds:.1} s)",
+            self.programme.sections.len(),
+            self.model.sections.len()
+        )
+    }
+
+    pub fn warnings(&self) -> impl Iterator<Item = &String> {
+        self.model.warnings.iter().chain(&self.programme.summary.warnings)
+    }
+}
+
+/// What a cycle rests on. While none of it changes, another cycle would only repeat the last.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Basis {
+    pub data_version: i64,
+    pub settings_digest: String,
+    /// The first day of the calendar period.
+    pub period: NaiveDate,
+}
+
+/// What a cycle is filed under, whether it is good or failed.
+pub struct Filing<'a> {
+    pub basis: &'a Basis,
+    pub condition_index: &'a str,
+    pub configuration: &'a str,
+    pub retention: &'a Retention,
+}
+
+const INFO_COLUMNS: &str = "id, as_of, started, triggered_by, data_version, error, load_seconds, estimate_seconds,
+                            plan_seconds, projects, spending";
+
 impl Store {
+    /// Stores a good cycle in one transaction, and gives its id.
+    pub fn save_cycle(&mut self, cycle: &Cycle, filing: &Filing) -> anyhow::Result<i64> {
+        let (model, programme) = rayon::join(|| pack(&cycle.model), || pack(&cycle.programme));
+        let parts = [
+            ("policy", pack(&cycle.policy)),
+            ("commitments", pack(&cycle.commitments)),
+            ("model", model),
+            ("programme", programme),
+        ];
+        let transaction = self.db.transaction()?;
+        let id = insert_record(&transaction, &cycle.info, filing)?;
+        // Pruning first lets the new rows take the room of the old.
+        filing.retention.prune(&transaction)?;
+        for (name, data) in parts {
+            let data = data.with_context(|| format!("the {name} is not fit to store"))?;
+            transaction.prepare_cached("INSERT INTO cycle_parts VALUES (?, ?, ?)")?.execute(params![id, name, data])?;
+        }
+        results::insert(&transaction, id, &cycle.model, &cycle.programme)?;
+        transaction.commit()?;
+        Ok(id)
+    }
+
+    /// Records a failed cycle, which makes the current recommendations stale.
+    pub fn save_failure(&mut self, info: &CycleInfo, filing: &Filing) -> anyhow::Result<()> {
+        let transaction = self.db.transaction()?;
+        insert_record(&transaction, info, filing)?;
+        filing.retention.prune(&transaction)?;
+        Ok(transaction.commit()?)
+    }
+
     /// The newest cycles, good or failed, newest first.
-    pub fn cycles(&self, _limit: usize) -> anyhow::Result<Vec<CycleInfo>> {
-        todo!()
+    pub fn cycles(&self, limit: usize) -> anyhow::Result<Vec<CycleInfo>> {
+        let mut query =
+            self.db.prepare_cached(&format!("SELECT {INFO_COLUMNS} FROM cycles ORDER BY id DESC LIMIT ?"))?;
+        Ok(query.query_map([i64::try_from(limit).unwrap_or(i64::MAX)], info)?.collect::<Result<_, _>>()?)
     }
 
     /// The newest good cycle. Its recommendations are stale if a failed one follows it.
     pub fn current_cycle_id(&self) -> anyhow::Result<Option<i64>> {
-        todo!()
+        Ok(self.db.query_row("SELECT max(id) FROM cycles WHERE error IS NULL", [], |row| row.get(0))?)
+    }
+
+    /// What the newest cycle rested on, unless it failed.
+    pub fn last_basis(&self) -> anyhow::Result<Option<Basis>> {
+        let sql = "SELECT data_version, settings_digest, calendar_period FROM cycles
+                   WHERE id = (SELECT max(id) FROM cycles) AND error IS NULL";
+        let basis =
+            |row: &Row| Ok(Basis { data_version: row.get(0)?, settings_digest: row.get(1)?, period: row.get(2)? });
+        Ok(self.db.query_row(sql, [], basis).optional()?)
     }
 
     /// None if it failed, or its detail has been pruned.
-    pub fn cycle(&self, _id: i64) -> anyhow::Result<Option<Cycle>> {
-        todo!()
+    pub fn cycle(&self, id: i64) -> anyhow::Result<Option<Cycle>> {
+        let sql = format!("SELECT {INFO_COLUMNS}, configuration FROM cycles WHERE id = ?");
+        let record = self.db.query_row(&sql, [id], |row| Ok((info(row)?, row.get("configuration")?))).optional()?;
+        // Parts never change, and go together: if each is found, the cycle is whole.
+        let (Some((info, configuration)), Some(policy), Some(commitments), Some(model), Some(programme)) = (
+            record,
+            self.part(id, "policy")?,
+            self.part(id, "commitments")?,
+            self.part(id, "model")?,
+            self.part(id, "programme")?,
+        ) else {
+            return Ok(None);
+        };
+        Ok(Some(Cycle { info, configuration, policy, commitments, model, programme }))
     }
+
+    /// The current cycle's model, without the cost of reading its programme.
+    pub fn current_model(&self) -> anyhow::Result<Option<Model>> {
+        self.current_cycle_id()?.map_or(Ok(None), |id| self.part(id, "model"))
+    }
+
+    /// Deletes every cycle, so that a replay on a copy of the database starts afresh.
+    pub fn forget_cycles(&mut self) -> anyhow::Result<()> {
+        let transaction = self.db.transaction()?;
+        results::clear_current(&transaction)?;
+        transaction.execute_batch("DELETE FROM cycles; DELETE FROM sqlite_sequence WHERE name = 'cycles'")?;
+        Ok(transaction.commit()?)
+    }
+
+    /// The programme of the newest whole cycle before `cycle` that was planned no later than `as_of`.
+    pub fn programme_before(&self, cycle: i64, as_of: NaiveDate) -> anyhow::Result<Option<Programme>> {
+        let sql = "SELECT max(id) FROM cycle_parts JOIN cycles ON id = cycle WHERE id < ? AND as_of <= ?";
+        let id: Option<i64> = self.db.query_row(sql, params![cycle, as_of], |row| row.get(0))?;
+        id.map_or(Ok(None), |id| self.part(id, "programme"))
+    }
+
+    fn part<T: DeserializeOwned>(&self, cycle: i64, name: &str) -> anyhow::Result<Option<T>> {
+        let mut query = self.db.prepare_cached("SELECT data FROM cycle_parts WHERE cycle = ? AND name = ?")?;
+        let data: Option<Vec<u8>> = query.query_row(params![cycle, name], |row| row.get(0)).optional()?;
+        data.map(|data| unpack(&data)).transpose().with_context(|| format!("cannot read the {name} of cycle {cycle}"))
+    }
+}
+
+fn insert_record(db: &Connection, info: &CycleInfo, filing: &Filing) -> rusqlite::Result<i64> {
+    db.prepare_cached(&format!(
+        "INSERT INTO cycles ({INFO_COLUMNS}, settings_digest, calendar_period, condition_index, configuration)
+         VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
+    ))?
+    .insert(params![
+        info.as_of,
+        info.started.to_rfc3339_opts(SecondsFormat::AutoSi, true),
+        info.trigger,
+        info.data_version,
+        info.error,
+        info.load_seconds,
+        info.estimate_seconds,
+        info.plan_seconds,
+        info.projects as i64,
+        info.spending,
+        filing.basis.settings_digest,
+        filing.basis.period,
+        filing.condition_index,
+        filing.configuration
+    ])
+}
+
+fn info(row: &Row) -> rusqlite::Result<CycleInfo> {
+    Ok(CycleInfo {
+        id: row.get(0)?,
+        as_of: row.get(1)?,
+        started: row.get(2)?,
+        trigger: row.get(3)?,
+        data_version: row.get(4)?,
+        error: row.get(5)?,
+        load_seconds: row.get(6)?,
+        estimate_seconds: row.get(7)?,
+        plan_seconds: row.get(8)?,
+        projects: row.get::<_, u32>(9)? as usize,
+        spending: row.get(10)?,
+    })
 }

@@ -1,0 +1,188 @@
+//! The daemon's one loop, on a thread of its own: reload, take in, plan.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::Receiver;
+use std::time::{Duration, Instant};
+
+use anyhow::Context;
+use chrono::{DateTime, Utc};
+use tokio::sync::watch;
+use tracing::{error, info, warn};
+
+use super::inbox::Inbox;
+use super::reload::{ConfigFile, Reload};
+use super::schedule::{Backoff, Schedule};
+use super::systemd::{self, Watchdog};
+use super::{Event, Notice};
+use crate::config::Config;
+use crate::cycle::{self, Request, fault, intake};
+use crate::store::{self, Basis, Cycle, Store};
+use crate::web::Live;
+
+/// How often an idle daemon looks at its configuration, its databases and the calendar.
+const IDLE_TURN: Duration = Duration::from_secs(1);
+
+pub struct Worker {
+    pub store: Store,
+    pub config_file: ConfigFile,
+    pub inbox: Inbox,
+    pub databases: intake::Databases,
+    pub schedule: Schedule,
+    pub store_retry: Backoff,
+    pub watchdog: Watchdog,
+    pub live: watch::Sender<Live>,
+    pub stop: Arc<AtomicBool>,
+    pub notify: Box<dyn Fn(Notice) + Send>,
+}
+
+impl Worker {
+    pub fn run(mut self, events: &Receiver<Event>) {
+        while !self.stopping() {
+            self.turn();
+            self.watchdog.progress();
+            self.wait(events);
+        }
+    }
+
+    fn stopping(&self) -> bool {
+        self.stop.load(Ordering::Relaxed)
+    }
+
+    fn config(&self) -> Arc<Config> {
+        self.live.borrow().config.clone()
+    }
+
+    /// Gathers events until the next turn. One event brings that forward, and a flood does so no further.
+    fn wait(&mut self, events: &Receiver<Event>) {
+        let (settings, began) = (self.config().daemon.clone(), Instant::now());
+        let idle = IDLE_TURN.min(settings.scan()).min(self.watchdog.interval());
+        let brief = settings.glance().min(idle);
+        let mut pause = if self.inbox.arriving() || self.config_file.changing() { brief } else { idle };
+        while let Ok(event) = events.recv_timeout(pause.saturating_sub(began.elapsed())) {
+            match event {
+                Event::Inbox(event) => self.inbox.note(event),
+                Event::Reload => self.reload(),
+                Event::Stop => return,
+            }
+            pause = brief;
+            if began.elapsed() > pause + IDLE_TURN {
+                return;
+            }
+        }
+    }
+
+    fn turn(&mut self) {
+        if self.config_file.changed(Instant::now(), self.config().daemon.settle()) {
+            self.reload();
+        }
+        if !self.store_retry.allows(Instant::now()) {
+            return;
+        }
+        let config = self.config();
+        match self.take_in(&config).and_then(|()| self.plan_if_due(&config)) {
+            Ok(()) => {
+                self.store_retry = Backoff::default();
+                self.live.send_if_modified(|live| live.store_error.take().is_some());
+            }
+            Err(error) => {
+                let wait = self.store_retry.failed(Instant::now(), config.daemon.retry());
+                report_failure(&error, wait);
+                self.live.send_modify(|live| live.store_error = Some(format!("{error:#}")));
+            }
+        }
+    }
+
+    fn reload(&mut self) {
+        let old = self.config();
+        let Reload { config, trouble } = self.config_file.reload(&old);
+        match &trouble {
+            Some(trouble) => {
+                error!("{trouble}");
+                systemd::status(trouble);
+            }
+            None => {
+                info!("reloaded the configuration");
+                systemd::status("Reloaded the configuration");
+            }
+        }
+        if config != *old {
+            self.inbox.files.offer_again();
+            self.databases = intake::Databases::default();
+        }
+        // A reload is also how an operator says that a fault has been put right.
+        self.store_retry = Backoff::default();
+        self.inbox.scan_soon();
+        self.live.send_modify(|live| (live.config, live.config_error) = (Arc::new(config), trouble));
+    }
+
+    fn take_in(&mut self, config: &Config) -> anyhow::Result<()> {
+        for path in self.inbox.ready(config, Instant::now()) {
+            if self.stopping() {
+                return Ok(());
+            }
+            intake::take_file(&mut self.store, config, &path, wall_clock())
+                .with_context(|| format!("cannot store {}", path.display()))?;
+            self.inbox.files.taken(&path);
+            // More may have come while this one was read.
+            self.inbox.scan_soon();
+            self.watchdog.progress();
+        }
+        self.databases.poll(&mut self.store, config, Instant::now(), wall_clock())
+    }
+
+    /// An error is the store's; any other failure is the cycle's, and is recorded there.
+    fn plan_if_due(&mut self, config: &Config) -> anyhow::Result<()> {
+        let now = wall_clock();
+        let as_of = cycle::local_date(now);
+        let wanted = cycle::basis(&self.store, config, as_of)?;
+        let arriving = self.inbox.arriving() || self.config_file.changing();
+        let due = self.schedule.due(&wanted, arriving, Instant::now());
+        self.publish_due();
+        let Some(trigger) = due.filter(|_| !self.stopping()) else { return Ok(()) };
+
+        info!("planning for {as_of}: {trigger}");
+        systemd::status("Planning");
+        let progress = |_| self.watchdog.progress();
+        let request =
+            Request { cancel: Some(&self.stop), progress: Some(&progress), ..Request::new(as_of, now, trigger) };
+        match cycle::run(&mut self.store, config, &request) {
+            Ok(cycle) => self.announce(&cycle, wanted),
+            Err(error) if cycle::was_cancelled(&error) => info!("the cycle was cancelled"),
+            Err(error) if store::is_at_fault(&error) => return Err(error),
+            Err(error) => {
+                let wait = self.schedule.failed(wanted, Instant::now(), config.daemon.retry());
+                report_failure(&error.context("the cycle failed"), wait);
+            }
+        }
+        Ok(())
+    }
+
+    fn announce(&mut self, cycle: &Cycle, basis: Basis) {
+        self.schedule.succeeded(Basis { data_version: cycle.info.data_version, ..basis });
+        self.publish_due();
+        for warning in cycle.warnings() {
+            warn!("{warning}");
+        }
+        let headline = cycle.headline();
+        info!("{headline}");
+        systemd::status(&headline);
+        (self.notify)(Notice::Cycle(cycle));
+    }
+
+    fn publish_due(&self) {
+        let due_since = self.schedule.due_since();
+        self.live.send_if_modified(|live| std::mem::replace(&mut live.due_since, due_since) != due_since);
+    }
+}
+
+fn report_failure(error: &anyhow::Error, wait: Duration) {
+    let text = format!("{error:#}; trying again in {} s", wait.as_secs_f64());
+    error!("{text}");
+    systemd::status(&text);
+}
+
+/// For dates and records only. Every wait is measured on the monotonic clock.
+fn wall_clock() -> DateTime<Utc> {
+    Utc::now() + fault::clock_error()
+}
