@@ -2,9 +2,137 @@
 
 use std::path::Path;
 
-#[derive(clap::Args)]
-pub struct Args {}
+use serde_json::json;
 
-pub fn run(_args: Args, _config: &Path) -> anyhow::Result<()> {
-    todo!()
+use super::output::{self, Cell, Current, Document, Format, condition, number};
+use crate::domain::{RelationKind, Scale};
+use crate::report::{
+    Expected, Explanation, ForecastPoint, PastWork, Recommendation, ScheduledProject, TimedWith, code,
+};
+
+const EXAMPLES: &str = "\
+Examples:
+  pavecast explain 0101                 its history, its forecast and the reasons
+  pavecast explain 0101 --format json   the same, for a program
+  pavecast explain 0101 --format csv    the forecast alone, one row a period";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The section's id, exactly as written in your files
+    section: String,
+    /// How to print the result
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
+pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
+    let current = Current::open(config)?;
+    let section = current.report.explain(&current.store, &args.section)?;
+    match args.format {
+        Format::Json => output::json(&section),
+        Format::Csv => csv(&section),
+        Format::Table => document(&current, &section).print(),
+    }
+}
+
+/// Each date of the forecast, with the project that starts on it.
+fn future<'a>(section: &'a Explanation) -> impl Iterator<Item = (&'a ForecastPoint, Option<&'a ScheduledProject<'a>>)> {
+    let projects = section.schedule.as_ref().map_or(&[][..], |schedule| &schedule.projects);
+    section.forecast.iter().map(move |point| (point, projects.iter().find(|project| project.start == point.date)))
+}
+
+fn csv(section: &Explanation) -> anyhow::Result<()> {
+    let rows: Vec<_> = future(section)
+        .map(|(point, project)| {
+            json!({
+                "date": point.date,
+                "with_plan": point.with_plan.map(|expected| expected.condition),
+                "without_work": point.without_work.condition,
+                "treatment": project.map(|project| project.treatment),
+                "cost": project.map_or(0.0, |project| project.cost),
+            })
+        })
+        .collect();
+    output::rows(Format::Csv, &["date", "with_plan", "without_work", "treatment", "cost"], &rows)
+}
+
+fn document(current: &Current, section: &Explanation) -> Document {
+    let scale = current.report.scale();
+    let mut document = Document::default();
+    let name = section.name.map(|name| format!(", {name}")).unwrap_or_default();
+    document.line(format!("Section {}{name}", section.section_id)).line(facts(section)).line(current.heading());
+    match &section.recommendation {
+        Some(recommendation) => advise(&mut document, recommendation, scale),
+        None => _ = document.paragraph("This section is left out of the plan."),
+    }
+    let timings = section.schedule.iter().flat_map(|schedule| &schedule.timed_with);
+    let surveys = section.surveys.iter().map(|s| vec![Cell::words(s.date), Cell::Figure(condition(scale, s.value))]);
+    let forecast = future(section).map(|(point, project)| {
+        let mut row = vec![Cell::words(point.date)];
+        row.extend(expected(scale, point.with_plan).into_iter().chain(expected(scale, Some(point.without_work))));
+        row.extend(
+            project.into_iter().flat_map(|project| [Cell::words(treatment(project)), Cell::number(project.cost, 0)]),
+        );
+        row
+    });
+    let forecast_header = ["Date", "With the plan", "90% interval", "With no work", "90% interval", "Work", "Cost"];
+    document
+        .list("Gaps in its data", section.flags.iter().map(|flag| flag.meaning))
+        .list("Timed with", timings.map(|timing| describe(timing, section)))
+        .table("Surveys", &["Date", &scale.label], surveys)
+        .table("Past work", &["Date", "Work", "Cost"], section.work.iter().map(|work| past(work, scale)))
+        .table(&format!("Forecast of {}, before each date's work", scale.label), &forecast_header, forecast);
+    document
+}
+
+fn facts(section: &Explanation) -> String {
+    let facts = [
+        Some(format!("Family {}", section.family)),
+        section.district.map(|district| format!("district {district}")),
+        section.length_km.map(|km| format!("{} km", number(km, 2))),
+        section.lanes.map(|lanes| format!("{lanes} lanes")),
+        Some(format!("{} vehicles a day", number(section.aadt, 0))),
+    ];
+    facts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+}
+
+fn advise(document: &mut Document, advice: &Recommendation, scale: &Scale) {
+    let work = advice.treatment.map_or("no work".into(), |work| format!("{work}, costing {}", number(advice.cost, 0)));
+    document
+        .paragraph(format!("{} is now {} ({}).", scale.label, condition(scale, advice.condition), code(advice.band)))
+        .line(format!("This period: {work}."))
+        .line(format!("Why: {}", advice.explanation));
+    if let Some(cost) = advice.delay_cost {
+        document.line(format!("A delay of one period would cost {} in present value.", number(cost, 0)));
+    }
+}
+
+fn describe(timing: &TimedWith, section: &Explanation) -> String {
+    let start = |period: usize| section.forecast[period - 1].date;
+    let relation = if timing.relation == RelationKind::Complement { "same route" } else { "parallel route" };
+    let when = if timing.together {
+        format!("together, from {}", start(timing.period))
+    } else {
+        format!("apart, from {} here and {} there", start(timing.period), start(timing.other_period))
+    };
+    format!("{} ({relation}): {when}", timing.other_id)
+}
+
+fn treatment(project: &ScheduledProject) -> String {
+    format!("{}{}", project.treatment, if project.committed { " (committed)" } else { "" })
+}
+
+fn expected(scale: &Scale, expected: Option<Expected>) -> [Cell; 2] {
+    let shown = expected.map(|e| {
+        [condition(scale, e.condition), format!("{} to {}", condition(scale, e.low), condition(scale, e.high))]
+    });
+    shown.unwrap_or_default().map(Cell::Figure)
+}
+
+fn past(work: &PastWork, scale: &Scale) -> Vec<Cell> {
+    let date = work.after.map_or(work.date.to_string(), |after| format!("{after} to {}", work.date));
+    let inferred = || format!("inferred from a gain of {}; not on record", condition(scale, work.gain.unwrap_or(0.0)));
+    let cost = work.cost.map(|cost| number(cost, 0)).unwrap_or_default();
+    vec![Cell::Words(date), Cell::Words(work.treatment.clone().unwrap_or_else(inferred)), Cell::Figure(cost)]
 }

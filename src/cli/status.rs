@@ -3,11 +3,11 @@
 use std::path::Path;
 
 use chrono::{Local, NaiveDate};
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::output::{self, Cell, Document, Format, counted, number};
 use crate::config::Config;
-use crate::report::{self, CycleRecord, RejectedRow, Report, Status};
+use crate::report::{self, ALL, CycleRecord, RejectedRow, Report, Status};
 use crate::store::Store;
 
 const EXAMPLES: &str = "\
@@ -15,9 +15,6 @@ Examples:
   pavecast status                                 the latest cycle and the state of the data
   pavecast status --list rejections --format csv  every row that was set aside, and why
   pavecast status --list cycles                   the history of cycles";
-
-/// More rows than any store holds, yet a number that SQL can take.
-const ALL: usize = i32::MAX as usize;
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -75,18 +72,12 @@ fn print_list(list: List, store: &Store, format: Format) -> anyhow::Result<()> {
 fn print(status: &Status, format: Format) -> anyhow::Result<()> {
     match format {
         Format::Json => output::json(status),
-        Format::Csv => output::rows(format, &["field", "value"], &fields("", &serde_json::to_value(status)?)),
+        Format::Csv => {
+            let leaves = report::leaves(&json!(status));
+            let rows: Vec<_> = leaves.iter().map(|(field, value)| json!({"field": field, "value": value})).collect();
+            output::rows(format, &["field", "value"], &rows)
+        }
         Format::Table => document(status).print(),
-    }
-}
-
-/// One row for each leaf of the JSON form, under its dotted path.
-fn fields(path: &str, value: &Value) -> Vec<Value> {
-    let under = |key: &dyn ToString, value| fields(&format!("{path}.{}", key.to_string()), value);
-    match value {
-        Value::Object(map) => map.iter().flat_map(|(key, value)| under(key, value)).collect(),
-        Value::Array(list) => list.iter().enumerate().flat_map(|(place, value)| under(&place, value)).collect(),
-        leaf => vec![json!({"field": path.trim_start_matches('.'), "value": leaf})],
     }
 }
 

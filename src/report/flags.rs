@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::Report;
+use super::{Report, Stamp};
 use crate::estimate::SectionModel;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema, clap::ValueEnum)]
@@ -30,7 +30,11 @@ impl Flag {
         }
     }
 
-    pub fn meaning(self) -> &'static str {
+    pub(super) fn on(self, section_id: &str) -> FlaggedSection<'_> {
+        FlaggedSection { section_id, flag: self, meaning: self.meaning() }
+    }
+
+    fn meaning(self) -> &'static str {
         match self {
             Self::NoLength => "no length: left out of the plan",
             Self::NoSurvey => "no survey: condition is assumed",
@@ -46,6 +50,15 @@ pub struct FlaggedSection<'a> {
     pub meaning: &'a str,
 }
 
+#[derive(Debug, Serialize, ToSchema)]
+pub struct Flagged<'a> {
+    #[serde(flatten)]
+    pub stamp: Stamp<'a>,
+    /// On all pages.
+    pub total: usize,
+    pub rows: Vec<FlaggedSection<'a>>,
+}
+
 /// How many sections carry one flag.
 #[derive(Debug, Serialize, ToSchema)]
 pub struct FlagCount<'a> {
@@ -59,9 +72,12 @@ pub struct FlagCount<'a> {
 impl Report {
     /// One entry for each flag on each section, the gravest flag first.
     pub fn flagged(&self) -> impl Iterator<Item = FlaggedSection<'_>> {
-        Flag::ALL.into_iter().flat_map(|flag| {
-            self.marked(flag).map(move |section_id| FlaggedSection { section_id, flag, meaning: flag.meaning() })
-        })
+        Flag::ALL.into_iter().flat_map(|flag| self.marked(flag).map(move |id| flag.on(id)))
+    }
+
+    pub fn flagged_page(&self, offset: usize, limit: usize) -> Flagged<'_> {
+        let rows = self.flagged().skip(offset).take(limit).collect();
+        Flagged { stamp: self.stamp(), total: self.flagged().count(), rows }
     }
 
     pub(super) fn flag_counts(&self) -> Vec<FlagCount<'_>> {

@@ -3,29 +3,51 @@
 //! Each is computed once, here, and none is rounded. The types are the wire format: their
 //! comments become the OpenAPI document, and they stay put when the planner's own types change.
 
+mod diff;
+mod export;
 mod flags;
+mod json;
+mod map;
+mod models;
+mod outlook;
+mod overview;
 mod recommendations;
 mod records;
+mod scenario;
+mod schedule;
+mod section;
 mod selection;
 mod status;
 
+pub use diff::*;
+pub use export::*;
 pub use flags::*;
+pub use json::*;
+pub use map::*;
+pub use models::*;
+pub use outlook::*;
+pub use overview::*;
 pub use recommendations::*;
 pub use records::*;
+pub use scenario::*;
+pub use schedule::*;
+pub use section::*;
 pub use selection::*;
 pub use status::*;
 
 use std::sync::Arc;
 
-use anyhow::Context;
 use chrono::NaiveDate;
 use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::domain::{Band, Scale};
 use crate::estimate::SectionModel;
-use crate::plan::SectionPlan;
+use crate::plan::{Outlook, SectionPlan, Summary};
 use crate::store::{Cycle, Store};
+
+/// More rows than any store holds, yet a number that SQL can take.
+pub const ALL: usize = i32::MAX as usize;
 
 /// A request that cannot be met, as against a store that has failed.
 #[derive(Debug, thiserror::Error)]
@@ -39,6 +61,7 @@ pub enum Refusal {
 }
 
 /// One good cycle, from which every figure is drawn.
+#[derive(Clone)]
 pub struct Report {
     cycle: Arc<Cycle>,
     /// Why a later cycle failed, if the latest did.
@@ -87,9 +110,12 @@ impl Report {
 
     /// The newest good cycle, if there has been one.
     pub fn current(store: &Store) -> anyhow::Result<Option<Self>> {
-        let Some(id) = store.current_cycle_id()? else { return Ok(None) };
-        let cycle = store.cycle(id)?.with_context(|| format!("the results of cycle {id} are missing"))?;
-        Self::new(cycle.into(), store).map(Some)
+        store.current_cycle_id()?.map(|id| Self::load(store, id)).transpose()
+    }
+
+    fn load(store: &Store, id: i64) -> anyhow::Result<Self> {
+        let missing = || Refusal::NotFound(format!("cycle {id} has no results: it failed, was pruned or never ran"));
+        Self::new(store.cycle(id)?.ok_or_else(missing)?.into(), store)
     }
 
     pub fn stamp(&self) -> Stamp<'_> {
@@ -104,6 +130,19 @@ impl Report {
 
     pub fn scale(&self) -> &Scale {
         &self.cycle.model.scale
+    }
+
+    fn summary(&self) -> &Summary {
+        &self.cycle.programme.summary
+    }
+
+    /// The first day of a period, counting from 0.
+    fn start(&self, period: usize) -> NaiveDate {
+        self.cycle.model.period.start(self.cycle.info.as_of, period)
+    }
+
+    fn course(&self, outlook: &[Outlook]) -> Course {
+        Course::new(outlook, self.cycle.info.as_of, &self.cycle.policy)
     }
 
     fn band(&self, section: Planned) -> Band {
@@ -124,9 +163,4 @@ impl Report {
 /// Adds money in whole cents, so that a total does not depend on the order of its rows.
 fn total(amounts: impl IntoIterator<Item = f64>) -> f64 {
     amounts.into_iter().fold(0.0, |cents, amount| cents + (amount * 100.0).round()) / 100.0
-}
-
-/// The name that JSON gives to a variant, such as `no_money`.
-pub fn code(variant: impl Serialize) -> String {
-    serde_json::to_value(variant).ok().and_then(|name| name.as_str().map(String::from)).unwrap_or_default()
 }

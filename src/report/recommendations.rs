@@ -3,7 +3,7 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::{Flag, Planned, Report, Selection, Span, Stamp, Totals};
+use super::{Flag, Planned, Report, Selection, Span, Stamp, Totals, first_budget};
 use crate::domain::Band;
 use crate::plan::ReasonCode;
 
@@ -53,10 +53,9 @@ pub struct Recommendation<'a> {
 impl Report {
     pub fn recommendations(&self, selection: &Selection) -> Recommendations<'_> {
         let (sections, totals) = selection.apply(self, Span::FirstPeriod);
-        let budgets = &self.cycle.programme.summary.budgets;
         Recommendations {
             stamp: self.stamp(),
-            budget: budgets.iter().find(|budget| budget.name == "total").and_then(|total| total.limit.first().copied()),
+            budget: first_budget(self.summary()),
             totals,
             left_out: self.cycle.model.sections.len() - self.cycle.programme.sections.len(),
             recommendations: sections.into_iter().map(|section| self.recommendation(section)).collect(),

@@ -141,7 +141,7 @@ impl Selection {
             && (!needs_work || self.projects(section, span).next().is_some())
     }
 
-    fn totals(&self, sections: &[Planned], span: Span) -> Totals {
+    pub(super) fn totals(&self, sections: &[Planned], span: Span) -> Totals {
         let mut totals = Totals { sections: sections.len(), ..Totals::default() };
         let work = sections.iter().flat_map(|&s| self.projects(s, span).map(move |project| (s.plan.lane_km, project)));
         let cost = total(work.map(|(lane_km, project)| {

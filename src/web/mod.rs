@@ -1,35 +1,34 @@
 //! The HTTP API and the page.
 
-use std::net::SocketAddr;
-use std::path::Path;
+mod api;
+mod app;
+mod cache;
+mod error;
+mod guard;
+mod health;
+mod metrics;
+mod openapi;
+mod page;
+mod settings;
+mod slow;
+
+pub use settings::Settings;
+
 use std::sync::Arc;
 
-use serde::Deserialize;
+use anyhow::Context;
+use axum::extract::DefaultBodyLimit;
+use axum::routing::{get, post};
+use axum::{Router, middleware};
 use tokio::net::TcpListener;
 use tokio::sync::watch;
 
+use self::app::App;
+use self::guard::Guard;
 use crate::config::Config;
-use crate::domain::Invalid;
 
-/// `[server]`
-#[derive(Debug, Clone, PartialEq, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Settings {
-    pub enabled: bool,
-    pub listen: SocketAddr,
-}
-
-impl Default for Settings {
-    fn default() -> Self {
-        Self { enabled: true, listen: ([127, 0, 0, 1], 8750).into() }
-    }
-}
-
-impl Settings {
-    pub fn checked(self, _folder: &Path) -> Result<Self, Invalid> {
-        Ok(self)
-    }
-}
+/// The only body that is ever read is a list of scenarios.
+const BODY_BYTES: usize = 16 * 1024;
 
 /// What only the running daemon knows.
 #[derive(Debug, Clone)]
@@ -44,10 +43,51 @@ pub struct Live {
 
 /// Checks the token and binds the configured address.
 pub async fn bind(config: &Config) -> anyhow::Result<TcpListener> {
-    Ok(TcpListener::bind(config.server.listen).await?)
+    Guard::from_environment(&config.server)?;
+    let address = config.server.listen;
+    TcpListener::bind(address).await.with_context(|| format!("cannot listen on {address} (`server.listen`)"))
 }
 
 /// Serves until the future is dropped.
-pub async fn serve(_listener: TcpListener, _live: watch::Receiver<Live>) -> anyhow::Result<()> {
-    std::future::pending().await
+pub async fn serve(listener: TcpListener, live: watch::Receiver<Live>) -> anyhow::Result<()> {
+    let guard = Guard::from_environment(&live.borrow().config.server)?;
+    let app = Arc::new(App::new(live));
+    tokio::select! {
+        served = axum::serve(listener, routes(app.clone(), guard)) => Ok(served?),
+        never = app.keep_fresh() => match never {},
+    }
+}
+
+fn routes(app: Arc<App>, guard: Guard) -> Router {
+    let guard = Arc::new(guard);
+    let api = Router::new()
+        .route("/status", get(health::status))
+        .route("/overview", get(api::overview))
+        .route("/recommendations", get(api::recommendations))
+        .route("/schedule", get(api::schedule))
+        .route("/sections/{id}", get(api::section))
+        .route("/map", get(api::map))
+        .route("/models", get(api::models))
+        .route("/cycles", get(api::cycles))
+        .route("/rejections", get(api::rejections))
+        .route("/flags", get(api::flags))
+        .route("/backtest", get(slow::backtest))
+        .route("/diff", get(slow::diff))
+        .route("/exports/{file}", get(slow::export))
+        .route("/scenarios", post(slow::scenarios))
+        .route("/openapi.json", get(openapi::document));
+    let private = Router::new()
+        .nest("/api/v1", api)
+        .route("/metrics", get(metrics::metrics))
+        .layer(middleware::from_fn_with_state(guard.clone(), guard::require_token));
+    // The page's files and the bare state of health say nothing about the network.
+    let public = page::routes().route("/healthz", get(health::healthz));
+    private
+        .merge(public)
+        .fallback(error::no_route)
+        .layer(DefaultBodyLimit::max(BODY_BYTES))
+        .layer(middleware::from_fn_with_state(guard, guard::require_host))
+        .layer(middleware::map_response(error::as_json))
+        .layer(middleware::map_response(guard::harden))
+        .with_state(app)
 }

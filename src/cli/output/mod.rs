@@ -2,7 +2,7 @@
 
 mod plan;
 
-pub use plan::{Current, condition, counted};
+pub use plan::{Current, condition, counted, warn_if_stale};
 
 use std::borrow::Cow;
 use std::io::{self, IsTerminal, Write};
@@ -11,6 +11,9 @@ use comfy_table::{CellAlignment, ContentArrangement, Table, presets};
 use serde::Serialize;
 use serde_json::Value;
 
+use crate::report::plain;
+
+/// How to print a result.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
     #[default]
@@ -58,15 +61,6 @@ pub fn rows<T: Serialize>(format: Format, columns: &[&str], rows: &[T]) -> anyho
             let cells = records.map(|record| record.map(|values| values.iter().map(Cell::of).collect()));
             text(table(columns, cells.collect::<Result<Vec<_>, _>>()?))
         }
-    }
-}
-
-/// A value as a CSV field holds it.
-pub fn plain(value: &Value) -> String {
-    match value {
-        Value::Null => String::new(),
-        Value::String(text) => text.clone(),
-        other => other.to_string(),
     }
 }
 

@@ -21,9 +21,7 @@ impl Current {
         anyhow::ensure!(config.database.try_exists()?, Refusal::NoPlan);
         let store = Store::read(&config.database)?;
         let report = Report::current(&store)?.ok_or(Refusal::NoPlan)?;
-        if let Some(warning) = report.stamp().warning() {
-            tracing::warn!("{}", printable(&warning));
-        }
+        warn_if_stale(&report);
         Ok(Self { config, store, report })
     }
 
@@ -32,6 +30,12 @@ impl Current {
         let stamp = self.report.stamp();
         let mark = if stamp.stale { " (STALE: the latest cycle failed)" } else { "" };
         format!("Cycle {}, as of {}{mark}", stamp.cycle, stamp.as_of)
+    }
+}
+
+pub fn warn_if_stale(report: &Report) {
+    if let Some(warning) = report.stamp().warning() {
+        tracing::warn!("{}", printable(&warning));
     }
 }
 

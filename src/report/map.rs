@@ -1,0 +1,86 @@
+//! Sections as GeoJSON features.
+
+use std::collections::HashMap;
+
+use serde::Serialize;
+use serde_json::value::RawValue;
+use utoipa::ToSchema;
+
+use super::{Refusal, Report, Stamp};
+use crate::domain::Band;
+use crate::store::Store;
+
+#[derive(Debug, Serialize, ToSchema)]
+pub struct FeatureCollection<'a, P> {
+    #[serde(rename = "type")]
+    kind: &'static str,
+    #[serde(flatten)]
+    stamp: Stamp<'a>,
+    #[schema(inline)]
+    features: Vec<Feature<'a, P>>,
+}
+
+#[derive(Debug, Serialize, ToSchema)]
+struct Feature<'a, P> {
+    #[serde(rename = "type")]
+    kind: &'static str,
+    /// The section's.
+    id: &'a str,
+    #[schema(value_type = Option<Object>)]
+    geometry: Option<Box<RawValue>>,
+    properties: P,
+}
+
+/// A section in one period of the plan. All but its name are null if it is left out.
+#[derive(Debug, Serialize, ToSchema)]
+pub struct MapProperties<'a> {
+    name: Option<&'a str>,
+    /// At the start of the period.
+    condition: Option<f64>,
+    #[schema(value_type = Option<String>)]
+    band: Option<Band>,
+    treatment: Option<&'a str>,
+}
+
+/// Geometry by section id.
+#[derive(Default)]
+pub struct Shapes(HashMap<String, String>);
+
+impl Shapes {
+    pub fn read(store: &Store) -> anyhow::Result<Self> {
+        Ok(Self(store.geometries()?.into_iter().collect()))
+    }
+}
+
+impl Report {
+    /// Every section in one period, counting from 1. Those that `shapes` lacks have a null geometry.
+    pub fn map(&self, period: usize, shapes: Shapes) -> anyhow::Result<FeatureCollection<'_, MapProperties<'_>>> {
+        let horizon = self.summary().outlook.len();
+        anyhow::ensure!((1..=horizon).contains(&period), Refusal::Invalid(format!("period must be 1 to {horizon}")));
+        let rows = self.sections().map(|(model, plan)| {
+            let condition = plan.map(|plan| f64::from(plan.condition[period - 1]));
+            let project = plan.and_then(|plan| plan.projects.iter().find(|project| project.period + 1 == period));
+            let properties = MapProperties {
+                name: model.section.name.as_deref(),
+                condition,
+                band: condition.map(|condition| self.scale().band(condition)),
+                treatment: project.map(|project| project.treatment.as_str()),
+            };
+            (model.section.id.as_str(), properties)
+        });
+        self.features(rows, shapes)
+    }
+
+    pub(super) fn features<'a, P>(
+        &'a self,
+        rows: impl Iterator<Item = (&'a str, P)>,
+        mut shapes: Shapes,
+    ) -> anyhow::Result<FeatureCollection<'a, P>> {
+        let features = rows.map(|(id, properties)| {
+            let geometry = shapes.0.remove(id).map(RawValue::from_string).transpose()?;
+            Ok(Feature { kind: "Feature", id, geometry, properties })
+        });
+        let features = features.collect::<anyhow::Result<_>>()?;
+        Ok(FeatureCollection { kind: "FeatureCollection", stamp: self.stamp(), features })
+    }
+}

@@ -1,0 +1,87 @@
+//! The whole network's future, period by period.
+
+use chrono::NaiveDate;
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use crate::plan::{Condition, Outlook, Policy};
+
+/// Weighted by lane length; the shares run from 0 to 1.
+#[derive(Debug, Clone, Copy, Serialize, ToSchema)]
+pub struct NetworkCondition {
+    pub average: f64,
+    pub good: f64,
+    pub fair: f64,
+    pub poor: f64,
+}
+
+impl From<Condition> for NetworkCondition {
+    fn from(Condition { average, good, fair, poor }: Condition) -> Self {
+        Self { average, good, fair, poor }
+    }
+}
+
+/// One period. Money is at that period's prices, and condition is at its end.
+#[derive(Debug, Serialize, ToSchema)]
+pub struct PeriodOutlook {
+    /// Counting from 1.
+    pub period: usize,
+    pub start: NaiveDate,
+    /// The first day of the next period.
+    pub end: NaiveDate,
+    /// Spent on projects.
+    pub agency_cost: f64,
+    /// Routine patching, which the budget does not cover.
+    pub upkeep_cost: f64,
+    /// Running costs over those of new pavement, delay and lost trips.
+    pub user_cost: f64,
+    #[serde(flatten)]
+    pub condition: NetworkCondition,
+    /// What it would cost to treat every section that is poor.
+    pub backlog: f64,
+}
+
+/// Costs over the horizon, discounted to the planning date.
+#[derive(Debug, Serialize, ToSchema)]
+pub struct PresentValue {
+    pub agency_cost: f64,
+    pub upkeep_cost: f64,
+    pub user_cost: f64,
+    pub total: f64,
+}
+
+/// What one course of action costs and leads to.
+#[derive(Debug, Serialize, ToSchema)]
+pub struct Course {
+    pub present_value: PresentValue,
+    pub periods: Vec<PeriodOutlook>,
+}
+
+impl Course {
+    pub(super) fn new(outlook: &[Outlook], as_of: NaiveDate, policy: &Policy) -> Self {
+        let period = |(index, outlook): (usize, &Outlook)| PeriodOutlook {
+            period: index + 1,
+            start: outlook.start,
+            end: policy.period().start(as_of, index + 1),
+            agency_cost: outlook.agency_cost,
+            upkeep_cost: outlook.upkeep_cost,
+            user_cost: outlook.user_cost,
+            condition: outlook.condition.into(),
+            backlog: outlook.backlog,
+        };
+        Self {
+            present_value: present_value(outlook, policy),
+            periods: outlook.iter().enumerate().map(period).collect(),
+        }
+    }
+}
+
+fn present_value(outlook: &[Outlook], policy: &Policy) -> PresentValue {
+    // The discount rate is real, so inflation has to come out as well.
+    let yearly = (1.0 + policy.settings.discount_rate) * (1.0 + policy.settings.inflation);
+    let growth = yearly.powf(policy.period().years());
+    let discounted = |cost: fn(&Outlook) -> f64| outlook.iter().rfold(0.0, |later, now| cost(now) + later / growth);
+    let (agency_cost, upkeep_cost) = (discounted(|o| o.agency_cost), discounted(|o| o.upkeep_cost));
+    let user_cost = discounted(|o| o.user_cost);
+    PresentValue { agency_cost, upkeep_cost, user_cost, total: agency_cost + upkeep_cost + user_cost }
+}

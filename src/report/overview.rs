@@ -1,0 +1,149 @@
+//! The plan at a glance.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::{Course, NetworkCondition, Report, Selection, Span, Stamp, Totals, code};
+use crate::plan::{ReasonCode, Summary};
+
+#[derive(Debug, Serialize, ToSchema)]
+pub struct Overview<'a> {
+    #[serde(flatten)]
+    pub stamp: Stamp<'a>,
+    pub scale: ScaleInfo<'a>,
+    pub period_months: u32,
+    /// Of all planned sections.
+    pub network_lane_km: f64,
+    /// The first period's work.
+    pub totals: Totals,
+    pub budget: Option<f64>,
+    /// The first period's work by treatment, in the catalogue's order.
+    pub treatments: Vec<TreatmentTotals<'a>>,
+    /// The number of sections with each reason for work or none.
+    pub reasons: BTreeMap<String, usize>,
+    /// On the planning date.
+    pub present: NetworkCondition,
+    pub plan: Course,
+    pub do_nothing: Course,
+    pub budgets: Vec<BudgetLine<'a>>,
+    /// The share by which whole treatments raise the objective over the relaxed plan's; null for a ranking method.
+    pub whole_treatment_gap: Option<f64>,
+    pub families: BTreeSet<&'a str>,
+    pub districts: BTreeSet<&'a str>,
+    pub warnings: Vec<&'a str>,
+}
+
+#[derive(Debug, Serialize, ToSchema)]
+pub struct ScaleInfo<'a> {
+    pub label: &'a str,
+    pub best: f64,
+    pub worst: f64,
+    /// The last value that is still good.
+    pub good: f64,
+    /// The last value that is not yet poor.
+    pub poor: f64,
+}
+
+#[derive(Debug, Serialize, ToSchema)]
+pub struct TreatmentTotals<'a> {
+    pub treatment: &'a str,
+    pub category: &'a str,
+    #[serde(flatten)]
+    pub totals: Totals,
+}
+
+/// One limit on spending, with an entry for each period.
+#[derive(Debug, Serialize, ToSchema)]
+pub struct BudgetLine<'a> {
+    /// `total`, `category NAME` or `district NAME`.
+    pub name: &'a str,
+    pub limit: &'a [f64],
+    pub spent: &'a [f64],
+    /// What one more unit of money would save, beyond itself.
+    pub shadow_price: &'a [f64],
+}
+
+impl Report {
+    pub fn overview(&self) -> Overview<'_> {
+        let (scale, summary) = (self.scale(), self.summary());
+        let sections = || self.planned().map(|planned| &planned.model.section);
+        let budgets = summary.budgets.iter().map(|budget| BudgetLine {
+            name: &budget.name,
+            limit: &budget.limit,
+            spent: &budget.spent,
+            shadow_price: &budget.shadow_price,
+        });
+        Overview {
+            stamp: self.stamp(),
+            scale: ScaleInfo {
+                label: &scale.label,
+                best: scale.best,
+                worst: scale.worst,
+                good: scale.good,
+                poor: scale.poor,
+            },
+            period_months: self.cycle.model.period.months,
+            network_lane_km: self.cycle.programme.sections.iter().fold(0.0, |sum, plan| sum + plan.lane_km),
+            totals: self.totals(),
+            budget: first_budget(summary),
+            treatments: self.treatment_totals(),
+            reasons: self.reason_counts(),
+            present: summary.present.into(),
+            plan: self.course(&summary.outlook),
+            do_nothing: self.course(&summary.do_nothing),
+            budgets: budgets.collect(),
+            whole_treatment_gap: whole_treatment_gap(summary),
+            families: distinct(sections().map(|section| section.family())),
+            districts: distinct(sections().filter_map(|section| section.district.as_deref())),
+            warnings: self.warnings(),
+        }
+    }
+
+    /// Of the first period's work on the whole network.
+    pub fn totals(&self) -> Totals {
+        Selection::default().totals(&self.planned().collect::<Vec<_>>(), Span::FirstPeriod)
+    }
+
+    fn treatment_totals(&self) -> Vec<TreatmentTotals<'_>> {
+        let treated: Vec<_> = self.planned().filter_map(|section| Some((section, section.plan.now()?))).collect();
+        let totals = |name: &str| {
+            let sections: Vec<_> = treated.iter().filter(|(_, now)| now.treatment == name).map(|pair| pair.0).collect();
+            Selection::default().totals(&sections, Span::FirstPeriod)
+        };
+        let catalogue = self.cycle.policy.catalogue.iter();
+        catalogue
+            .map(|t| TreatmentTotals { treatment: &t.name, category: &t.category, totals: totals(&t.name) })
+            .collect()
+    }
+
+    fn reason_counts(&self) -> BTreeMap<String, usize> {
+        let mut counts: Vec<(ReasonCode, usize)> = Vec::new();
+        for plan in &self.cycle.programme.sections {
+            match counts.iter_mut().find(|(reason, _)| *reason == plan.reason.code) {
+                Some((_, count)) => *count += 1,
+                None => counts.push((plan.reason.code, 1)),
+            }
+        }
+        counts.into_iter().map(|(reason, count)| (code(reason), count)).collect()
+    }
+}
+
+/// Inserts one by one, since collecting would first sort every repeat.
+fn distinct<'a>(names: impl Iterator<Item = &'a str>) -> BTreeSet<&'a str> {
+    let mut set = BTreeSet::new();
+    set.extend(names);
+    set
+}
+
+/// The first period's limit on the whole network.
+pub(super) fn first_budget(summary: &Summary) -> Option<f64> {
+    let total = summary.budgets.iter().find(|budget| budget.name == "total")?;
+    total.limit.first().copied().filter(|limit| limit.is_finite())
+}
+
+fn whole_treatment_gap(summary: &Summary) -> Option<f64> {
+    let relaxed = summary.relaxed.as_ref()?.objective;
+    (relaxed > 0.0).then(|| summary.objective / relaxed - 1.0)
+}

@@ -1,0 +1,130 @@
+//! The routes that answer at once, from the cycle in memory or a short query.
+
+use std::sync::Arc;
+
+use axum::Json;
+use axum::extract::{Path, Query, State};
+use axum::response::{IntoResponse, Response};
+use serde::{Deserialize, Serialize};
+use utoipa::IntoParams;
+
+use super::app::{App, Size};
+use super::error::Result;
+use crate::report::{
+    self, CycleRecord, Explanation, Flagged, MapProperties, Models, Overview, Recommendations, Refusal, Rejections,
+    Schedule, Selection, Shapes,
+};
+
+const DEFAULT_PAGE: usize = 100;
+const LARGEST_PAGE: usize = 10_000;
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct Page {
+    /// Skip this many rows
+    offset: Option<u32>,
+    /// List at most this many rows: 100 unless given, and at most 10,000
+    limit: Option<usize>,
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct MapQuery {
+    /// The period to show, counting from 1; the first unless given
+    period: Option<usize>,
+    /// False leaves the geometry out, for a client that has it already
+    geometry: Option<bool>,
+}
+
+pub fn json(value: impl Serialize) -> anyhow::Result<Response> {
+    Ok(Json(value).into_response())
+}
+
+/// The offset and length of a page.
+pub fn page(offset: Option<u32>, limit: Option<usize>) -> std::result::Result<(usize, usize), Refusal> {
+    match limit.unwrap_or(DEFAULT_PAGE) {
+        limit @ ..=LARGEST_PAGE => Ok((offset.unwrap_or(0) as usize, limit)),
+        limit => Err(Refusal::Invalid(format!("limit is {limit}; a page holds at most {LARGEST_PAGE} rows"))),
+    }
+}
+
+fn size(selection: &Selection) -> Result<Size> {
+    page(None, selection.limit)?;
+    Ok(if selection.limit.is_some() { Size::Small } else { Size::Large })
+}
+
+/// The plan at a glance: spending, condition beside doing nothing, and budgets
+#[utoipa::path(get, path = "/api/v1/overview", responses((status = OK, body = Overview)))]
+pub async fn overview(State(app): State<Arc<App>>) -> Result {
+    app.answer(Size::Small, |report, _| json(report.overview())).await
+}
+
+/// The first period's work on each section; whole unless `limit` is given
+#[utoipa::path(
+    get, path = "/api/v1/recommendations", params(Selection), responses((status = OK, body = Recommendations))
+)]
+pub async fn recommendations(State(app): State<Arc<App>>, Query(selection): Query<Selection>) -> Result {
+    app.answer(size(&selection)?, move |report, _| json(report.recommendations(&selection))).await
+}
+
+/// Each section's projects over the horizon; whole unless `limit` is given
+#[utoipa::path(get, path = "/api/v1/schedule", params(Selection), responses((status = OK, body = Schedule)))]
+pub async fn schedule(State(app): State<Arc<App>>, Query(selection): Query<Selection>) -> Result {
+    app.answer(size(&selection)?, move |report, _| json(report.schedule(&selection))).await
+}
+
+/// One section's history, forecast and reasons
+#[utoipa::path(
+    get,
+    path = "/api/v1/sections/{id}",
+    params(("id" = String, Path, description = "The section's id, percent-encoded")),
+    responses((status = OK, body = Explanation))
+)]
+pub async fn section(State(app): State<Arc<App>>, Path(id): Path<String>) -> Result {
+    app.answer(Size::Small, move |report, store| json(report.explain(store, &id)?)).await
+}
+
+/// Every section's condition and treatment in one period, as GeoJSON
+#[utoipa::path(
+    get,
+    path = "/api/v1/map",
+    params(MapQuery),
+    responses((status = OK, body = inline(report::FeatureCollection<MapProperties>)))
+)]
+pub async fn map(State(app): State<Arc<App>>, Query(query): Query<MapQuery>) -> Result {
+    app.answer(Size::Large, move |report, store| {
+        let shapes = if query.geometry.unwrap_or(true) { Shapes::read(store)? } else { Shapes::default() };
+        json(report.map(query.period.unwrap_or(1), shapes)?)
+    })
+    .await
+}
+
+/// The fitted coefficients, and whether data or the prior decided each
+#[utoipa::path(get, path = "/api/v1/models", responses((status = OK, body = Models)))]
+pub async fn models(State(app): State<Arc<App>>) -> Result {
+    app.answer(Size::Small, |report, _| json(report.models())).await
+}
+
+/// Sections with no length, no survey or no traffic count
+#[utoipa::path(get, path = "/api/v1/flags", params(Page), responses((status = OK, body = Flagged)))]
+pub async fn flags(State(app): State<Arc<App>>, Query(query): Query<Page>) -> Result {
+    let (offset, limit) = page(query.offset, query.limit)?;
+    app.answer(Size::Small, move |report, _| json(report.flagged_page(offset, limit))).await
+}
+
+/// Cycles, good and failed, newest first
+#[utoipa::path(get, path = "/api/v1/cycles", params(Page), responses((status = OK, body = Vec<CycleRecord>)))]
+pub async fn cycles(State(app): State<Arc<App>>, Query(query): Query<Page>) -> Result {
+    let (offset, limit) = page(query.offset, query.limit)?;
+    let cycles = app.read(Size::Small, move |store| report::cycles(store, offset + limit)).await?;
+    Ok(json(cycles.get(offset..).unwrap_or_default())?)
+}
+
+/// Rows that were set aside, or taken with a warning
+#[utoipa::path(get, path = "/api/v1/rejections", params(Page), responses((status = OK, body = Rejections)))]
+pub async fn rejections(State(app): State<Arc<App>>, Query(query): Query<Page>) -> Result {
+    let (offset, limit) = page(query.offset, query.limit)?;
+    Ok(app.read(Size::Small, move |store| json(report::rejections(store, offset, limit)?)).await?)
+}

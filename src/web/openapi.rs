@@ -1,0 +1,54 @@
+//! The OpenAPI document, made from the handlers and the wire types.
+
+use axum::Json;
+use serde_json::{Value, json};
+use utoipa::OpenApi;
+
+use super::{api, health, metrics, slow};
+
+#[derive(OpenApi)]
+#[openapi(
+    info(
+        title = "pavecast",
+        description = "The current plan, the models and the data. Money is in the agency's own unit."
+    ),
+    paths(
+        health::status,
+        api::overview,
+        api::recommendations,
+        api::schedule,
+        api::section,
+        api::map,
+        api::models,
+        slow::backtest,
+        slow::scenarios,
+        api::cycles,
+        slow::diff,
+        api::rejections,
+        api::flags,
+        slow::export,
+        document,
+        health::healthz,
+        metrics::metrics,
+    )
+)]
+struct Api;
+
+/// This document
+#[utoipa::path(get, path = "/api/v1/openapi.json", responses((status = OK, body = Object)))]
+pub async fn document() -> Json<Value> {
+    let mut document = json!(Api::openapi());
+    document["info"].as_object_mut().map(|info| info.remove("license"));
+    // What every route shares is said once here, not beside each handler.
+    document["components"]["securitySchemes"] = json!({"token": {"type": "http", "scheme": "bearer"}});
+    document["security"] = json!([{}, {"token": []}]);
+    let paths = document["paths"].as_object_mut().into_iter().flat_map(|paths| paths.values_mut());
+    for operation in paths.filter_map(Value::as_object_mut).flat_map(|methods| methods.values_mut()) {
+        operation.as_object_mut().map(|operation| operation.remove("tags"));
+        operation["responses"]["default"] = json!({
+            "description": "400 for a bad request, 401 without the token, 403 for a wrong Host, 404 before the first plan",
+            "content": {"application/json": {"schema": {"$ref": "#/components/schemas/Error"}}},
+        });
+    }
+    Json(document)
+}

@@ -1,0 +1,130 @@
+//! The routes that solve, refit, load other cycles or write files.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use axum::Json;
+use axum::extract::{Path, Query, State};
+use axum::http::{StatusCode, header};
+use axum::response::IntoResponse;
+use serde::Deserialize;
+use utoipa::{IntoParams, ToSchema};
+
+use super::api::{json, page};
+use super::app::{App, Size};
+use super::error::{Error, Result};
+use crate::report::{Backtest, Bench, Comparison, Diff, Export, Refusal, Report, Selection, Variation};
+
+const MOST_SCENARIOS: usize = 4;
+
+const EXPORTS: [(&str, Export, &str); 4] = [
+    ("programme.csv", Export::Csv, "text/csv; charset=utf-8"),
+    ("schedule.csv", Export::ScheduleCsv, "text/csv; charset=utf-8"),
+    ("programme.xlsx", Export::Xlsx, "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
+    ("programme.geojson", Export::GeoJson, "application/geo+json"),
+];
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct ScenarioRequest {
+    /// At most four. Their changes must lie under `plan` or `costs`.
+    scenarios: Vec<Variation>,
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct DiffQuery {
+    /// The earlier cycle; the good one before `to` unless given
+    from: Option<i64>,
+    /// The later cycle; the current one unless given
+    to: Option<i64>,
+    /// Skip this many changed sections
+    offset: Option<u32>,
+    /// List at most this many changed sections: 100 unless given, and at most 10,000
+    limit: Option<usize>,
+}
+
+/// The server drops a handler whose client has gone, and this passes that on to the solver.
+#[derive(Default)]
+struct CancelOnDrop(Arc<AtomicBool>);
+
+impl Drop for CancelOnDrop {
+    fn drop(&mut self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}
+
+/// Plans again under other settings, beside the current plan and doing nothing; nothing is stored
+#[utoipa::path(
+    post,
+    path = "/api/v1/scenarios",
+    request_body = ScenarioRequest,
+    responses(
+        (status = OK, body = Comparison),
+        (status = TOO_MANY_REQUESTS, body = Error, description = "Two requests are being solved already"),
+    )
+)]
+pub async fn scenarios(State(app): State<Arc<App>>, Json(request): Json<ScenarioRequest>) -> Result {
+    if request.scenarios.len() > MOST_SCENARIOS {
+        return Err(Refusal::Invalid(format!("a request holds at most {MOST_SCENARIOS} scenarios")).into());
+    }
+    let busy = |_| Error::new(StatusCode::TOO_MANY_REQUESTS, "other scenarios are being solved; try again shortly");
+    let permit = app.scenario_runs.clone().try_acquire_owned().map_err(busy)?;
+    let (report, config) = (app.report().await?, app.live().config);
+    let client = CancelOnDrop::default();
+    let cancel = client.0.clone();
+    let solve = move || {
+        let _permit = permit;
+        let bench = Bench { folder: &config.folder, tables: &["plan", "costs"], cancel: Some(&cancel) };
+        json(report.compare(&request.scenarios, &bench)?)
+    };
+    Ok(tokio::task::spawn_blocking(solve).await??)
+}
+
+/// Forecast error on surveys held out; computed on the first request after each cycle
+#[utoipa::path(get, path = "/api/v1/backtest", responses((status = OK, body = Backtest)))]
+pub async fn backtest(State(app): State<Arc<App>>) -> Result {
+    let (report, open, config) = (app.report().await?, app.opener(), app.live().config);
+    let subject = report.clone();
+    let errors = app.backtest.get(report.stamp().cycle, move || subject.forecast_errors(&open()?, &config.folder));
+    Ok(json(Backtest { stamp: report.stamp(), errors: &errors.await? })?)
+}
+
+/// What changed between two cycles, and the data behind it
+#[utoipa::path(get, path = "/api/v1/diff", params(DiffQuery), responses((status = OK, body = Diff)))]
+pub async fn diff(State(app): State<Arc<App>>, Query(query): Query<DiffQuery>) -> Result {
+    let (offset, limit) = page(query.offset, query.limit)?;
+    let response = app.read(Size::Large, move |store| {
+        let (from, to) = Report::pair(store, query.from, query.to)?;
+        let mut diff = from.diff(&to, store)?;
+        diff.recommendations = diff.recommendations.into_iter().skip(offset).take(limit).collect();
+        json(diff)
+    });
+    Ok(response.await?)
+}
+
+/// The programme as a file
+#[utoipa::path(
+    get,
+    path = "/api/v1/exports/{file}",
+    params(
+        ("file" = String, Path, description = "programme.csv, schedule.csv, programme.xlsx or programme.geojson"),
+        Selection,
+    ),
+    responses((status = OK, description = "The file, as an attachment"))
+)]
+pub async fn export(State(app): State<Arc<App>>, Path(file): Path<String>, Query(rows): Query<Selection>) -> Result {
+    let Some((name, export, media_type)) = EXPORTS.into_iter().find(|(name, ..)| *name == file) else {
+        let names = EXPORTS.map(|(name, ..)| name).join(", ");
+        return Err(Refusal::NotFound(format!("no such export; there are {names}")).into());
+    };
+    app.answer(Size::Large, move |report, store| {
+        let stamp = report.stamp();
+        let stale = if stamp.stale { "stale-" } else { "" };
+        let disposition = format!("attachment; filename=\"{stale}cycle-{}-{name}\"", stamp.cycle);
+        let headers = [(header::CONTENT_TYPE, media_type), (header::CONTENT_DISPOSITION, &disposition)];
+        Ok((headers, report.export(export, &rows, store)?).into_response())
+    })
+    .await
+}
