@@ -1,15 +1,28 @@
 //! The real cycle on a simulated clock: over a recorded history, or against a simulated network.
 
+mod closed_loop;
+mod comparison;
+mod controller;
 mod demo;
 mod files;
 mod laws;
+mod ledger;
 mod luck;
 mod past;
+mod receding;
+mod recorded;
 mod scenario;
+mod scratch;
 mod town;
+mod tracker;
 mod world;
 
+pub use closed_loop::closed_loop;
+pub use comparison::{Contest, Spread, Standing, compare};
+pub use controller::Controller;
 pub use demo::Demo;
+pub use receding::recede;
+pub use recorded::{PastCycle, Recording};
 pub use scenario::Scenario;
 
 use std::path::{Path, PathBuf};

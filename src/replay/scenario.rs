@@ -101,11 +101,11 @@ pub struct Change {
 
 impl Scenario {
     /// Reads a built-in scenario or a file, with `key=value` changes on top.
-    pub fn load(name: &str, changes: &[String]) -> anyhow::Result<Self> {
+    pub fn load(name: &str, changes: &[impl AsRef<str>]) -> anyhow::Result<Self> {
         let mut table: Table = BUILT_IN[0].1.parse()?;
         overlay(&mut table, text_of(name)?.parse().with_context(|| format!("scenario {name}"))?);
         for change in changes {
-            overlay(&mut table, parse_change(change)?);
+            overlay(&mut table, parse_change(change.as_ref())?);
         }
         Self::checked(table).with_context(|| format!("scenario {name}"))
     }
@@ -203,7 +203,7 @@ mod tests {
     use super::*;
 
     fn load(name: &str, changes: &[&str]) -> anyhow::Result<Scenario> {
-        Scenario::load(name, &changes.iter().map(|&change| change.into()).collect::<Vec<_>>())
+        Scenario::load(name, changes)
     }
 
     #[test]

@@ -263,7 +263,7 @@ mod tests {
     use crate::replay::Scenario;
 
     fn town(sections: usize) -> Town {
-        Town::new(sections, &Scenario::load("town", &[]).unwrap().families, 7)
+        Town::new(sections, &Scenario::load("town", &[""; 0]).unwrap().families, 7)
     }
 
     #[test]

@@ -9,8 +9,10 @@ use toml::{Table, toml};
 use super::laws::Laws;
 use super::luck::{Luck, Stream};
 use super::scenario::{Sampling, Scenario, overlay};
-use super::town::{Class, Town};
+use super::town::{Block, Class, Town};
 use crate::config::Config;
+use crate::estimate::SectionModel;
+use crate::plan::Prices;
 
 /// Others repave only a section that is worn this share of the way to failure, and leave it at the second.
 const OTHERS_REPAVE: [f64; 2] = [0.3, 0.05];
@@ -24,6 +26,8 @@ pub struct World {
     pub town: Town,
     /// The agency's configuration.
     pub config: Config,
+    /// The agency's prices, for each section.
+    pub prices: Vec<Prices>,
     first_laws: Laws,
     changed_laws: Option<(usize, Laws)>,
 }
@@ -33,6 +37,8 @@ pub struct World {
 pub struct State {
     pub year: usize,
     pub x: Vec<f64>,
+    /// Deterioration at the start of the year before, once its work was done.
+    pub x_after_work: Vec<f64>,
     /// Traffic in the year before.
     pub q: Vec<f64>,
     /// Last year's chance wear, part of which carries over.
@@ -61,7 +67,13 @@ impl World {
             Some(change) => Some((scenario.history_years + change.after_years, first_laws.changed(change, catalogue)?)),
             None => None,
         };
-        Ok(Self { scenario: scenario.clone(), seed, town, config, first_laws, changed_laws })
+        let prices = town.blocks.iter().map(|block| {
+            let section =
+                SectionModel { section: block.section.clone(), capacity: block.capacity, ..Default::default() };
+            Prices::new(&config.policy, &config.scale, &section)
+        });
+        let prices = prices.collect();
+        Ok(Self { scenario: scenario.clone(), seed, town, config, prices, first_laws, changed_laws })
     }
 
     pub fn laws(&self, year: usize) -> &Laws {
@@ -77,14 +89,19 @@ impl World {
         self.scenario.start - months(self.scenario.history_years) + months(year)
     }
 
-    /// The year that a record tells of. A year's first day closes the year before.
-    pub fn year_of(&self, date: NaiveDate) -> usize {
-        self.config.policy.period().index(self.date(0), date - Days::new(1)).unwrap_or(0)
+    pub fn treatment_named(&self, name: &str) -> Option<usize> {
+        self.config.policy.catalogue.iter().position(|treatment| treatment.is_named(name))
     }
 
     /// What a treatment costs on a section, at the prices of the start.
     pub fn price(&self, n: usize, treatment: usize) -> f64 {
-        self.town.blocks[n].lane_km * self.config.policy.catalogue[treatment].cost_per_lane_km
+        self.prices[n].treatment(&self.config.policy.catalogue[treatment])
+    }
+
+    /// The treatments that the catalogue allows on a section at deterioration `x`.
+    pub fn eligible(&self, n: usize, x: f64) -> impl Iterator<Item = usize> {
+        let (catalogue, family) = (&self.config.policy.catalogue, self.town.blocks[n].section.family());
+        (0..catalogue.len()).filter(move |&k| catalogue[k].suits_condition(x) && catalogue[k].suits_family(family))
     }
 
     pub fn capacity_taken(&self, order: Option<usize>) -> f64 {
@@ -93,7 +110,7 @@ impl World {
 
     /// Pavements of mixed ages, with the busier roads kept younger.
     pub fn first_state(&self, luck: &mut Luck) -> State {
-        let aged = |(n, block): (usize, &super::town::Block)| {
+        let aged = |(n, block): (usize, &Block)| {
             let oldest = if block.class == Class::Local { 22.0 } else { 16.0 };
             (0..luck.between(0.0, oldest) as usize)
                 .fold(0.0, |x, _| self.first_laws.worn(n, x, block.usual_traffic, 0.0))
@@ -102,13 +119,14 @@ impl World {
         State {
             year: 0,
             x: blocks.iter().enumerate().map(aged).collect(),
+            x_after_work: vec![0.0; blocks.len()],
             q: blocks.iter().map(|block| block.usual_traffic).collect(),
             shock: vec![0.0; blocks.len()],
         }
     }
 
     /// A year's traffic but for chance, from last year's and the deterioration before the year's work.
-    pub fn expected_traffic(&self, year: usize, x: &[f64], last_q: &[f64], orders: &Orders) -> Vec<f64> {
+    fn expected_traffic(&self, year: usize, x: &[f64], last_q: &[f64], orders: &Orders) -> Vec<f64> {
         let (laws, g_q) = (self.laws(year), self.scenario.traffic.g_q);
         let usual = self.town.blocks.iter().map(|block| block.usual_traffic);
         let mut q: Vec<f64> = usual.zip(last_q).map(|(usual, last)| usual + g_q * (last - usual)).collect();
@@ -133,6 +151,7 @@ impl World {
                 x = OTHERS_REPAVE[1] * laws.span;
             }
             next.q[n] = (next.q[n] + block.usual_traffic * luck.normal(traffic.noise)).max(0.0);
+            next.x_after_work[n] = x;
             next.shock[n] = luck.normal(wear.noise);
             next.x[n] = laws.worn(n, x, next.q[n], next.shock[n] + wear.moving_average * state.shock[n]);
 
@@ -173,4 +192,91 @@ fn configuration(scenario: &Scenario, town: &Town) -> anyhow::Result<Config> {
     let config = Config::parse(&format!("# A synthetic town. None of its data is real.\n\n{table}"), Path::new(""))?;
     ensure!(config.policy.period().months == 12, "`plan.period_months` must be 12: the simulator steps by years");
     Ok(config)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::domain::RelationKind;
+
+    const NO_CHANCE: [&str; 4] = ["wear.noise=0", "wear.section_spread=0", "traffic.noise=0", "work.by_others=0"];
+    const THIN_OVERLAY: usize = 2;
+
+    fn step(world: &World, x: f64, orders: &Orders) -> (State, Records) {
+        let mut state = world.first_state(&mut Luck::new(1, Stream::Practice(0)));
+        state.x.fill(x);
+        let mut records = Records::default();
+        (world.step(&state, orders, &mut records), records)
+    }
+
+    fn only(n: usize) -> Vec<Option<usize>> {
+        (0..300).map(|i| (i == n).then_some(THIN_OVERLAY)).collect()
+    }
+
+    #[test]
+    fn work_comes_first_and_then_a_year_of_wear() {
+        let world = World::for_test("fixed-traffic", &NO_CHANCE);
+        let n = world.town.blocks.iter().position(|block| block.section.family() == "asphalt").unwrap();
+        let (next, _) = step(&world, 40.0, &only(n));
+        let expected = 1.03 * (40.0 - 0.9 * 20.0) + 5e-5 * world.town.blocks[n].usual_traffic + 1.8;
+        assert!((next.x[n] - expected).abs() < 1e-9);
+    }
+
+    #[test]
+    fn work_takes_traffic_from_its_route_and_sends_it_to_parallel_ones() {
+        let (world, n) = (World::for_test("town", &NO_CHANCE), 70);
+        let (open, closed) = (step(&world, 0.0, &[None; 300]).0.q, step(&world, 0.0, &only(n)).0.q);
+        assert!((closed[n] / open[n] - (1.0 - 0.30 * 0.15)).abs() < 1e-12);
+        for other in (0..300).filter(|&other| other != n) {
+            let relation = world.town.relations.iter().find(|r| [(n, other), (other, n)].contains(&(r.0, r.1)));
+            let expected = match relation.map(|r| r.2) {
+                Some(RelationKind::Complement) => std::cmp::Ordering::Less,
+                Some(RelationKind::Substitute) => std::cmp::Ordering::Greater,
+                None => std::cmp::Ordering::Equal,
+            };
+            assert_eq!(closed[other].total_cmp(&open[other]), expected);
+        }
+    }
+
+    #[test]
+    fn one_section_s_work_changes_no_other_s_luck() {
+        let world = World::for_test("fixed-traffic", &[]);
+        let ((idle, idle_records), (busy, busy_records)) =
+            (step(&world, 40.0, &[None; 300]), step(&world, 40.0, &only(0)));
+        assert_eq!(idle.x[1..], busy.x[1..]);
+        assert_ne!(idle.x[0], busy.x[0]);
+        assert_eq!(idle_records.counts, busy_records.counts);
+        assert_eq!(idle_records.surveys[1..], busy_records.surveys[1..]);
+    }
+
+    #[test]
+    fn a_year_s_records_are_dated_within_it() {
+        let world = World::for_test("town", &[]);
+        let (_, records) = step(&world, 40.0, &only(3));
+        let dates = records.surveys.iter().chain(&records.counts).map(|r| r.1).chain(records.work.iter().map(|r| r.1));
+        for date in dates {
+            assert!(world.date(0) < date && date <= world.date(1), "{date}");
+        }
+    }
+
+    #[test]
+    fn the_regime_changes_on_time() {
+        let world = World::for_test("regime-change", &[]);
+        let [before, after] = [12 + 2, 12 + 3].map(|year| world.laws(year));
+        assert_eq!(after.pavements[0].k_x, 1.75 * before.pavements[0].k_x);
+        assert_eq!([before, after].map(|laws| laws.effects[THIN_OVERLAY].apply(40.0)), [22.0, 30.0]);
+    }
+
+    #[test]
+    fn s_shaped_wear_is_fastest_in_mid_life() {
+        let world = World::for_test("s-shaped", &[]);
+        let [young, middle, old] = [2.0, 50.0, 92.0].map(|x| world.laws(0).worn(0, x, 1000.0, 0.0) - x);
+        assert!(middle > 2.0 * young && middle > 2.0 * old);
+    }
+
+    impl World {
+        pub fn for_test(scenario: &str, changes: &[&str]) -> Self {
+            Self::new(&Scenario::load(scenario, changes).unwrap(), 1).unwrap()
+        }
+    }
 }
