@@ -1,10 +1,121 @@
 //! `pavecast solve`
 
-use std::path::Path;
+use std::fs;
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Context, ensure};
+use indicatif::{ProgressBar, ProgressStyle};
+use ndarray::Array2;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::output;
+use crate::solve::{Options, Problem, Status, Step, solve};
+
+const EXAMPLES: &str = "\
+Examples:
+  pavecast solve problem.json > plan.json        search for the cheapest plan
+  pavecast solve problem.json --local            stop at the first local optimum
+  pavecast solve changed.json --warm plan.json   start from an earlier plan
+  pavecast solve problem.json --time-limit 2.5   take the best plan found in 2.5 seconds";
 
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The problem file, in JSON
+    problem: PathBuf,
+    /// Stop at the first local optimum
+    #[arg(long)]
+    local: bool,
+    /// Return the best feasible plan found in this time
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    time_limit: Option<Duration>,
+    /// Start from a plan that this command printed, for the same facilities and periods
+    #[arg(long, value_name = "PLAN")]
+    warm: Option<PathBuf>,
+    /// How to take each convex step
+    #[arg(long, value_enum, default_value_t = StepChoice::Auto)]
+    step: StepChoice,
+}
 
-pub fn run(_args: Args, _config: &Path) -> anyhow::Result<()> {
-    todo!()
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum StepChoice {
+    /// Let the program choose
+    Auto,
+    /// Each facility apart, on all cores
+    Decomposed,
+    /// The whole network at once, by Clarabel
+    Whole,
+}
+
+#[derive(Serialize)]
+struct PlanFile<'a> {
+    status: Status,
+    objective: f64,
+    residual: f64,
+    iterations: usize,
+    shadow_prices: &'a [f64],
+    y: Vec<Vec<f64>>,
+}
+
+#[derive(Deserialize)]
+struct WarmFile {
+    y: Vec<Vec<f64>>,
+    #[serde(default)]
+    shadow_prices: Vec<f64>,
+}
+
+pub fn run(args: Args, _config: &Path) -> anyhow::Result<()> {
+    let problem: Problem = read(&args.problem, "problem")?;
+    let warm = args.warm.as_deref().map(read_warm).transpose()?;
+    let bar = io::stderr().is_terminal().then(progress_bar).transpose()?;
+    let advance = |share: f64| bar.iter().for_each(|bar| bar.set_position((share * 100.0) as u64));
+    let options = Options {
+        local: args.local,
+        time_limit: args.time_limit,
+        warm: warm.as_ref().map(|(y, _)| y),
+        warm_prices: warm.as_ref().map(|(_, prices)| &prices[..]),
+        step: match args.step {
+            StepChoice::Auto => None,
+            StepChoice::Decomposed => Some(Step::Decomposed),
+            StepChoice::Whole => Some(Step::Whole),
+        },
+        progress: Some(&advance),
+        ..Options::default()
+    };
+    let plan = solve(&problem, &options);
+    bar.iter().for_each(ProgressBar::finish_and_clear);
+    let plan = plan.with_context(|| args.problem.display().to_string())?;
+    output::json(&PlanFile {
+        status: plan.status,
+        objective: plan.objective,
+        residual: plan.residual,
+        iterations: plan.iterations,
+        shadow_prices: &plan.shadow_prices,
+        y: plan.y.outer_iter().map(|period| period.to_vec()).collect(),
+    })
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let parsed = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    parsed.ok_or_else(|| "expected a number of seconds, 0 or more".into())
+}
+
+fn read<T: DeserializeOwned>(path: &Path, kind: &str) -> anyhow::Result<T> {
+    let text = fs::read_to_string(path).with_context(|| format!("cannot read {}", path.display()))?;
+    serde_json::from_str(text.trim_start_matches('\u{feff}'))
+        .with_context(|| format!("{}: malformed {kind}", path.display()))
+}
+
+fn read_warm(path: &Path) -> anyhow::Result<(Array2<f64>, Vec<f64>)> {
+    let WarmFile { y, shadow_prices } = read(path, "plan")?;
+    let count = y.first().map_or(0, Vec::len);
+    ensure!(y.iter().all(|period| period.len() == count), "{}: the periods of y differ in length", path.display());
+    Ok((Array2::from_shape_vec((y.len(), count), y.concat())?, shadow_prices))
+}
+
+fn progress_bar() -> anyhow::Result<ProgressBar> {
+    Ok(ProgressBar::new(100).with_style(ProgressStyle::with_template("solving {wide_bar} {pos:>3}% {elapsed}")?))
 }

@@ -1,10 +1,41 @@
 //! The T-period quadratic programme: a problem in, a plan out.
+//!
+//! | Files | Their job |
+//! |---|---|
+//! | `validate`, `network`, `repair`, `infeasible`, `convexity` | the model stated plainly, and what can be proved of it |
+//! | `lanes`, `packed`, `sweep` | the same model in vector form, and its gradient |
+//! | `driver`, `descent`, `damping`, `pace`, `control` | the outer method |
+//! | `decomposed`, `chain`, `knots`, `prices` | the convex step, one facility at a time |
+//! | `whole`, `conic` | the convex step by Clarabel |
+//! | `search`, `patch`, `anneal` | the search past the first local optimum |
+
+mod chain;
+mod conic;
+mod control;
+mod convexity;
+mod damping;
+mod decomposed;
+mod descent;
+mod driver;
+mod infeasible;
+mod knots;
+mod lanes;
+mod network;
+mod pace;
+mod packed;
+mod prices;
+mod repair;
+mod sweep;
+mod validate;
+mod whole;
 
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
+
+pub use driver::solve;
 
 /// A problem as its file holds it. Coefficients left out are 0.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -75,16 +106,29 @@ pub struct Options<'a> {
     pub warm_prices: Option<&'a [f64]>,
     /// Stop once the first-order residual is this small, if the default is more than is needed.
     pub tolerance: Option<f64>,
+    /// Take only this kind of step on the way to a local optimum.
+    pub step: Option<Step>,
     pub cancel: Option<&'a AtomicBool>,
     /// Told the share done, from 0 to 1.
     pub progress: Option<&'a (dyn Fn(f64) + Sync)>,
 }
 
+/// The two ways to take a convex step.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Step {
+    /// Each facility apart, with prices on the budgets.
+    Decomposed,
+    /// The whole network at once, by Clarabel.
+    Whole,
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Status {
+    /// A local optimum of a problem that is proved convex.
     Optimal,
     LocalOptimum,
+    /// The best feasible plan when the time, or the solver's own limit on steps, ran out.
     TimeLimit,
 }
 
@@ -112,8 +156,4 @@ pub enum Error {
     Cancelled,
     #[error("the solver failed: {0}")]
     Failed(String),
-}
-
-pub fn solve(_problem: &Problem, _options: &Options) -> Result<Plan, Error> {
-    todo!()
 }

@@ -1,0 +1,123 @@
+//! Proving that a problem is convex, so that a local optimum is the optimum.
+//!
+//! The constraints and the hinges are convex, so only the quadratic part of the cost is in doubt.
+//! Both tests are sufficient, and a large problem may be convex without passing either.
+
+use nalgebra::DMatrix;
+
+use super::network::Network;
+
+/// The most decisions in a linked group whose Hessian is factorised.
+const LARGEST_DENSE: usize = 1_000;
+
+/// Whether the cost is proved convex. Each group of linked facilities is tested apart.
+pub fn is_convex(network: &Network) -> bool {
+    let mut places = vec![0; network.nodes.len()];
+    groups(network).iter().all(|members| {
+        members.iter().enumerate().for_each(|(place, &n)| places[n] = place);
+        let group = Group { network, members, places: &places };
+        group.diagonal_dominates() || (group.size() <= LARGEST_DENSE && group.hessian_factorises())
+    })
+}
+
+fn groups(network: &Network) -> Vec<Vec<usize>> {
+    fn root(parents: &mut [usize], mut n: usize) -> usize {
+        while parents[n] != n {
+            parents[n] = parents[parents[n]];
+            n = parents[n];
+        }
+        n
+    }
+    let count = network.nodes.len();
+    let mut parents: Vec<_> = (0..count).collect();
+    for (n, node) in network.nodes.iter().enumerate() {
+        for link in &node.others {
+            let (a, b) = (root(&mut parents, n), root(&mut parents, link.of));
+            parents[a.max(b)] = a.min(b);
+        }
+    }
+    let mut groups = vec![Vec::new(); count];
+    (0..count).for_each(|n| groups[root(&mut parents, n)].push(n));
+    groups.retain(|group| !group.is_empty());
+    groups
+}
+
+/// Vectors over a group hold its decisions by period, then by place among `members`.
+struct Group<'a> {
+    network: &'a Network<'a>,
+    members: &'a [usize],
+    places: &'a [usize],
+}
+
+impl Group<'_> {
+    fn size(&self) -> usize {
+        self.members.len() * self.network.periods()
+    }
+
+    /// The curvature of `a y^2`, and the scale of y, for one decision.
+    fn decision(&self, k: usize) -> (f64, f64) {
+        let node = &self.network.nodes[self.members[k % self.members.len()]];
+        (2.0 * node.facility.a * self.network.weights[k / self.members.len()], node.y_scale)
+    }
+
+    /// Gershgorin's test: `a y^2` outweighs the products even if all their terms have the worst sign.
+    fn diagonal_dominates(&self) -> bool {
+        let scales: Vec<_> = (0..self.size()).map(|k| self.decision(k).1).collect();
+        let bounds = self.product(&scales, f64::abs, false);
+        bounds.iter().enumerate().all(|(k, &bound)| bound <= self.decision(k).0 * scales[k])
+    }
+
+    fn hessian_factorises(&self) -> bool {
+        let size = self.size();
+        let (mut hessian, mut direction) = (DMatrix::zeros(size, size), vec![0.0; size]);
+        for k in 0..size {
+            direction[k] = 1.0;
+            hessian.set_column(k, &self.product(&direction, |value| value, true).into());
+            direction[k] = 0.0;
+            // The nudges let a singular Hessian pass, and are no larger than its rounding errors.
+            hessian[(k, k)] = (hessian[(k, k)] + self.decision(k).0) * (1.0 + 1e-12) + f64::MIN_POSITIVE;
+            if (0..=k).any(|j| hessian[(j, k)].powi(2) > hessian[(j, j)] * hessian[(k, k)]) || hessian[(k, k)] < 0.0 {
+                return false;
+            }
+        }
+        hessian.cholesky().is_some()
+    }
+
+    /// The Hessian of `b x q + c q y`, and of the `terminal` cost if asked, times `y`.
+    /// Every coefficient passes through `signed` first.
+    fn product(&self, y: &[f64], signed: impl Fn(f64) -> f64, terminal: bool) -> Vec<f64> {
+        let (network, count, periods) = (self.network, self.members.len(), self.network.periods());
+        let nodes = || self.members.iter().map(|&n| &network.nodes[n]).enumerate();
+        let (mut x, mut q) = (vec![0.0; y.len() + count], vec![0.0; y.len()]);
+        for (t, now) in (0..periods).map(|t| (t, t * count)) {
+            for (k, node) in nodes().map(|(i, node)| (now + i, node)) {
+                let f = node.facility;
+                if network.responds(t) {
+                    let others = node.links().map(|link| (link, now + self.places[link.of]));
+                    q[k] = others.map(|(link, j)| signed(link.per_x) * x[j] + signed(link.per_y) * y[j]).sum();
+                    q[k] += if t > 0 { signed(f.g_q) * q[k - count] } else { 0.0 };
+                }
+                x[k + count] = f.g_x * x[k] + signed(-f.h) * y[k] + signed(f.lambda_q) * q[k];
+            }
+        }
+        let last = if terminal { 2.0 * network.weights[periods] } else { 0.0 };
+        let mut costate: Vec<_> = nodes().map(|(i, node)| last * node.facility.l * x[y.len() + i]).collect();
+        let (mut trip_cost, mut result) = (vec![0.0; count], vec![0.0; y.len()]);
+        for (t, now) in (0..periods).rev().map(|t| (t, t * count)) {
+            for (i, node) in nodes() {
+                let (f, k, weight) = (node.facility, now + i, network.weights[t]);
+                let later = signed(f.lambda_q) * costate[i] + signed(f.g_q) * trip_cost[i];
+                trip_cost[i] = if network.responds(t) { weight * (f.b * x[k] + f.c * y[k]) + later } else { 0.0 };
+                result[k] = weight * f.c * q[k] + signed(-f.h) * costate[i];
+                costate[i] = weight * f.b * q[k] + f.g_x * costate[i];
+            }
+            for (i, node) in nodes() {
+                for link in node.links() {
+                    result[now + self.places[link.of]] += signed(link.per_y) * trip_cost[i];
+                    costate[self.places[link.of]] += signed(link.per_x) * trip_cost[i];
+                }
+            }
+        }
+        result
+    }
+}

@@ -1,0 +1,180 @@
+//! The curvature that stands in for what a convex step leaves out.
+//!
+//! A step linearises the products `b x q` and `c q y`, and the decomposed step also linearises whatever
+//! passes between facilities. Scaled row sums (Gershgorin's bound) turn those terms into a diagonal
+//! curvature on each facility's y and x. All of it is in money, so no result depends on the unit of money.
+
+use super::lanes::{Lanes, WIDTH, ZERO, block_of, splat};
+use super::network::{Network, Node};
+
+/// The proximal curvatures and penalty weights of one block, before discounting.
+#[derive(Clone, Copy, Default)]
+pub struct Damping {
+    /// Bounds on the curvature left out. They are pessimistic, and [`super::pace`] scales them.
+    pub y: Lanes,
+    pub x: Lanes,
+    /// What makes up for `a` where that is nearly 0.
+    pub floor: Lanes,
+    /// What the penalties on q >= 0 need, where they are in force.
+    pub strain_y: Lanes,
+    pub strain_x: Lanes,
+    pub rho_q: Lanes,
+    pub rho_x: Lanes,
+    /// A typical marginal cost of work, over a typical intensity.
+    pub unit: Lanes,
+}
+
+/// A curvature, or a length, in y and in x.
+#[derive(Clone, Copy, Default)]
+struct Pair {
+    y: f64,
+    x: f64,
+}
+
+/// What is known of one facility before any step is taken.
+#[derive(Clone, Copy, Default)]
+struct Gauge {
+    unit: f64,
+    /// Moves of y and x that cost about the same on every facility.
+    length: Pair,
+    /// How much a change in traffic grows by persisting.
+    echo: f64,
+    /// How far such moves of everything that it depends on can move this facility's traffic.
+    reach: f64,
+}
+
+pub struct Dampers<'a> {
+    network: &'a Network<'a>,
+    gauges: Vec<Gauge>,
+    pub blocks: Vec<Damping>,
+    /// Masks of the facilities where q >= 0 has bound.
+    strained: Vec<Lanes>,
+    /// The cost that residuals are relative to.
+    pub cost_scale: f64,
+}
+
+impl<'a> Dampers<'a> {
+    pub fn new(network: &'a Network<'a>) -> Self {
+        let gauges = gauges(network);
+        let bounds = bounds(network, &gauges);
+        let all: Vec<_> = network.nodes.iter().zip(&gauges).zip(&bounds).collect();
+        let block = |b| {
+            // Padding lanes need a curvature too, to keep them from dividing by zero.
+            let padding = splat(1.0) - block_of(&all, b, |_| 1.0);
+            Damping {
+                y: block_of(&all, b, |(_, bound)| bound.y),
+                x: block_of(&all, b, |(_, bound)| bound.x),
+                floor: padding + block_of(&all, b, |((node, g), _)| (0.05 * g.unit - 2.0 * node.facility.a).max(0.0)),
+                strain_y: ZERO,
+                strain_x: ZERO,
+                rho_q: block_of(&all, b, |((_, gauge), _)| gauge.rho_q()),
+                rho_x: padding + block_of(&all, b, |((node, gauge), bound)| rho_x(network, node, gauge, bound)),
+                unit: padding + block_of(&all, b, |((_, gauge), _)| gauge.unit),
+            }
+        };
+        let blocks: Vec<_> = (0..all.len().div_ceil(WIDTH)).map(block).collect();
+        let per_period: f64 = all.iter().map(|((node, gauge), _)| gauge.unit * node.y_scale.powi(2)).sum();
+        let cost_scale = per_period * network.weights[..network.periods()].iter().sum::<f64>();
+        Self { network, strained: vec![ZERO; blocks.len()], blocks, gauges, cost_scale }
+    }
+
+    /// Adds the curvature of the penalty on q >= 0 for facilities where that has begun to bind.
+    pub fn absorb(&mut self, strained: impl Iterator<Item = Lanes>) {
+        for (b, mask) in strained.enumerate() {
+            let new = (mask & !self.strained[b]).to_bitmask();
+            self.strained[b] |= mask;
+            for lane in (0..WIDTH).filter(|lane| new >> lane & 1 == 1) {
+                let (n, rho) = (b * WIDTH + lane, self.blocks[b].rho_q.as_array()[lane]);
+                let load = rho * self.gauges[n].reach * self.gauges[n].echo;
+                for link in self.network.nodes[n].links() {
+                    let (length, block) = (self.gauges[link.of].length, &mut self.blocks[link.of / WIDTH]);
+                    block.strain_y.as_mut_array()[link.of % WIDTH] += load * link.per_y.abs() / length.y;
+                    block.strain_x.as_mut_array()[link.of % WIDTH] += load * link.per_x.abs() / length.x;
+                }
+            }
+        }
+    }
+
+    /// Makes the penalties on q >= 0 steeper and those on x >= 0 gentler, which is slower and surer.
+    pub fn steady(&mut self, stiffen: f64, soften: f64) {
+        for block in &mut self.blocks {
+            for value in [&mut block.rho_q, &mut block.strain_y, &mut block.strain_x] {
+                *value *= splat(stiffen);
+            }
+            block.rho_x *= splat(1.0 / soften);
+        }
+    }
+}
+
+impl Gauge {
+    fn rho_q(&self) -> f64 {
+        if self.reach > 0.0 { 2.0 / self.reach.powi(2) } else { 0.0 }
+    }
+}
+
+fn gauges(network: &Network) -> Vec<Gauge> {
+    let units: Vec<_> = network.nodes.iter().map(unit).collect();
+    // A facility with no costs of its own still moves its neighbours'.
+    let dearest = network.nodes.iter().zip(&units).map(|(node, unit)| unit * node.y_scale.powi(2)).fold(0.0, f64::max);
+    let fallback = if dearest > 0.0 { 1e-2 * dearest } else { 1.0 };
+    let periods = network.periods() as f64;
+    let gauge = |(node, &unit): (&Node, &f64)| {
+        let unit = if unit > 0.0 { unit } else { fallback / node.y_scale.powi(2) };
+        let y = unit.sqrt().recip();
+        // Work adds up in x, so x moves a few times as far as one period's work moves it.
+        let length = Pair { y, x: 2.0 * y * node.x_scale / node.y_scale };
+        Gauge { unit, length, echo: (1.0 - node.facility.g_q.abs()).max(1.0 / periods).recip(), reach: 0.0 }
+    };
+    let mut gauges: Vec<_> = network.nodes.iter().zip(&units).map(gauge).collect();
+    for (n, node) in network.nodes.iter().enumerate() {
+        let moves = node.links().map(|link| {
+            let length = gauges[link.of].length;
+            link.per_y.abs() * length.y + link.per_x.abs() * length.x
+        });
+        gauges[n].reach = moves.sum::<f64>() * gauges[n].echo;
+    }
+    gauges
+}
+
+fn unit(node: &Node) -> f64 {
+    let (f, traffic) = (node.facility, node.facility.q1.max(0.1 * node.demand.abs()));
+    let marginal = f.w + f.c * traffic + f.h * (f.b * traffic + f.e.abs()) + (f.v * node.own.per_y).abs();
+    match 2.0 * f.a + marginal / node.y_scale {
+        0.0 => 2.0 * (f.d * f.psi * f.psi + (f.l + f.m) * f.h * f.h) + f.h * f.s.abs() / node.y_scale,
+        unit => unit,
+    }
+}
+
+fn bounds(network: &Network, gauges: &[Gauge]) -> Vec<Pair> {
+    let mut bounds = vec![Pair::default(); gauges.len()];
+    for (n, (node, gauge)) in network.nodes.iter().zip(gauges).enumerate() {
+        let (f, length) = (node.facility, gauge.length);
+        // Traffic meets y in disruption and congestion, and x in running costs and, by wear, in the costs on x.
+        let with_y = f.c + f.d * f.psi;
+        let with_x = f.b + (f.l + f.m) * f.lambda_q.abs();
+        let load = gauge.echo * (with_y * length.y + with_x * length.x + f.d * gauge.reach);
+        bounds[n].y += with_y * gauge.reach / length.y;
+        bounds[n].x += with_x * gauge.reach / length.x;
+        for link in node.links() {
+            let length = gauges[link.of].length;
+            bounds[link.of].y += load * link.per_y.abs() / length.y;
+            bounds[link.of].x += load * link.per_x.abs() / length.x;
+        }
+        // A facility's own terms are on the diagonal, where negative curvature needs no damping.
+        bounds[n].y += 2.0 * with_y * node.own.per_y.min(0.0);
+        bounds[n].x += 2.0 * with_x * node.own.per_x.min(0.0);
+    }
+    bounds.iter().map(|bound| Pair { y: bound.y.max(0.0), x: bound.x.max(0.0) }).collect()
+}
+
+/// The penalty on x >= 0 is nearly a wall where the facility's own work decides x.
+/// Where traffic decides it, the multiplier must move as slowly as those on q >= 0.
+fn rho_x(network: &Network, node: &Node, gauge: &Gauge, bound: &Pair) -> f64 {
+    let f = node.facility;
+    let by_traffic = f.lambda_q.abs() * gauge.reach;
+    if by_traffic > 2.0 * f.h * gauge.length.y {
+        return (by_traffic * network.periods() as f64).powi(-2);
+    }
+    let per_work = node.x_scale / node.y_scale;
+    1e3 * ((gauge.unit + bound.y) / per_work.powi(2) + bound.x + 2.0 * (f.l + f.m))
+}
