@@ -138,7 +138,7 @@ fn gauges(network: &Network) -> Vec<Gauge> {
 
 fn unit(node: &Node) -> f64 {
     let (f, traffic) = (node.facility, node.facility.q1.max(0.1 * node.demand.abs()));
-    let marginal = f.w + f.c * traffic + f.h * (f.b * traffic + f.e.abs()) + (f.v * node.own.per_y).abs();
+    let marginal = f.w + f.c * traffic + f.h * (f.b * traffic + f.e.abs()) + f.r.abs();
     match 2.0 * f.a + marginal / node.y_scale {
         0.0 => 2.0 * (f.d * f.psi * f.psi + (f.l + f.m) * f.h * f.h) + f.h * f.s.abs() / node.y_scale,
         unit => unit,

@@ -77,8 +77,8 @@ pub struct Facility {
     /// The soft limit on condition: `m max(x[t+1] - x_limit, 0)^2` in each period.
     pub x_limit: f64,
     pub m: f64,
-    /// The price of a lost trip: `-v q[t]` in each period.
-    pub v: f64,
+    /// A price of intensity that the budget does not pay: `r y[t]` in each period.
+    pub r: f64,
     /// The linear part of the terminal cost: `discount^T s x[T+1]`.
     pub s: f64,
 }

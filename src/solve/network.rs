@@ -215,8 +215,8 @@ impl<'a> Network<'a> {
             let costs = self.nodes.iter().enumerate().map(|(n, node)| {
                 let f = node.facility;
                 let (deficit, excess) = ((q[n] - f.kappa + f.psi * y[n]).max(0.0), (next[n] - f.x_limit).max(0.0));
-                let users = (f.b * x[n] + f.c * y[n] - f.v) * q[n] + f.d * deficit * deficit;
-                node.spend(y[n]) + users + f.e * x[n] + f.m * excess * excess
+                let users = (f.b * x[n] + f.c * y[n]) * q[n] + f.d * deficit * deficit;
+                node.spend(y[n]) + users + f.r * y[n] + f.e * x[n] + f.m * excess * excess
             });
             self.weights[t] * costs.sum::<f64>() + self.cost_elsewhere(t, y, x)
         });

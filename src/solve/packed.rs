@@ -20,7 +20,7 @@ pub struct Block {
     pub c: Lanes,
     pub d: Lanes,
     pub e: Lanes,
-    pub v: Lanes,
+    pub r: Lanes,
     pub m: Lanes,
     pub x_limit: Lanes,
     pub a: Lanes,
@@ -57,7 +57,7 @@ impl Block {
                 }
             };
         }
-        block!(k_x g_x h lambda_q g_q kappa psi b c d e v m x_limit a w l s x1 q1)
+        block!(k_x g_x h lambda_q g_q kappa psi b c d e r m x_limit a w l s x1 q1)
     }
 
     #[inline(always)]

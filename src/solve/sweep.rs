@@ -111,7 +111,7 @@ impl<'a> Sweep<'a> {
         let (trip_cost, later) = neighbouring_rows(&mut self.trip_cost, t);
         each(trip_cost, &mut self.carry, |b, trip_cost, carry| {
             let f = &blocks[b];
-            let direct = f.b * x[b] + f.c * y[b] - f.v + crowding_slope(f, y[b], q[b]);
+            let direct = f.b * x[b] + f.c * y[b] + crowding_slope(f, y[b], q[b]);
             *trip_cost = weight * direct + f.lambda_q * carry.costate + f.g_q * later[b];
         });
         for (b, (nu, &q)) in row_mut(&mut self.nu, t).iter_mut().zip(q).enumerate() {
@@ -142,7 +142,7 @@ impl<'a> Sweep<'a> {
             if let Some((x_cost, y_cost)) = elsewhere {
                 (by_x, by_y) = (by_x + x_cost[b], by_y + y_cost[b]);
             }
-            let direct = f.c * q[b] + crowding_slope(f, y[b], q[b]) * (f.psi - own.psi);
+            let direct = f.r + f.c * q[b] + crowding_slope(f, y[b], q[b]) * (f.psi - own.psi);
             slope.y = weight * direct + f.own_y * trip_cost[b] + by_y + (own.h - f.h) * costate;
             slope.x = weight * (f.b * q[b] + f.e) + f.own_x * trip_cost[b] + by_x + (f.g_x - own.g) * costate;
             carry.costate = slope.x + own.g * costate + weight_before * limit_slope(f, x[b]) - last[b].mu;

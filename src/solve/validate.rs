@@ -43,8 +43,11 @@ fn coefficients(f: &Facility) -> Result<(), String> {
     let physical = [("x1", f.x1), ("q1", f.q1), ("g_x", f.g_x), ("h", f.h), ("kappa", f.kappa), ("psi", f.psi)];
     let costs = [("a", f.a), ("b", f.b), ("c", f.c), ("d", f.d), ("l", f.l), ("w", f.w), ("m", f.m)];
     let drifts = [("lambda_q", f.lambda_q), ("k_x", f.k_x), ("g_q", f.g_q), ("k_q", f.k_q)];
-    let prices = [("e", f.e), ("x_limit", f.x_limit), ("v", f.v), ("s", f.s)];
+    let prices = [("e", f.e), ("x_limit", f.x_limit), ("r", f.r), ("s", f.s)];
     physical.iter().chain(&costs).try_for_each(|&(name, value)| not_negative(name, value))?;
+    if f.psi == 0.0 && f.h == 0.0 && f.r + f.w < 0.0 {
+        return Err("r + w is negative, and with psi and h at 0 nothing limits the work".into());
+    }
     drifts.iter().chain(&prices).try_for_each(|&(name, value)| finite(name, value))
 }
 

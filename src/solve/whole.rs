@@ -61,8 +61,8 @@ fn add_costs(p: &mut Programme, sweep: &Sweep, proximal: &Proximal, cells: &Arra
     let [y, x, q, next_x] =
         [(&sweep.y, t), (&sweep.x, t), (&sweep.q, t), (&sweep.x, t + 1)].map(|(grid, t)| lane(row(grid, t), n));
     let [hold_y, hold_x] = [proximal.y + proximal.floor, proximal.x].map(|hold| weight * hold.as_array()[n % WIDTH]);
-    p.cost(cell.y, weight * (f.w + f.c * q) - hold_y * y, 2.0 * weight * f.a + hold_y);
-    p.cost(cell.q, weight * (f.b * x + f.c * y - f.v), 0.0);
+    p.cost(cell.y, weight * (f.w + f.r + f.c * q) - hold_y * y, 2.0 * weight * f.a + hold_y);
+    p.cost(cell.q, weight * (f.b * x + f.c * y), 0.0);
     p.cost(cell.x, -hold_x * next_x, hold_x);
     if t > 0 {
         p.cost(cells[[t - 1, n]].x, weight * (f.b * q + f.e), 0.0);
