@@ -79,6 +79,8 @@ pub struct Facility {
     pub m: f64,
     /// A price of intensity that the budget does not pay: `r y[t]` in each period.
     pub r: f64,
+    /// Not part of the cost.
+    pub v: f64,
     /// The linear part of the terminal cost: `discount^T s x[T+1]`.
     pub s: f64,
 }
