@@ -1,15 +1,46 @@
 //! Model and policy in; a programme with its reasons out.
+//!
+//! `network` lays the inputs out, `long_run` values what follows the horizon, `relax` states the quadratic
+//! programme, and `market` turns its prices into whole treatments. Throughout, `t` is a period, `n` a
+//! site and `k` a remedy. `docs/programme.md` gives the method.
 
+mod assemble;
+mod auction;
+mod audit;
+mod baseline;
+mod exchange;
+mod floor;
+mod least_budget;
+mod ledger;
+mod long_run;
+mod market;
+mod network;
+mod optimise;
+mod outlook;
+mod pace;
+mod path;
 mod policy;
 mod prices;
 mod programme;
+mod reasons;
+mod relax;
+mod response;
+mod rules;
+mod targets;
+mod traffic;
+mod value;
+mod words;
 
+pub use least_budget::least_budget;
 pub use policy::{Budget, Method, Policy, Settings};
 pub use prices::{Costs, Prices};
 pub use programme::*;
 
 use std::sync::atomic::AtomicBool;
 
+use self::long_run::LongRun;
+use self::network::Network;
+use self::optimise::Choice;
 use crate::domain::Commitment;
 use crate::estimate::Model;
 use crate::solve;
@@ -28,16 +59,20 @@ pub struct Inputs<'a> {
 }
 
 /// Plans by `policy.method`. The result has passed an independent check of every rule.
-pub fn plan(_inputs: Inputs) -> Result<Programme, solve::Error> {
-    todo!()
+pub fn plan(inputs: Inputs) -> Result<Programme, solve::Error> {
+    let network = Network::new(inputs);
+    let long_run = LongRun::new(&network);
+    let ranked = |outcome| Choice { outcome, relaxed: None, warnings: Vec::new() };
+    let choice = match inputs.policy.settings.method {
+        Method::Optimise if !network.sites.is_empty() => optimise::choose(&network, &long_run, inputs)?,
+        Method::Optimise | Method::BenefitCost => ranked(auction::hold(&network, &baseline::BenefitCost(&network))),
+        Method::WorstFirst => ranked(auction::hold(&network, &baseline::WorstFirst(&network))),
+    };
+    assemble::programme(&network, &long_run.tails, choice, inputs.model.as_of)
 }
 
 /// The relaxed problem that `plan` solves on the way.
-pub fn problem(_inputs: Inputs) -> solve::Problem {
-    todo!()
-}
-
-/// The least level budget whose programme meets the policy's targets, or None if no budget does.
-pub fn least_budget(_inputs: Inputs) -> Result<Option<(f64, Programme)>, solve::Error> {
-    todo!()
+pub fn problem(inputs: Inputs) -> solve::Problem {
+    let network = Network::new(inputs);
+    relax::problem(&network, &LongRun::new(&network).tails)
 }

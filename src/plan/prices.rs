@@ -95,8 +95,9 @@ impl Prices {
         }
     }
 
+    /// To six figures, so that a trip through kilometres leaves a round price round.
     pub fn treatment(&self, treatment: &Treatment) -> f64 {
-        treatment.cost_per_lane_km * self.lane_km
+        super::words::significant(treatment.cost_per_lane_km * self.lane_km, 6)
     }
 
     /// A period that starts at deterioration `x`, over what it would cost on a new and open road.
@@ -106,6 +107,11 @@ impl Prices {
     pub fn period(&self, x: f64, q: f64, usual: f64, taken: f64) -> PeriodCost {
         let user = self.per_vehicle(x, taken) * (q + usual) / 2.0 + self.queue * self.excess(q, taken).powi(2);
         PeriodCost { user, upkeep: self.upkeep * x.max(0.0) }
+    }
+
+    /// What taking a share of capacity adds to a period's cost, with the traffic as given.
+    pub(super) fn disruption(&self, q: f64, usual: f64, taken: f64) -> f64 {
+        self.period(0.0, q, usual, taken).user - self.period(0.0, q, usual, 0.0).user
     }
 
     /// The rise in a period's cost with one more point of deterioration.

@@ -28,6 +28,8 @@ pub struct Summary {
     pub objective_do_nothing: f64,
     /// None for the baseline methods, which solve nothing.
     pub relaxed: Option<Relaxed>,
+    /// True too if there are none.
+    pub targets_met: bool,
     /// Missed floors and targets, commitments over budget, and the like, as sentences.
     pub warnings: Vec<String>,
 }
@@ -106,7 +108,6 @@ pub struct Project {
     pub period: usize,
     pub treatment: String,
     pub category: String,
-    /// To six significant figures.
     pub cost: f64,
     pub committed: bool,
 }

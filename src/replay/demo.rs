@@ -25,7 +25,11 @@ pub struct Demo {
 impl Demo {
     pub fn write(folder: &Path, today: NaiveDate) -> anyhow::Result<Self> {
         let last_may = today.year() - i32::from(today.month() < 5);
-        let changes = [format!("start={last_may}-05-01"), format!("config.server.listen={}", free_address()), "config.daemon.settle_seconds=0.5".into()];
+        let changes = [
+            format!("start={last_may}-05-01"),
+            format!("config.server.listen={}", free_address()),
+            "config.daemon.settle_seconds=0.5".into(),
+        ];
         let world = World::new(&Scenario::load("town", &changes)?, 1)?;
         let (state, records) = past(&world);
         let config = write_site(folder, &world, &records)?;

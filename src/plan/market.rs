@@ -1,0 +1,255 @@
+//! Finds the price of each period's money, and with it a schedule of whole treatments.
+//!
+//! At given prices every site solves its own dynamic programme. An auction on those values gives a
+//! schedule within the rules, and the cut-offs at which the money ran out. Prices move towards those
+//! cut-offs, traffic towards that schedule's, and the round is run again.
+
+use ndarray::Array2;
+use rayon::prelude::*;
+
+use super::auction::{self, Bidder, Outcome};
+use super::ledger::Ledger;
+use super::long_run::LongRun;
+use super::network::Network;
+use super::pace::Pace;
+use super::path::Path;
+use super::response::Response;
+use super::rules::{members, set_of};
+use super::targets::Targets;
+use super::traffic::State;
+use super::value::{Menu, Stage, Values};
+use super::words::significant;
+use crate::solve::Error;
+
+/// Prices are found on about this many sites, and only finished on a larger network.
+const SAMPLE: usize = 1000;
+/// The last recommendation is kept unless another use of its money returns this much more.
+const LOYALTY: f64 = 0.03;
+
+fn tune(name: &str, default: f64) -> f64 {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+}
+
+#[derive(Clone)]
+pub struct Market {
+    /// By account and period: what a unit of its money must return.
+    pub cutoffs: Array2<f64>,
+    pub targets: Targets,
+    response: Response,
+}
+
+/// A schedule, with the prices that it was chosen at.
+pub struct Found {
+    pub outcome: Outcome,
+    pub market: Market,
+    /// The objective, and the penalty for missed targets.
+    pub score: f64,
+}
+
+/// What the search starts from.
+pub struct Start<'a> {
+    /// The relaxed plan's future, and the shadow prices of its budgets.
+    pub path: &'a Path,
+    pub shadow_prices: Option<&'a [f64]>,
+    /// Each site's remedy in the last recommendations, if they were for the same period.
+    pub advised: &'a [Option<usize>],
+}
+
+pub fn search(network: &Network, long_run: &LongRun, start: &Start, pace: &Pace) -> Result<Found, Error> {
+    let blend = |(a, t): (usize, usize)| {
+        let w = tune("QPW", 0.5);
+        start.shadow_prices.map_or(long_run.cutoffs[a], |p| {
+            long_run.cutoffs[a].powf(1.0 - w) * significant(1.0 + p[t], 2).min(100.0).powf(w)
+        })
+    };
+    let mut market = Market {
+        cutoffs: Array2::from_shape_fn((long_run.cutoffs.len(), network.periods), blend),
+        targets: Targets::new(network),
+        response: respond(network, &long_run.tails, start.path),
+    };
+    let mut rounds = Rounds::new(network);
+    if let Some(sample) = network.sample(SAMPLE) {
+        let tails = LongRun::at(&sample, long_run.cutoffs.clone()).tails;
+        let mut small = Market { response: respond(&sample, &tails, &Path::do_nothing(&sample)), ..market.clone() };
+        small.settle(&sample, &tails, &[], rounds, &pace.part(0.0, 0.3))?;
+        (market.cutoffs, market.targets) = (small.cutoffs, small.targets);
+        rounds = rounds.finishing();
+    }
+    market.settle(network, &long_run.tails, start.advised, rounds, &pace.part(0.3, 1.0))
+}
+
+#[derive(Clone, Copy)]
+struct Rounds {
+    count: usize,
+    /// The share of the way that prices move in the first round and in the last.
+    steps: [f64; 2],
+}
+
+impl Rounds {
+    fn new(network: &Network) -> Self {
+        let count = match (network.policy.settings.target.is_set(), network.accounts.list.is_empty()) {
+            (true, _) => 72,
+            (false, false) => tune("ROUNDS", 24.0) as usize,
+            // Only traffic is left to settle.
+            (false, true) => 8,
+        };
+        Self { count, steps: [tune("S0", 0.6), tune("S1", 0.15)] }
+    }
+
+    fn finishing(self) -> Self {
+        Self { count: self.count / 4, steps: [tune("F0", 0.5), tune("F1", 0.3)] }
+    }
+
+    fn step(&self, round: usize) -> f64 {
+        self.steps[0] * (self.steps[1] / self.steps[0]).powf(round as f64 / self.count as f64)
+    }
+}
+
+impl Market {
+    /// Returns the best schedule of all the rounds.
+    fn settle(
+        &mut self,
+        network: &Network,
+        tails: &[Values],
+        advised: &[Option<usize>],
+        rounds: Rounds,
+        pace: &Pace,
+    ) -> Result<Found, Error> {
+        let (mut best, mut path) = self.round(network, tails, advised);
+        let mut cleared = best.outcome.cutoffs.clone();
+        for round in 1..rounds.count {
+            if !pace.goes_on(round as f64 / rounds.count as f64)? {
+                break;
+            }
+            self.learn(network, tails, &cleared, &path, rounds.step(round));
+            let found;
+            (found, path) = self.round(network, tails, advised);
+            cleared.assign(&found.outcome.cutoffs);
+            if tune("TRACE", 0.0) > 0.0 {
+                let show =
+                    |c: &Array2<f64>| c.iter().step_by(3).map(|v| format!("{v:.2}")).collect::<Vec<_>>().join(" ");
+                eprintln!("{round} {:.5e} | {} | {}", found.score, show(&self.cutoffs), show(&cleared));
+            }
+            if found.score < best.score || tune("LAST", 0.0) > 0.0 {
+                best = found;
+            }
+        }
+        Ok(best)
+    }
+
+    fn round(&self, network: &Network, tails: &[Values], advised: &[Option<usize>]) -> (Found, Path) {
+        let ledger = Ledger::new(network);
+        let solve = |(n, tail): (usize, &Values)| self.values(network, n, tail, |t| self.menu(network, &ledger, t, n));
+        let values: Vec<Values> = tails.par_iter().enumerate().map(solve).collect();
+        let outcome = auction::hold(network, &Bids { network, market: self, values, advised });
+        let path = Path::of(network, &outcome.schedule);
+        let kept = advised.iter().enumerate().filter(|&(n, &k)| k == outcome.schedule[[0, n]].map(usize::from));
+        let loyalty: f64 = kept.filter_map(|(n, &k)| Some(self.loyalty(network, n, k?))).sum();
+        let score = self.score(network, tails, &path) - loyalty;
+        (Found { outcome, market: self.clone(), score }, path)
+    }
+
+    fn learn(&mut self, network: &Network, tails: &[Values], cleared: &Array2<f64>, path: &Path, step: f64) {
+        // Work can wait, so a period's cut-off follows the next one's: pass part of each move back at once.
+        let pass_back = tune("BACK", 0.5);
+        for (mut cutoffs, cleared) in self.cutoffs.rows_mut().into_iter().zip(cleared.rows()) {
+            let mut moved = 0.0;
+            for t in (0..network.periods).rev() {
+                moved = step * (cleared[t] / cutoffs[t]).ln().clamp(-1.0, 1.0) + pass_back * moved;
+                cutoffs[t] = (cutoffs[t] * moved.exp()).max(1.0);
+            }
+        }
+        self.targets.adjust(network, path, step);
+        self.response.approach(&respond(network, tails, path), step);
+    }
+
+    pub fn score(&self, network: &Network, tails: &[Values], path: &Path) -> f64 {
+        path.objective(network, tails) + self.targets.penalty(network, path)
+    }
+
+    /// Site `n`'s values under a menu for each period.
+    pub fn values<F: Fn(usize) -> f64>(
+        &self,
+        network: &Network,
+        n: usize,
+        tail: &Values,
+        menu: impl Fn(usize) -> Menu<F>,
+    ) -> Values {
+        let site = &network.sites[n];
+        let stage = |t: usize| {
+            let seen = self.response.0[[t, n]];
+            // Whatever it does for other roads, letting this one decay is never a gain.
+            let per_point = (site.prices.per_point(seen.q, seen.usual) + seen.per_point).max(site.prices.upkeep);
+            Stage { wear: site.wear(seen.q), per_point, target: self.targets.charge(network, t, n) }
+        };
+        tail.after(site, &network.remedies, (0..network.periods).map(stage), menu)
+    }
+
+    /// What the rules and the money left in `ledger` allow site `n` in period `t`, at these prices.
+    pub fn menu<'a>(
+        &'a self,
+        network: &'a Network,
+        ledger: &Ledger,
+        t: usize,
+        n: usize,
+    ) -> Menu<impl Fn(usize) -> f64 + use<'a>> {
+        let site = &network.sites[n];
+        let seen = self.response.0[[t, n]];
+        let own: f64 = site.pulls.iter().filter(|pull| pull.on == n).map(|pull| pull.per_taken).sum();
+        let price = move |k: usize| {
+            let taken = network.remedies[k].treatment.capacity_taken;
+            let disruption = site.prices.disruption((seen.q + own * taken).max(0.0), seen.usual, taken);
+            site.costs[k] * self.cutoff(network, t, n, k)
+                + disruption
+                + (seen.per_taken_now + seen.per_taken_later) * taken
+        };
+        let open = members(site.rules.open(t, &network.remedies)).filter(|&k| ledger.affords(t, n, k));
+        Menu { open: set_of(open), price }
+    }
+
+    /// A project must clear the cut-off of every account that it draws on.
+    fn cutoff(&self, network: &Network, t: usize, n: usize, k: usize) -> f64 {
+        network.accounts.of(n, k).map(|a| self.cutoffs[[a, t]]).fold(1.0, f64::max)
+    }
+
+    /// What keeping to the last recommendation adds to a first-period bid.
+    pub fn loyalty(&self, network: &Network, n: usize, k: usize) -> f64 {
+        LOYALTY * network.sites[n].costs[k] * self.cutoff(network, 0, n, k)
+    }
+}
+
+/// The remedy on the menu that saves the most beyond its price, if any does.
+pub fn best_choice(
+    network: &Network,
+    values: &Values,
+    menu: &Menu<impl Fn(usize) -> f64>,
+    t: usize,
+    x: f64,
+) -> Option<usize> {
+    let eligible = members(menu.open).filter(|&k| network.remedies[k].treatment.suits_condition(x));
+    let gains = eligible.map(|k| (k, values.saving(t, x, &network.remedies[k]) - (menu.price)(k)));
+    gains.filter(|&(_, gain)| gain > 0.0).max_by(|a, b| a.1.total_cmp(&b.1)).map(|(k, _)| k)
+}
+
+fn respond(network: &Network, tails: &[Values], path: &Path) -> Response {
+    Response::along(network, path, |n| tails[n].slope(path.x[[network.periods, n]]))
+}
+
+struct Bids<'a> {
+    network: &'a Network<'a>,
+    market: &'a Market,
+    values: Vec<Values>,
+    advised: &'a [Option<usize>],
+}
+
+impl Bidder for Bids<'_> {
+    const COORDINATES: bool = true;
+
+    fn worth(&self, state: &State, t: usize, n: usize, k: usize) -> f64 {
+        let remedy = &self.network.remedies[k];
+        let diverted = self.market.response.0[[t, n]].per_taken_later * remedy.treatment.capacity_taken;
+        let advised = t == 0 && self.advised.get(n) == Some(&Some(k));
+        let loyalty = if advised { self.market.loyalty(self.network, n, k) } else { 0.0 };
+        self.values[n].saving(t, state.x[n], remedy) - diverted + loyalty
+    }
+}

@@ -1,0 +1,211 @@
+//! Why each section gets its first-period treatment, or none.
+
+use super::auction::Outcome;
+use super::ledger::Ledger;
+use super::network::Network;
+use super::rules::{members, set_of};
+use super::traffic::State;
+use super::words::{money, significant};
+use super::{Method, Reason, ReasonCode, Timing};
+use crate::domain::RelationKind;
+
+pub struct Reasons<'a> {
+    network: &'a Network<'a>,
+    outcome: &'a Outcome,
+    /// The first period with all its work, and with none.
+    busy: State<'a>,
+    quiet: State<'a>,
+    ledger: Ledger<'a>,
+}
+
+impl<'a> Reasons<'a> {
+    pub fn new(network: &'a Network<'a>, outcome: &'a Outcome) -> Self {
+        let mut busy = State::new(network);
+        for (n, k) in outcome.schedule.row(0).indexed_iter().filter_map(|(n, k)| Some((n, usize::from((*k)?)))) {
+            busy.take(n, network.remedies[k].treatment.capacity_taken);
+        }
+        Self { network, outcome, busy, quiet: State::new(network), ledger: Ledger::of(network, &outcome.schedule) }
+    }
+
+    pub fn reason(&self, n: usize) -> Reason {
+        let (code, text) = match self.chosen(n) {
+            Some(k) => self.why_this(n, k),
+            None => {
+                let (code, text) = self.why_barred(n).unwrap_or_else(|| self.why_passed_over(n));
+                (code, format!("{text} {}", self.what_next(n)))
+            }
+        };
+        Reason { code, text }
+    }
+
+    /// What the first period's project saves beyond its cost, against waiting a period and then doing what is best.
+    pub fn delay_cost(&self, n: usize) -> Option<f64> {
+        let k = self.chosen(n).filter(|&k| self.optimised() && self.bid(n, k).is_finite())?;
+        Some((self.benefit(n, k) - self.network.sites[n].costs[k]).max(0.0))
+    }
+
+    pub fn timed_with(&self, n: usize) -> Vec<Timing> {
+        let Some((period, _)) = self.projects(n).next() else { return Vec::new() };
+        let timing = self.network.sites[n].pulls.iter().filter_map(|pull| {
+            let other_period = self.projects(pull.on).map(|(t, _)| t).min_by_key(|t| t.abs_diff(period))?;
+            Some(Timing { other_id: self.network.sites[pull.on].id().into(), kind: pull.kind?, period, other_period })
+        });
+        timing.collect()
+    }
+
+    fn why_this(&self, n: usize, k: usize) -> (ReasonCode, String) {
+        let name = self.name(k);
+        if self.network.sites[n].rules.committed(0).is_some() {
+            return (ReasonCode::Committed, format!("The agency has committed to {name} in this period."));
+        }
+        let ratio = self.ratio(n, k);
+        match self.network.policy.settings.method {
+            Method::WorstFirst => {
+                (ReasonCode::Ranked, format!("It is among the worst sections, and {name} is its fix."))
+            }
+            Method::BenefitCost => {
+                (ReasonCode::Ranked, format!("{} has a benefit-cost ratio of {ratio:.2}.", capital(name)))
+            }
+            Method::Optimise => {
+                let others: Vec<&str> = self.bids(n).filter(|&j| j != k).map(|j| self.name(j)).collect();
+                let choice = match others.as_slice() {
+                    [] => "is the only treatment open to it".into(),
+                    _ => format!("is a better use of the money than {}", others.join(" or ")),
+                };
+                let gain = if ratio >= 1.0 {
+                    format!("Against waiting a period, it saves {ratio:.2} for each 1 spent.")
+                } else {
+                    "Doing it now lets other sections' work fit their budgets and periods.".into()
+                };
+                (ReasonCode::BestNow, format!("{} {choice}. {gain}", capital(name)))
+            }
+        }
+    }
+
+    /// The rule that leaves the site nothing to bid for, if one does.
+    fn why_barred(&self, n: usize) -> Option<(ReasonCode, String)> {
+        if self.bids(n).next().is_some() {
+            return None;
+        }
+        let (site, remedies, scale) = (&self.network.sites[n], &self.network.remedies, self.network.scale);
+        let eligible = set_of(members(site.rules.suited).filter(|&k| remedies[k].treatment.suits_condition(site.x)));
+        let forbidden = site.rules.forbidden(0);
+        Some(if forbidden == u64::MAX || (eligible != 0 && eligible & !forbidden == 0) {
+            (ReasonCode::Forbidden, "The agency has forbidden this work in this period.".into())
+        } else if let Some(work) = site.model.last_work.as_ref().filter(|_| site.rules.free_from > 0) {
+            let open = site.rules.free_from + 1;
+            (
+                ReasonCode::TooSoon,
+                format!(
+                    "It had {} on {}, and may not be treated again until period {open}.",
+                    work.treatment, work.date
+                ),
+            )
+        } else if site.rules.suited == 0 {
+            (ReasonCode::NotEligible, format!("No treatment is for the family \"{}\".", site.model.section.family()))
+        } else if eligible == 0 {
+            let value = significant(scale.value(site.x), 3);
+            (ReasonCode::NotEligible, format!("No treatment is eligible at its {} of {value}.", scale.label))
+        } else {
+            (ReasonCode::TooSoon, "Any work now would come too soon before its committed project.".into())
+        })
+    }
+
+    fn why_passed_over(&self, n: usize) -> (ReasonCode, String) {
+        let best = self.bids(n).max_by(|&a, &b| self.ratio(n, a).total_cmp(&self.ratio(n, b)));
+        if let Some(waiting) = best.and_then(|k| self.waits_for_parallel(n, k)) {
+            return (ReasonCode::WaitingForParallelRoute, waiting);
+        }
+        if let Some(short) = best.filter(|&k| self.ratio(n, k) > 1.0).and_then(|k| self.lacks_money(n, k)) {
+            return (ReasonCode::NoMoney, short);
+        }
+        match self.projects(n).next() {
+            Some(_) => (ReasonCode::BetterLater, "Work now would save less than it costs, against waiting.".into()),
+            None => (ReasonCode::NotWorthIt, "No treatment open to it would save as much as it costs.".into()),
+        }
+    }
+
+    /// It would have been funded on a quiet network, and is not now that a parallel route has work.
+    fn waits_for_parallel(&self, n: usize, k: usize) -> Option<String> {
+        let site = &self.network.sites[n];
+        let parallel =
+            site.pulls.iter().filter(|p| p.kind == Some(RelationKind::Substitute) && self.chosen(p.on).is_some());
+        let ids: Vec<&str> = parallel.map(|pull| self.network.sites[pull.on].id()).collect();
+        let alone = (self.bid(n, k) - self.quiet.disruption(n, self.taken(k))) / site.costs[k];
+        let cutoff = self.network.accounts.of(n, k).map(|a| self.outcome.cutoffs[[a, 0]]).fold(1.0, f64::max);
+        (self.optimised() && !ids.is_empty() && alone > cutoff && self.ratio(n, k) <= cutoff).then(|| {
+            format!(
+                "{} would be worth doing now, but it carries the traffic diverted by work on {}.",
+                capital(self.name(k)),
+                ids.join(", ")
+            )
+        })
+    }
+
+    fn lacks_money(&self, n: usize, k: usize) -> Option<String> {
+        let account = self.ledger.short(0, n, k).next()?;
+        let (budget, cutoff) = (&self.network.accounts.list[account].name, self.outcome.cutoffs[[account, 0]]);
+        let (name, cost, ratio) = (capital(self.name(k)), money(self.network.sites[n].costs[k]), self.ratio(n, k));
+        Some(if self.network.policy.settings.method == Method::WorstFirst {
+            format!("{name} would cost {cost}, and the {budget} budget has gone to worse sections.")
+        } else if ratio < cutoff - 0.01 {
+            format!(
+                "{name} would cost {cost} and save {ratio:.2} for each 1 spent, but the {budget} budget runs out at {cutoff:.2}."
+            )
+        } else {
+            format!(
+                "{name} would save {ratio:.2} for each 1 spent, but its cost of {cost} does not fit what is left of the {budget} budget."
+            )
+        })
+    }
+
+    fn what_next(&self, n: usize) -> String {
+        match self.projects(n).next() {
+            Some((t, k)) => format!("Next is {} in period {}.", self.name(k), t + 1),
+            None => "No work is planned within the horizon.".into(),
+        }
+    }
+
+    /// A bid, less the disruption that the work adds to the rest of the period's.
+    fn benefit(&self, n: usize, k: usize) -> f64 {
+        let disruption = self.busy.disruption(n, self.taken(k)) - self.busy.disruption(n, 0.0);
+        self.bid(n, k) - if self.optimised() { disruption } else { 0.0 }
+    }
+
+    fn ratio(&self, n: usize, k: usize) -> f64 {
+        self.benefit(n, k) / self.network.sites[n].costs[k]
+    }
+
+    fn bid(&self, n: usize, k: usize) -> f64 {
+        self.outcome.opening_bids[n * self.network.remedies.len() + k]
+    }
+
+    fn bids(&self, n: usize) -> impl Iterator<Item = usize> {
+        (0..self.network.remedies.len()).filter(move |&k| self.bid(n, k).is_finite())
+    }
+
+    fn projects(&self, n: usize) -> impl Iterator<Item = (usize, usize)> {
+        super::path::projects(&self.outcome.schedule, n)
+    }
+
+    fn chosen(&self, n: usize) -> Option<usize> {
+        self.outcome.schedule[[0, n]].map(usize::from)
+    }
+
+    fn name(&self, k: usize) -> &str {
+        &self.network.remedies[k].treatment.name
+    }
+
+    fn taken(&self, k: usize) -> f64 {
+        self.network.remedies[k].treatment.capacity_taken
+    }
+
+    fn optimised(&self) -> bool {
+        self.network.policy.settings.method == Method::Optimise
+    }
+}
+
+fn capital(text: &str) -> String {
+    let mut letters = text.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
