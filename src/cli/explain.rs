@@ -102,7 +102,7 @@ fn advise(document: &mut Document, advice: &Recommendation, scale: &Scale) {
     document
         .paragraph(format!("{} is now {} ({}).", scale.label, condition(scale, advice.condition), code(advice.band)))
         .line(format!("This period: {work}."))
-        .line(format!("Why: {}", advice.explanation));
+        .line(format!("Why: {}", advice.reason));
     if let Some(cost) = advice.delay_cost {
         document.line(format!("A delay of one period would cost {} in present value.", number(cost, 0)));
     }

@@ -45,7 +45,7 @@ fn document(current: &Current, list: &Recommendations) -> Document {
             Cell::number(row.lane_km, 2),
             Cell::words(row.treatment.unwrap_or("-")),
             Cell::number(row.cost, 0),
-            Cell::words(code(row.reason).replace('_', " ")),
+            Cell::words(code(row.reason_code).replace('_', " ")),
             Cell::words(flags.join(", ")),
         ]);
         cells

@@ -64,7 +64,7 @@ pub struct RecommendationChange<'a> {
     /// The section's own records changed between the two.
     pub new_data: bool,
     /// The reason in the `to` cycle.
-    pub explanation: Option<&'a str>,
+    pub reason: Option<&'a str>,
 }
 
 impl Report {
@@ -139,7 +139,7 @@ fn recommendation_changes<'a>(from: &'a Report, to: &'a Report, new_data: &[Stri
             condition_before: before.map(Planned::condition),
             condition_after: after.map(Planned::condition),
             new_data: new_data.binary_search_by(|id| id.as_str().cmp(section_id)).is_ok(),
-            explanation: after.map(|section| section.plan.reason.text.as_str()),
+            reason: after.map(|section| section.plan.reason.text.as_str()),
         })
         .collect()
 }

@@ -42,9 +42,9 @@ pub struct Recommendation<'a> {
     pub band: Band,
     /// Why this work or none, as a code such as `best_now` or `no_money`.
     #[schema(value_type = String)]
-    pub reason: ReasonCode,
+    pub reason_code: ReasonCode,
     /// The same, in words.
-    pub explanation: &'a str,
+    pub reason: &'a str,
     /// The present value lost if this work waits one period.
     pub delay_cost: Option<f64>,
     pub flags: Vec<Flag>,
@@ -79,8 +79,8 @@ impl Report {
             lane_km: plan.lane_km,
             aadt: model.q,
             band: self.band(section),
-            reason: plan.reason.code,
-            explanation: &plan.reason.text,
+            reason_code: plan.reason.code,
+            reason: &plan.reason.text,
             delay_cost: plan.delay_cost,
             flags: Flag::of(model).collect(),
         }

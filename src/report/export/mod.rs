@@ -25,8 +25,8 @@ const RECOMMENDATION_COLUMNS: &[&str] = &[
     "category",
     "cost",
     "delay_cost",
+    "reason_code",
     "reason",
-    "explanation",
     "flags",
 ];
 const SCHEDULE_COLUMNS: &[&str] = &[

@@ -53,7 +53,7 @@ fn style(column: &str) -> (u32, &'static str) {
         _ if column.ends_with("cost") => (16, "#,##0"),
         "lane_km" | "condition" | "condition_before" | "intensity" | "average" => (12, "#,##0.00"),
         "good" | "fair" | "poor" => (9, "0.0%"),
-        "explanation" | "meaning" | "value" => (60, "General"),
+        "reason" | "meaning" | "value" => (60, "General"),
         "name" | "field" => (28, "General"),
         _ => (16, "General"),
     }

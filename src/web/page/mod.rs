@@ -9,7 +9,41 @@ macro_rules! files {
 }
 
 pub fn routes<S: Clone + Send + Sync + 'static>() -> Router<S> {
-    let files = files!["index.html",];
+    let files = files![
+        "api.js",
+        "chart/axes.js",
+        "chart/chart.js",
+        "chart/outlook.js",
+        "chart/series.js",
+        "icon.svg",
+        "index.html",
+        "main.js",
+        "map/canvas.js",
+        "map/geometry.js",
+        "map/viewer.js",
+        "route.js",
+        "style/controls.css",
+        "style/figures.css",
+        "style/layout.css",
+        "style/print.css",
+        "ui/browse.js",
+        "ui/colours.js",
+        "ui/dom.js",
+        "ui/format.js",
+        "ui/shell.js",
+        "ui/table.js",
+        "ui/timetable.js",
+        "ui/widgets.js",
+        "views/cycles.js",
+        "views/data.js",
+        "views/map.js",
+        "views/models.js",
+        "views/overview.js",
+        "views/programme.js",
+        "views/scenarios.js",
+        "views/schedule.js",
+        "views/section.js",
+    ];
     files.into_iter().fold(Router::new(), |router, (name, text)| {
         let path = if name == "index.html" { "/".into() } else { format!("/page/{name}") };
         router.route(&path, get(([(header::CONTENT_TYPE, media_type(name))], text)))

@@ -1,0 +1,65 @@
+// The JSON API, and the token that it may ask for.
+
+const TOKEN_KEY = "pavecast-token";
+
+/** A refusal or failure that the server explained. */
+export class ApiError extends Error {
+  /** @param {number} status @param {string} message */
+  constructor(status, message) {
+    super(message);
+    this.status = status;
+  }
+}
+
+/** Keeps the token until the tab is closed. @param {string} token */
+export function setToken(token) {
+  sessionStorage.setItem(TOKEN_KEY, token);
+}
+
+/** @returns {boolean} */
+export function hasToken() {
+  return sessionStorage.getItem(TOKEN_KEY) !== null;
+}
+
+/**
+ * @param {Record<string, unknown>} parameters those that are empty or null are left out
+ * @returns {string} a query with its question mark, or nothing
+ */
+export function query(parameters) {
+  const given = Object.entries(parameters).filter(([, value]) => value !== "" && value != null);
+  return given.length ? `?${new URLSearchParams(given.map(([name, value]) => [name, String(value)]))}` : "";
+}
+
+/** @param {string} path @param {RequestInit} options @returns {Promise<Response>} */
+async function send(path, options) {
+  const headers = new Headers(options.headers);
+  if (hasToken()) headers.set("Authorization", `Bearer ${sessionStorage.getItem(TOKEN_KEY)}`);
+  const response = await fetch(`api/v1/${path}`, { ...options, headers });
+  if (response.ok) return response;
+  const body = await response.json().catch(() => ({}));
+  throw new ApiError(response.status, body.error ?? `The server answered ${response.status}.`);
+}
+
+/** @param {string} path @param {Record<string, unknown>} parameters @param {AbortSignal} [signal] @returns {Promise<any>} */
+export async function get(path, parameters = {}, signal) {
+  return (await send(path + query(parameters), { signal })).json();
+}
+
+/** @param {string} path @param {object} body @param {AbortSignal} signal @returns {Promise<any>} */
+export async function post(path, body, signal) {
+  const headers = { "Content-Type": "application/json" };
+  return (await send(path, { method: "POST", headers, body: JSON.stringify(body), signal })).json();
+}
+
+/**
+ * Saves an export. A plain link could not carry the token.
+ * @param {string} file @param {Record<string, unknown>} parameters @returns {Promise<void>}
+ */
+export async function download(file, parameters) {
+  const response = await send(`exports/${file}${query(parameters)}`, {});
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(await response.blob());
+  link.download = response.headers.get("Content-Disposition")?.split('"')[1] ?? file;
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}

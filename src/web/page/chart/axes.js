@@ -1,0 +1,83 @@
+// Scales, ticks and the furniture behind a chart's series.
+
+import { svg } from "../ui/dom.js";
+
+/**
+ * @typedef {import("../ui/dom.js").Content} Content
+ * @typedef {object} Frame the plotting area in pixels, and the scales onto it
+ * @property {number} left @property {number} right @property {number} top @property {number} bottom
+ * @property {(day: string) => number} x
+ * @property {(value: number) => number} y
+ * @property {number[]} ticks
+ * @property {number[]} years
+ */
+
+const MARGIN = { left: 46, right: 12, top: 26, bottom: 24 };
+
+/** @param {number} least @returns {number} the first of 1, 2, 5, 10, 20 and so on that is as large */
+export function roundStep(least) {
+  const power = 10 ** Math.floor(Math.log10(least));
+  return power * ([1, 2, 5].find((factor) => factor * power >= least) ?? 10);
+}
+
+/** @param {number} first @param {number} last @param {number} step @returns {number[]} those multiples of the step */
+const multiples = (first, last, step) => Array.from({ length: last - first + 1 }, (_, n) => (first + n) * step);
+
+/** @param {number[]} values @returns {number[]} round ticks that cover them */
+function valueTicks(values) {
+  const [low, high] = [Math.min(...values), Math.max(...values)];
+  const step = roundStep((high - low || Math.abs(high) || 1) / 6);
+  const first = Math.floor(low / step + 1e-9);
+  return multiples(first, Math.max(Math.ceil(high / step - 1e-9), first + 1), step);
+}
+
+/** @param {string[]} days sorted @param {number[]} values @param {number} width @param {number} height @returns {Frame} */
+export function frame(days, values, width, height) {
+  const [left, right, top, bottom] = [MARGIN.left, width - MARGIN.right, MARGIN.top, height - MARGIN.bottom];
+  const [start, end] = [new Date(days[0]), new Date(days[days.length - 1])];
+  const ticks = valueTicks(values);
+  const [first, last] = [start.getUTCFullYear() + 1, end.getUTCFullYear()];
+  const step = roundStep(Math.max(1, ((last - first + 1) * 55) / (right - left)));
+  return {
+    ...{ left, right, top, bottom, ticks },
+    years: multiples(Math.ceil(first / step), Math.floor(last / step), step),
+    x: (day) => left + ((right - left) * (Date.parse(day) - +start)) / (+end - +start || 1),
+    y: (value) => bottom - ((bottom - top) * (value - ticks[0])) / (ticks[ticks.length - 1] - ticks[0]),
+  };
+}
+
+/** @param {Frame} frame @param {string} unit @param {(value: number) => string} label @returns {Content} */
+export function axes({ left, right, bottom, x, y, ticks, years }, unit, label) {
+  return [
+    svg("text", { x: 0, y: 12 }, unit),
+    ticks.map((tick) => [
+      svg("line", { class: "grid", x1: left, x2: right, y1: y(tick), y2: y(tick) }),
+      svg("text", { x: left - 7, y: y(tick) + 4, "text-anchor": "end" }, label(tick)),
+    ]),
+    years.map((year) => {
+      const at = x(`${year}-01-01`);
+      return [
+        svg("line", { x1: at, x2: at, y1: bottom, y2: bottom + 4, stroke: "#aab6c4" }),
+        svg("text", { x: Math.min(at, right - 4), y: bottom + 18, "text-anchor": "middle" }, year),
+      ];
+    }),
+  ];
+}
+
+/** @param {Frame} frame @param {{from: number, to: number, colour: string, name: string}} zone @returns {Content} a tinted range of values */
+export function zone({ left, right, top, bottom, y }, { from, to, colour, name }) {
+  const [a, b] = [y(from), y(to)].map((at) => Math.min(Math.max(at, top), bottom));
+  const [upper, height] = [Math.min(a, b), Math.abs(a - b)];
+  return [
+    svg("rect", { x: left, y: upper, width: right - left, height, fill: colour, opacity: 0.09 }),
+    height > 16 && svg("text", { x: left + 6, y: upper + height - 5 }, name),
+  ];
+}
+
+/** @param {Frame} frame @param {{day: string, label: string}} marker @returns {Content} a labelled day */
+export function marker({ top, bottom, x }, { day, label }) {
+  return [
+    svg("line", { class: "marker", x1: x(day), x2: x(day), y1: top, y2: bottom }),
+    svg("text", { class: "note", transform: `translate(${x(day) - 4} ${bottom - 22}) rotate(-90)` }, label),
+  ];
+}

@@ -1,0 +1,109 @@
+// A chart over time that fits its box, and reads out its values to the pointer or the arrow keys.
+
+import { BANDS } from "../ui/colours.js";
+import { fill, h, svg } from "../ui/dom.js";
+import { compact, condition, date, number } from "../ui/format.js";
+import { keyed } from "../ui/widgets.js";
+import { axes, frame, marker, zone } from "./axes.js";
+import { drawSeries } from "./series.js";
+
+/**
+ * @typedef {import("./series.js").Series} Series
+ * @typedef {object} Chart
+ * @property {string} unit of the vertical axis
+ * @property {Series[]} series from back to front
+ * @property {(value: number) => string} [format] for the tooltip
+ * @property {(value: number) => string} [tick]
+ * @property {number[]} [include] values that the axis must reach
+ * @property {Parameters<typeof zone>[1][]} [zones]
+ * @property {Parameters<typeof marker>[1][]} [markers]
+ * @property {number} [height]
+ */
+
+/** @param {any} scale @returns {Omit<Chart, "series">} an axis of condition, over the three bands */
+export function conditionAxis(scale) {
+  const far = 1e3 * (scale.worst - scale.best);
+  const edges = [scale.best - far, scale.good, scale.poor, scale.worst + far];
+  return {
+    unit: `${scale.label}, ${scale.best > scale.worst ? "higher" : "lower"} is better`,
+    format: (value) => condition(scale, value),
+    include: [scale.good, scale.poor],
+    zones: Object.entries(BANDS).map(([name, colour], n) => ({ name, colour, from: edges[n], to: edges[n + 1] })),
+  };
+}
+
+/** @param {Series} series @param {string} label @returns {HTMLElement} */
+function key({ colour, shape, dashed }, label) {
+  return keyed(colour, label, `${shape === "steps" ? "line" : shape} ${dashed ? "dashed" : ""}`);
+}
+
+/** @param {Chart} chart @param {string} day @returns {import("../ui/dom.js").Content} */
+function readings({ series, format = number }, day) {
+  const lines = series.map((one) => {
+    const point = one.points.find((point) => point.day === day);
+    return point && h("div", {}, key(one, `${one.name}: ${point.text ?? format(point.value)}`));
+  });
+  return [h("b", {}, date(day)), lines.reverse()];
+}
+
+/**
+ * @param {Chart} chart @param {HTMLElement} plot @param {string[]} days
+ * @param {() => import("./axes.js").Frame} current @returns {{cursor: SVGElement, tip: HTMLElement}}
+ */
+function readout(chart, plot, days, current) {
+  const cursor = svg("path", { class: "cursor" });
+  const tip = h("div", { class: "tip", role: "status", hidden: true });
+  let place = -1;
+  const show = (/** @type {number} */ wanted) => {
+    place = Math.min(Math.max(wanted, 0), days.length - 1);
+    const { x, top, bottom, right } = current();
+    const at = x(days[place]);
+    cursor.setAttribute("d", `M${at} ${top}V${bottom}`);
+    fill(tip, readings(chart, days[place])).hidden = false;
+    const left = at > right / 2 ? at - tip.offsetWidth - 10 : at + 10;
+    Object.assign(tip.style, { top: `${top}px`, left: `${Math.max(left, 0)}px` });
+  };
+  const hide = () => {
+    tip.hidden = true;
+    cursor.removeAttribute("d");
+  };
+  plot.addEventListener("pointermove", ({ clientX }) => {
+    const gaps = days.map((day) => Math.abs(plot.getBoundingClientRect().left + current().x(day) - clientX));
+    show(gaps.indexOf(Math.min(...gaps)));
+  });
+  plot.addEventListener("keydown", ({ key }) => {
+    if (key === "ArrowLeft" || key === "ArrowRight") show(place + (key === "ArrowLeft" ? -1 : 1));
+  });
+  for (const kind of ["pointerleave", "blur"]) plot.addEventListener(kind, hide);
+  return { cursor, tip };
+}
+
+/** @param {Chart} chart @returns {HTMLElement} */
+export function timeChart(chart) {
+  const { unit, tick = compact, include = [], zones = [], markers = [], height = 260 } = chart;
+  const series = chart.series.filter((one) => one.points.length > 0);
+  const points = series.flatMap((one) => one.points);
+  const days = [...new Set(points.map((point) => point.day))].sort();
+  const extent = [...days, ...points.flatMap((point) => point.until ?? []), ...markers.map((m) => m.day)].sort();
+  const values = [...include, ...points.flatMap(({ value, base = value }) => [value, base])];
+
+  const label = `Chart of ${unit}. The left and right arrow keys read its values.`;
+  const plot = h("div", { class: "plot", tabindex: 0, role: "group", "aria-label": label, "--height": `${height}px` });
+  let area = frame(extent, values, 600, height);
+  const { cursor, tip } = readout(chart, plot, days, () => area);
+  const draw = (/** @type {number} */ width) => {
+    area = frame(extent, values, width, height);
+    const drawing = svg("svg", { viewBox: `0 0 ${width} ${height}`, "aria-hidden": "true" }, [
+      zones.map((one) => zone(area, one)),
+      axes(area, unit, tick),
+      series.map((one) => drawSeries(area, one)),
+      markers.map((one) => marker(area, one)),
+      cursor,
+    ]);
+    fill(plot, drawing, tip);
+  };
+  draw(600);
+  new ResizeObserver(() => plot.clientWidth > 0 && draw(plot.clientWidth)).observe(plot);
+  const legend = series.map((one) => key(one, one.name)).reverse();
+  return h("figure", {}, plot, h("figcaption", { class: "legend" }, legend));
+}

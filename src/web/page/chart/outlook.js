@@ -1,0 +1,93 @@
+// Charts and a table of the whole network's future.
+
+import { BANDS, INK, NOTHING, PLAN } from "../ui/colours.js";
+import { compact, condition, date, number, percent, periodNoun, words } from "../ui/format.js";
+import { figures, table } from "../ui/table.js";
+import { conditionAxis, timeChart } from "./chart.js";
+
+/**
+ * @typedef {import("./series.js").Series} Series
+ * @typedef {{name: string, colour: string, dashed?: boolean, periods: any[]}} Course one course of action
+ */
+
+export const SHARE_AXIS = {
+  unit: "Share of lane length",
+  include: [0],
+  tick: (/** @type {number} */ share) => `${compact(100 * share)}%`,
+  format: (/** @type {number} */ share) => percent(share, 1),
+};
+
+/** @param {any} overview @returns {Course[]} doing nothing, and the plan */
+export function bothCourses(overview) {
+  return [
+    { name: "Doing nothing", colour: NOTHING, dashed: true, periods: overview.do_nothing.periods },
+    { name: "With the plan", colour: PLAN, periods: overview.plan.periods },
+  ];
+}
+
+/** @param {any} overview @param {any[]} periods @returns {any[]} the network now, then at the end of each period */
+const states = (overview, periods) => [{ ...overview.present, end: overview.as_of }, ...periods];
+
+/** @param {any} overview @param {Course} course @param {string} measure of the network's state @returns {Series} */
+export function stateLine(overview, { periods, ...style }, measure) {
+  const known = states(overview, periods).filter((state) => measure in state);
+  return { ...style, shape: "line", points: known.map((state) => ({ day: state.end, value: state[measure] })) };
+}
+
+/** @param {any[]} periods @param {(period: any, place: number) => number} amount @returns {import("./series.js").Point[]} */
+export function amounts(periods, amount) {
+  return periods.map((period, place) => ({ day: period.start, until: period.end, value: amount(period, place) }));
+}
+
+/** @param {any} overview @param {Course[]} courses @returns {HTMLElement} */
+export function averageChart(overview, courses) {
+  const series = courses.map((course) => stateLine(overview, course, "average"));
+  return timeChart({ ...conditionAxis(overview.scale), series });
+}
+
+/** @param {any} overview @returns {HTMLElement} */
+export function sharesChart(overview) {
+  const order = ["poor", "fair", "good"];
+  /** @type {Series[]} */
+  const areas = order.map((band, place) => ({
+    name: words(band),
+    shape: "area",
+    colour: BANDS[band],
+    points: states(overview, overview.plan.periods).map((state) => {
+      const base = order.slice(0, place).reduce((sum, lower) => sum + state[lower], 0);
+      return { day: state.end, base, value: Math.min(base + state[band], 1), text: percent(state[band], 1) };
+    }),
+  }));
+  const neglect = { ...bothCourses(overview)[0], name: "Poor, if nothing is done", colour: INK };
+  return timeChart({ ...SHARE_AXIS, series: [...areas, stateLine(overview, neglect, "poor")] });
+}
+
+/** @param {any} overview @returns {HTMLElement} */
+export function spendingChart(overview) {
+  const { periods } = overview.plan;
+  const limit = overview.budgets.find((/** @type {any} */ budget) => budget.name === "total")?.limit;
+  const limits = limit ? amounts(periods, (_, place) => limit[place]).filter((point) => point.value != null) : [];
+  return timeChart({
+    unit: `Money a ${periodNoun(overview)}`,
+    include: [0],
+    height: 220,
+    series: [
+      { name: "Projects", shape: "bars", colour: PLAN, points: amounts(periods, (period) => period.agency_cost) },
+      { name: "Budget", shape: "steps", colour: INK, dashed: true, points: limits },
+    ],
+  });
+}
+
+/** @param {any} overview @param {any[]} periods @returns {HTMLElement} the figures behind the charts */
+export function outlookTable({ scale }, periods) {
+  const columns = [
+    { title: "From", class: "unbroken", cell: (/** @type {any} */ row) => date(row.start) },
+    figures("Projects", (row) => number(row.agency_cost)),
+    figures("Upkeep", (row) => number(row.upkeep_cost)),
+    figures("Cost to users", (row) => number(row.user_cost)),
+    figures(`${scale.label} at end`, (row) => condition(scale, row.average)),
+    ...Object.keys(BANDS).map((band) => figures(words(band), (row) => percent(row[band], 1))),
+    figures("Backlog", (row) => number(row.backlog)),
+  ];
+  return table(columns, periods);
+}

@@ -1,0 +1,81 @@
+// Tables, with sorting and paging.
+
+import { h } from "./dom.js";
+import { number } from "./format.js";
+import { region } from "./widgets.js";
+
+/**
+ * @typedef {import("./dom.js").Content} Content
+ * @typedef {object} Column
+ * @property {string} title
+ * @property {(row: any) => Content} cell
+ * @property {string} [class] `figure` aligns it right, and `optional` drops it from a narrow screen
+ * @property {string} [sort] the API's name for its order
+ * @typedef {{sort: string, descending: boolean, choose: (sort: string) => void}} Order
+ */
+
+export const PAGE_ROWS = 50;
+
+/**
+ * @param {string} title @param {(row: any) => Content} cell @param {Partial<Column>} more
+ * @returns {Column} a column of figures
+ */
+export const figures = (title, cell, more = {}) => ({ title, cell, ...more, class: `figure ${more.class ?? ""}` });
+
+/** @param {Column} column @param {Order} [order] @returns {HTMLElement} */
+function header({ title, sort, class: kind }, order) {
+  if (!sort || !order) return h("th", { scope: "col", class: kind }, title);
+  const direction = order.sort === sort && (order.descending ? "descending" : "ascending");
+  const button = h("button", { type: "button", id: `sort-${sort}`, onclick: () => order.choose(sort) }, title);
+  return h("th", { scope: "col", class: kind, "aria-sort": direction }, button);
+}
+
+/** @param {Column[]} columns @param {any[]} rows @param {Order} [order] @returns {HTMLElement} */
+export function table(columns, rows, order) {
+  const line = (/** @type {any} */ row) =>
+    h(
+      "tr",
+      {},
+      columns.map((c) => h("td", { class: c.class }, c.cell(row))),
+    );
+  const head = h(
+    "thead",
+    {},
+    h(
+      "tr",
+      {},
+      columns.map((column) => header(column, order)),
+    ),
+  );
+  return h("div", { class: "scroll" }, h("table", {}, head, h("tbody", {}, rows.map(line))));
+}
+
+/** @param {string} name @param {number} offset @param {number} total @param {(offset: number) => void} go @returns {Content} */
+export function pager(name, offset, total, go) {
+  const end = Math.min(offset + PAGE_ROWS, total);
+  const step = (/** @type {string} */ label, /** @type {number} */ to, /** @type {boolean} */ disabled) =>
+    h("button", { type: "button", id: `${name}-${label}`, disabled, onclick: () => go(to) }, label);
+  if (offset === 0 && end === total) return null;
+  return h("nav", { class: "pager", "aria-label": `Pages of ${name}` }, [
+    h("span", { class: "muted" }, `${number(Math.min(offset + 1, total))} to ${number(end)} of ${number(total)}`),
+    step("Previous", Math.max(offset - PAGE_ROWS, 0), offset === 0),
+    step("Next", end, end >= total),
+  ]);
+}
+
+/**
+ * A table that fetches its own pages.
+ * @param {string} name @param {Column[]} columns @param {AbortSignal} leaving
+ * @param {(page: {offset: number, limit: number}, signal: AbortSignal) => Promise<{rows: any[], total: number}>} fetchPage
+ * @returns {Promise<HTMLElement>}
+ */
+export async function pagedTable(name, columns, leaving, fetchPage) {
+  const { element, load } = region(leaving);
+  const show = (/** @type {number} */ offset) =>
+    load(async (signal) => {
+      const { rows, total } = await fetchPage({ offset, limit: PAGE_ROWS }, signal);
+      return [table(columns, rows), pager(name, offset, total, show)];
+    });
+  await show(0);
+  return element;
+}

@@ -1,0 +1,92 @@
+// Sections against periods, with a mark for each project.
+
+import { treatmentColour } from "./colours.js";
+import { h } from "./dom.js";
+import { number, periodName } from "./format.js";
+import { table } from "./table.js";
+import { sectionLink } from "./widgets.js";
+
+/** @typedef {import("./dom.js").Content} Content */
+
+const [TOGETHER, APART] = ["=", "≠"];
+
+/** @param {string} name @returns {string} such as TO for thin overlay */
+function initials(name) {
+  const parts = name.split(/\s+/).map((part) => [...part]);
+  return (parts.length > 1 ? parts[0][0] + parts[parts.length - 1][0] : parts[0].slice(0, 2).join("")).toUpperCase();
+}
+
+/** @param {any} overview @param {string} name @param {Record<string, any>} more @param {string} sign @returns {HTMLElement} */
+function mark(overview, name, more = {}, sign = "") {
+  const { colour, text } = treatmentColour(overview, name);
+  return h("span", { class: "project", "--colour": colour, "--text": text, ...more }, initials(name) + sign);
+}
+
+/** @param {any} overview @param {any} timing @returns {string} */
+export function timingText(overview, timing) {
+  const route = timing.relation === "complement" ? "on the same route" : "on a parallel route";
+  const when = periodName(overview, timing.other_period);
+  return `${timing.together ? "Together with" : "Apart from"} ${timing.other_id} ${route}, treated in ${when}`;
+}
+
+/** @param {any} overview @param {any} section @param {number} period @returns {Content} */
+function cell(overview, section, period) {
+  const project = section.projects.find((/** @type {any} */ project) => project.period === period);
+  if (!project) return null;
+  /** @type {any[]} */
+  const timings = section.timed_with.filter((/** @type {any} */ timing) => timing.period === period);
+  const signs = new Set(timings.map((timing) => (timing.together ? TOGETHER : APART)));
+  const what = `${project.treatment}${project.committed ? " (committed)" : ""}, costing ${number(project.cost)}`;
+  const title = [what, ...timings.map((timing) => timingText(overview, timing))].join("\n");
+  const more = { class: project.committed ? "project committed" : "project", title, role: "img", "aria-label": title };
+  return mark(overview, project.treatment, more, [...signs].join(""));
+}
+
+/** @param {any} section @returns {Content} */
+function partners(section) {
+  /** @type {any[]} */
+  const timings = section.timed_with;
+  const entry = (/** @type {any} */ timing) =>
+    h("span", { class: "unbroken" }, `${timing.together ? TOGETHER : APART} `, sectionLink(timing.other_id));
+  return timings.map((timing) => [entry(timing), " "]);
+}
+
+/** Lights up the rows that a row is timed with, under the pointer or the focus. @param {HTMLElement} grid @param {any[]} sections */
+function linkRows(grid, sections) {
+  const rows = [...grid.querySelectorAll("tbody tr")];
+  const light = (/** @type {Event} */ event) => {
+    const place = rows.findIndex((row) => row.contains(/** @type {Node} */ (event.target)));
+    const ids = sections[place]?.timed_with.map((/** @type {any} */ timing) => timing.other_id) ?? [];
+    rows.forEach((row, n) => row.classList.toggle("partner", ids.includes(sections[n].section_id)));
+  };
+  for (const kind of ["pointerover", "pointerleave", "focusin"]) grid.addEventListener(kind, light);
+}
+
+/** @param {any} overview @returns {HTMLElement} */
+function legend(overview) {
+  return h("p", { class: "legend" }, [
+    overview.treatments.map((/** @type {any} */ t) => h("span", {}, mark(overview, t.treatment), ` ${t.treatment}`)),
+    h("span", {}, h("b", {}, TOGETHER), " timed together"),
+    h("span", {}, h("b", {}, APART), " timed apart"),
+    h("span", {}, "A ring marks committed work."),
+  ]);
+}
+
+/** @param {any} overview @param {any[]} sections @returns {Content} */
+export function timetable(overview, sections) {
+  const periods = overview.plan.periods.map((/** @type {any} */ { period }) => ({
+    title: periodName(overview, period),
+    class: "period",
+    cell: (/** @type {any} */ section) => cell(overview, section, period),
+  }));
+  const timed = sections.some((section) => section.timed_with.length > 0);
+  const columns = [
+    { title: "Section", cell: (/** @type {any} */ section) => sectionLink(section.section_id, section.name) },
+    ...(timed ? [{ title: "Timed with", class: "optional", cell: partners }] : []),
+    ...periods,
+  ];
+  const grid = table(columns, sections);
+  grid.classList.add("schedule");
+  linkRows(grid, sections);
+  return [legend(overview), grid];
+}

@@ -1,0 +1,187 @@
+// What to do now, and what the money buys.
+
+import { get } from "../api.js";
+import { averageChart, bothCourses, outlookTable, sharesChart, spendingChart } from "../chart/outlook.js";
+import { href } from "../route.js";
+import { exportButtons } from "../ui/browse.js";
+import { treatmentColour } from "../ui/colours.js";
+import { h } from "../ui/dom.js";
+import {
+  compact,
+  condition,
+  counted,
+  date,
+  dated,
+  moment,
+  number,
+  percent,
+  periodNoun,
+  span,
+  words,
+} from "../ui/format.js";
+import { figures, table } from "../ui/table.js";
+import {
+  banded,
+  card,
+  facts,
+  heading,
+  listCard,
+  meter,
+  note,
+  pair,
+  sectionLink,
+  stats,
+  treatment,
+} from "../ui/widgets.js";
+
+/** @typedef {import("../ui/dom.js").Content} Content */
+
+const YEARS_AHEAD = 10;
+
+/** @param {any} plan @returns {HTMLElement} */
+function headline(plan) {
+  const { totals, budget, present, scale } = plan;
+  const ahead = Math.min(Math.ceil((12 * YEARS_AHEAD) / plan.period_months), plan.plan.periods.length) - 1;
+  const [withPlan, without] = [plan.plan.periods[ahead], plan.do_nothing.periods[ahead]];
+  const outlook = (/** @type {(state: any) => string} */ show) =>
+    `By ${withPlan.end.slice(0, 4)}: ${show(withPlan)} with the plan, ${show(without)} if nothing is done`;
+  const average = (/** @type {any} */ state) => condition(scale, state.average);
+  const poor = (/** @type {any} */ state) => percent(state.poor);
+  const used = budget
+    ? [meter(totals.cost / budget), `${percent(totals.cost / budget, 1)} of ${number(budget)}`]
+    : null;
+  const treated = `${number(totals.lane_km, 1)} lane-km, ${percent(totals.lane_km / plan.network_lane_km || 0, 1)}`;
+  const spending = used ?? (budget === 0 ? "The budget is zero" : "No limit is set on the total");
+  return stats([
+    { id: "total-projects", label: "Projects", value: number(totals.projects), detail: `${treated} of the network` },
+    { id: "total-cost", label: "Spending", value: number(totals.cost), detail: spending },
+    { label: `Average ${scale.label} now`, value: average(present), detail: outlook(average) },
+    { label: "In poor condition now", value: poor(present), detail: outlook(poor) },
+  ]);
+}
+
+/** @param {any} plan @returns {HTMLElement} */
+function byTreatment(plan) {
+  const name = (/** @type {any} */ row) =>
+    h("a", { href: href("programme", { treatment: row.treatment }) }, treatment(plan, row.treatment));
+  const share = (/** @type {any} */ row) =>
+    meter(row.cost / plan.totals.cost, treatmentColour(plan, row.treatment).colour);
+  const columns = [
+    { title: "Treatment", cell: name },
+    figures("Projects", (row) => number(row.projects)),
+    figures("Lane-km", (row) => number(row.lane_km, 1)),
+    figures("Cost", (row) => number(row.cost)),
+    { title: "Share of spending", class: "optional", cell: share },
+  ];
+  return table(columns, plan.treatments);
+}
+
+/** @param {any} plan @param {any[]} projects @returns {Content} */
+function largest(plan, projects) {
+  if (projects.length === 0) return note(`No work is advised this ${periodNoun(plan)}.`);
+  const columns = [
+    { title: "Section", cell: (/** @type {any} */ row) => sectionLink(row.section_id, row.name) },
+    { title: plan.scale.label, class: "optional", cell: (/** @type {any} */ row) => banded(plan, row) },
+    { title: "Treatment", cell: (/** @type {any} */ row) => treatment(plan, row.treatment) },
+    figures("Cost", (row) => number(row.cost)),
+  ];
+  return [
+    table(columns, projects),
+    h("a", { href: href("programme"), class: "screen-only" }, "See the whole programme"),
+  ];
+}
+
+/** @param {any} plan @returns {HTMLElement} */
+function reasons(plan) {
+  const name = (/** @type {any} */ [reason]) => h("a", { href: href("programme", { reason }) }, words(reason));
+  const columns = [
+    { title: "Reason", cell: name },
+    figures("Sections", ([, count]) => number(count)),
+    { title: "Share of sections", cell: (/** @type {any} */ [, count]) => meter(count / plan.totals.sections) },
+  ];
+  return table(
+    columns,
+    Object.entries(plan.reasons).sort((a, b) => b[1] - a[1]),
+  );
+}
+
+/** @param {any} plan @returns {Content} */
+function lifetime(plan) {
+  const [withPlan, without] = [plan.plan.present_value, plan.do_nothing.present_value];
+  const rows = [
+    ["Projects", "agency_cost"],
+    ["Routine upkeep", "upkeep_cost"],
+    ["Cost to road users", "user_cost"],
+    ["Total", "total"],
+  ];
+  const columns = [
+    { title: "Present value", cell: (/** @type {string[]} */ [name]) => name },
+    figures("With the plan", ([, key]) => compact(withPlan[key])),
+    figures("Doing nothing", ([, key]) => compact(without[key])),
+  ];
+  return [table(columns, rows), note("These are forecasts under the configured prices, not measurements.")];
+}
+
+/** @param {any} status @returns {HTMLElement} */
+function freshness({ data, current_cycle: cycle, flags }) {
+  const link = (/** @type {string} */ text) => h("div", {}, h("a", { href: href("data") }, text));
+  return facts({
+    "Plan made": `${moment(cycle.started)}, in cycle ${cycle.id}`,
+    "Newest survey": dated(data.newest_condition, data.condition_age_days),
+    "Newest traffic count": dated(data.newest_traffic, data.traffic_age_days),
+    "Newest work on record": date(data.newest_work),
+    "Rows set aside": data.rejected_rows ? link(number(data.rejected_rows)) : "none",
+    "Gaps in the data": flags.length
+      ? flags.map((/** @type {any} */ flag) => link(`${counted(flag.sections, "section")} with ${flag.meaning}`))
+      : "none",
+  });
+}
+
+/** @param {any} plan @returns {Content} the limits on categories and districts, if there are any */
+function otherBudgets(plan) {
+  const budgets = plan.budgets.filter((/** @type {any} */ budget) => budget.name !== "total");
+  const columns = [
+    { title: "Budget", cell: (/** @type {any} */ row) => row.name },
+    figures("Spent", (row) => number(row.spent[0])),
+    figures("Limit", (row) => number(row.limit[0])),
+    { title: "Used", cell: (/** @type {any} */ row) => meter(row.spent[0] / row.limit[0]) },
+  ];
+  return budgets.length > 0 && card(`Other budgets this ${periodNoun(plan)}`, table(columns, budgets));
+}
+
+/** @param {import("../route.js").Context} context @returns {Promise<Content>} */
+export async function overview({ overview: plan, status, signal }) {
+  const top = await get("recommendations", { work: true, sort: "cost", descending: true, limit: 6 }, signal);
+  const [noun, { periods }] = [periodNoun(plan), plan.plan];
+  const network = `${counted(plan.totals.sections, "section")}, ${number(plan.network_lane_km)} lane-km`;
+  return [
+    heading(
+      `This ${noun}'s programme`,
+      `${span(periods[0])} · ${network}`,
+      exportButtons({ Workbook: "programme.xlsx" }, () => ({})),
+      h("button", { type: "button", onclick: () => print() }, "Print"),
+    ),
+    headline(plan),
+    pair(
+      card("Average condition", averageChart(plan, bothCourses(plan))),
+      card("Good, fair and poor, with the plan", sharesChart(plan)),
+    ),
+    pair(card(`This ${noun}'s work`, byTreatment(plan)), card("Spending against the budget", spendingChart(plan))),
+    otherBudgets(plan),
+    listCard("Warnings", plan.warnings),
+    pair(
+      card("The largest projects", largest(plan, top.recommendations)),
+      card("Why sections get work, or none", reasons(plan)),
+    ),
+    pair(
+      card(`Costs over ${counted(periods.length, noun)}`, lifetime(plan)),
+      card("How fresh this is", freshness(status)),
+    ),
+    h(
+      "details",
+      { class: "card" },
+      h("summary", {}, `The plan's figures, ${noun} by ${noun}`),
+      outlookTable(plan, periods),
+    ),
+  ];
+}

@@ -1,0 +1,156 @@
+// One section: its past, its future with and without the plan, and the reasons.
+
+import { get } from "../api.js";
+import { conditionAxis, timeChart } from "../chart/chart.js";
+import { INK, NOTHING, PLAN } from "../ui/colours.js";
+import { h } from "../ui/dom.js";
+import { condition, counted, date, number, periodName, periodNoun, words } from "../ui/format.js";
+import { figures, table } from "../ui/table.js";
+import { timetable, timingText } from "../ui/timetable.js";
+import { card, heading, note, pair, stats, tag, treatment } from "../ui/widgets.js";
+
+/** @typedef {import("../ui/dom.js").Content} Content @typedef {import("../chart/series.js").Series} Series */
+
+/** @param {any} section @returns {string} */
+function description({ family, district, route, length_km, lanes, aadt }) {
+  const parts = [
+    `Family ${family}`,
+    district && `district ${district}`,
+    route && `route ${route}`,
+    length_km && `${number(length_km, 2)} km`,
+    lanes && counted(lanes, "lane"),
+    `${number(aadt)} vehicles a day`,
+  ];
+  return parts.filter(Boolean).join(" · ");
+}
+
+/** @param {any} overview @param {any} section @returns {HTMLElement} */
+function headline(overview, { recommendation: advice, schedule, surveys }) {
+  const [noun, { scale }, last] = [periodNoun(overview), overview, surveys.at(-1)];
+  const next = schedule.projects.find((/** @type {any} */ project) => project.period > 1);
+  const surveyed = last ? `Last surveyed at ${condition(scale, last.value)} on ${date(last.date)}` : "Never surveyed";
+  return stats([
+    {
+      label: `${scale.label} now, estimated`,
+      value: `${condition(scale, advice.condition)} ${advice.band}`,
+      detail: surveyed,
+    },
+    {
+      id: "treatment",
+      label: `This ${noun}`,
+      value: advice.treatment ?? "no work",
+      detail: advice.treatment && `Costing ${number(advice.cost)}`,
+    },
+    { label: `Cost of a ${noun}'s delay`, value: number(advice.delay_cost), detail: "In present value" },
+    {
+      label: "Next work after that",
+      value: next ? periodName(overview, next.period) : "none",
+      detail: next?.treatment,
+    },
+  ]);
+}
+
+/**
+ * @param {any} scale @param {any[]} forecast @param {string} course @param {string} name @param {string} colour
+ * @returns {Series[]} the interval, then the line
+ */
+function expectation(scale, forecast, course, name, colour) {
+  const known = forecast.filter((point) => point[course]).map((point) => ({ day: point.date, ...point[course] }));
+  const interval = known.map(({ day, low, high }) => {
+    return { day, base: low, value: high, text: `${condition(scale, low)} to ${condition(scale, high)}` };
+  });
+  const points = known.map(({ day, condition }) => ({ day, value: condition }));
+  return [
+    { name: "90% interval", shape: "area", colour: `${colour}30`, points: interval },
+    { name, shape: "line", colour, dashed: course === "without_work", points },
+  ];
+}
+
+/** @param {any} overview @param {any} section @returns {HTMLElement} */
+function lifeChart({ scale }, { forecast, surveys, work, schedule }) {
+  const readings = surveys.map((/** @type {any} */ survey) => ({ day: survey.date, value: survey.value }));
+  return timeChart({
+    ...conditionAxis(scale),
+    height: 340,
+    series: [
+      ...expectation(scale, forecast, "without_work", "With no more work", NOTHING),
+      ...expectation(scale, forecast, "with_plan", "With the plan", PLAN),
+      { name: "Survey", shape: "dots", colour: INK, points: readings },
+    ],
+    markers: [
+      ...work.map((/** @type {any} */ done) => ({ day: done.date, label: done.treatment ?? "inferred work" })),
+      ...(schedule?.projects ?? []).map((/** @type {any} */ due) => ({ day: due.start, label: due.treatment })),
+    ],
+  });
+}
+
+/** @param {any} overview @param {any} section @returns {Content} */
+function plannedWork(overview, { schedule }) {
+  if (!schedule?.projects.length) return note("None within the horizon.");
+  const columns = [
+    { title: "From", class: "unbroken", cell: (/** @type {any} */ row) => date(row.start) },
+    {
+      title: "Treatment",
+      cell: (/** @type {any} */ row) => [treatment(overview, row.treatment), row.committed && tag("committed")],
+    },
+    figures(`${overview.scale.label} before`, (row) => condition(overview.scale, row.condition_before)),
+    figures("Cost", (row) => number(row.cost)),
+  ];
+  return table(columns, schedule.projects);
+}
+
+/** @param {any} overview @param {any} section @returns {Content} */
+function pastWork({ scale }, { work }) {
+  if (work.length === 0) return note("None on record, and none inferred from the surveys.");
+  const when = (/** @type {any} */ row) => (row.inferred ? `${date(row.after)} to ${date(row.date)}` : date(row.date));
+  const what = (/** @type {any} */ row) =>
+    row.inferred
+      ? [h("span", {}, `a gain of ${condition(scale, row.gain)} with no record`), tag("inferred", true)]
+      : row.treatment;
+  return table(
+    [{ title: "Date", cell: when }, { title: "Work", cell: what }, figures("Cost", (row) => number(row.cost))],
+    work,
+  );
+}
+
+/** @param {any} overview @param {any} section @returns {Content} */
+function surveyTable({ scale }, { surveys }) {
+  const day = { title: "Date", cell: (/** @type {any} */ row) => date(row.date) };
+  return surveys.length
+    ? table([day, figures(scale.label, (row) => condition(scale, row.value))], surveys)
+    : note("None.");
+}
+
+/** @param {any} overview @param {any} section @returns {Content} */
+function timing(overview, { schedule, related }) {
+  if (related.length === 0) return null;
+  const sentences = schedule.timed_with.map((/** @type {any} */ one) => h("li", {}, timingText(overview, one)));
+  return card("Timed with", h("ul", {}, sentences), timetable(overview, [schedule, ...related]));
+}
+
+/** @param {import("../route.js").Context} context @returns {Promise<Content>} */
+export async function section({ overview, parameters, signal }) {
+  const found = await get(`sections/${encodeURIComponent(parameters.id)}`, {}, signal);
+  const advice = found.recommendation;
+  const gaps = found.flags.map((/** @type {any} */ flag) => tag(words(flag.meaning), true));
+  return [
+    heading([found.section_id, found.name].filter(Boolean).join(" · "), description(found)),
+    advice && headline(overview, found),
+    card(
+      advice ? `Why: ${advice.reason_code.replaceAll("_", " ")}` : "Left out of the plan",
+      h("p", { id: "reason" }, advice?.reason ?? "Give this section a length, and the next cycle will plan it."),
+      gaps.length > 0 && h("p", {}, gaps),
+    ),
+    card("History and forecast", lifeChart(overview, found)),
+    timing(overview, found),
+    pair(
+      h(
+        "div",
+        { class: "stack" },
+        card("Planned work", plannedWork(overview, found)),
+        card("Past work", pastWork(overview, found)),
+      ),
+      card("Surveys", surveyTable(overview, found)),
+    ),
+  ];
+}
