@@ -27,6 +27,8 @@ mod relax;
 mod response;
 mod rules;
 mod targets;
+#[cfg(test)]
+mod tests;
 mod traffic;
 mod value;
 mod words;

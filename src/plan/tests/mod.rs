@@ -1,0 +1,155 @@
+//! Synthetic networks on the PCI scale, for the planner's tests.
+
+mod aims;
+mod enumeration;
+mod rules;
+mod timing;
+
+use chrono::NaiveDate;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::*;
+use crate::domain::{self, Order, RelationKind, Scale, Section};
+use crate::estimate::{Link, SectionModel};
+
+struct Case {
+    model: Model,
+    policy: Policy,
+    commitments: Vec<Commitment>,
+}
+
+fn rng(seed: u64) -> ChaCha8Rng {
+    ChaCha8Rng::seed_from_u64(seed)
+}
+
+/// Two lanes, a kilometre long, that lose about two and a half points a year.
+fn road(n: usize, x: f64, q: f64) -> SectionModel {
+    SectionModel {
+        section: Section { id: format!("{n:05}"), length_km: Some(1.0), lanes: Some(2.0), ..Section::default() },
+        x,
+        q,
+        g_x: 1.02,
+        lambda_q: 4e-5,
+        k_x: 1.8,
+        k_q: q,
+        capacity: 1.6 * q,
+        ..SectionModel::default()
+    }
+}
+
+impl Case {
+    fn of(sections: Vec<SectionModel>) -> Self {
+        let scale = Scale::built_in("pci").unwrap();
+        let catalogue = domain::catalogue(&[], &scale).unwrap();
+        let policy = Policy::new(Settings::default(), Costs::default(), catalogue, &scale).unwrap();
+        let model = Model {
+            as_of: "2025-01-01".parse().unwrap(),
+            period: policy.period(),
+            scale,
+            sections,
+            links: Vec::new(),
+            effects: policy.catalogue.iter().map(|t| t.effect).collect(),
+            coefficients: Vec::new(),
+            warnings: Vec::new(),
+            spread: Default::default(),
+        };
+        Self { model, policy, commitments: Vec::new() }
+    }
+
+    /// Roads of all kinds, in pairs along a route and pairs side by side.
+    fn random(count: usize, seed: u64) -> Self {
+        let mut rng = rng(seed);
+        let mut any = |n: usize| {
+            let mut road = road(n, rng.random_range(0.0..75.0), 300.0 * rng.random_range(0.0..4.2f64).exp());
+            (road.g_x, road.k_x) = (rng.random_range(1.0..1.04), rng.random_range(1.0..2.5));
+            road.section.length_km = Some(rng.random_range(0.1..1.2));
+            road.section.family = Some(["asphalt", "concrete"][rng.random_range(0..2)].into());
+            road.section.district = Some(["north", "south"][rng.random_range(0..2)].into());
+            road
+        };
+        let mut case = Self::of((0..count).map(&mut any).collect());
+        for n in 0..count {
+            case.link(n, n, None, 0.25);
+            if n % 2 == 1 {
+                case.relate(
+                    n - 1,
+                    n,
+                    if n % 4 == 1 { RelationKind::Substitute } else { RelationKind::Complement },
+                    0.15,
+                );
+            }
+        }
+        case
+    }
+
+    /// Closing `of` moves `share` of the lesser traffic, and its failure a third of that. Today's traffic stays put.
+    fn link(&mut self, on: usize, of: usize, kind: Option<RelationKind>, share: f64) {
+        let sections = &mut self.model.sections;
+        let moved = share
+            * sections[on].q.min(sections[of].q)
+            * if kind == Some(RelationKind::Substitute) { -1.0 } else { 1.0 };
+        let link = Link { on, of, kind, lambda_u: moved / sections[of].capacity, lambda_x: -moved / 300.0 };
+        sections[on].k_q -= link.lambda_u * sections[of].capacity + link.lambda_x * sections[of].x;
+        self.model.links.push(link);
+    }
+
+    fn relate(&mut self, a: usize, b: usize, kind: RelationKind, share: f64) {
+        self.link(a, b, Some(kind), share);
+        self.link(b, a, Some(kind), share);
+    }
+
+    fn lane_km(&self) -> f64 {
+        self.model.sections.iter().map(|s| s.section.length_km.unwrap() * 2.0).sum()
+    }
+
+    /// About 5,000 a lane-kilometre keeps these roads as they are.
+    fn with_budget(mut self, per_lane_km: f64) -> Self {
+        self.policy.settings.budget = Some(Budget::Level(per_lane_km * self.lane_km()));
+        self
+    }
+
+    fn with_horizon(mut self, horizon: usize) -> Self {
+        self.policy.settings.horizon = horizon;
+        self
+    }
+
+    fn order(&mut self, n: usize, period: usize, order: Order) {
+        let date = NaiveDate::from_ymd_opt(2025 + period as i32, 7, 1).unwrap();
+        self.commitments.push(Commitment { section_id: self.model.sections[n].section.id.clone(), date, order });
+    }
+
+    fn inputs(&self) -> Inputs<'_> {
+        let Self { model, policy, commitments } = self;
+        Inputs { model, policy, commitments, previous: None, cancel: None, progress: None }
+    }
+
+    fn plan(&self) -> Programme {
+        let programme = plan(self.inputs()).unwrap();
+        let solved = programme.summary.relaxed.is_some() || self.policy.settings.method != Method::Optimise;
+        assert!(solved || programme.sections.is_empty(), "{:?}", programme.summary.warnings);
+        programme
+    }
+}
+
+fn commit(treatment: &str) -> Order {
+    Order::Committed { treatment: treatment.into(), cost: None }
+}
+
+fn treatments_now(programme: &Programme) -> Vec<Option<&str>> {
+    programme.sections.iter().map(|s| s.now().map(|project| project.treatment.as_str())).collect()
+}
+
+/// The share of the first period's spending in `a` that buys something else in `b`.
+fn moved(a: &Programme, b: &Programme) -> f64 {
+    let changed = a
+        .sections
+        .iter()
+        .zip(treatments_now(b))
+        .filter_map(|(s, other)| s.now().filter(|p| Some(&*p.treatment) != other));
+    changed.map(|project| project.cost).sum::<f64>() / a.summary.outlook[0].agency_cost
+}
+
+fn warns(programme: &Programme, words: &str) -> bool {
+    programme.summary.warnings.iter().any(|warning| warning.contains(words))
+}
