@@ -15,6 +15,7 @@ mod manpage;
 mod model;
 mod observations;
 mod output;
+mod progress;
 mod recommendations;
 mod replay;
 mod restore;

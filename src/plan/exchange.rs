@@ -33,7 +33,7 @@ pub fn improve(
     }
     let mut rng = ChaCha8Rng::seed_from_u64(0);
     let mut path = Path::of(network, schedule);
-    let mut best = market.score(network, tails, &path);
+    let mut best = market.score(network, tails, schedule, &path);
     for trial in 0..TRIALS {
         if !pace.goes_on(trial as f64 / TRIALS as f64)? {
             break;
@@ -44,7 +44,7 @@ pub fn improve(
             continue;
         }
         let other_path = Path::of(network, &other);
-        let score = market.score(network, tails, &other_path);
+        let score = market.score(network, tails, &other, &other_path);
         if score < best - WORTHWHILE * best.abs() && super::audit::check(network, &other, &other_path).is_ok() {
             (*schedule, path, best) = (other, other_path, score);
         }

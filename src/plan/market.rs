@@ -12,7 +12,7 @@ use super::ledger::Ledger;
 use super::long_run::LongRun;
 use super::network::Network;
 use super::pace::Pace;
-use super::path::Path;
+use super::path::{Path, Schedule};
 use super::response::Response;
 use super::rules::{members, set_of};
 use super::targets::Targets;
@@ -23,8 +23,8 @@ use crate::solve::Error;
 
 /// Prices are found on about this many sites, and only finished on a larger network.
 const SAMPLE: usize = 1000;
-/// The last recommendation is kept unless another use of its money returns this much more.
-const LOYALTY: f64 = 0.03;
+/// The traffic that decay drives away may take this much off its cost. More would pay a road to fail.
+const MOST_RELIEF: f64 = 0.25;
 
 fn tune(name: &str, default: f64) -> f64 {
     std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
@@ -36,13 +36,22 @@ pub struct Market {
     pub cutoffs: Array2<f64>,
     pub targets: Targets,
     response: Response,
+    advised: Vec<Advice>,
+}
+
+/// Work that the last cycle recommended for this same period, and what keeping to it adds to its bid.
+#[derive(Clone, Copy)]
+pub struct Advice {
+    pub n: usize,
+    pub k: usize,
+    pub bonus: f64,
 }
 
 /// A schedule, with the prices that it was chosen at.
 pub struct Found {
     pub outcome: Outcome,
     pub market: Market,
-    /// The objective, and the penalty for missed targets.
+    /// The objective, with the penalty for missed targets and the bonus for advice kept.
     pub score: f64,
 }
 
@@ -51,8 +60,8 @@ pub struct Start<'a> {
     /// The relaxed plan's future, and the shadow prices of its budgets.
     pub path: &'a Path,
     pub shadow_prices: Option<&'a [f64]>,
-    /// Each site's remedy in the last recommendations, if they were for the same period.
-    pub advised: &'a [Option<usize>],
+    /// By rising site.
+    pub advised: &'a [Advice],
 }
 
 pub fn search(network: &Network, long_run: &LongRun, start: &Start, pace: &Pace) -> Result<Found, Error> {
@@ -66,16 +75,21 @@ pub fn search(network: &Network, long_run: &LongRun, start: &Start, pace: &Pace)
         cutoffs: Array2::from_shape_fn((long_run.cutoffs.len(), network.periods), blend),
         targets: Targets::new(network),
         response: respond(network, &long_run.tails, start.path),
+        advised: start.advised.to_vec(),
     };
     let mut rounds = Rounds::new(network);
     if let Some(sample) = network.sample(SAMPLE) {
         let tails = LongRun::at(&sample, long_run.cutoffs.clone()).tails;
-        let mut small = Market { response: respond(&sample, &tails, &Path::do_nothing(&sample)), ..market.clone() };
-        small.settle(&sample, &tails, &[], rounds, &pace.part(0.0, 0.3))?;
+        let mut small = Market {
+            response: respond(&sample, &tails, &Path::do_nothing(&sample)),
+            advised: Vec::new(),
+            ..market.clone()
+        };
+        small.settle(&sample, &tails, rounds, &pace.part(0.0, 0.3))?;
         (market.cutoffs, market.targets) = (small.cutoffs, small.targets);
         rounds = rounds.finishing();
     }
-    market.settle(network, &long_run.tails, start.advised, rounds, &pace.part(0.3, 1.0))
+    market.settle(network, &long_run.tails, rounds, &pace.part(0.3, 1.0))
 }
 
 #[derive(Clone, Copy)]
@@ -107,15 +121,8 @@ impl Rounds {
 
 impl Market {
     /// Returns the best schedule of all the rounds.
-    fn settle(
-        &mut self,
-        network: &Network,
-        tails: &[Values],
-        advised: &[Option<usize>],
-        rounds: Rounds,
-        pace: &Pace,
-    ) -> Result<Found, Error> {
-        let (mut best, mut path) = self.round(network, tails, advised);
+    fn settle(&mut self, network: &Network, tails: &[Values], rounds: Rounds, pace: &Pace) -> Result<Found, Error> {
+        let (mut best, mut path) = self.round(network, tails);
         let mut cleared = best.outcome.cutoffs.clone();
         for round in 1..rounds.count {
             if !pace.goes_on(round as f64 / rounds.count as f64)? {
@@ -123,7 +130,7 @@ impl Market {
             }
             self.learn(network, tails, &cleared, &path, rounds.step(round));
             let found;
-            (found, path) = self.round(network, tails, advised);
+            (found, path) = self.round(network, tails);
             cleared.assign(&found.outcome.cutoffs);
             if tune("TRACE", 0.0) > 0.0 {
                 let show =
@@ -137,15 +144,13 @@ impl Market {
         Ok(best)
     }
 
-    fn round(&self, network: &Network, tails: &[Values], advised: &[Option<usize>]) -> (Found, Path) {
+    fn round(&self, network: &Network, tails: &[Values]) -> (Found, Path) {
         let ledger = Ledger::new(network);
         let solve = |(n, tail): (usize, &Values)| self.values(network, n, tail, |t| self.menu(network, &ledger, t, n));
         let values: Vec<Values> = tails.par_iter().enumerate().map(solve).collect();
-        let outcome = auction::hold(network, &Bids { network, market: self, values, advised });
+        let outcome = auction::hold(network, &Bids { network, market: self, values });
         let path = Path::of(network, &outcome.schedule);
-        let kept = advised.iter().enumerate().filter(|&(n, &k)| k == outcome.schedule[[0, n]].map(usize::from));
-        let loyalty: f64 = kept.filter_map(|(n, &k)| Some(self.loyalty(network, n, k?))).sum();
-        let score = self.score(network, tails, &path) - loyalty;
+        let score = self.score(network, tails, &outcome.schedule, &path);
         (Found { outcome, market: self.clone(), score }, path)
     }
 
@@ -163,8 +168,10 @@ impl Market {
         self.response.approach(&respond(network, tails, path), step);
     }
 
-    pub fn score(&self, network: &Network, tails: &[Values], path: &Path) -> f64 {
+    pub fn score(&self, network: &Network, tails: &[Values], schedule: &Schedule, path: &Path) -> f64 {
+        let kept = self.advised.iter().filter(|advice| schedule[[0, advice.n]] == Some(advice.k as u8));
         path.objective(network, tails) + self.targets.penalty(network, path)
+            - kept.map(|advice| advice.bonus).sum::<f64>()
     }
 
     /// Site `n`'s values under a menu for each period.
@@ -178,8 +185,8 @@ impl Market {
         let site = &network.sites[n];
         let stage = |t: usize| {
             let seen = self.response.0[[t, n]];
-            // Whatever it does for other roads, letting this one decay is never a gain.
-            let per_point = (site.prices.per_point(seen.q, seen.usual) + seen.per_point).max(site.prices.upkeep);
+            let own = site.prices.per_point(seen.q, seen.usual);
+            let per_point = own + seen.per_point.max(-MOST_RELIEF * own);
             Stage { wear: site.wear(seen.q), per_point, target: self.targets.charge(network, t, n) }
         };
         tail.after(site, &network.remedies, (0..network.periods).map(stage), menu)
@@ -212,9 +219,9 @@ impl Market {
         network.accounts.of(n, k).map(|a| self.cutoffs[[a, t]]).fold(1.0, f64::max)
     }
 
-    /// What keeping to the last recommendation adds to a first-period bid.
-    pub fn loyalty(&self, network: &Network, n: usize, k: usize) -> f64 {
-        LOYALTY * network.sites[n].costs[k] * self.cutoff(network, 0, n, k)
+    fn bonus(&self, n: usize, k: usize) -> f64 {
+        let advice = self.advised.binary_search_by_key(&(n, k), |advice| (advice.n, advice.k));
+        advice.map_or(0.0, |i| self.advised[i].bonus)
     }
 }
 
@@ -239,7 +246,6 @@ struct Bids<'a> {
     network: &'a Network<'a>,
     market: &'a Market,
     values: Vec<Values>,
-    advised: &'a [Option<usize>],
 }
 
 impl Bidder for Bids<'_> {
@@ -248,8 +254,7 @@ impl Bidder for Bids<'_> {
     fn worth(&self, state: &State, t: usize, n: usize, k: usize) -> f64 {
         let remedy = &self.network.remedies[k];
         let diverted = self.market.response.0[[t, n]].per_taken_later * remedy.treatment.capacity_taken;
-        let advised = t == 0 && self.advised.get(n) == Some(&Some(k));
-        let loyalty = if advised { self.market.loyalty(self.network, n, k) } else { 0.0 };
+        let loyalty = if t == 0 { self.market.bonus(n, k) } else { 0.0 };
         self.values[n].saving(t, state.x[n], remedy) - diverted + loyalty
     }
 }

@@ -172,8 +172,8 @@ impl<'a> Site<'a> {
         (self.model.g_x * x + self.wear(q)).clamp(0.0, self.worst)
     }
 
-    /// The next period's traffic after `q`, were neither work nor condition to move any.
-    pub fn next_usual(&self, q: f64) -> f64 {
+    /// The next period's traffic after `q`, with no work and today's conditions.
+    pub fn next_traffic(&self, q: f64) -> f64 {
         self.model.g_q * q + self.inflow
     }
 }

@@ -6,15 +6,17 @@ use ndarray::Array2;
 
 use super::auction::Outcome;
 use super::long_run::LongRun;
-use super::market::{self, Found, Start};
+use super::market::{self, Advice, Found, Start};
 use super::network::Network;
 use super::pace::Pace;
 use super::path::Path;
-use super::{Inputs, Programme, Relaxed, SectionPlan, exchange, relax};
+use super::{BudgetUse, Inputs, Programme, Relaxed, SectionPlan, exchange, relax};
 use crate::solve::{self, Error};
 
 /// Whole treatments cannot use a more exact relaxed plan.
 const TOLERANCE: f64 = 1e-4;
+/// The last recommendation is kept unless another use of its money returns this much more.
+const LOYALTY: f64 = 0.03;
 
 /// A schedule, and what is known of how it was reached.
 pub struct Choice {
@@ -44,8 +46,8 @@ pub fn choose(network: &Network, long_run: &LongRun, inputs: Inputs) -> Result<C
     let Found { mut outcome, market, .. } = market::search(network, long_run, &start, &pace.part(0.3, 0.95))?;
     exchange::improve(network, &long_run.tails, &market, &mut outcome.schedule, &pace.part(0.95, 1.0))?;
     // A bid's bonus for having been advised is no saving, and must not be reported as one.
-    for (n, k) in advised.iter().enumerate().filter_map(|(n, k)| Some((n, (*k)?))) {
-        outcome.opening_bids[n * network.remedies.len() + k] -= market.loyalty(network, n, k);
+    for Advice { n, k, bonus } in advised {
+        outcome.opening_bids[n * network.remedies.len() + k] -= bonus;
     }
     if !pace.goes_on(1.0)? {
         warnings.push(
@@ -114,12 +116,16 @@ impl<'a> Last<'a> {
         (0..network.periods).map(|t| self.shifted(prices, t)).collect()
     }
 
-    fn advised(&self, network: &Network) -> Vec<Option<usize>> {
-        let remedy = |section: &Option<&SectionPlan>| {
+    fn advised(&self, network: &Network) -> Vec<Advice> {
+        let budgets = &self.programme.summary.budgets;
+        let advice = |(n, section): (usize, &Option<&SectionPlan>)| {
             let project = section.filter(|_| self.elapsed == 0)?.now()?;
-            network.remedies.iter().position(|remedy| remedy.treatment.name == project.treatment)
+            let k = network.remedies.iter().position(|remedy| remedy.treatment.name == project.treatment)?;
+            let drawn = |b: &&BudgetUse| network.accounts.of(n, k).any(|a| network.accounts.list[a].name == b.name);
+            let cutoff = 1.0 + budgets.iter().filter(drawn).map(|b| b.shadow_price[0]).fold(0.0, f64::max);
+            Some(Advice { n, k, bonus: LOYALTY * cutoff * network.sites[n].costs[k] })
         };
-        self.sections.iter().map(remedy).collect()
+        self.sections.iter().enumerate().filter_map(advice).collect()
     }
 
     fn shifted<T: Copy>(&self, by_period: &[T], t: usize) -> Option<T> {

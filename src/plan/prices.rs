@@ -102,16 +102,18 @@ impl Prices {
 
     /// A period that starts at deterioration `x`, over what it would cost on a new and open road.
     ///
-    /// `usual` is the traffic had neither work nor condition moved any. A trip that is lost or gained
+    /// `usual` is the traffic were every road new and open. A trip that is lost or gained
     /// counts for half of one that stays (the rule of a half), so driving traffic away saves nothing.
     pub fn period(&self, x: f64, q: f64, usual: f64, taken: f64) -> PeriodCost {
-        let user = self.per_vehicle(x, taken) * (q + usual) / 2.0 + self.queue * self.excess(q, taken).powi(2);
+        // A queue that is there without any work is not the pavement's to answer for.
+        let queue = self.queue * (self.excess(q, taken).powi(2) - self.excess(q, 0.0).powi(2));
+        let user = self.per_vehicle(x, taken) * (q + usual) / 2.0 + queue;
         PeriodCost { user, upkeep: self.upkeep * x.max(0.0) }
     }
 
     /// What taking a share of capacity adds to a period's cost, with the traffic as given.
     pub(super) fn disruption(&self, q: f64, usual: f64, taken: f64) -> f64 {
-        self.period(0.0, q, usual, taken).user - self.period(0.0, q, usual, 0.0).user
+        self.period(0.0, q, usual, taken).user
     }
 
     /// The rise in a period's cost with one more point of deterioration.
@@ -121,7 +123,7 @@ impl Prices {
 
     /// The rise in a period's cost with one more vehicle a day.
     pub(super) fn per_added_vehicle(&self, x: f64, q: f64, taken: f64) -> f64 {
-        self.per_vehicle(x, taken) / 2.0 + 2.0 * self.queue * self.excess(q, taken)
+        self.per_vehicle(x, taken) / 2.0 + 2.0 * self.queue * (self.excess(q, taken) - self.excess(q, 0.0))
     }
 
     fn per_vehicle(&self, x: f64, taken: f64) -> f64 {

@@ -80,6 +80,7 @@ fn facility(network: &Network, n: usize, tail: &Values, idle: &Path) -> Facility
         e: prices.running / 2.0 * usual + prices.upkeep,
         c: prices.work_zone / 2.0 * taken_per_point,
 
+        r: prices.work_zone / 2.0 * taken_per_point * usual,
         d: prices.queue,
         x_limit: site.floor.x,
         m: site.floor.square + site.floor.linear / span,

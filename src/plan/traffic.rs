@@ -27,7 +27,7 @@ impl<'a> State<'a> {
         self.demand[n].max(0.0)
     }
 
-    /// The traffic had neither work nor condition moved any.
+    /// The traffic were every road new and open.
     pub fn usual(&self, n: usize) -> f64 {
         self.usual[n].max(0.0)
     }
@@ -69,12 +69,13 @@ impl<'a> State<'a> {
     fn open_period(&mut self) {
         self.taken.fill(0.0);
         for (n, site) in self.network.sites.iter().enumerate() {
-            self.demand[n] = site.next_usual(self.q(n));
-            self.usual[n] = site.next_usual(self.usual(n));
+            self.demand[n] = site.next_traffic(self.q(n));
+            self.usual[n] = site.next_traffic(self.usual(n));
         }
         for (site, x) in self.network.sites.iter().zip(&self.x) {
             for pull in &site.pulls {
                 self.demand[pull.on] += pull.per_point * (x - site.x);
+                self.usual[pull.on] -= pull.per_point * site.x;
             }
         }
     }

@@ -5,17 +5,17 @@ use super::*;
 #[test]
 fn a_stated_floor_holds_for_its_family_when_there_is_money() {
     let mut case = Case::random(100, 1).with_horizon(15);
-    let share_under_58 = |case: &Case, family: &str| {
+    let share_under_63 = |case: &Case, family: &str| {
         let plans =
             case.plan().sections.into_iter().zip(&case.model.sections).filter(|(_, m)| m.section.family() == family);
         let later: Vec<f32> = plans.flat_map(|(plan, _)| plan.condition[8..].to_vec()).collect();
-        later.iter().filter(|&&pci| pci < 58.0).count() as f64 / later.len() as f64
+        later.iter().filter(|&&pci| pci < 63.0).count() as f64 / later.len() as f64
     };
     case.policy.costs.upkeep_per_lane_km = 0.0;
     case.policy.costs.failed_road_surcharge = 0.02;
-    assert!(share_under_58(&case, "asphalt") > 0.15);
-    case.policy.settings.family_floor.insert("Asphalt".into(), 60.0);
-    assert!(share_under_58(&case, "asphalt") < 0.02 && share_under_58(&case, "concrete") > 0.15);
+    assert!(share_under_63(&case, "asphalt") > 0.15);
+    case.policy.settings.family_floor.insert("Asphalt".into(), 65.0);
+    assert!(share_under_63(&case, "asphalt") < 0.02 && share_under_63(&case, "concrete") > 0.15);
 }
 
 #[test]
@@ -32,7 +32,7 @@ fn limits_out_of_reach_give_a_plan_that_names_them() {
 
 #[test]
 fn targets_that_the_plain_plan_misses_are_met() {
-    for (average, share_poor) in [(Some(74.0), None), (None, Some(0.04))] {
+    for (average, share_poor) in [(Some(80.0), None), (None, Some(0.01))] {
         let mut case = Case::random(200, 3).with_horizon(15).with_budget(9_000.0);
         let meets = |programme: Programme| {
             let held = |c: Condition| average.is_none_or(|a| c.average >= a) && share_poor.is_none_or(|p| c.poor <= p);

@@ -30,12 +30,12 @@ fn parallel_routes_are_worked_apart() {
 
 #[test]
 fn sections_of_one_route_are_worked_together() {
-    // The second becomes eligible a year after the first.
-    let mut case = pair([41.0, 38.0], RelationKind::Complement);
+    let mut case = pair([46.0, 43.0], RelationKind::Complement);
     let together = first_periods(&case);
     assert_eq!(together[0], together[1]);
     case.policy.settings.traffic_responds = false;
-    assert_eq!(first_periods(&case), [0, 1]);
+    let apart = first_periods(&case);
+    assert!(apart[0] < apart[1], "the worse one goes first: {apart:?}");
 }
 
 #[test]
@@ -43,6 +43,7 @@ fn a_road_is_not_left_to_decay_so_that_its_traffic_leaves() {
     let mut case = Case::of(vec![road(0, 60.0, 8000.0)]);
     case.model.links.push(Link { on: 0, of: 0, kind: None, lambda_x: -200.0, lambda_u: 0.0 });
     case.model.sections[0].k_q += 200.0 * 60.0;
+    case.model.sections[0].capacity = 32_000.0;
     case.policy.settings.floor_weight = 0.0;
     let section = &case.plan().sections[0];
     assert!(section.now().is_some() && section.condition[1..].iter().all(|&pci| pci > 55.0), "{section:?}");
@@ -50,7 +51,7 @@ fn a_road_is_not_left_to_decay_so_that_its_traffic_leaves() {
 
 #[test]
 fn each_section_is_told_why() {
-    let conditions = [(50.0, 20_000.0), (50.0, 400.0), (3.0, 900.0), (50.0, 900.0), (50.0, 900.0), (5.0, 900.0)];
+    let conditions = [(35.0, 20_000.0), (35.0, 4_000.0), (3.0, 900.0), (50.0, 900.0), (50.0, 900.0), (5.0, 900.0)];
     let mut case = Case::of(conditions.iter().enumerate().map(|(n, &(x, q))| road(n, x, q)).collect());
     let date = "2022-06-01".parse().unwrap();
     case.model.sections[3].last_work =
