@@ -1,37 +1,234 @@
 //! Takes files and database rows into the store.
 
+use std::collections::HashMap;
+use std::fs::{self, File};
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
-use std::time::Instant;
+use std::time::{Duration, Instant, SystemTime};
 
-use chrono::{DateTime, Utc};
+use anyhow::Context;
+use chrono::{DateTime, Datelike, Utc};
+use tracing::{debug, info, warn};
 
 use crate::config::Config;
-use crate::store::Store;
+use crate::ingest::{self, Database, ReadError, Rules};
+use crate::store::{Delivery, Store};
+
+/// Sets a database's name apart from a file's among the sources.
+const DATABASE: &str = "database:";
+/// Endings of files that are still being written, or that are not data.
+const NOT_DATA: [&str; 13] = [
+    "~", "#", ".part", ".partial", ".filepart", ".tmp", ".temp", ".crdownload", ".download", ".swp", ".bak", ".lock", ".md",
+];
+const FIRST_RETRY: Duration = Duration::from_secs(2);
+const LAST_RETRY: Duration = Duration::from_secs(900);
 
 /// The files in the inbox and its folders that are meant as data, in the order to take them.
-pub fn inbox_files(_config: &Config) -> std::io::Result<Vec<PathBuf>> {
-    todo!()
+pub fn inbox_files(config: &Config) -> io::Result<Vec<PathBuf>> {
+    let (mut files, mut folders) = (Vec::new(), vec![config.inbox.clone()]);
+    while let Some(folder) = folders.pop() {
+        let entries = match fs::read_dir(&folder) {
+            Err(error) if folder != config.inbox => {
+                debug!("cannot list {}: {error}", folder.display());
+                continue;
+            }
+            entries => entries?,
+        };
+        for entry in entries {
+            let entry = entry?;
+            let path = entry.path();
+            if !may_be_data(&entry.file_name().to_string_lossy()) || is_own(config, &path) {
+                continue;
+            }
+            // A link to a folder is not followed, since it could lead back here.
+            if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+                folders.push(path);
+            } else if let Some(metadata) = fs::metadata(&path).ok().filter(fs::Metadata::is_file)
+                && config.ingest.rules_for(&source_name(config, &path)).is_some()
+            {
+                files.push((metadata.modified().unwrap_or(SystemTime::UNIX_EPOCH), path));
+            }
+        }
+    }
+    // Oldest first, so that a correction supersedes what it corrects.
+    files.sort_unstable();
+    Ok(files.into_iter().map(|(_, path)| path).collect())
+}
+
+fn may_be_data(name: &str) -> bool {
+    let name = name.to_lowercase();
+    let stem = name.split(['.', '-']).next().unwrap_or_default();
+    !(name.starts_with(['.', '~'])
+        || NOT_DATA.iter().any(|ending| name.ends_with(ending))
+        || ["readme", "license", "__macosx"].contains(&stem)
+        || ["thumbs.db", "desktop.ini", "pavecast.toml"].contains(&name.as_str()))
+}
+
+/// The store and its side files, should they lie in the inbox.
+fn is_own(config: &Config, path: &Path) -> bool {
+    path.as_os_str().as_encoded_bytes().starts_with(config.database.as_os_str().as_encoded_bytes())
+}
+
+/// A file is known by its path within the inbox.
+pub fn source_name(config: &Config, path: &Path) -> String {
+    path.strip_prefix(&config.inbox).unwrap_or(path).to_string_lossy().into_owned()
 }
 
 /// Takes one complete file, unless it is already in as these settings read it. A file that cannot
 /// be read is recorded as such; an error means that the store failed, and the file should be tried again.
-pub fn take_file(_store: &mut Store, _config: &Config, _path: &Path, _now: DateTime<Utc>) -> anyhow::Result<()> {
-    todo!()
+pub fn take_file(store: &mut Store, config: &Config, path: &Path, now: DateTime<Utc>) -> anyhow::Result<()> {
+    let source = &source_name(config, path);
+    let Some(rules) = config.ingest.rules_for(source) else { return Ok(()) };
+    let stamp = || fs::metadata(path).ok().map(|metadata| (metadata.len(), metadata.modified().ok()));
+    let before = stamp();
+    let (mut file, digest) = match open(path) {
+        Ok(opened) => opened,
+        Err(ReadError::Io(error)) if error.kind() == ErrorKind::NotFound => return Ok(()),
+        Err(error) => return fail(store, source, &error.to_string()),
+    };
+    let delivery = Delivery { source, digest: &digest, rules: &rules.fingerprint(), replace: rules.replace, at: now };
+    if is_copy(store, config, &delivery, rules)? {
+        return store.clear_failure(source);
+    }
+    take(store, &delivery, &mut file, rules, || stamp() == before)
+}
+
+fn open(path: &Path) -> Result<(File, String), ReadError> {
+    let file = File::open(path)?;
+    ingest::check_size(file.metadata()?.len())?;
+    let digest = ingest::digest(&file)?;
+    Ok((file, digest))
+}
+
+/// Whether a new name only holds what was read under another. If that other has gone, its history moves to the new name.
+fn is_copy(store: &mut Store, config: &Config, new: &Delivery, rules: &Rules) -> anyhow::Result<bool> {
+    if store.last_read(new.source)?.is_some() {
+        return Ok(false);
+    }
+    let Some(original) = store.source_of(new.digest)?.filter(|name| !name.starts_with(DATABASE)) else { return Ok(false) };
+    let is_latest = store.last_read(&original)?.is_some_and(|last| last.digest == new.digest);
+    if is_latest && !config.inbox.join(&original).exists() {
+        store.rename_source(&original, new.source)?;
+        return Ok(false);
+    }
+    Ok(config.ingest.rules_for(&original).is_none_or(|theirs| theirs == rules))
+}
+
+fn take(store: &mut Store, new: &Delivery, file: &mut File, rules: &Rules, unchanged: impl Fn() -> bool) -> anyhow::Result<()> {
+    let source = new.source;
+    // What was retracted stays out, whatever the settings, until its content changes.
+    if store.last_read(source)?.is_some_and(|last| last.digest == new.digest && (last.rules == new.rules || last.retracted)) {
+        return store.clear_failure(source);
+    }
+    if store.stands_refused(new)? {
+        return Ok(());
+    }
+    match ingest::read(file, rules, new.at.year()) {
+        _ if !unchanged() => warn!("{source} changed while it was read, and waits for the next scan"),
+        Ok(mut batch) => {
+            let import = store.load(new, &mut batch)?;
+            let (records, rejected, warnings) = (import.records, import.rejected, batch.problems.warnings);
+            info!(records, rejected, warnings, "took in {source}");
+            for problem in batch.problems.listed.iter().filter(|p| p.origin.is_none() || !p.warning).take(3) {
+                warn!("{source}: {problem}");
+            }
+        }
+        Err(ReadError::Refused(reason)) => {
+            warn!("cannot read {source}: {reason}");
+            store.refuse(new, &reason)?;
+        }
+        Err(ReadError::Io(error)) => return Err(error).with_context(|| format!("cannot read {source} through")),
+    }
+    Ok(())
+}
+
+fn fail(store: &mut Store, source: &str, reason: &str) -> anyhow::Result<()> {
+    if store.set_failure(source, reason)? {
+        warn!("cannot read {source}: {reason}");
+    }
+    Ok(())
 }
 
 /// The configured databases, each with its own polling interval and back-off.
 #[derive(Default)]
-pub struct Databases {}
+pub struct Databases {
+    schedules: HashMap<String, Schedule>,
+}
+
+struct Schedule {
+    /// As it was configured at the last poll. A change makes it due at once.
+    database: Database,
+    due: Instant,
+    failures: u32,
+}
 
 impl Databases {
-    /// Polls those that are due. An outage is recorded; an error means that the store failed.
-    pub fn poll(
-        &mut self,
-        _store: &mut Store,
-        _config: &Config,
-        _clock: Instant,
-        _now: DateTime<Utc>,
-    ) -> anyhow::Result<()> {
-        todo!()
+    /// Polls those that are due, and forgets the failures of sources that have gone.
+    /// An outage is recorded; an error means that the store failed.
+    pub fn poll(&mut self, store: &mut Store, config: &Config, clock: Instant, now: DateTime<Utc>) -> anyhow::Result<()> {
+        forget_gone(store, config)?;
+        for database in &config.ingest.databases {
+            let last = self.schedules.get(&database.name).filter(|last| last.database == *database);
+            if last.is_some_and(|last| clock < last.due) {
+                continue;
+            }
+            let began = Instant::now();
+            let failures = if query(store, database, now)? { 0 } else { last.map_or(0, |last| last.failures) + 1 };
+            let due = clock + began.elapsed() + wait(database.interval, failures);
+            self.schedules.insert(database.name.clone(), Schedule { database: database.clone(), due, failures });
+        }
+        Ok(())
+    }
+}
+
+/// The wait doubles with each failure in a row.
+fn wait(interval: Duration, failures: u32) -> Duration {
+    match failures.checked_sub(1) {
+        None => interval,
+        Some(doublings) => (FIRST_RETRY.min(interval) * (1 << doublings.min(20))).min(LAST_RETRY),
+    }
+}
+
+/// Says whether the database answered.
+fn query(store: &mut Store, database: &Database, now: DateTime<Utc>) -> anyhow::Result<bool> {
+    let (source, rules) = (&format!("{DATABASE}{}", database.name), &database.rules);
+    let mut file = match database.fetch() {
+        Ok(file) => file,
+        Err(error) => return fail(store, source, &format!("{error:#}")).map(|()| false),
+    };
+    // A table is often empty for a moment while it is reloaded, which is no reason to withdraw its rows.
+    if file.metadata()?.len() == 0 {
+        return store.clear_failure(source).map(|()| true);
+    }
+    let (digest, replace) = (&ingest::digest(&file)?, rules.replace.or(Some(true)));
+    let delivery = Delivery { source, digest, rules: &rules.fingerprint(), replace, at: now };
+    take(store, &delivery, &mut file, rules, || true).map(|()| true)
+}
+
+fn forget_gone(store: &mut Store, config: &Config) -> anyhow::Result<()> {
+    for (source, _) in store.failures()? {
+        let present = match source.strip_prefix(DATABASE) {
+            Some(name) => config.ingest.databases.iter().any(|database| database.name == name),
+            // A name that was not valid text cannot be looked up again.
+            None if source.contains(char::REPLACEMENT_CHARACTER) => {
+                inbox_files(config).unwrap_or_default().iter().any(|path| source_name(config, path) == source)
+            }
+            None => config.inbox.join(&source).exists() && config.ingest.rules_for(&source).is_some(),
+        };
+        if !present {
+            store.clear_failure(&source)?;
+        }
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn retries_back_off_to_a_quarter_of_an_hour() {
+        let waits = [0, 1, 2, 3, 9, 10, 5_000].map(|failures| wait(Duration::from_secs(300), failures).as_secs());
+        assert_eq!(waits, [300, 2, 4, 8, 512, 900, 900]);
     }
 }

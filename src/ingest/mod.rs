@@ -1,34 +1,54 @@
 //! Bytes or query rows in; records and a list of problems out.
+//!
+//! `format` makes tables of a file. For each, `header` and `layout` find the columns, `profile`
+//! settles how they are written, and `rows` makes records, which `batch` gives out in order of key.
 
-use std::path::Path;
+mod batch;
+mod cells;
+mod column;
+mod database;
+mod dates;
+mod format;
+mod geometry;
+mod header;
+mod layout;
+mod limits;
+mod numbers;
+mod problems;
+mod profile;
+mod reader;
+mod record;
+mod rows;
+mod rules;
+mod settings;
+mod sorter;
+mod table;
 
-use serde::Deserialize;
+use std::fs::File;
+use std::io::{self, Read};
 
-use crate::domain::{Invalid, Scale};
+use sha2::{Digest, Sha256};
 
-/// `[columns]`
-#[derive(Debug, Clone, Default, PartialEq, Deserialize)]
-pub struct Columns {}
+pub use batch::Batch;
+pub use database::Database;
+pub use format::check_size;
+pub use problems::ReadError;
+pub use record::{Day, Decision, Field, Job, Key, Link, Record, Value};
+pub use rules::Rules;
+pub use settings::{Columns, InputSettings, Settings, SourceSettings};
 
-/// `[input]`: how every source is read, unless its own entry says otherwise.
-#[derive(Debug, Clone, Default, PartialEq, Deserialize)]
-pub struct InputSettings {}
+/// Reads a file of any format. `this_year` places two-digit years.
+pub fn read(file: &mut File, rules: &Rules, this_year: i32) -> Result<Batch, ReadError> {
+    reader::read(format::open(file, rules)?, rules, this_year)
+}
 
-/// `[[source]]`: a file pattern or a database query.
-#[derive(Debug, Clone, Default, PartialEq, Deserialize)]
-pub struct SourceSettings {}
-
-#[derive(Debug, Clone, PartialEq)]
-pub struct Settings {}
-
-impl Settings {
-    pub fn new(
-        _columns: Columns,
-        _input: InputSettings,
-        _sources: Vec<SourceSettings>,
-        _scale: &Scale,
-        _folder: &Path,
-    ) -> Result<Self, Invalid> {
-        Ok(Self {})
+/// The SHA-256 of the content, in hexadecimal.
+pub fn digest(mut content: impl Read) -> io::Result<String> {
+    let (mut hash, mut buffer) = (Sha256::new(), [0; 16 << 10]);
+    loop {
+        match content.read(&mut buffer)? {
+            0 => return Ok(hash.finalize().iter().map(|byte| format!("{byte:02x}")).collect()),
+            count => hash.update(&buffer[..count]),
+        }
     }
 }

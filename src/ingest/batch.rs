@@ -1,0 +1,128 @@
+//! What one source gave: a record for each key, once repeats and conflicts are settled.
+
+use std::io;
+
+use super::problems::{Problems, quoted};
+use super::record::{Field, Job, Record, Value};
+use super::rules::Conflicts;
+use super::sorter::Sorted;
+
+/// More work than this on one section in one day is a sign of a wrong key.
+const JOBS_A_DAY: usize = 100;
+
+pub struct Batch {
+    /// The name of each table, if it is a sheet.
+    pub sheets: Vec<Option<String>>,
+    /// Complete once every record has been taken.
+    pub problems: Problems,
+    /// Records that another row had given already.
+    pub repeats: usize,
+    sorted: Sorted,
+    rule: Conflicts,
+    keys: usize,
+    conflicts: usize,
+    closed: bool,
+}
+
+impl Batch {
+    pub(super) fn new(sheets: Vec<Option<String>>, problems: Problems, sorted: Sorted, rule: Conflicts) -> Self {
+        Self { sheets, problems, repeats: 0, sorted, rule, keys: 0, conflicts: 0, closed: false }
+    }
+
+    /// The next record in order of key.
+    pub fn next_record(&mut self) -> io::Result<Option<Record>> {
+        let Some(mut kept) = self.sorted.pop()? else {
+            self.close();
+            return Ok(None);
+        };
+        let (mut distinct, mut conflict) = (Vec::new(), false);
+        while self.sorted.peek().is_some_and(|next| next.key == kept.key) {
+            let Some(next) = self.sorted.pop()? else { break };
+            if let (Conflicts::Mean, Value::Number(a), Value::Number(b)) = (self.rule, &kept.value, &next.value) {
+                distinct.extend([a, b].map(|number| number.to_bits()));
+                distinct.sort_unstable();
+                distinct.dedup();
+            }
+            if next.value == kept.value {
+                self.repeats += 1;
+            } else if matches!(kept.key.field, Field::Work | Field::Commitment) {
+                self.add_job(&mut kept, next);
+            } else {
+                conflict = true;
+                self.settle(&mut kept, next);
+            }
+        }
+        if distinct.len() > 1 && kept.key.field.kind() != "sections" {
+            let sum: f64 = distinct.iter().map(|&bits| f64::from_bits(bits)).sum();
+            kept.value = Value::Number(sum / distinct.len() as f64);
+        }
+        self.keys += 1;
+        self.conflicts += usize::from(conflict);
+        Ok(Some(kept))
+    }
+
+    fn settle(&mut self, kept: &mut Record, next: Record) {
+        let show = |value: &Value| match value {
+            Value::Number(number) => number.to_string(),
+            Value::Text(text) => quoted(text),
+        };
+        self.report(kept, &next, &format!("{} here and {}", show(&next.value), show(&kept.value)));
+        if self.rule != Conflicts::First {
+            *kept = next;
+        }
+    }
+
+    /// A section may get several treatments in a day. Only two accounts of the same one conflict.
+    fn add_job(&mut self, kept: &mut Record, next: Record) {
+        let jobs = |record: &Record| match &record.value {
+            Value::Text(text) => serde_json::from_str::<Vec<Job>>(text).unwrap_or_default(),
+            Value::Number(_) => Vec::new(),
+        };
+        let mut all = jobs(kept);
+        for job in jobs(&next) {
+            match all.iter().position(|other| (other.commitment, &other.treatment) == (job.commitment, &job.treatment)) {
+                Some(i) if all[i] == job => self.repeats += 1,
+                Some(i) => {
+                    self.report(kept, &next, "one treatment with different details here and");
+                    if self.rule != Conflicts::First {
+                        all[i] = job;
+                    }
+                }
+                None if all.len() < JOBS_A_DAY => all.push(job),
+                None => self.problems.reject(next.origin, None, format!("over {JOBS_A_DAY} treatments in one day")),
+            }
+        }
+        all.sort_by(|a, b| a.treatment.cmp(&b.treatment));
+        kept.value = Value::json(&all);
+    }
+
+    fn report(&mut self, kept: &Record, next: &Record, values: &str) {
+        let key = &kept.key;
+        let averaged = matches!(key.field, Field::Condition | Field::Aadt | Field::Esal);
+        let outcome = match self.rule {
+            Conflicts::First => "the first is kept",
+            Conflicts::Mean if averaged => "the mean is kept",
+            _ => "the last is kept",
+        };
+        let date = key.day.date().map(|date| format!(" on {date}")).unwrap_or_default();
+        let sheet = self.sheets[kept.origin.table as usize].as_ref().filter(|_| kept.origin.table != next.origin.table);
+        let line = format!("line {}{}", kept.origin.line, sheet.map(|name| format!(" of {name}")).unwrap_or_default());
+        let column = if key.field == Field::Condition { &key.tag } else { key.field.name() };
+        let reason = format!("conflict: {}{date} has {values} on {line}; {outcome}", quoted(&key.section));
+        self.problems.warn(next.origin, Some(column), reason);
+    }
+
+    fn close(&mut self) {
+        if std::mem::replace(&mut self.closed, true) {
+            return;
+        }
+        if self.conflicts >= 5 && 4 * self.conflicts >= self.keys {
+            self.problems.note(format!(
+                "{} of {} values conflict; if an id is made of several columns, set section_id = {{ join = [...] }}, \
+                 or if sheets repeat one another, set `sheet`",
+                self.conflicts, self.keys
+            ));
+        }
+        self.problems.close();
+    }
+}

@@ -1,0 +1,126 @@
+//! Reads one row's cells as texts, numbers and dates, and sets aside those that are none.
+
+use chrono::NaiveDate;
+
+use super::column::Column;
+use super::dates;
+use super::layout::{Binding, Content, Layout};
+use super::limits::TEXT_CHARS;
+use super::problems::{Problems, quoted};
+use super::profile::{ROUGHNESS_DIVIDE, unit_hint};
+use super::record::Origin;
+use super::rules::{DateOrder, Rules};
+use super::table::Row;
+
+/// What databases and spreadsheets write for nothing.
+const NOTHING: [&str; 8] = ["na", "n/a", "#n/a", "null", "<null>", "\\n", "-", "nan"];
+
+/// The cell was set aside, and the reason is on the list.
+#[derive(Debug, Clone, Copy)]
+pub struct SetAside;
+
+pub struct Cells<'r> {
+    pub layout: &'r Layout<'r>,
+    pub rules: &'r Rules,
+    pub row: &'r Row<'r>,
+    pub origin: Origin,
+    pub this_year: i32,
+    pub problems: &'r mut Problems,
+    pub rejected: bool,
+}
+
+impl<'r> Cells<'r> {
+    /// The first of a column's cells that says anything.
+    pub fn content(&self, column: Column) -> Option<(&'r Binding<'r>, Content<'r>)> {
+        let is_id = matches!(column, Column::SectionId | Column::OtherId);
+        let is_nothing = |text: &str| NOTHING.iter().any(|word| word.eq_ignore_ascii_case(text));
+        let said = |content: &Content| !is_nothing(&content.text) || (is_id && content.text.eq_ignore_ascii_case("na"));
+        self.layout.all(column).find_map(|binding| Some((binding, binding.content(self.row).filter(said)?)))
+    }
+
+    pub fn text(&mut self, column: Column) -> Option<String> {
+        let (binding, content) = self.content(column)?;
+        if content.text.len() > TEXT_CHARS && content.text.chars().count() > TEXT_CHARS {
+            self.reject_cell(binding, &content, &format!("is longer than the limit of {TEXT_CHARS} characters"));
+            return None;
+        }
+        Some(content.text.into_owned())
+    }
+
+    /// A text without which the row means nothing.
+    pub fn required(&mut self, column: Column, name: &str) -> Result<String, SetAside> {
+        if self.content(column).is_none() {
+            return Err(self.reject(column, format!("the {name} is missing")));
+        }
+        self.text(column).ok_or(SetAside)
+    }
+
+    pub fn number(&mut self, column: Column) -> Option<f64> {
+        let (binding, content) = self.content(column)?;
+        self.read_number(binding, &content).ok()
+    }
+
+    pub fn read_number(&mut self, binding: &Binding, content: &Content) -> Result<f64, SetAside> {
+        let known = binding.known;
+        // A configured mark holds for every cell; one that was inferred, only for cells that leave a doubt.
+        let value = content.number(known).and_then(|written| match self.rules.decimal {
+            Some(mark) => written.with(mark),
+            None => written.certain().or_else(|| written.with(binding.decimal?)),
+        });
+        let Some(value) = value.map(|value| value * binding.multiplier) else {
+            return Err(self.reject_cell(binding, content, "is not a number"));
+        };
+        let [low, high] = known.range.unwrap_or([f64::MIN, f64::MAX]);
+        let other_unit = match known.name.as_str() {
+            "iri_m_km" => (ROUGHNESS_DIVIDE..1_200.0).contains(&value),
+            "iri_in_mi" => value > 0.0 && value < ROUGHNESS_DIVIDE,
+            _ => false,
+        };
+        if !(low..=high).contains(&value) {
+            let [low, high] = [low, high].map(|end| (end * 1e4).round() / 1e4);
+            let hint = if other_unit { format!(", and {}", unit_hint(&known.name)) } else { String::new() };
+            let reason = format!("is outside {low} to {high}, the range of {}{hint}", known.name);
+            return Err(self.reject_cell(binding, content, &reason));
+        } else if let Some(reason) = &binding.distrust {
+            return Err(self.reject_cell(binding, content, &format!("is in a column that {reason}")));
+        } else if other_unit {
+            let reason = format!("{} {}", quoted(&content.text), unit_hint(&known.name));
+            self.problems.warn(self.origin, Some(&binding.label), reason);
+        }
+        Ok(value * known.factor)
+    }
+
+    /// Reports nothing: a date that is not needed is no fault.
+    pub fn try_date(&self, column: Column) -> Option<NaiveDate> {
+        let (binding, content) = self.content(column)?;
+        dates::parse(&content.text, self.this_year)?.date(binding.order)
+    }
+
+    /// Sets a date aside, for the reason that `try_date` found none.
+    pub fn reject_date(&mut self, column: Column) -> SetAside {
+        let Some((binding, content)) = self.content(column) else {
+            return self.reject(column, "the date is missing".into());
+        };
+        let reason = match (dates::parse(&content.text, self.this_year), binding.order) {
+            (None, _) => "is not a date",
+            (Some(_), DateOrder::MonthFirst) => "is not a date with the month first, as the column is read",
+            (Some(_), DateOrder::DayFirst) => "is not a date with the day first, as the column is read",
+        };
+        self.reject_cell(binding, &content, reason)
+    }
+
+    pub fn reject(&mut self, column: Column, reason: String) -> SetAside {
+        let label = self.layout.all(column).next().map(|binding| binding.label.as_str());
+        self.reject_at(label, reason)
+    }
+
+    pub fn reject_cell(&mut self, binding: &Binding, content: &Content, reason: &str) -> SetAside {
+        self.reject_at(Some(&binding.label), format!("{} {reason}", quoted(&content.text)))
+    }
+
+    pub fn reject_at(&mut self, label: Option<&str>, reason: String) -> SetAside {
+        self.rejected = true;
+        self.problems.reject(self.origin, label, reason);
+        SetAside
+    }
+}

@@ -1,0 +1,174 @@
+//! The columns that pavecast knows, by their own names and by those that agencies commonly use.
+
+use crate::domain::{KM_PER_MILE, Scale};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Column {
+    SectionId,
+    Name,
+    Family,
+    District,
+    Route,
+    FromNode,
+    ToNode,
+    Retired,
+    Geometry,
+    Lanes,
+    Capacity,
+    HourlyLaneCapacity,
+    Length,
+    From,
+    To,
+    Date,
+    ConditionDate,
+    TrafficDate,
+    WorkDate,
+    Condition,
+    Aadt,
+    Esal,
+    Treatment,
+    Cost,
+    Intensity,
+    OtherId,
+    Relation,
+    LambdaU,
+    LambdaX,
+    Commitment,
+    Until,
+    DataItem,
+    ValueNumeric,
+    ValueDate,
+}
+
+impl Column {
+    pub const COUNT: usize = Self::ValueDate as usize + 1;
+
+    /// Measured on a date, and so may come as a column for each year.
+    pub fn is_measure(self) -> bool {
+        matches!(self, Self::Condition | Self::Aadt | Self::Esal)
+    }
+
+    pub fn is_date(self) -> bool {
+        use Column::*;
+        matches!(self, Date | ConditionDate | TrafficDate | WorkDate | Until | ValueDate | Retired)
+    }
+
+    /// Describes the section itself.
+    pub fn is_attribute(self) -> bool {
+        (Self::Name as usize..=Self::To as usize).contains(&(self as usize))
+    }
+}
+
+/// One of pavecast's column names.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Known {
+    pub name: String,
+    pub column: Column,
+    /// Other names that are taken without a setting, folded, the likeliest first.
+    pub aliases: Vec<String>,
+    /// How a number may be followed in its cell, folded. Empty where the name fixes no unit.
+    pub units: &'static [&'static str],
+    /// Takes a number to the unit that is stored.
+    pub factor: f64,
+    /// The numbers that are data, in the column's own unit; None if it holds no numbers.
+    pub range: Option<[f64; 2]>,
+}
+
+const DISTANCES: [(&[&str], f64); 4] = [
+    (&["km", "kms", "kilometres", "kilometers"], 1.0),
+    (&["m", "metres", "meters"], 0.001),
+    (&["mi", "miles", "mile"], KM_PER_MILE),
+    (&["ft", "feet"], 0.000_304_8),
+];
+
+const DATES: &str = "surveydate inspectiondate ratingdate countdate completiondate treatmentdate \
+                     surveyyear inspectionyear year datayear yearrecord begindate";
+
+/// Name, column, aliases and range.
+const PLAIN: [(&str, Column, &str, Option<[f64; 2]>); 30] = [
+    ("section_id", Column::SectionId, "segmentid sectionnumber sectionno linkid section segment", None),
+    ("name", Column::Name, "streetname roadname", None),
+    ("family", Column::Family, "", None),
+    ("district", Column::District, "", None),
+    ("route", Column::Route, "routeid", None),
+    ("from_node", Column::FromNode, "fromnodeid", None),
+    ("to_node", Column::ToNode, "tonodeid", None),
+    ("retired", Column::Retired, "", None),
+    ("geometry", Column::Geometry, "wkt", None),
+    ("lanes", Column::Lanes, "throughlanes numberoflanes numlanes", Some([0.5, 30.0])),
+    ("capacity", Column::Capacity, "", Some([1.0, 1e7])),
+    ("hourly_lane_capacity", Column::HourlyLaneCapacity, "", Some([10.0, 5_000.0])),
+    ("date", Column::Date, DATES, None),
+    ("condition_date", Column::ConditionDate, "", None),
+    ("traffic_date", Column::TrafficDate, "aadtyear aadtdate", None),
+    ("work_date", Column::WorkDate, "", None),
+    ("aadt", Column::Aadt, "adt", Some([0.5, 900_000.0])),
+    ("esal", Column::Esal, "esals", Some([0.5, 1e8])),
+    ("treatment", Column::Treatment, "treatmenttype", None),
+    ("cost", Column::Cost, "", Some([0.0, 1e15])),
+    ("intensity", Column::Intensity, "", Some([0.0, 1e6])),
+    ("other_id", Column::OtherId, "", None),
+    ("relation", Column::Relation, "", None),
+    ("lambda_u", Column::LambdaU, "", Some([-1e9, 1e9])),
+    ("lambda_x", Column::LambdaX, "", Some([-1e9, 1e9])),
+    ("commitment", Column::Commitment, "", None),
+    ("until", Column::Until, "", None),
+    ("data_item", Column::DataItem, "", None),
+    ("value_numeric", Column::ValueNumeric, "", None),
+    ("value_date", Column::ValueDate, "", None),
+];
+
+/// Every column name under an index, that index first.
+pub fn known_columns(scale: &Scale) -> Vec<Known> {
+    let mut known = vec![index(&scale.name, [scale.lowest, scale.highest])];
+    if let Some(unit) = scale.per_m_km() {
+        let other = Scale::built_in(other_roughness(&scale.name)).expect("both roughness units are built in");
+        let ratio = other.per_m_km().unwrap_or(1.0) / unit;
+        known.push(index(&other.name, [scale.lowest * ratio, scale.highest * ratio]));
+    }
+    known.extend(PLAIN.map(|(name, column, aliases, range)| Known {
+        name: name.into(),
+        column,
+        aliases: words(aliases),
+        units: &[],
+        factor: 1.0,
+        range,
+    }));
+    known.extend(distances(Column::Length, &["length", "sectionlength", "segmentlength", "len"], [1e-4, 1_000.0], ""));
+    let (starts, ends) = ("beginpoint beginmp beginmilepost frommp bmp", "endpoint endmp endmilepost tomp emp");
+    known.extend(distances(Column::From, &["from", "begin", "start"], [-1_000.0, 20_000.0], starts));
+    known.extend(distances(Column::To, &["to", "end"], [-1_000.0, 20_000.0], ends));
+    known
+}
+
+pub fn other_roughness(name: &str) -> &'static str {
+    if name == "iri_m_km" { "iri_in_mi" } else { "iri_m_km" }
+}
+
+fn index(name: &str, range: [f64; 2]) -> Known {
+    let (aliases, units): (&str, &[&str]) = match name {
+        "iri_m_km" => ("irimperkm irimmm mrimkm", &["mkm", "mmm"]),
+        "iri_in_mi" => ("iriinmile iriinpermile iriinchesmile iriinchespermile mriinmi", &["inmi", "inmile"]),
+        "pci" => ("pavementconditionindex pciscore pcirating", &[]),
+        "paser" => ("paserrating paserscore", &[]),
+        _ => ("", &[]),
+    };
+    Known { name: name.into(), column: Column::Condition, aliases: words(aliases), units, factor: 1.0, range: Some(range) }
+}
+
+/// A distance in each unit. `mileposts` are further names for the one in miles.
+fn distances(column: Column, stems: &[&str], range_km: [f64; 2], mileposts: &str) -> [Known; 4] {
+    DISTANCES.map(|(units, factor)| {
+        let spellings = |stem| units.iter().flat_map(move |unit| [format!("{stem}{unit}"), format!("{stem}in{unit}")]);
+        let mut aliases: Vec<String> = stems.iter().flat_map(spellings).collect();
+        if units[0] == "mi" {
+            aliases.extend(words(mileposts));
+        }
+        let (name, range) = (format!("{}_{}", stems[0], units[0]), Some(range_km.map(|km| km / factor)));
+        Known { name, column, aliases, units, factor, range }
+    })
+}
+
+fn words(text: &str) -> Vec<String> {
+    text.split_whitespace().map(Into::into).collect()
+}

@@ -1,0 +1,212 @@
+//! Where each of pavecast's columns is found in a table, and whether together they make sense.
+
+use std::borrow::Cow;
+
+use super::column::{Column, Known};
+use super::header::Header;
+use super::numbers;
+use super::problems::quoted;
+use super::rules::{DateOrder, Decimal, Rules};
+use super::table::{Cell, Row, folded};
+use crate::domain::Scale;
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Place {
+    Cell(usize),
+    /// A measure's column for one year.
+    Year(usize, i32),
+    Joined(Vec<usize>, String),
+    /// The `value` cell, in rows whose `item` cell is one of `names`.
+    Item { item: usize, value: usize, names: Vec<String> },
+    Constant(String),
+}
+
+#[derive(Debug, Clone)]
+pub struct Binding<'a> {
+    pub known: &'a Known,
+    pub place: Place,
+    /// The column as the source names it.
+    pub label: String,
+    pub multiplier: f64,
+    /// The rest is settled by a first pass over the rows.
+    pub order: DateOrder,
+    pub decimal: Option<Decimal>,
+    /// Why none of the column's values can be believed.
+    pub distrust: Option<String>,
+    missing: &'a [String],
+}
+
+/// A cell that is not blank.
+pub struct Content<'r> {
+    pub text: Cow<'r, str>,
+    typed: bool,
+}
+
+impl Content<'_> {
+    pub fn number(&self, known: &Known) -> Option<numbers::Written> {
+        numbers::parse(Cell { text: &self.text, typed: self.typed }, known.units)
+    }
+}
+
+impl<'a> Binding<'a> {
+    pub fn new(known: &'a Known, place: Place, header: &[String], rules: &'a Rules) -> Self {
+        // An id of 0 or -1 is an id, whatever stands for a missing number.
+        let is_id = matches!(known.column, Column::SectionId | Column::OtherId | Column::FromNode | Column::ToNode);
+        let zero_counts = matches!(known.column, Column::From | Column::To | Column::Retired);
+        let mut binding = Self {
+            known,
+            place,
+            label: known.name.clone(),
+            multiplier: rules.multiply.get(&known.name).copied().unwrap_or(1.0),
+            order: rules.date_order.unwrap_or(DateOrder::MonthFirst),
+            decimal: rules.decimal,
+            distrust: None,
+            missing: if is_id || zero_counts { &[] } else { &rules.missing },
+        };
+        if !binding.cells().is_empty() {
+            binding.label = binding.cells().iter().map(|&i| header[i].as_str()).collect::<Vec<_>>().join(" + ");
+        }
+        binding
+    }
+
+    pub fn cells(&self) -> &[usize] {
+        match &self.place {
+            Place::Cell(index) | Place::Year(index, _) | Place::Item { value: index, .. } => std::slice::from_ref(index),
+            Place::Joined(indices, _) => indices,
+            Place::Constant(_) => &[],
+        }
+    }
+
+    /// Whether it means nothing without a date from another column.
+    pub fn needs_date(&self) -> bool {
+        let column = self.known.column;
+        let dated = column.is_measure() || matches!(column, Column::Treatment | Column::Commitment | Column::DataItem);
+        dated && !matches!(self.place, Place::Year(..))
+    }
+
+    /// None if the cell is blank, or holds a code for a missing value.
+    pub fn content<'r>(&'r self, row: &Row<'r>) -> Option<Content<'r>> {
+        let cell = match &self.place {
+            Place::Cell(index) | Place::Year(index, _) => row.cell(*index),
+            Place::Item { item, value, names } => names.contains(&folded(row.cell(*item).text)).then(|| row.cell(*value))?,
+            Place::Constant(text) => return Some(Content { text: text.into(), typed: true }),
+            Place::Joined(indices, with) => {
+                let parts: Vec<&str> = indices.iter().map(|&i| row.cell(i).text).filter(|p| !p.is_empty()).collect();
+                // Part of a key would name some other section, whereas part of a name is still a name.
+                let enough = if self.known.column == Column::Name { 1 } else { indices.len() };
+                return (parts.len() >= enough).then(|| Content { text: parts.join(with).into(), typed: false });
+            }
+        };
+        let is_code = |code: &String| {
+            code.eq_ignore_ascii_case(cell.text) || numbers::plain(code).is_some_and(|n| numbers::plain(cell.text) == Some(n))
+        };
+        (!cell.text.is_empty() && !self.missing.iter().any(is_code)).then(|| Content { text: cell.text.into(), typed: cell.typed })
+    }
+}
+
+pub struct Layout<'a> {
+    pub header: Header,
+    pub bindings: Vec<Binding<'a>>,
+    /// Warnings about the table as a whole.
+    pub remarks: Vec<String>,
+    by_column: [Vec<usize>; Column::COUNT],
+}
+
+impl<'a> Layout<'a> {
+    pub fn new(header: Header, rules: &'a Rules) -> Result<Self, String> {
+        let (mut bindings, remarks) = header.bind(rules)?;
+        // Roughness given in both units is one reading.
+        let is_other_unit = |b: &Binding| b.known.column == Column::Condition && b.known != rules.index();
+        if bindings.iter().any(|b| b.known == rules.index() && matches!(b.place, Place::Cell(_))) {
+            bindings.retain(|binding| !is_other_unit(binding));
+        }
+        let mut by_column: [Vec<usize>; Column::COUNT] = std::array::from_fn(|_| Vec::new());
+        for (i, binding) in bindings.iter().enumerate() {
+            by_column[binding.known.column as usize].push(i);
+        }
+        Ok(Self { header, bindings, remarks, by_column })
+    }
+
+    pub fn all(&self, column: Column) -> impl Iterator<Item = &Binding<'a>> {
+        self.by_column[column as usize].iter().map(|&i| &self.bindings[i])
+    }
+
+    pub fn has(&self, column: Column) -> bool {
+        !self.by_column[column as usize].is_empty()
+    }
+
+    /// Rows are placed by route and mileposts, and not by a section's id.
+    pub fn is_linear(&self) -> bool {
+        !self.has(Column::SectionId) && self.has(Column::Route) && self.has(Column::From)
+    }
+
+    /// The column that dates a measure, work or a commitment: its own if the table has one.
+    pub fn date_of(&self, column: Column) -> Option<Column> {
+        let own = match column {
+            Column::Condition => Column::ConditionDate,
+            Column::Aadt | Column::Esal => Column::TrafficDate,
+            _ => Column::WorkDate,
+        };
+        [own, Column::Date, Column::ValueDate].into_iter().find(|&date| self.has(date))
+    }
+
+    pub fn has_attributes(&self) -> bool {
+        !self.is_linear() && self.bindings.iter().any(|binding| binding.known.column.is_attribute())
+    }
+
+    /// Refuses a table that can give no record, and remarks on columns that will give none.
+    pub fn check(&mut self, rules: &Rules) -> Result<(), String> {
+        if !self.has(Column::SectionId) && !self.is_linear() {
+            let wanted = rules.columns.get("section_id").map(|names| format!(" ({})", names.all().join(", ")));
+            let wanted = wanted.unwrap_or_default();
+            return Err(format!("no column is section_id{wanted} among {}; name it in [columns]", self.names()));
+        }
+        let dated = |binding: &Binding| self.date_of(binding.known.column).is_some();
+        let observed = |b: &Binding| matches!(b.place, Place::Year(..)) || (b.needs_date() && dated(b));
+        let related = self.has(Column::OtherId) && self.has(Column::Relation);
+        let gaps = self.gaps(rules);
+        if self.bindings.iter().any(observed) || related || self.has_attributes() {
+            self.remarks.extend(gaps);
+            return Ok(());
+        }
+        Err(gaps.into_iter().next().unwrap_or_else(|| {
+            let (index, names) = (&rules.index().name, self.names());
+            format!("no column is {index}, aadt, treatment, relation or a length among {names}; name one in [columns]")
+        }))
+    }
+
+    /// Columns that look like data and cannot be used as they stand.
+    fn gaps(&self, rules: &Rules) -> Vec<String> {
+        let undated = self.bindings.iter().filter(|b| b.needs_date() && self.date_of(b.known.column).is_none());
+        let fix = "name the date column in [columns], or give the [[source]] constants = { date = ... }";
+        let mut gaps: Vec<String> = undated.map(|b| format!("{} has no date, so it is not read; {fix}", quoted(&b.label))).collect();
+        for (_, name) in self.unused() {
+            let word = folded(name.split(['(', '[']).next().unwrap_or(name));
+            let is_index = word.starts_with("iri") || Scale::built_in(&word).is_some();
+            if is_index && !self.has(Column::Condition) {
+                gaps.push(format!("{} is not read, since the index is {}", quoted(name), rules.index().name));
+            } else if word.ends_with("length") && !self.has(Column::Length) && !self.has(Column::To) {
+                let fix = "name it in [columns] as length_km, length_m, length_mi or length_ft";
+                gaps.push(format!("{} has no known unit, so it is not read; {fix}", quoted(name)));
+            }
+        }
+        if self.has(Column::OtherId) != self.has(Column::Relation) {
+            gaps.push("a relation needs both other_id and relation, so none is read".into());
+        }
+        gaps
+    }
+
+    /// The named columns that nothing is read from.
+    pub fn unused(&self) -> impl Iterator<Item = (usize, &String)> {
+        let used = |index: usize| self.bindings.iter().any(|binding| binding.cells().contains(&index));
+        self.header.names.iter().enumerate().filter(move |(index, name)| !name.is_empty() && !used(*index))
+    }
+
+    fn names(&self) -> String {
+        let mut names: Vec<String> = self.header.names.iter().filter(|n| !n.is_empty()).take(13).map(|n| quoted(n)).collect();
+        if let Some(last) = names.get_mut(12) {
+            *last = "...".into();
+        }
+        names.join(", ")
+    }
+}

@@ -1,0 +1,22 @@
+//! How much a source may hold. Each limit is far above real use, and docs/input.md states them.
+
+pub const FILE_BYTES: u64 = 2 << 30;
+/// A workbook's shared text is held in memory, and an xls file whole.
+pub const WORKBOOK_BYTES: u64 = 256 << 20;
+pub const UNPACKED_BYTES: u64 = 2 << 30;
+pub const ROWS: u64 = 20_000_000;
+pub const COLUMNS: usize = 2_000;
+/// Leaves room for a long line's geometry.
+pub const CELL_BYTES: usize = 1 << 20;
+pub const ROW_BYTES: u64 = 8 << 20;
+pub const NESTING: usize = 32;
+/// Of an id, a name or any other text that is kept.
+pub const TEXT_CHARS: usize = 500;
+/// The header is sought among so many rows.
+pub const TITLE_ROWS: usize = 100;
+/// Of each kind, for one import. The rest are only counted.
+pub const PROBLEMS_LISTED: usize = 10_000;
+
+pub fn mebibytes(bytes: u64) -> String {
+    format!("{} MiB", bytes >> 20)
+}

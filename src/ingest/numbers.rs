@@ -1,0 +1,103 @@
+//! Numbers as people write them.
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::rules::Decimal;
+use super::table::{Cell, folded};
+
+/// A cell's value with a decimal point and with a decimal comma. At least one is a number.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Written {
+    pub point: Option<f64>,
+    pub comma: Option<f64>,
+}
+
+impl Written {
+    pub fn with(self, decimal: Decimal) -> Option<f64> {
+        match decimal {
+            Decimal::Point => self.point,
+            Decimal::Comma => self.comma,
+        }
+    }
+
+    /// The value, where only one is possible.
+    pub fn certain(self) -> Option<f64> {
+        match (self.point, self.comma) {
+            (Some(point), Some(comma)) => (point == comma).then_some(point),
+            (point, comma) => point.or(comma),
+        }
+    }
+}
+
+/// A number as a program writes it.
+pub fn plain(text: &str) -> Option<f64> {
+    text.parse().ok().filter(|number: &f64| number.is_finite())
+}
+
+/// The number may carry a currency sign, or one of `units`.
+pub fn parse(cell: Cell, units: &[&str]) -> Option<Written> {
+    if cell.typed || cell.text.bytes().all(|byte| byte.is_ascii_digit()) {
+        return plain(cell.text).map(|number| Written { point: Some(number), comma: Some(number) });
+    }
+    let normal: String;
+    let mut text = cell.text;
+    if !text.is_ascii() {
+        normal = text.nfkc().collect::<String>().replace('\u{2212}', "-").replace('’', "'");
+        text = &normal;
+    }
+    let text = without_unit(text, units).trim_matches(['$', '€', '£', '¥', ' ']);
+    let written = Written { point: marked(text, '.', ','), comma: marked(text, ',', '.') };
+    written.point.or(written.comma).map(|_| written)
+}
+
+fn without_unit<'a>(text: &'a str, units: &[&str]) -> &'a str {
+    let number = text.trim_end_matches(|c: char| c.is_alphabetic() || c == '/');
+    if number.len() < text.len() && units.contains(&folded(&text[number.len()..]).as_str()) { number } else { text }
+}
+
+/// Reads with one decimal mark. Thousands must be grouped in threes, or it is no number.
+fn marked(text: &str, decimal: char, thousands: char) -> Option<f64> {
+    let (whole, fraction) = text.split_once(decimal).unwrap_or((text, ""));
+    let separators = [thousands, ' ', '\''];
+    if !whole.contains(separators) {
+        return if decimal == '.' { plain(text) } else { plain(&text.replace(decimal, ".")) };
+    }
+    let digits = |group: &str| group.bytes().all(|byte| byte.is_ascii_digit());
+    let mut groups = whole.trim_start_matches(['-', '+']).split(separators);
+    let first = groups.next().filter(|g| (1..=3).contains(&g.len()) && digits(g) && !g.starts_with('0'));
+    let grouped = first.is_some() && groups.all(|group| group.len() == 3 && digits(group)) && digits(fraction);
+    plain(&format!("{}.{fraction}", whole.replace(separators, ""))).filter(|_| grouped)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(text: &str) -> Option<Written> {
+        parse(Cell::text(text), &["km"])
+    }
+
+    #[test]
+    fn most_numbers_can_be_read_only_one_way() {
+        let texts = ["1234.5", "1234,5", "1,234.5", "1.234,5", "1 234,5", "1'234.50", "1.2345E+3", "$1,234.50", "1234.5 km"];
+        for text in texts {
+            assert_eq!(read(text).unwrap().certain(), Some(1234.5), "{text}");
+        }
+        assert_eq!(read("0,125").unwrap().certain(), Some(0.125));
+        assert_eq!(read("1,234,567").unwrap().certain(), Some(1_234_567.0));
+        assert_eq!(read("−０.５").unwrap().certain(), Some(-0.5));
+    }
+
+    #[test]
+    fn three_digits_after_one_mark_can_be_read_two_ways() {
+        assert_eq!(read("1,234"), Some(Written { point: Some(1234.0), comma: Some(1.234) }));
+        assert_eq!(parse(Cell { text: "1.234", typed: true }, &[]).unwrap().certain(), Some(1.234));
+    }
+
+    #[test]
+    fn what_is_not_a_number_is_not_made_one() {
+        for text in ["NaN", "inf", "1e999", "1,23,4", "12 34", "1.2 mi", "about 60", "6-7", ".", "$"] {
+            assert_eq!(read(text), None, "{text}");
+        }
+    }
+}

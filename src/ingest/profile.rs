@@ -1,0 +1,167 @@
+//! A first pass over a table, which settles what no single cell can: the order of
+//! its dates, its decimal mark, and whether a column is in the unit that it claims.
+
+use std::ops::ControlFlow;
+
+use super::column::{Column, other_roughness};
+use super::dates::{self, Written};
+use super::layout::{Binding, Content, Layout, Place};
+use super::problems::{ReadError, quoted, refuse};
+use super::rules::{DateOrder, Decimal, Rules};
+use super::table::Table;
+
+/// Roughness under this is surely in m/km, and over it surely in in/mi.
+pub const ROUGHNESS_DIVIDE: f64 = 19.0;
+
+/// Cells that can be read only the first way (month first, decimal point), and only the second.
+#[derive(Debug, Clone, Copy, Default)]
+struct Votes([usize; 2]);
+
+impl Votes {
+    /// A few slips do not unsettle a column.
+    fn winner<T: Copy>(self, ways: [T; 2]) -> Option<T> {
+        (0..2).find(|&i| self.0[i] > 0 && self.0[i] >= 4 * self.0[1 - i]).map(|i| ways[i])
+    }
+
+    fn is_split(self) -> bool {
+        self.0[0] > 0 && self.winner([(); 2]).is_none()
+    }
+}
+
+#[derive(Debug, Clone, Default)]
+struct Evidence {
+    votes: Votes,
+    /// The first cell that can be read both ways, and its line.
+    doubt: Option<(u32, String)>,
+    positives: usize,
+    log_sum: f64,
+    largest: f64,
+}
+
+impl Evidence {
+    fn see(&mut self, binding: &Binding, content: &Content, line: u32, this_year: i32) {
+        let (first, second, differ) = if binding.known.column.is_date() {
+            let Some(Written::Ordered { month_first, day_first }) = dates::parse(&content.text, this_year) else { return };
+            (month_first.is_some(), day_first.is_some(), month_first != day_first)
+        } else {
+            let Some(number) = content.number(binding.known) else { return };
+            let value = number.certain().or(number.point).unwrap_or(0.0) * binding.multiplier;
+            if value > 0.0 && (number.certain().is_some() || !content.text.contains(',')) {
+                (self.positives, self.log_sum) = (self.positives + 1, self.log_sum + value.ln());
+                self.largest = self.largest.max(value);
+            }
+            (number.point.is_some(), number.comma.is_some(), number.point != number.comma)
+        };
+        if first != second {
+            self.votes.0[usize::from(second)] += 1;
+        } else if differ && self.doubt.is_none() {
+            self.doubt = Some((line, content.text.to_string()));
+        }
+    }
+
+    fn typical(&self) -> Option<f64> {
+        (self.positives > 0).then(|| (self.log_sum / self.positives as f64).exp())
+    }
+}
+
+pub fn settle(table: &mut Table, layout: &mut Layout, rules: &Rules, this_year: i32) -> Result<(), ReadError> {
+    let mut evidence = vec![Evidence::default(); layout.bindings.len()];
+    table.each(|row| {
+        for (binding, evidence) in layout.bindings.iter().zip(&mut evidence) {
+            let wanted = binding.known.column.is_date() || binding.known.range.is_some();
+            if let Some(content) = (wanted && row.line > layout.header.last_line).then(|| binding.content(row)).flatten() {
+                evidence.see(binding, &content, row.line, this_year);
+            }
+        }
+        Ok(ControlFlow::Continue(()))
+    })?;
+    let [number_votes, date_votes] = [false, true].map(|dates| {
+        let alike = layout.bindings.iter().zip(&evidence).filter(|(b, _)| b.known.column.is_date() == dates);
+        alike.fold(Votes::default(), |Votes([a, b]), (_, e)| Votes([a + e.votes.0[0], b + e.votes.0[1]]))
+    });
+    for (binding, evidence) in layout.bindings.iter_mut().zip(&evidence) {
+        if binding.known.column.is_date() {
+            binding.order = rules.date_order.map_or_else(|| date_order(binding, evidence, date_votes), Ok)?;
+        } else if binding.known.range.is_some() {
+            if rules.decimal.is_none() {
+                binding.decimal = decimal(binding, evidence, number_votes, table.delimiter)?;
+            }
+            binding.distrust = wrong_roughness(binding, evidence);
+            layout.remarks.extend(odd_size(binding, evidence));
+        }
+    }
+    Ok(())
+}
+
+fn date_order(binding: &Binding, evidence: &Evidence, table: Votes) -> Result<DateOrder, ReadError> {
+    const WAYS: [DateOrder; 2] = [DateOrder::MonthFirst, DateOrder::DayFirst];
+    let (column, fix) = (quoted(&binding.label), "set date_order = \"month_first\" or \"day_first\" under [input] or its [[source]]");
+    if evidence.votes.is_split() {
+        let [months, days] = evidence.votes.0;
+        return refuse(format!("column {column} mixes {months} dates with the month first and {days} with the day first; {fix}"));
+    }
+    match (evidence.votes.winner(WAYS).or(table.winner(WAYS)), &evidence.doubt) {
+        (Some(order), _) => Ok(order),
+        // Where dates are written with points, the day comes first.
+        (None, Some((_, text))) if text.split(' ').next().is_some_and(|date| date.contains('.')) => Ok(DateOrder::DayFirst),
+        (None, Some((line, text))) => refuse(format!(
+            "the dates in column {column} are ambiguous: {} on line {line} could have the month or the day first; {fix}",
+            quoted(text)
+        )),
+        (None, None) => Ok(DateOrder::MonthFirst),
+    }
+}
+
+/// The mark by which to read cells such as `1,234`. None if there are none.
+fn decimal(binding: &Binding, evidence: &Evidence, table: Votes, delimiter: Option<u8>) -> Result<Option<Decimal>, ReadError> {
+    const WAYS: [Decimal; 2] = [Decimal::Point, Decimal::Comma];
+    let Some((line, text)) = &evidence.doubt else { return Ok(None) };
+    let [as_decimal, as_thousands] = if text.contains('.') { WAYS } else { [Decimal::Comma, Decimal::Point] };
+    let too_large = binding.known.range.is_some_and(|[_, high]| high <= 1_200.0 * binding.multiplier);
+    let is_count = matches!(binding.known.column, Column::Aadt | Column::Esal | Column::Capacity | Column::Cost);
+    let by_custom = match (as_decimal, delimiter) {
+        (Decimal::Point, Some(b';')) => (is_count && binding.multiplier == 1.0).then_some(as_thousands),
+        (Decimal::Point, _) | (Decimal::Comma, Some(b',')) => Some(Decimal::Point),
+        (Decimal::Comma, _) => is_count.then_some(as_thousands),
+    };
+    match evidence.votes.winner(WAYS).or(too_large.then_some(as_decimal)).or(table.winner(WAYS)).or(by_custom) {
+        Some(mark) => Ok(Some(mark)),
+        None => refuse(format!(
+            "the numbers in column {} are ambiguous: {} on line {line} could have a decimal mark or a thousands \
+             separator; set decimal = \".\" or \",\" under [input] or its [[source]]",
+            quoted(&binding.label),
+            quoted(text)
+        )),
+    }
+}
+
+/// The two units of roughness are 63 times apart, so a column's typical value tells which it is in.
+fn wrong_roughness(binding: &Binding, evidence: &Evidence) -> Option<String> {
+    let (name, typical) = (binding.known.name.as_str(), evidence.typical()?);
+    let wrong = match name {
+        "iri_m_km" => typical > ROUGHNESS_DIVIDE,
+        "iri_in_mi" => typical < ROUGHNESS_DIVIDE,
+        _ => false,
+    };
+    // In a short column one code such as 9999 would condemn the rest, and the range catches the others.
+    (wrong && evidence.positives >= 10).then(|| unit_hint(name))
+}
+
+pub fn unit_hint(name: &str) -> String {
+    let other = other_roughness(name);
+    format!("suggests the wrong unit; if the column is {other} and not {name}, name it so in [columns]")
+}
+
+fn odd_size(binding: &Binding, evidence: &Evidence) -> Option<String> {
+    let (typical, name) = (evidence.typical()?, &binding.known.name);
+    let odd = match binding.known.column {
+        _ if matches!(binding.place, Place::Constant(_)) => false,
+        Column::Length => !(0.005..50.0).contains(&(typical * binding.known.factor)),
+        Column::Condition if binding.known.units.is_empty() => {
+            evidence.positives >= 5 && binding.known.range.is_some_and(|[_, high]| evidence.largest <= high / 10.0)
+        }
+        _ => false,
+    };
+    let column = quoted(&binding.label);
+    odd.then(|| format!("column {column} is typically {typical:.3}, which suggests the wrong unit for {name}"))
+}

@@ -1,0 +1,182 @@
+//! One fact from a source, in the form that the store keeps.
+
+use chrono::{Datelike, NaiveDate};
+use serde::{Deserialize, Serialize};
+
+use crate::domain::RelationKind;
+
+/// What a record says about its section. In the order of the names, since the store sorts by those.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Field {
+    Aadt,
+    Capacity,
+    Commitment,
+    Condition,
+    District,
+    Esal,
+    Family,
+    FromKm,
+    FromNode,
+    Geometry,
+    Lanes,
+    LengthKm,
+    /// The section is in an inventory that says nothing else about it.
+    Listed,
+    Name,
+    Relation,
+    Retired,
+    Route,
+    ToKm,
+    ToNode,
+    Work,
+}
+
+impl Field {
+    pub const ALL: [(Self, &str); 20] = [
+        (Self::Aadt, "aadt"),
+        (Self::Capacity, "capacity"),
+        (Self::Commitment, "commitment"),
+        (Self::Condition, "condition"),
+        (Self::District, "district"),
+        (Self::Esal, "esal"),
+        (Self::Family, "family"),
+        (Self::FromKm, "from_km"),
+        (Self::FromNode, "from_node"),
+        (Self::Geometry, "geometry"),
+        (Self::Lanes, "lanes"),
+        (Self::LengthKm, "length_km"),
+        (Self::Listed, "listed"),
+        (Self::Name, "name"),
+        (Self::Relation, "relation"),
+        (Self::Retired, "retired"),
+        (Self::Route, "route"),
+        (Self::ToKm, "to_km"),
+        (Self::ToNode, "to_node"),
+        (Self::Work, "work"),
+    ];
+
+    pub fn name(self) -> &'static str {
+        Self::ALL[self as usize].1
+    }
+
+    pub fn named(name: &[u8]) -> Option<Self> {
+        Self::ALL.iter().find(|(_, known)| known.as_bytes() == name).map(|&(field, _)| field)
+    }
+
+    /// The kind of data that it belongs to, as users know it.
+    pub fn kind(self) -> &'static str {
+        match self {
+            Self::Condition => "condition",
+            Self::Aadt | Self::Esal => "traffic",
+            Self::Work => "work",
+            Self::Relation => "relations",
+            Self::Commitment => "commitments",
+            _ => "sections",
+        }
+    }
+}
+
+/// A date as the number yyyymmdd, or one of two ways to have none.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Day(pub u32);
+
+impl Day {
+    /// From an inventory, which holds at every date.
+    pub const ALWAYS: Self = Self(0);
+    /// From a row that should have had a date. Any other record outranks it.
+    pub const UNKNOWN: Self = Self(1);
+
+    pub fn date(self) -> Option<NaiveDate> {
+        NaiveDate::from_ymd_opt((self.0 / 10_000) as i32, self.0 / 100 % 100, self.0 % 100)
+    }
+}
+
+impl From<NaiveDate> for Day {
+    fn from(date: NaiveDate) -> Self {
+        Self(date.year().clamp(1, 9999) as u32 * 10_000 + date.month() * 100 + date.day())
+    }
+}
+
+/// Records with one key speak of the same thing, so that only one of them can hold.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Key {
+    /// A section's id, or a route if there is a span.
+    pub section: String,
+    pub field: Field,
+    pub day: Day,
+    /// A condition's index, or a relation's other section.
+    pub tag: String,
+    /// Empty, or `[from, to]` in kilometres along the route.
+    pub span: String,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Value {
+    Number(f64),
+    /// Work and commitments are JSON lists of `Job`, and a relation is a JSON `Link`.
+    Text(String),
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Record {
+    pub key: Key,
+    pub value: Value,
+    pub origin: Origin,
+}
+
+/// Where in its source a row stands.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Origin {
+    /// Counts a workbook's sheets; 0 in any other source.
+    pub table: u32,
+    pub line: u32,
+}
+
+/// One piece of work: done, or with `commitment`, ordered or ruled out.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Job {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub commitment: Option<Decision>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub treatment: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cost: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub intensity: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub until: Option<NaiveDate>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Decision {
+    Committed,
+    Forbidden,
+    /// Supersedes the commitments of its section and date, and orders nothing.
+    Withdrawn,
+}
+
+/// A relation; one with no kind supersedes an earlier one and relates nothing.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Link {
+    pub kind: Option<RelationKind>,
+    pub lambda_u: Option<f64>,
+    pub lambda_x: Option<f64>,
+}
+
+impl Value {
+    pub fn json(value: &impl Serialize) -> Self {
+        Self::Text(serde_json::to_string(value).expect("plain data serialises"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn fields_sort_as_their_names_do() {
+        assert!(Field::ALL.windows(2).all(|pair| pair[0].0 < pair[1].0 && pair[0].1 < pair[1].1));
+        assert!(Field::ALL.iter().all(|&(field, name)| field.name() == name));
+    }
+}

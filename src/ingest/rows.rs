@@ -1,0 +1,245 @@
+//! Turns one row into the records that it holds.
+
+use chrono::{Datelike, NaiveDate};
+
+use super::cells::{Cells, SetAside};
+use super::column::Column;
+use super::layout::{Binding, Place};
+use super::problems::quoted;
+use super::record::{Day, Decision, Field, Job, Key, Link, Record, Value};
+use super::table::folded;
+use super::{dates, geometry};
+use crate::domain::RelationKind;
+
+/// A day's capacity over an hour's: the peak hour carries about a tenth of the day's traffic.
+const HOURS_AT_CAPACITY: f64 = 10.0;
+const NO_WORK: [&str; 4] = ["none", "donothing", "nowork", "notreatment"];
+
+const TEXTS: [(Column, Field); 6] = [
+    (Column::Name, Field::Name),
+    (Column::Family, Field::Family),
+    (Column::District, Field::District),
+    (Column::Route, Field::Route),
+    (Column::FromNode, Field::FromNode),
+    (Column::ToNode, Field::ToNode),
+];
+const NUMBERS: [(Column, Field); 3] =
+    [(Column::Length, Field::LengthKm), (Column::From, Field::FromKm), (Column::To, Field::ToKm)];
+const MEASURES: [(Column, Field); 3] =
+    [(Column::Condition, Field::Condition), (Column::Aadt, Field::Aadt), (Column::Esal, Field::Esal)];
+
+/// Adds the row's records to `out`. A bad cell costs only the records that need it.
+pub fn read(mut cells: Cells, out: &mut Vec<Record>) {
+    let Ok((section, span)) = place(&mut cells) else { return };
+    let mut reader = Reader { cells, section, span, out, last_date: None };
+    reader.measures();
+    let layout = reader.cells.layout;
+    if layout.has(Column::Commitment) {
+        reader.commitment().ok();
+    } else if layout.has(Column::Treatment) {
+        reader.work().ok();
+    }
+    if layout.has(Column::OtherId) && layout.has(Column::Relation) && !layout.is_linear() {
+        reader.relation().ok();
+    }
+    if layout.has_attributes() {
+        reader.attributes();
+    }
+    reader.explain_silence();
+}
+
+/// The section's id, or else the route and the stretch of it.
+fn place(cells: &mut Cells) -> Result<(String, String), SetAside> {
+    if !cells.layout.is_linear() {
+        return Ok((cells.required(Column::SectionId, "section id")?, String::new()));
+    }
+    let route = cells.required(Column::Route, "route")?;
+    let is_stretch = cells.layout.has(Column::To);
+    let mut milepost = |column| match cells.content(column) {
+        Some((binding, content)) => cells.read_number(binding, &content).map(|km| (km * 1e6).round() / 1e6),
+        None => Err(cells.reject(column, "the milepost is missing".into())),
+    };
+    let from = milepost(Column::From)?;
+    let to = if is_stretch { milepost(Column::To)? } else { from };
+    Ok((route, format!("[{},{}]", from.min(to), from.max(to))))
+}
+
+struct Reader<'r, 'o> {
+    cells: Cells<'r>,
+    section: String,
+    span: String,
+    out: &'o mut Vec<Record>,
+    /// So that a date shared by several records is parsed, and complained of, once.
+    last_date: Option<(Column, Result<NaiveDate, SetAside>)>,
+}
+
+impl Reader<'_, '_> {
+    fn add(&mut self, field: Field, day: Day, tag: &str, value: Value) {
+        let key = Key { section: self.section.clone(), field, day, tag: tag.into(), span: self.span.clone() };
+        self.out.push(Record { key, value, origin: self.cells.origin });
+    }
+
+    /// The date of what `column` holds. If the table has no dates, that has been said once already.
+    fn date_of(&mut self, column: Column) -> Result<Day, SetAside> {
+        let own = self.cells.content(Column::ValueDate).map(|_| Column::ValueDate);
+        let from = own.or(self.cells.layout.date_of(column)).ok_or(SetAside)?;
+        if let Some((_, date)) = self.last_date.filter(|(last, _)| *last == from) {
+            return date.map(Day::from);
+        }
+        let date = self.cells.try_date(from).ok_or_else(|| self.cells.reject_date(from));
+        if let Some(date) = date.ok().filter(|d| column != Column::Commitment && d.year() > self.cells.this_year + 1) {
+            let reason = format!("{date} is in the future, so the row is not used until then");
+            self.cells.problems.warn(self.cells.origin, self.cells.layout.all(from).next().map(|b| &*b.label), reason);
+        }
+        self.last_date = Some((from, date));
+        date.map(Day::from)
+    }
+
+    fn measures(&mut self) {
+        let (layout, row) = (self.cells.layout, self.cells.row);
+        for (column, field) in MEASURES {
+            for binding in layout.all(column) {
+                let Some(content) = binding.content(row) else { continue };
+                let Ok(value) = self.cells.read_number(binding, &content) else { continue };
+                let day = match binding.place {
+                    Place::Year(_, year) => dates::mid_year(year).map(Day::from),
+                    _ => self.date_of(column).ok(),
+                };
+                let index = if field == Field::Condition { binding.known.name.as_str() } else { "" };
+                day.into_iter().for_each(|day| self.add(field, day, index, Value::Number(value)));
+            }
+        }
+    }
+
+    fn treatment(&mut self) -> Option<String> {
+        let code = self.cells.text(Column::Treatment)?;
+        let whole = code.strip_suffix(".0").unwrap_or(&code);
+        Some(self.cells.rules.treatments.get(&whole.to_lowercase()).cloned().unwrap_or(code))
+    }
+
+    fn work(&mut self) -> Result<(), SetAside> {
+        // A constant treatment beside a column such as "year of last overlay" applies only where that is filled.
+        let constant = self.cells.layout.all(Column::Treatment).any(|b| matches!(b.place, Place::Constant(_)));
+        if constant && self.cells.layout.has(Column::WorkDate) && self.cells.content(Column::WorkDate).is_none() {
+            return Ok(());
+        }
+        let Some(treatment) = self.treatment().filter(|name| !NO_WORK.contains(&folded(name).as_str())) else {
+            return Ok(());
+        };
+        let day = self.date_of(Column::Treatment)?;
+        let (cost, intensity) = (self.cells.number(Column::Cost), self.cells.number(Column::Intensity));
+        let job = Job { treatment: Some(treatment), cost, intensity, ..Job::default() };
+        self.add(Field::Work, day, "", Value::json(&[job]));
+        Ok(())
+    }
+
+    /// Unlike past work, an order with any bad cell is set aside whole: half of it would order something else.
+    fn commitment(&mut self) -> Result<(), SetAside> {
+        if self.cells.layout.is_linear() {
+            return Err(self.cells.reject(Column::Commitment, "a commitment needs a section_id".into()));
+        }
+        let words = [
+            ("committed", Decision::Committed),
+            ("forbidden", Decision::Forbidden),
+            ("withdrawn", Decision::Withdrawn),
+        ];
+        let decision = self.keyword(Column::Commitment, "commitment", &words)?;
+        let day = self.date_of(Column::Commitment)?;
+        let mut job = Job { commitment: Some(decision), treatment: self.treatment(), ..Job::default() };
+        if decision == Decision::Committed && job.treatment.is_none() {
+            return Err(self.cells.reject(Column::Treatment, "committed work needs a treatment".into()));
+        }
+        if let Some((binding, content)) = self.cells.content(Column::Cost) {
+            job.cost = Some(self.cells.read_number(binding, &content)?);
+        }
+        if self.cells.content(Column::Until).is_some() {
+            let until = self.cells.try_date(Column::Until).ok_or_else(|| self.cells.reject_date(Column::Until))?;
+            if Day::from(until) < day {
+                return Err(self.cells.reject(Column::Until, format!("{until} is before the commitment's date")));
+            }
+            job.until = Some(until);
+        }
+        self.add(Field::Commitment, day, "", Value::json(&[job]));
+        Ok(())
+    }
+
+    fn relation(&mut self) -> Result<(), SetAside> {
+        if self.cells.content(Column::OtherId).or(self.cells.content(Column::Relation)).is_none() {
+            return Ok(());
+        }
+        let other = self.cells.required(Column::OtherId, "other section's id")?;
+        if other == self.section {
+            return Err(self.cells.reject(Column::OtherId, "a section cannot be related to itself".into()));
+        }
+        let words =
+            [("complement", Some(RelationKind::Complement)), ("substitute", Some(RelationKind::Substitute)), ("none", None)];
+        let kind = self.keyword(Column::Relation, "relation", &words)?;
+        let link = Link { kind, lambda_u: self.cells.number(Column::LambdaU), lambda_x: self.cells.number(Column::LambdaX) };
+        self.add(Field::Relation, Day::ALWAYS, &other, Value::json(&link));
+        Ok(())
+    }
+
+    fn keyword<T: Copy>(&mut self, column: Column, name: &str, words: &[(&str, T)]) -> Result<T, SetAside> {
+        let text = self.cells.required(column, name)?;
+        let word = folded(&text);
+        words.iter().find(|(known, _)| word.trim_end_matches('s') == *known).map(|&(_, value)| value).ok_or_else(|| {
+            let allowed: Vec<&str> = words.iter().map(|&(word, _)| word).collect();
+            self.cells.reject(column, format!("{} is not one of {}", quoted(&text), allowed.join(", ")))
+        })
+    }
+
+    fn attributes(&mut self) {
+        let day = match self.last_date {
+            _ if !self.cells.layout.has(Column::Date) => Day::ALWAYS,
+            Some((Column::Date, date)) => date.map_or(Day::UNKNOWN, Day::from),
+            _ => self.cells.try_date(Column::Date).map_or(Day::UNKNOWN, Day::from),
+        };
+        let before = self.out.len();
+        for (column, field) in TEXTS {
+            self.cells.text(column).into_iter().for_each(|text| self.add(field, day, "", Value::Text(text)));
+        }
+        let lanes = self.cells.number(Column::Lanes);
+        let hourly = self.cells.number(Column::HourlyLaneCapacity).zip(lanes);
+        let capacity = self.cells.number(Column::Capacity).or(hourly.map(|(each, lanes)| each * lanes * HOURS_AT_CAPACITY));
+        let distances = NUMBERS.map(|(column, field)| (field, self.cells.number(column)));
+        for (field, number) in distances.into_iter().chain([(Field::Lanes, lanes), (Field::Capacity, capacity)]) {
+            number.into_iter().for_each(|number| self.add(field, day, "", Value::Number(number)));
+        }
+        if let Some((binding, content)) = self.cells.content(Column::Geometry) {
+            match geometry::parse(&content.text) {
+                Ok(json) => self.add(Field::Geometry, day, "", Value::Text(json)),
+                Err(reason) => self.cells.problems.warn(self.cells.origin, Some(&binding.label), reason.into()),
+            }
+        }
+        if self.out.len() == before {
+            self.add(Field::Listed, day, "", Value::Number(1.0));
+        }
+        self.retirement(day);
+    }
+
+    /// Yes or no as of the row's date, or the date itself.
+    fn retirement(&mut self, day: Day) {
+        let Some((binding, content)) = self.cells.content(Column::Retired) else { return };
+        let (day, retired) = match (folded(&content.text).as_str(), self.cells.try_date(Column::Retired)) {
+            ("1" | "y" | "yes" | "t" | "true" | "x" | "retired", _) => (day, 1.0),
+            ("0" | "n" | "no" | "f" | "false" | "active", _) => (day, 0.0),
+            (_, Some(date)) => (date.into(), 1.0),
+            _ => {
+                self.cells.reject_cell(binding, &content, "is not yes, no or a date");
+                return;
+            }
+        };
+        self.add(Field::Retired, day, "", Value::Number(retired));
+    }
+
+    /// A row that gives nothing is reported, unless the table's form or the settings explain it.
+    fn explain_silence(&mut self) {
+        let (layout, row) = (self.cells.layout, self.cells.row);
+        let mut wanted = layout.bindings.iter().filter(|binding| binding.needs_date());
+        let Some(first) = wanted.next().filter(|_| self.out.is_empty() && !self.cells.rejected) else { return };
+        let is_blank = |binding: &Binding| binding.cells().iter().all(|&i| row.cell(i).text.is_empty());
+        if is_blank(first) && wanted.all(is_blank) && !first.cells().is_empty() {
+            self.cells.reject_at(Some(&first.label), "the value is missing".into());
+        }
+    }
+}

@@ -1,0 +1,196 @@
+//! Everything that decides how one source is read.
+
+use std::collections::BTreeMap;
+
+use encoding_rs::Encoding;
+use serde::{Deserialize, Serialize};
+
+use super::column::{Column, Known};
+use super::settings::{Columns, SourceSettings};
+use super::table::folded;
+use super::{dates, digest, numbers};
+use crate::domain::{Invalid, Scale, within};
+
+/// Stands for the year in the name of a column that is repeated for each.
+pub const YEAR: &str = "{year}";
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(untagged, deny_unknown_fields, expecting = "expected a column's name, a list of names, or { join = [names] }")]
+pub enum Names {
+    One(String),
+    /// Whichever the file has. An empty list turns the column off.
+    Any(Vec<String>),
+    Joined { join: Vec<String>, with: Option<String> },
+}
+
+impl Names {
+    pub fn all(&self) -> &[String] {
+        match self {
+            Self::One(name) => std::slice::from_ref(name),
+            Self::Any(names) | Self::Joined { join: names, .. } => names,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Decimal {
+    #[serde(rename = ".")]
+    Point,
+    #[serde(rename = ",")]
+    Comma,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum DateOrder {
+    MonthFirst,
+    DayFirst,
+}
+
+/// Which value holds where rows of one source disagree.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Conflicts {
+    #[default]
+    Last,
+    First,
+    Mean,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+pub struct Rules {
+    #[serde(skip)]
+    pub known: Vec<Known>,
+    pub columns: Columns,
+    pub constants: BTreeMap<String, String>,
+    pub multiply: BTreeMap<String, f64>,
+    /// A treatment's name for each code in lower case.
+    pub treatments: BTreeMap<String, String>,
+    pub missing: Vec<String>,
+    pub sheet: Option<String>,
+    pub encoding: Option<String>,
+    pub delimiter: Option<u8>,
+    pub decimal: Option<Decimal>,
+    pub date_order: Option<DateOrder>,
+    pub conflicts: Conflicts,
+    /// Concerns the store alone, so a change to it is no reason to read a file again.
+    #[serde(skip)]
+    pub replace: Option<bool>,
+}
+
+impl Rules {
+    pub(super) fn new(known: Vec<Known>) -> Self {
+        Self { known, ..Self::default() }
+    }
+
+    /// The configured index.
+    pub(super) fn index(&self) -> &Known {
+        &self.known[0]
+    }
+
+    /// Differs between any two sets of rules that could read a file differently.
+    pub fn fingerprint(&self) -> String {
+        let text = serde_json::to_string(&(self, &self.index().name, self.index().range)).unwrap_or_default();
+        digest(text.as_bytes()).unwrap_or_default()
+    }
+
+    pub(super) fn with_columns(mut self, columns: &Columns, place: &str) -> Result<Self, Invalid> {
+        for (name, names) in columns {
+            let key = format!("{place}.{name}");
+            // A mapping for another index may stay in the file, ready for a change of index.
+            if Scale::built_in(name).is_some() && self.known.iter().all(|known| &known.name != name) {
+                continue;
+            }
+            let known = self.find(name, &key)?;
+            let yearly = names.all().iter().any(|name| name.contains(YEAR));
+            if yearly && !known.column.is_measure() {
+                return Err(Invalid::new(key, "cannot have {year}: only the index, aadt and esal come by year"));
+            }
+            if names.all().iter().any(|name| folded(name).is_empty()) {
+                return Err(Invalid::new(key, "needs a name with a letter or digit; [] turns the column off"));
+            }
+            if let Names::Joined { join, .. } = names
+                && (join.len() < 2 || known.range.is_some())
+            {
+                return Err(Invalid::new(key, "can join only two or more columns, into an id, a text or a date"));
+            }
+            self.columns.insert(name.clone(), names.clone());
+        }
+        Ok(self)
+    }
+
+    /// These rules, with what one entry of the configuration changes.
+    pub(super) fn with(self, entry: &SourceSettings, place: &str) -> Result<Self, Invalid> {
+        let mut rules = self.with_columns(&entry.columns, &format!("{place}.columns"))?;
+        rules.date_order = entry.date_order.or(rules.date_order);
+        rules.decimal = entry.decimal.or(rules.decimal);
+        rules.conflicts = entry.conflicts.unwrap_or(rules.conflicts);
+        rules.replace = entry.replace.or(rules.replace);
+        rules.sheet = entry.sheet.clone().or(rules.sheet);
+        for (name, value) in &entry.constants {
+            let text = rules.constant(name, value, &format!("{place}.constants.{name}"))?;
+            rules.constants.insert(name.clone(), text);
+        }
+        for (name, &factor) in &entry.multiply {
+            let key = format!("{place}.multiply.{name}");
+            rules.find(name, &key)?.range.ok_or_else(|| Invalid::new(&key, "is not a column of numbers"))?;
+            within(&key, factor, 1e-9..=1e9, "")?;
+            rules.multiply.insert(name.clone(), factor);
+        }
+        for (name, codes) in &entry.treatments {
+            for code in codes {
+                let code = scalar(code, &format!("{place}.treatments.{name}"))?;
+                rules.treatments.insert(code.to_lowercase(), name.clone());
+            }
+        }
+        if let Some(codes) = &entry.missing {
+            let key = format!("{place}.missing");
+            rules.missing = codes.iter().map(|code| scalar(code, &key)).collect::<Result<_, _>>()?;
+        }
+        rules.with_text_format(entry, place)
+    }
+
+    fn with_text_format(mut self, entry: &SourceSettings, place: &str) -> Result<Self, Invalid> {
+        if let Some(label) = &entry.encoding {
+            let message = "must name an encoding, such as utf-8, utf-16le, windows-1250 or shift_jis";
+            let encoding = Encoding::for_label_no_replacement(label.as_bytes());
+            let encoding = encoding.ok_or_else(|| Invalid::new(format!("{place}.encoding"), message))?;
+            self.encoding = Some(encoding.name().into());
+        }
+        if let Some(delimiter) = entry.delimiter {
+            if !(delimiter == '\t' || delimiter.is_ascii_punctuation()) || delimiter == '"' {
+                return Err(Invalid::new(format!("{place}.delimiter"), "must be a tab or a punctuation mark"));
+            }
+            self.delimiter = Some(delimiter as u8);
+        }
+        Ok(self)
+    }
+
+    fn constant(&self, name: &str, value: &toml::Value, key: &str) -> Result<String, Invalid> {
+        let (known, text) = (self.find(name, key)?, scalar(value, key)?);
+        if known.column.is_date() && known.column != Column::Retired && !dates::is_plain(&text) {
+            return Err(Invalid::new(key, "must be a year, or a date such as 2018-06-30"));
+        }
+        if let Some([low, high]) = known.range {
+            let number = numbers::plain(&text).ok_or_else(|| Invalid::new(key, "must be a number"))?;
+            within(key, number, low..=high, "")?;
+        }
+        Ok(text)
+    }
+
+    fn find(&self, name: &str, key: &str) -> Result<&Known, Invalid> {
+        self.known.iter().find(|known| known.name == name).ok_or_else(|| {
+            let names: Vec<&str> = self.known.iter().map(|known| known.name.as_str()).collect();
+            Invalid::new(key, format!("is not one of pavecast's columns, which are {}", names.join(", ")))
+        })
+    }
+}
+
+fn scalar(value: &toml::Value, key: &str) -> Result<String, Invalid> {
+    match value {
+        toml::Value::String(text) => Ok(text.trim().into()),
+        toml::Value::Datetime(date) => Ok(date.to_string()),
+        toml::Value::Array(_) | toml::Value::Table(_) => Err(Invalid::new(key, "takes texts, numbers or dates")),
+        other => Ok(other.to_string()),
+    }
+}

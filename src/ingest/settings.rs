@@ -1,0 +1,149 @@
+//! `[columns]`, `[input]` and `[[source]]`, checked and laid over one another.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use globset::{GlobBuilder, GlobMatcher};
+use serde::{Deserialize, Serialize};
+
+use super::column::{Known, known_columns};
+use super::database::Database;
+use super::rules::{Conflicts, DateOrder, Decimal, Names, Rules};
+use crate::domain::{Invalid, Scale};
+
+/// `[columns]`: for each of pavecast's names, the name in the agency's files.
+pub type Columns = BTreeMap<String, Names>;
+
+/// `[input]`: how every source is read, unless its own entry says otherwise.
+pub type InputSettings = SourceSettings;
+
+/// `[[source]]`: a file pattern or a database query, and how to read what it gives.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct SourceSettings {
+    pub files: Option<String>,
+    pub ignore: bool,
+
+    pub name: Option<String>,
+    pub postgres: Option<String>,
+    pub sqlite: Option<String>,
+    pub query: Option<String>,
+    pub poll_seconds: Option<f64>,
+    pub timeout_seconds: Option<f64>,
+    pub password_env: Option<String>,
+    pub password_file: Option<String>,
+    pub ca_file: Option<String>,
+    /// Parsed only to be refused, in words that do not repeat it.
+    pub password: Option<toml::Value>,
+
+    pub columns: Columns,
+    pub constants: BTreeMap<String, toml::Value>,
+    pub multiply: BTreeMap<String, f64>,
+    pub treatments: BTreeMap<String, Vec<toml::Value>>,
+    pub missing: Option<Vec<toml::Value>>,
+    pub sheet: Option<String>,
+    pub encoding: Option<String>,
+    pub delimiter: Option<char>,
+    pub decimal: Option<Decimal>,
+    pub date_order: Option<DateOrder>,
+    pub conflicts: Option<Conflicts>,
+    pub replace: Option<bool>,
+}
+
+impl SourceSettings {
+    /// Refuses the first of `keys` that is set.
+    pub(super) fn forbid(&self, place: &str, keys: &[&str], message: &str) -> Result<(), Invalid> {
+        let values = serde_json::to_value(self).unwrap_or_default();
+        match keys.iter().find(|&&key| !values[key].is_null() && values[key] != false) {
+            Some(key) => Err(Invalid::new(format!("{place}.{key}"), message)),
+            None => Ok(()),
+        }
+    }
+}
+
+const DATABASE_KEYS: [&str; 9] = [
+    "name",
+    "postgres",
+    "sqlite",
+    "query",
+    "poll_seconds",
+    "timeout_seconds",
+    "password_env",
+    "password_file",
+    "ca_file",
+];
+
+#[derive(Debug, Clone)]
+struct Pattern(GlobMatcher);
+
+impl PartialEq for Pattern {
+    fn eq(&self, other: &Self) -> bool {
+        self.0.glob() == other.0.glob()
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Settings {
+    general: Rules,
+    /// No rules means that the files are ignored.
+    patterns: Vec<(Pattern, Option<Rules>)>,
+    pub databases: Vec<Database>,
+}
+
+impl Settings {
+    pub fn new(
+        columns: Columns,
+        input: InputSettings,
+        sources: Vec<SourceSettings>,
+        scale: &Scale,
+        folder: &Path,
+    ) -> Result<Self, Invalid> {
+        let known = known_columns(scale);
+        check_index(&known)?;
+        refuse_password(&input, "input")?;
+        input.forbid("input", &[&DATABASE_KEYS[..], &["files", "ignore"]].concat(), "belongs in a [[source]] entry")?;
+        let general = Rules::new(known).with_columns(&columns, "columns")?.with(&input, "input")?;
+        let mut settings = Self { general, patterns: Vec::new(), databases: Vec::new() };
+        for (i, source) in sources.iter().enumerate() {
+            settings.add(source, &format!("source.{i}"), folder)?;
+        }
+        Ok(settings)
+    }
+
+    fn add(&mut self, source: &SourceSettings, place: &str, folder: &Path) -> Result<(), Invalid> {
+        refuse_password(source, place)?;
+        let rules = self.general.clone().with(source, place)?;
+        if let Some(files) = &source.files {
+            source.forbid(place, &DATABASE_KEYS, "is for a database, and this source has `files`")?;
+            let glob = GlobBuilder::new(files).case_insensitive(true).build();
+            let glob = glob.map_err(|e| Invalid::new(format!("{place}.files"), format!("is no pattern: {e}")))?;
+            self.patterns.push((Pattern(glob.compile_matcher()), (!source.ignore).then_some(rules)));
+            return Ok(());
+        }
+        let database = Database::new(source, rules, place, folder)?;
+        if self.databases.iter().any(|other| other.name == database.name) {
+            return Err(Invalid::new(format!("{place}.name"), "must be a name that no other source has"));
+        }
+        self.databases.push(database);
+        Ok(())
+    }
+
+    /// How to read the file at this path within the inbox; None if it is to be ignored.
+    pub fn rules_for(&self, name: &str) -> Option<&Rules> {
+        let file_name = name.rsplit('/').next().unwrap_or(name);
+        let found = self.patterns.iter().find(|(Pattern(glob), _)| glob.is_match(name) || glob.is_match(file_name));
+        found.map_or(Some(&self.general), |(_, rules)| rules.as_ref())
+    }
+}
+
+fn check_index(known: &[Known]) -> Result<(), Invalid> {
+    if known[1..].iter().any(|other| other.name == known[0].name) {
+        return Err(Invalid::new("condition.index", "must not be the name of another of pavecast's columns"));
+    }
+    Ok(())
+}
+
+fn refuse_password(source: &SourceSettings, place: &str) -> Result<(), Invalid> {
+    let message = "must not be written here, since every cycle stores this file; use `password_env` or `password_file`";
+    source.password.as_ref().map_or(Ok(()), |_| Err(Invalid::new(format!("{place}.password"), message)))
+}

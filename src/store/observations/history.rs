@@ -1,0 +1,98 @@
+//! Reads the records in force.
+
+use anyhow::Context;
+use chrono::NaiveDate;
+use rusqlite::types::ValueRef;
+use rusqlite::{Row, ToSql};
+
+use super::assemble::{Assembly, Sourced, Stored};
+use crate::domain::{History, Road, Scale};
+use crate::ingest::{Day, Field};
+use crate::store::Store;
+
+impl Store {
+    /// The observations in force, by what was dated on or before `as_of`, in the units of `scale`.
+    pub fn history(&self, scale: &Scale, as_of: NaiveDate) -> anyhow::Result<History> {
+        let mut assembly = Assembly::new(scale, as_of);
+        self.in_snapshot(|| self.scan(None, &mut assembly))?;
+        Ok(assembly.history())
+    }
+
+    /// One section's part of `history`.
+    pub fn road(&self, id: &str, scale: &Scale, as_of: NaiveDate) -> anyhow::Result<Option<Road>> {
+        let mut assembly = Assembly::new(scale, as_of);
+        self.in_snapshot(|| {
+            self.scan(Some(id), &mut assembly)?;
+            let route = assembly.route_of(id).filter(|route| route != id);
+            route.map_or(Ok(()), |route| self.scan(Some(&route), &mut assembly))
+        })?;
+        Ok(assembly.history().roads.into_iter().find(|road| road.section.id == id))
+    }
+
+    /// As `history`, with the import and line of each observation, and how many along routes lie on no section.
+    pub fn sourced_history(&self, scale: &Scale, as_of: NaiveDate) -> anyhow::Result<(Vec<Sourced>, usize)> {
+        let mut assembly = Assembly::new(scale, as_of);
+        self.in_snapshot(|| self.scan(None, &mut assembly))?;
+        Ok(assembly.sourced())
+    }
+
+    /// Section ids with their GeoJSON geometry, for those that have one.
+    pub fn geometries(&self) -> anyhow::Result<Vec<(String, String)>> {
+        let mut select = self.db.prepare_cached(
+            "SELECT section, value FROM (
+                 SELECT section, value,
+                        row_number() OVER (PARTITION BY section ORDER BY day = 0 DESC, day DESC, rank DESC, import DESC) AS place
+                 FROM standing_records WHERE field = 'geometry')
+             WHERE place = 1 ORDER BY section",
+        )?;
+        Ok(select.query_map([], |row| row.try_into())?.collect::<Result<_, _>>()?)
+    }
+
+    /// Several queries see one state of the database, whether or not the caller has a transaction open.
+    fn in_snapshot(&self, read: impl FnOnce() -> anyhow::Result<()>) -> anyhow::Result<()> {
+        let _snapshot = self.db.is_autocommit().then(|| self.db.unchecked_transaction()).transpose()?;
+        read()
+    }
+
+    /// Feeds in the standing records of one section or route, or of all, those that supersede coming last.
+    fn scan(&self, only: Option<&str>, assembly: &mut Assembly) -> anyhow::Result<()> {
+        const RECORDS: &str = "SELECT section, field, day, tag, span, value, line FROM standing_records
+                               WHERE import = ?1 AND (day <= ?2 OR field = 'commitment') AND field <> 'geometry'";
+        let mut records = self.db.prepare_cached(&format!("{RECORDS}{}", only.map_or("", |_| " AND section = ?3")))?;
+        let mut imports = self.db.prepare_cached("SELECT id FROM imports WHERE records > 0 ORDER BY rank, id")?;
+        let last_day = Day::from(assembly.as_of).0;
+        for (order, import) in (0..).zip(imports.query_map([], |row| row.get::<_, i64>(0))?) {
+            let import = import?;
+            let parameters: [&dyn ToSql; 3] = [&import, &last_day, &only];
+            let mut rows = records.query(&parameters[..2 + usize::from(only.is_some())])?;
+            while let Some(row) = rows.next()? {
+                let added = stored(row, import, order).and_then(|record| assembly.add(&record));
+                added.with_context(|| format!("import {import} holds a damaged record"))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn stored<'r>(row: &'r Row, import: i64, order: u32) -> anyhow::Result<Stored<'r>> {
+    let field = Field::named(row.get_ref(1)?.as_bytes()?).context("its field is unknown")?;
+    let text = |index: usize, wanted: bool| anyhow::Ok(if wanted { row.get_ref(index)?.as_str()? } else { "" });
+    let (number, value) = match row.get_ref(5)? {
+        ValueRef::Real(number) => (number, ""),
+        other => (0.0, other.as_str()?),
+    };
+    // Each column costs time on millions of rows, so only those that the field uses are fetched.
+    let observed = matches!(field, Field::Condition | Field::Aadt | Field::Esal | Field::Work);
+    Ok(Stored {
+        section: text(0, true)?,
+        field,
+        day: Day(row.get(2)?),
+        tag: text(3, matches!(field, Field::Condition | Field::Relation))?,
+        span: text(4, observed)?,
+        number,
+        text: value,
+        import: import as u32,
+        line: if observed { row.get(6)? } else { 0 },
+        order,
+    })
+}

@@ -1,0 +1,95 @@
+//! How much data there is, and what was wrong with it.
+
+use rusqlite::{CachedStatement, Connection, params};
+
+use super::{DataStatus, Rejection};
+use crate::ingest::{Day, Field, Key};
+use crate::store::Store;
+
+impl Store {
+    /// A page of the rejections that still stand, and their number. Rows set aside come before warnings.
+    pub fn rejections(&self, offset: usize, limit: usize) -> anyhow::Result<(Vec<Rejection>, usize)> {
+        let mut select = self.db.prepare_cached(
+            "SELECT source || coalesce(' [' || sheet || ']', ''), line, column_name, reason, warning FROM rejections
+             ORDER BY warning AND line IS NOT NULL, import_id DESC, sheet, line LIMIT ? OFFSET ?",
+        )?;
+        let page = select.query_map([limit, offset].map(|n| i64::try_from(n).unwrap_or(i64::MAX)), |row| {
+            let (source, line, column, reason, warning): (_, Option<u32>, _, _, _) = row.try_into()?;
+            Ok(Rejection { source, line: line.map(u64::from), column, reason, warning })
+        })?;
+        let page = page.collect::<Result<_, _>>()?;
+        Ok((page, self.count("SELECT count(*) FROM rejections")?))
+    }
+
+    pub fn data_status(&self) -> anyhow::Result<DataStatus> {
+        let sql = "SELECT count(*) FILTER (WHERE NOT linear), max(condition), max(traffic), max(work) FROM coverage";
+        let (sections, condition, traffic, work): (u32, _, _, _) = self.db.query_row(sql, [], |row| row.try_into())?;
+        let date = |day: Option<u32>| Day(day?).date();
+        Ok(DataStatus {
+            sections: sections as usize,
+            newest_condition: date(condition),
+            newest_traffic: date(traffic),
+            newest_work: date(work),
+            rejected_rows: self.count(
+                "SELECT coalesce(sum(rejected), 0) FROM imports
+                 WHERE rejected > 0 AND NOT retracted AND EXISTS (SELECT 1 FROM problems WHERE import = id)",
+            )?,
+            failing_sources: self.failures()?,
+        })
+    }
+
+    fn count(&self, sql: &str) -> rusqlite::Result<usize> {
+        self.db.query_row(sql, [], |row| row.get(0)).map(|count: i64| count as usize)
+    }
+}
+
+/// Keeps the `coverage` table up with records as they are written, a section at a time.
+pub(super) struct Coverage<'db> {
+    upsert: CachedStatement<'db>,
+    section: Option<(String, bool)>,
+    newest: [u32; 3],
+}
+
+impl<'db> Coverage<'db> {
+    pub fn new(db: &'db Connection) -> rusqlite::Result<Self> {
+        let upsert = db.prepare_cached(
+            "INSERT INTO coverage VALUES (?1, ?2, ?3, ?4, ?5) ON CONFLICT DO UPDATE
+             SET condition = max(condition, ?3), traffic = max(traffic, ?4), work = max(work, ?5)",
+        )?;
+        Ok(Self { upsert, section: None, newest: [0; 3] })
+    }
+
+    pub fn see(&mut self, key: &Key) -> rusqlite::Result<()> {
+        let linear = !key.span.is_empty();
+        let slot = match key.field {
+            Field::Relation | Field::Commitment => return Ok(()),
+            Field::Condition => Some(0),
+            Field::Aadt | Field::Esal => Some(1),
+            Field::Work => Some(2),
+            _ => None,
+        };
+        if self.section.as_ref().is_none_or(|(section, was_linear)| (section, *was_linear) != (&key.section, linear)) {
+            self.flush()?;
+            self.section = Some((key.section.clone(), linear));
+        }
+        slot.into_iter().for_each(|slot| self.newest[slot] = self.newest[slot].max(key.day.0));
+        Ok(())
+    }
+
+    pub fn flush(&mut self) -> rusqlite::Result<()> {
+        let [condition, traffic, work] = std::mem::take(&mut self.newest);
+        let Some((section, linear)) = self.section.take() else { return Ok(()) };
+        self.upsert.execute(params![section, linear, condition, traffic, work]).map(drop)
+    }
+}
+
+/// A withdrawal can lower what `Coverage` only raises.
+pub(super) fn rebuild_coverage(db: &Connection) -> rusqlite::Result<()> {
+    db.execute_batch(
+        "DELETE FROM coverage;
+         INSERT INTO coverage
+         SELECT section, span <> '', max(day * (field = 'condition')), max(day * (field IN ('aadt', 'esal'))),
+                max(day * (field = 'work'))
+         FROM standing_records WHERE field NOT IN ('relation', 'commitment') GROUP BY 1, 2",
+    )
+}
