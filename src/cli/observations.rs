@@ -1,10 +1,209 @@
 //! `pavecast observations`
 
+use std::collections::HashMap;
 use std::path::Path;
 
-#[derive(clap::Args)]
-pub struct Args {}
+use chrono::NaiveDate;
+use serde::Serialize;
+use serde_json::Value;
 
-pub fn run(_args: Args, _config: &Path) -> anyhow::Result<()> {
-    todo!()
+use super::output::{self, Format};
+use crate::config::Config;
+use crate::domain::{History, Order};
+use crate::store::{Seen, Sourced, Store};
+
+const EXAMPLES: &str = "\
+Examples:
+  pavecast observations --kind condition --format csv   every survey reading
+  pavecast observations --section 0101 --sources        one section's, with the file and line of each
+  pavecast observations --kind sections                 the inventory, as it was understood";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// What to list
+    #[arg(long, value_enum, default_value_t)]
+    kind: Kind,
+    /// List only this section
+    #[arg(long, value_name = "ID")]
+    section: Option<String>,
+    /// Add the file and line of each condition, traffic or work record
+    #[arg(long)]
+    sources: bool,
+    /// How to print the result
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
+enum Kind {
+    /// In the configured index
+    #[default]
+    Condition,
+    /// AADT, or yearly ESALs where there is none
+    Traffic,
+    Work,
+    Sections,
+    Relations,
+    Commitments,
+}
+
+pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
+    let config = Config::load(config)?;
+    let store = Store::read(&config.database)?;
+    let wanted = |id: &str| args.section.as_ref().is_none_or(|section| section == id);
+    if matches!(args.kind, Kind::Relations | Kind::Commitments) {
+        let mut history = store.history(&config.scale, NaiveDate::MAX)?;
+        history.relations.retain(|relation| wanted(&relation.section_id) || wanted(&relation.other_id));
+        history.commitments.retain(|commitment| wanted(&commitment.section_id));
+        return if args.kind == Kind::Relations {
+            relations(&history, args.format)
+        } else {
+            commitments(&history, args.format)
+        };
+    }
+    let (mut roads, unplaced) = store.sourced_history(&config.scale, NaiveDate::MAX)?;
+    if unplaced > 0 {
+        tracing::warn!("{unplaced} observations by route and milepost lie on no section, and are not listed");
+    }
+    roads.retain(|road| wanted(&road.section.id));
+    if let Some(id) = args.section.as_ref().filter(|_| roads.is_empty()) {
+        anyhow::bail!("there is no section \"{id}\"");
+    }
+    let imports = if args.sources { store.imports()? } else { Vec::new() };
+    let listing = Listing { sources: imports.iter().map(|i| (i.id, i.source.as_str())).collect(), format: args.format };
+    match args.kind {
+        Kind::Condition => listing.condition(&roads),
+        Kind::Traffic => listing.traffic(&roads),
+        Kind::Work => listing.work(&roads),
+        _ => sections(&roads, args.format),
+    }
+}
+
+#[derive(Serialize)]
+struct Row<'a, T> {
+    section_id: &'a str,
+    date: NaiveDate,
+    #[serde(flatten)]
+    fields: T,
+    #[serde(flatten)]
+    origin: Option<Origin<'a>>,
+}
+
+#[derive(Serialize)]
+struct Origin<'a> {
+    source: &'a str,
+    line: u32,
+}
+
+#[derive(Serialize)]
+struct Measured {
+    value: f64,
+    /// Given only where the network has ESALs, since otherwise every value is an AADT.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    measure: Option<&'static str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    esal: Option<f64>,
+}
+
+#[derive(Serialize)]
+struct Done<'a> {
+    treatment: Option<&'a str>,
+    cost: Option<f64>,
+    intensity: Option<f64>,
+}
+
+struct Listing<'a> {
+    /// Each import's source, if they were asked for.
+    sources: HashMap<i64, &'a str>,
+    format: Format,
+}
+
+impl<'a> Listing<'a> {
+    fn row<T, S>(&self, road: &'a Sourced, seen: &Seen<S>, fields: T) -> Row<'a, T> {
+        let origin = self.sources.get(&i64::from(seen.import)).map(|&source| Origin { source, line: seen.line });
+        Row { section_id: &road.section.id, date: seen.date, fields, origin }
+    }
+
+    fn print<T: Serialize>(&self, fields: &[&str], rows: &[Row<T>]) -> anyhow::Result<()> {
+        let origin: &[&str] = if self.sources.is_empty() { &[] } else { &["source", "line"] };
+        output::rows(self.format, &[&["section_id", "date"], fields, origin].concat(), rows)
+    }
+
+    fn condition(&self, roads: &'a [Sourced]) -> anyhow::Result<()> {
+        let row =
+            |road, seen: &Seen<f64>| self.row(road, seen, Measured { value: seen.value, measure: None, esal: None });
+        let rows: Vec<_> =
+            roads.iter().flat_map(|road| road.condition.iter().map(move |seen| row(road, seen))).collect();
+        self.print(&["value"], &rows)
+    }
+
+    fn traffic(&self, roads: &'a [Sourced]) -> anyhow::Result<()> {
+        let (any_esal, mut rows) = (roads.iter().any(|road| !road.esal.is_empty()), Vec::new());
+        for road in roads {
+            let on = |list: &[Seen<f64>], date| {
+                list.binary_search_by_key(&date, |seen| seen.date).ok().map(|i| list[i].value)
+            };
+            let loads = road.esal.iter().filter(|seen| on(&road.aadt, seen.date).is_none()).map(|seen| (seen, "esal"));
+            let mut counts: Vec<_> = road.aadt.iter().map(|seen| (seen, "aadt")).chain(loads).collect();
+            counts.sort_by_key(|(seen, _)| seen.date);
+            rows.extend(counts.into_iter().map(|(seen, measure)| {
+                let (measure, esal) = (any_esal.then_some(measure), on(&road.esal, seen.date));
+                self.row(road, seen, Measured { value: seen.value, measure, esal })
+            }));
+        }
+        self.print(if any_esal { &["value", "measure", "esal"] } else { &["value"] }, &rows)
+    }
+
+    fn work(&self, roads: &'a [Sourced]) -> anyhow::Result<()> {
+        let mut rows = Vec::new();
+        for (road, seen) in roads.iter().flat_map(|road| road.work.iter().map(move |seen| (road, seen))) {
+            rows.extend(seen.value.iter().map(|job| {
+                self.row(
+                    road,
+                    seen,
+                    Done { treatment: job.treatment.as_deref(), cost: job.cost, intensity: job.intensity },
+                )
+            }));
+        }
+        self.print(&["treatment", "cost", "intensity"], &rows)
+    }
+}
+
+// The last three are listed under the columns of the files that give them.
+
+fn sections(roads: &[Sourced], format: Format) -> anyhow::Result<()> {
+    let row = |road: &Sourced| renamed(&road.section, "id", "section_id");
+    let columns =
+        "section_id name family district length_km lanes capacity route from_km to_km from_node to_node retired";
+    output::rows(
+        format,
+        &columns.split(' ').collect::<Vec<_>>(),
+        &roads.iter().map(row).collect::<Result<Vec<_>, _>>()?,
+    )
+}
+
+fn relations(history: &History, format: Format) -> anyhow::Result<()> {
+    let rows = history.relations.iter().map(|relation| renamed(relation, "kind", "relation"));
+    let columns = ["section_id", "other_id", "relation", "lambda_u", "lambda_x"];
+    output::rows(format, &columns, &rows.collect::<Result<Vec<_>, _>>()?)
+}
+
+fn commitments(history: &History, format: Format) -> anyhow::Result<()> {
+    let rows = history.commitments.iter().map(|commitment| {
+        let (kind, treatment, cost, until) = match &commitment.order {
+            Order::Committed { treatment, cost } => ("committed", Some(treatment), *cost, None),
+            Order::Forbidden { treatment, until } => ("forbidden", treatment.as_ref(), None, *until),
+        };
+        serde_json::json!({
+            "section_id": commitment.section_id, "date": commitment.date,
+            "commitment": kind, "treatment": treatment, "cost": cost, "until": until,
+        })
+    });
+    output::rows(format, &["section_id", "date", "commitment", "treatment", "cost", "until"], &rows.collect::<Vec<_>>())
+}
+
+fn renamed(record: &impl Serialize, from: &str, to: &str) -> serde_json::Result<Value> {
+    let fields: serde_json::Map<String, Value> = serde_json::from_value(serde_json::to_value(record)?)?;
+    Ok(fields.into_iter().map(|(key, value)| (if key == from { to.into() } else { key }, value)).collect())
 }

@@ -18,7 +18,19 @@ use crate::store::{Delivery, Store};
 const DATABASE: &str = "database:";
 /// Endings of files that are still being written, or that are not data.
 const NOT_DATA: [&str; 13] = [
-    "~", "#", ".part", ".partial", ".filepart", ".tmp", ".temp", ".crdownload", ".download", ".swp", ".bak", ".lock", ".md",
+    "~",
+    "#",
+    ".part",
+    ".partial",
+    ".filepart",
+    ".tmp",
+    ".temp",
+    ".crdownload",
+    ".download",
+    ".swp",
+    ".bak",
+    ".lock",
+    ".md",
 ];
 const FIRST_RETRY: Duration = Duration::from_secs(2);
 const LAST_RETRY: Duration = Duration::from_secs(900);
@@ -105,7 +117,9 @@ fn is_copy(store: &mut Store, config: &Config, new: &Delivery, rules: &Rules) ->
     if store.last_read(new.source)?.is_some() {
         return Ok(false);
     }
-    let Some(original) = store.source_of(new.digest)?.filter(|name| !name.starts_with(DATABASE)) else { return Ok(false) };
+    let Some(original) = store.source_of(new.digest)?.filter(|name| !name.starts_with(DATABASE)) else {
+        return Ok(false);
+    };
     let is_latest = store.last_read(&original)?.is_some_and(|last| last.digest == new.digest);
     if is_latest && !config.inbox.join(&original).exists() {
         store.rename_source(&original, new.source)?;
@@ -114,16 +128,26 @@ fn is_copy(store: &mut Store, config: &Config, new: &Delivery, rules: &Rules) ->
     Ok(config.ingest.rules_for(&original).is_none_or(|theirs| theirs == rules))
 }
 
-fn take(store: &mut Store, new: &Delivery, file: &mut File, rules: &Rules, unchanged: impl Fn() -> bool) -> anyhow::Result<()> {
+fn take(
+    store: &mut Store,
+    new: &Delivery,
+    file: &mut File,
+    rules: &Rules,
+    unchanged: impl Fn() -> bool,
+) -> anyhow::Result<()> {
     let source = new.source;
     // What was retracted stays out, whatever the settings, until its content changes.
-    if store.last_read(source)?.is_some_and(|last| last.digest == new.digest && (last.rules == new.rules || last.retracted)) {
+    if store
+        .last_read(source)?
+        .is_some_and(|last| last.digest == new.digest && (last.rules == new.rules || last.retracted))
+    {
         return store.clear_failure(source);
     }
     if store.stands_refused(new)? {
         return Ok(());
     }
-    match ingest::read(file, rules, new.at.year()) {
+    let read = super::guarded(|| ingest::read(file, rules, new.at.year()));
+    match read.unwrap_or_else(|panic| Err(ReadError::Refused(panic.to_string()))) {
         _ if !unchanged() => warn!("{source} changed while it was read, and waits for the next scan"),
         Ok(mut batch) => {
             let import = store.load(new, &mut batch)?;
@@ -165,7 +189,13 @@ struct Schedule {
 impl Databases {
     /// Polls those that are due, and forgets the failures of sources that have gone.
     /// An outage is recorded; an error means that the store failed.
-    pub fn poll(&mut self, store: &mut Store, config: &Config, clock: Instant, now: DateTime<Utc>) -> anyhow::Result<()> {
+    pub fn poll(
+        &mut self,
+        store: &mut Store,
+        config: &Config,
+        clock: Instant,
+        now: DateTime<Utc>,
+    ) -> anyhow::Result<()> {
         forget_gone(store, config)?;
         for database in &config.ingest.databases {
             let last = self.schedules.get(&database.name).filter(|last| last.database == *database);

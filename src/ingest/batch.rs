@@ -80,7 +80,8 @@ impl Batch {
         };
         let mut all = jobs(kept);
         for job in jobs(&next) {
-            match all.iter().position(|other| (other.commitment, &other.treatment) == (job.commitment, &job.treatment)) {
+            match all.iter().position(|other| (other.commitment, &other.treatment) == (job.commitment, &job.treatment))
+            {
                 Some(i) if all[i] == job => self.repeats += 1,
                 Some(i) => {
                     self.report(kept, &next, "one treatment with different details here and");

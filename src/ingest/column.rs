@@ -153,7 +153,14 @@ fn index(name: &str, range: [f64; 2]) -> Known {
         "paser" => ("paserrating paserscore", &[]),
         _ => ("", &[]),
     };
-    Known { name: name.into(), column: Column::Condition, aliases: words(aliases), units, factor: 1.0, range: Some(range) }
+    Known {
+        name: name.into(),
+        column: Column::Condition,
+        aliases: words(aliases),
+        units,
+        factor: 1.0,
+        range: Some(range),
+    }
 }
 
 /// A distance in each unit. `mileposts` are further names for the one in miles.

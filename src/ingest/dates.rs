@@ -32,7 +32,10 @@ const FILLERS: [&str; 7] = ["st", "nd", "rd", "th", "er", "of", "de"];
 pub enum Written {
     Plain(NaiveDate),
     /// Two numbers and a year. At least one of the readings is a date.
-    Ordered { month_first: Option<NaiveDate>, day_first: Option<NaiveDate> },
+    Ordered {
+        month_first: Option<NaiveDate>,
+        day_first: Option<NaiveDate>,
+    },
 }
 
 impl Written {
@@ -106,7 +109,9 @@ fn from_number(text: &str) -> Option<NaiveDate> {
     let date = match whole.len() {
         4 if is_whole => mid_year(n as i32),
         // 99999 is a code for "unknown", and lies past the last year.
-        5 if (10_000..73_051).contains(&n) => NaiveDate::from_ymd_opt(1899, 12, 30)?.checked_add_days(Days::new(n as u64)),
+        5 if (10_000..73_051).contains(&n) => {
+            NaiveDate::from_ymd_opt(1899, 12, 30)?.checked_add_days(Days::new(n as u64))
+        }
         6 if is_whole => ymd((n / 100) as i32, (n % 100) as u32, 1).filter(|date| (1950..2100).contains(&date.year())),
         8 if is_whole => ymd((n / 10_000) as i32, (n / 100 % 100) as u32, (n % 100) as u32),
         9 | 10 => DateTime::from_timestamp(n, 0).map(|time| time.date_naive()),
@@ -200,8 +205,19 @@ mod tests {
 
     #[test]
     fn what_is_not_a_date_is_not_made_one() {
-        let texts =
-            ["0", "1211", "9999", "99999", "2021-02-30", "13/13/2020", "3.05", "2019.5", "88,99", "1900-01-01", "BRICK"];
+        let texts = [
+            "0",
+            "1211",
+            "9999",
+            "99999",
+            "2021-02-30",
+            "13/13/2020",
+            "3.05",
+            "2019.5",
+            "88,99",
+            "1900-01-01",
+            "BRICK",
+        ];
         for text in texts {
             assert_eq!(parse(text, 2026), None, "{text}");
         }

@@ -51,7 +51,10 @@ mod tests {
     fn both_notations_give_the_same_geojson() {
         let line = r#"{"type":"LineString","coordinates":[[-71.5,42.25],[-71.0,42.5]]}"#;
         assert_eq!(parse("SRID=4326;LINESTRING Z (-71.5 42.25 9, -71 42.5 9)").unwrap(), line);
-        assert_eq!(parse(r#"{"coordinates": [[-71.5, 42.25, 9], [-71, 42.5, 9]], "type": "LineString"}"#).unwrap(), line);
+        assert_eq!(
+            parse(r#"{"coordinates": [[-71.5, 42.25, 9], [-71, 42.5, 9]], "type": "LineString"}"#).unwrap(),
+            line
+        );
     }
 
     #[test]

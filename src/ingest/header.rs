@@ -49,7 +49,8 @@ impl Header {
     }
 
     fn is_units(&self) -> bool {
-        let is_unit = |text: &&String| UNITS.split(' ').any(|unit| unit == folded(text)) || text.starts_with(['(', '[']);
+        let is_unit =
+            |text: &&String| UNITS.split(' ').any(|unit| unit == folded(text)) || text.starts_with(['(', '[']);
         let words: Vec<&String> = self.names.iter().filter(|text| !folded(text).is_empty()).collect();
         let units = words.iter().copied().filter(is_unit).count();
         units > 0 && 2 * units > words.len() && words.iter().all(|text| numbers::plain(text).is_none())
@@ -91,7 +92,8 @@ impl Name {
     fn new(text: &str) -> Self {
         let (stem, remark) = text.split_once(['(', '[', '（']).unwrap_or((text, ""));
         let remark = folded(remark);
-        let scaled = ["000", "thousand", "million"].iter().any(|word| remark.contains(word)) || remark == "k" || remark == "m";
+        let scaled =
+            ["000", "thousand", "million"].iter().any(|word| remark.contains(word)) || remark == "k" || remark == "m";
         Self { whole: folded(text), stem: folded(if scaled { text } else { stem }) }
     }
 
@@ -212,7 +214,8 @@ impl<'a> Binder<'a, '_> {
 
     /// Binds the column of this name, unless it is in use already.
     fn bind_free(&mut self, known: &'a Known, word: &str) -> Result<bool, String> {
-        let free = self.position(word, known)?.filter(|&index| !self.bindings.iter().any(|b| b.cells().contains(&index)));
+        let free =
+            self.position(word, known)?.filter(|&index| !self.bindings.iter().any(|b| b.cells().contains(&index)));
         Ok(free.map(|index| self.add(known, Place::Cell(index))).is_some())
     }
 
@@ -248,7 +251,10 @@ impl<'a> Binder<'a, '_> {
         match found[..] {
             [a, b, ..] => {
                 let [first, second] = [a, b].map(|i| format!("{} ({})", i + 1, quoted(&self.header.names[i])));
-                Err(format!("columns {first} and {second} could both be {}; name one in [columns], or rename one", known.name))
+                Err(format!(
+                    "columns {first} and {second} could both be {}; name one in [columns], or rename one",
+                    known.name
+                ))
             }
             _ => Ok(found.first().copied()),
         }

@@ -17,7 +17,11 @@ pub enum Place {
     Year(usize, i32),
     Joined(Vec<usize>, String),
     /// The `value` cell, in rows whose `item` cell is one of `names`.
-    Item { item: usize, value: usize, names: Vec<String> },
+    Item {
+        item: usize,
+        value: usize,
+        names: Vec<String>,
+    },
     Constant(String),
 }
 
@@ -71,7 +75,9 @@ impl<'a> Binding<'a> {
 
     pub fn cells(&self) -> &[usize] {
         match &self.place {
-            Place::Cell(index) | Place::Year(index, _) | Place::Item { value: index, .. } => std::slice::from_ref(index),
+            Place::Cell(index) | Place::Year(index, _) | Place::Item { value: index, .. } => {
+                std::slice::from_ref(index)
+            }
             Place::Joined(indices, _) => indices,
             Place::Constant(_) => &[],
         }
@@ -88,7 +94,9 @@ impl<'a> Binding<'a> {
     pub fn content<'r>(&'r self, row: &Row<'r>) -> Option<Content<'r>> {
         let cell = match &self.place {
             Place::Cell(index) | Place::Year(index, _) => row.cell(*index),
-            Place::Item { item, value, names } => names.contains(&folded(row.cell(*item).text)).then(|| row.cell(*value))?,
+            Place::Item { item, value, names } => {
+                names.contains(&folded(row.cell(*item).text)).then(|| row.cell(*value))?
+            }
             Place::Constant(text) => return Some(Content { text: text.into(), typed: true }),
             Place::Joined(indices, with) => {
                 let parts: Vec<&str> = indices.iter().map(|&i| row.cell(i).text).filter(|p| !p.is_empty()).collect();
@@ -98,9 +106,11 @@ impl<'a> Binding<'a> {
             }
         };
         let is_code = |code: &String| {
-            code.eq_ignore_ascii_case(cell.text) || numbers::plain(code).is_some_and(|n| numbers::plain(cell.text) == Some(n))
+            code.eq_ignore_ascii_case(cell.text)
+                || numbers::plain(code).is_some_and(|n| numbers::plain(cell.text) == Some(n))
         };
-        (!cell.text.is_empty() && !self.missing.iter().any(is_code)).then(|| Content { text: cell.text.into(), typed: cell.typed })
+        (!cell.text.is_empty() && !self.missing.iter().any(is_code))
+            .then(|| Content { text: cell.text.into(), typed: cell.typed })
     }
 }
 
@@ -179,7 +189,8 @@ impl<'a> Layout<'a> {
     fn gaps(&self, rules: &Rules) -> Vec<String> {
         let undated = self.bindings.iter().filter(|b| b.needs_date() && self.date_of(b.known.column).is_none());
         let fix = "name the date column in [columns], or give the [[source]] constants = { date = ... }";
-        let mut gaps: Vec<String> = undated.map(|b| format!("{} has no date, so it is not read; {fix}", quoted(&b.label))).collect();
+        let mut gaps: Vec<String> =
+            undated.map(|b| format!("{} has no date, so it is not read; {fix}", quoted(&b.label))).collect();
         for (_, name) in self.unused() {
             let word = folded(name.split(['(', '[']).next().unwrap_or(name));
             let is_index = word.starts_with("iri") || Scale::built_in(&word).is_some();
@@ -203,7 +214,8 @@ impl<'a> Layout<'a> {
     }
 
     fn names(&self) -> String {
-        let mut names: Vec<String> = self.header.names.iter().filter(|n| !n.is_empty()).take(13).map(|n| quoted(n)).collect();
+        let mut names: Vec<String> =
+            self.header.names.iter().filter(|n| !n.is_empty()).take(13).map(|n| quoted(n)).collect();
         if let Some(last) = names.get_mut(12) {
             *last = "...".into();
         }

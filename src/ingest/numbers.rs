@@ -79,7 +79,8 @@ mod tests {
 
     #[test]
     fn most_numbers_can_be_read_only_one_way() {
-        let texts = ["1234.5", "1234,5", "1,234.5", "1.234,5", "1 234,5", "1'234.50", "1.2345E+3", "$1,234.50", "1234.5 km"];
+        let texts =
+            ["1234.5", "1234,5", "1,234.5", "1.234,5", "1 234,5", "1'234.50", "1.2345E+3", "$1,234.50", "1234.5 km"];
         for text in texts {
             assert_eq!(read(text).unwrap().certain(), Some(1234.5), "{text}");
         }

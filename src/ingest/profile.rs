@@ -41,7 +41,9 @@ struct Evidence {
 impl Evidence {
     fn see(&mut self, binding: &Binding, content: &Content, line: u32, this_year: i32) {
         let (first, second, differ) = if binding.known.column.is_date() {
-            let Some(Written::Ordered { month_first, day_first }) = dates::parse(&content.text, this_year) else { return };
+            let Some(Written::Ordered { month_first, day_first }) = dates::parse(&content.text, this_year) else {
+                return;
+            };
             (month_first.is_some(), day_first.is_some(), month_first != day_first)
         } else {
             let Some(number) = content.number(binding.known) else { return };
@@ -69,7 +71,9 @@ pub fn settle(table: &mut Table, layout: &mut Layout, rules: &Rules, this_year: 
     table.each(|row| {
         for (binding, evidence) in layout.bindings.iter().zip(&mut evidence) {
             let wanted = binding.known.column.is_date() || binding.known.range.is_some();
-            if let Some(content) = (wanted && row.line > layout.header.last_line).then(|| binding.content(row)).flatten() {
+            if let Some(content) =
+                (wanted && row.line > layout.header.last_line).then(|| binding.content(row)).flatten()
+            {
                 evidence.see(binding, &content, row.line, this_year);
             }
         }
@@ -95,15 +99,20 @@ pub fn settle(table: &mut Table, layout: &mut Layout, rules: &Rules, this_year: 
 
 fn date_order(binding: &Binding, evidence: &Evidence, table: Votes) -> Result<DateOrder, ReadError> {
     const WAYS: [DateOrder; 2] = [DateOrder::MonthFirst, DateOrder::DayFirst];
-    let (column, fix) = (quoted(&binding.label), "set date_order = \"month_first\" or \"day_first\" under [input] or its [[source]]");
+    let (column, fix) =
+        (quoted(&binding.label), "set date_order = \"month_first\" or \"day_first\" under [input] or its [[source]]");
     if evidence.votes.is_split() {
         let [months, days] = evidence.votes.0;
-        return refuse(format!("column {column} mixes {months} dates with the month first and {days} with the day first; {fix}"));
+        return refuse(format!(
+            "column {column} mixes {months} dates with the month first and {days} with the day first; {fix}"
+        ));
     }
     match (evidence.votes.winner(WAYS).or(table.winner(WAYS)), &evidence.doubt) {
         (Some(order), _) => Ok(order),
         // Where dates are written with points, the day comes first.
-        (None, Some((_, text))) if text.split(' ').next().is_some_and(|date| date.contains('.')) => Ok(DateOrder::DayFirst),
+        (None, Some((_, text))) if text.split(' ').next().is_some_and(|date| date.contains('.')) => {
+            Ok(DateOrder::DayFirst)
+        }
         (None, Some((line, text))) => refuse(format!(
             "the dates in column {column} are ambiguous: {} on line {line} could have the month or the day first; {fix}",
             quoted(text)
@@ -113,7 +122,12 @@ fn date_order(binding: &Binding, evidence: &Evidence, table: Votes) -> Result<Da
 }
 
 /// The mark by which to read cells such as `1,234`. None if there are none.
-fn decimal(binding: &Binding, evidence: &Evidence, table: Votes, delimiter: Option<u8>) -> Result<Option<Decimal>, ReadError> {
+fn decimal(
+    binding: &Binding,
+    evidence: &Evidence,
+    table: Votes,
+    delimiter: Option<u8>,
+) -> Result<Option<Decimal>, ReadError> {
     const WAYS: [Decimal; 2] = [Decimal::Point, Decimal::Comma];
     let Some((line, text)) = &evidence.doubt else { return Ok(None) };
     let [as_decimal, as_thousands] = if text.contains('.') { WAYS } else { [Decimal::Comma, Decimal::Point] };

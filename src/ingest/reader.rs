@@ -110,7 +110,9 @@ fn is_decoration(row: &Row, layout: &Layout) -> bool {
     let first = filled.next().unwrap_or_default();
     let is_total = |text: &str| {
         let label = text.split(['(', ':']).next().unwrap_or(text);
-        text.starts_with(['T', 't', 'G', 'g', 'S', 's', 'A', 'a']) && label.len() >= 3 && TOTALS.contains(&folded(label).as_str())
+        text.starts_with(['T', 't', 'G', 'g', 'S', 's', 'A', 'a'])
+            && label.len() >= 3
+            && TOTALS.contains(&folded(label).as_str())
     };
     is_total(first) || is_total(id) || (first.starts_with(['#', '`']) && filled.next().is_none())
 }

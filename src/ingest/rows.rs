@@ -171,10 +171,14 @@ impl Reader<'_, '_> {
         if other == self.section {
             return Err(self.cells.reject(Column::OtherId, "a section cannot be related to itself".into()));
         }
-        let words =
-            [("complement", Some(RelationKind::Complement)), ("substitute", Some(RelationKind::Substitute)), ("none", None)];
+        let words = [
+            ("complement", Some(RelationKind::Complement)),
+            ("substitute", Some(RelationKind::Substitute)),
+            ("none", None),
+        ];
         let kind = self.keyword(Column::Relation, "relation", &words)?;
-        let link = Link { kind, lambda_u: self.cells.number(Column::LambdaU), lambda_x: self.cells.number(Column::LambdaX) };
+        let link =
+            Link { kind, lambda_u: self.cells.number(Column::LambdaU), lambda_x: self.cells.number(Column::LambdaX) };
         self.add(Field::Relation, Day::ALWAYS, &other, Value::json(&link));
         Ok(())
     }
@@ -200,7 +204,8 @@ impl Reader<'_, '_> {
         }
         let lanes = self.cells.number(Column::Lanes);
         let hourly = self.cells.number(Column::HourlyLaneCapacity).zip(lanes);
-        let capacity = self.cells.number(Column::Capacity).or(hourly.map(|(each, lanes)| each * lanes * HOURS_AT_CAPACITY));
+        let capacity =
+            self.cells.number(Column::Capacity).or(hourly.map(|(each, lanes)| each * lanes * HOURS_AT_CAPACITY));
         let distances = NUMBERS.map(|(column, field)| (field, self.cells.number(column)));
         for (field, number) in distances.into_iter().chain([(Field::Lanes, lanes), (Field::Capacity, capacity)]) {
             number.into_iter().for_each(|number| self.add(field, day, "", Value::Number(number)));

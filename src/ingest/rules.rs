@@ -20,7 +20,10 @@ pub enum Names {
     One(String),
     /// Whichever the file has. An empty list turns the column off.
     Any(Vec<String>),
-    Joined { join: Vec<String>, with: Option<String> },
+    Joined {
+        join: Vec<String>,
+        with: Option<String>,
+    },
 }
 
 impl Names {

@@ -148,7 +148,13 @@ mod tests {
     #[test]
     fn records_come_back_whole_and_in_order_from_several_runs() {
         let record = |i: u32| Record {
-            key: Key { section: format!("{i:03}"), field: Field::Work, day: Day(i), tag: "é".into(), span: String::new() },
+            key: Key {
+                section: format!("{i:03}"),
+                field: Field::Work,
+                day: Day(i),
+                tag: "é".into(),
+                span: String::new(),
+            },
             value: if i.is_multiple_of(2) { Value::Number(f64::from(i) / 3.0) } else { Value::Text(i.to_string()) },
             origin: Origin { table: 1, line: i },
         };

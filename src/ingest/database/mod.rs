@@ -47,7 +47,8 @@ impl Database {
             text.map(String::from).ok_or_else(|| Invalid::new(place, format!("needs a `{key}`")))
         };
         let seconds = |key: &str, value: f64| {
-            within(&format!("{place}.{key}"), value, 0.1..=604_800.0, "seconds").map(|()| Duration::from_secs_f64(value))
+            within(&format!("{place}.{key}"), value, 0.1..=604_800.0, "seconds")
+                .map(|()| Duration::from_secs_f64(value))
         };
         rules.encoding = None;
         Ok(Self {

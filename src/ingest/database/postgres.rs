@@ -1,7 +1,7 @@
 //! A PostgreSQL server. No message here repeats the address or the password.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, mpsc};
+use std::sync::mpsc;
 use std::time::Duration;
 
 use anyhow::{Context, anyhow, ensure};
@@ -37,19 +37,28 @@ impl Server {
     pub fn new(address: &str, source: &SourceSettings, place: &str, folder: &Path) -> Result<Self, Invalid> {
         let refuse = |message: &str| Invalid::new(format!("{place}.postgres"), message);
         // Certificates are always checked in full, which is what these modes ask for.
-        let address = address.replace("sslmode=verify-full", "sslmode=require").replace("sslmode=verify-ca", "sslmode=require");
+        let address =
+            address.replace("sslmode=verify-full", "sslmode=require").replace("sslmode=verify-ca", "sslmode=require");
         let config = address.parse::<Config>().ok();
         let config = config.filter(|config| !config.get_hosts().is_empty());
-        let config = config.ok_or_else(|| refuse("must look like postgresql://user@host:5432/database, with no password"))?;
+        let config =
+            config.ok_or_else(|| refuse("must look like postgresql://user@host:5432/database, with no password"))?;
         // An unescaped `/` or `@` in a password makes parts of it parse as the host or the database.
         let before_host = address.split_once("://").and_then(|(_, rest)| rest.rsplit_once('@'));
         if config.get_password().is_some() || before_host.is_some_and(|(user, _)| user.contains(':')) {
-            return Err(refuse("must not hold a password, since every cycle stores this file; use `password_env` or `password_file`"));
+            return Err(refuse(
+                "must not hold a password, since every cycle stores this file; use `password_env` or `password_file`",
+            ));
         }
         let password = match (&source.password_env, &source.password_file) {
-            (Some(_), Some(_)) => return Err(Invalid::new(place, "takes only one of `password_env` and `password_file`")),
+            (Some(_), Some(_)) => {
+                return Err(Invalid::new(place, "takes only one of `password_env` and `password_file`"));
+            }
             (Some(name), None) if name.is_empty() || !name.bytes().all(|b| b.is_ascii_alphanumeric() || b == b'_') => {
-                return Err(Invalid::new(format!("{place}.password_env"), "must be the name of an environment variable"));
+                return Err(Invalid::new(
+                    format!("{place}.password_env"),
+                    "must be the name of an environment variable",
+                ));
             }
             (Some(name), None) => Some(Password::Variable(name.clone())),
             (None, path) => path.as_ref().map(|path| Password::File(folder.join(path))),
@@ -99,9 +108,7 @@ impl Server {
         let mut roots = RootCertStore::empty();
         roots.add_parsable_certificates(certificates);
         ensure!(!roots.is_empty(), "there is no certificate to check the server against; set `ca_file`");
-        let provider = Arc::new(rustls::crypto::ring::default_provider());
-        let builder = ClientConfig::builder_with_provider(provider).with_safe_default_protocol_versions()?;
-        Ok(MakeRustlsConnect::new(builder.with_root_certificates(roots).with_no_client_auth()))
+        Ok(MakeRustlsConnect::new(ClientConfig::builder().with_root_certificates(roots).with_no_client_auth()))
     }
 }
 
@@ -113,7 +120,9 @@ fn is_local(host: &Host) -> bool {
 impl Password {
     fn read(&self) -> anyhow::Result<String> {
         match self {
-            Self::Variable(name) => std::env::var(name).map_err(|_| anyhow!("the variable that `password_env` names is not set")),
+            Self::Variable(name) => {
+                std::env::var(name).map_err(|_| anyhow!("the variable that `password_env` names is not set"))
+            }
             Self::File(path) => {
                 let text = std::fs::read_to_string(path).context("cannot read the file that `password_file` names")?;
                 Ok(text.trim_end_matches(['\r', '\n']).into())

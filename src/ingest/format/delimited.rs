@@ -57,7 +57,8 @@ fn reader<R: Read>(text: R, delimiter: u8) -> csv::Reader<R> {
 /// The delimiter that splits the most rows into one number of cells, and that number.
 fn sniff(sample: &str) -> (u8, usize) {
     let present = DELIMITERS.iter().filter(|(delimiter, _)| sample.as_bytes().contains(delimiter));
-    let best = present.map(|&(delimiter, _)| (delimiter, usual_width(sample, delimiter))).max_by_key(|(_, (rows, _))| *rows);
+    let best =
+        present.map(|&(delimiter, _)| (delimiter, usual_width(sample, delimiter))).max_by_key(|(_, (rows, _))| *rows);
     best.map_or((b',', 1), |(delimiter, (_, width))| (delimiter, width))
 }
 

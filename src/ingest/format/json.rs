@@ -42,7 +42,12 @@ fn is_lines(sample: &str) -> bool {
     let holds_rows = |(key, value): &(String, &RawValue)| LISTS.contains(&key.as_str()) && value.get().starts_with('[');
     match serde_json::from_str::<Members>(first) {
         Ok(members) => !members.0.iter().any(holds_rows),
-        Err(_) => first.starts_with('{') && !first.ends_with('[') && !first.contains("\"features\"") && second.starts_with('{'),
+        Err(_) => {
+            first.starts_with('{')
+                && !first.ends_with('[')
+                && !first.contains("\"features\"")
+                && second.starts_with('{')
+        }
     }
 }
 

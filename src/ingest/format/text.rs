@@ -53,7 +53,9 @@ impl<R: Read> Text<R> {
     /// Names the encoding, and owns up to any guess.
     pub fn finish(self, problems: &mut Problems) -> Result<&'static str, ReadError> {
         match (self.decoder.map(|decoder| decoder.encoding().name()), self.misfit) {
-            (Some(name), Some(line)) => refuse(format!("line {line} is not valid {name}; check the `encoding` setting")),
+            (Some(name), Some(line)) => {
+                refuse(format!("line {line} is not valid {name}; check the `encoding` setting"))
+            }
             (None, Some(line)) => {
                 problems.note(format!(
                     "line {line} is not UTF-8, so such text is read as Windows-1252; if letters look wrong, \

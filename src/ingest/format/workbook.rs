@@ -150,7 +150,8 @@ impl Rows {
     }
 
     fn flush(&mut self) -> Result<(), ReadError> {
-        self.table.push(u64::from(self.row) + 1, self.cells.iter().map(|(text, typed)| Cell { text, typed: *typed }))?;
+        self.table
+            .push(u64::from(self.row) + 1, self.cells.iter().map(|(text, typed)| Cell { text, typed: *typed }))?;
         self.cells.clear();
         Ok(())
     }

@@ -85,7 +85,9 @@ impl<'a> Assembly<'a> {
                     self.route(record.section).work.push(Piece::new(record, seen)?);
                 }
             }
-            Field::Commitment => drop(self.orders.insert((record.section.into(), date()?), serde_json::from_str(record.text)?)),
+            Field::Commitment => {
+                drop(self.orders.insert((record.section.into(), date()?), serde_json::from_str(record.text)?))
+            }
             Field::Relation => self.relate(record.section, record.tag, serde_json::from_str(record.text)?),
             _ => self.road(record.section).describe(record),
         }
@@ -161,7 +163,8 @@ impl<'a> Assembly<'a> {
 
 /// A withdrawal cancels the orders beside it in its own file too: all of them, or those of the treatment it names.
 fn orders(jobs: Vec<Job>) -> impl Iterator<Item = Order> {
-    let (withdrawals, jobs): (Vec<_>, Vec<_>) = jobs.into_iter().partition(|job| job.commitment == Some(Decision::Withdrawn));
+    let (withdrawals, jobs): (Vec<_>, Vec<_>) =
+        jobs.into_iter().partition(|job| job.commitment == Some(Decision::Withdrawn));
     let stands = move |job: &Job| !withdrawals.iter().any(|w| w.treatment.is_none() || w.treatment == job.treatment);
     jobs.into_iter().filter(stands).filter_map(|Job { commitment, treatment, cost, until, .. }| match commitment? {
         Decision::Committed => Some(Order::Committed { treatment: treatment?, cost }),
@@ -218,7 +221,8 @@ impl Sourced {
     }
 
     fn road(self) -> Road {
-        let mut traffic: Vec<Traffic> = self.aadt.iter().map(|s| Traffic { date: s.date, aadt: Some(s.value), esal: None }).collect();
+        let mut traffic: Vec<Traffic> =
+            self.aadt.iter().map(|s| Traffic { date: s.date, aadt: Some(s.value), esal: None }).collect();
         for seen in &self.esal {
             match traffic.binary_search_by_key(&seen.date, |count| count.date) {
                 Ok(i) => traffic[i].esal = Some(seen.value),
@@ -226,7 +230,12 @@ impl Sourced {
             }
         }
         let jobs = self.work.into_iter().flat_map(|seen| seen.value.into_iter().map(move |job| (seen.date, job)));
-        let work = jobs.map(|(date, job)| Work { date, treatment: job.treatment.unwrap_or_default(), cost: job.cost, intensity: job.intensity });
+        let work = jobs.map(|(date, job)| Work {
+            date,
+            treatment: job.treatment.unwrap_or_default(),
+            cost: job.cost,
+            intensity: job.intensity,
+        });
         let condition = self.condition.iter().map(|seen| Reading { date: seen.date, value: seen.value }).collect();
         Road { section: self.section, condition, traffic, work: work.collect() }
     }

@@ -3,7 +3,7 @@
 use anyhow::Context;
 use chrono::NaiveDate;
 use rusqlite::types::ValueRef;
-use rusqlite::{Row, ToSql};
+use rusqlite::{Row, ToSql, Transaction, TransactionBehavior};
 
 use super::assemble::{Assembly, Sourced, Stored};
 use crate::domain::{History, Road, Scale};
@@ -50,7 +50,11 @@ impl Store {
 
     /// Several queries see one state of the database, whether or not the caller has a transaction open.
     fn in_snapshot(&self, read: impl FnOnce() -> anyhow::Result<()>) -> anyhow::Result<()> {
-        let _snapshot = self.db.is_autocommit().then(|| self.db.unchecked_transaction()).transpose()?;
+        let _snapshot = self
+            .db
+            .is_autocommit()
+            .then(|| Transaction::new_unchecked(&self.db, TransactionBehavior::Deferred))
+            .transpose()?;
         read()
     }
 

@@ -67,7 +67,8 @@ impl Store {
 
     /// Whether this very delivery is the one that stands refused.
     pub fn stands_refused(&self, delivery: &Delivery) -> anyhow::Result<bool> {
-        let sql = "SELECT 1 FROM imports JOIN failures USING (source, error) WHERE source = ? AND digest = ? AND rules = ?";
+        let sql =
+            "SELECT 1 FROM imports JOIN failures USING (source, error) WHERE source = ? AND digest = ? AND rules = ?";
         Ok(self.db.prepare_cached(sql)?.exists([delivery.source, delivery.digest, delivery.rules])?)
     }
 
@@ -98,7 +99,11 @@ impl Store {
     pub fn set_retracted(&mut self, ids: &[i64], retracted: bool) -> anyhow::Result<()> {
         let db = self.db.transaction_with_behavior(TransactionBehavior::Immediate)?;
         for &id in ids {
-            if db.execute("UPDATE imports SET retracted = ?1 WHERE id = ?2 AND retracted <> ?1", params![retracted, id])? > 0 {
+            if db.execute(
+                "UPDATE imports SET retracted = ?1 WHERE id = ?2 AND retracted <> ?1",
+                params![retracted, id],
+            )? > 0
+            {
                 raise_version(&db, id)?;
             }
         }
@@ -123,7 +128,9 @@ impl Store {
     }
 
     fn select_imports(&self, rest: &str, parameters: impl Params) -> anyhow::Result<Vec<Import>> {
-        let mut select = self.db.prepare(&format!("SELECT id, source, at, records, rejected, error, retracted FROM imports {rest}"))?;
+        let mut select = self
+            .db
+            .prepare(&format!("SELECT id, source, at, records, rejected, error, retracted FROM imports {rest}"))?;
         let imports = select.query_map(parameters, |row| {
             let (id, source, at, records, rejected, error, retracted): (_, _, _, u32, u32, _, _) = row.try_into()?;
             Ok(Import { id, source, at, records: records as usize, rejected: rejected as usize, error, retracted })

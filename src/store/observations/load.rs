@@ -1,7 +1,7 @@
 //! Writes one import: what differs from the last version of its source, in one transaction.
 
 use chrono::{DateTime, Utc};
-use rusqlite::types::{ToSqlOutput, ValueRef};
+use rusqlite::types::{Assign, ValueRef};
 use rusqlite::{CachedStatement, Connection, Row, Rows, ToSql, TransactionBehavior, params};
 
 use super::{Import, imports, status};
@@ -137,7 +137,8 @@ fn write_records(db: &Connection, id: i64, source: &str, batch: &mut Batch) -> a
 
 fn next_held(rows: &mut Rows) -> anyhow::Result<Option<Held>> {
     let held = |row: &Row| {
-        let field = Field::named(row.get_ref(2)?.as_bytes()?).ok_or_else(|| anyhow::anyhow!("a record has an unknown field"))?;
+        let field = Field::named(row.get_ref(2)?.as_bytes()?)
+            .ok_or_else(|| anyhow::anyhow!("a record has an unknown field"))?;
         let key = Key { section: row.get(1)?, field, day: Day(row.get(3)?), tag: row.get(4)?, span: row.get(5)? };
         let value = match row.get_ref(6)? {
             ValueRef::Text(_) => Value::Text(row.get(6)?),
@@ -183,7 +184,17 @@ impl<'db> Writer<'db> {
     fn insert(&mut self, Record { key, value, origin }: &Record, sheet: Option<&str>) -> rusqlite::Result<()> {
         self.tally.written += 1;
         let field = key.field.name();
-        self.insert.execute(params![self.id, key.section, field, key.day.0, key.tag, key.span, value, sheet, origin.line])?;
+        self.insert.execute(params![
+            self.id,
+            key.section,
+            field,
+            key.day.0,
+            key.tag,
+            key.span,
+            value,
+            sheet,
+            origin.line
+        ])?;
         self.coverage.see(key)
     }
 
@@ -206,21 +217,24 @@ impl<'db> Writer<'db> {
 
     fn leave(&mut self, Held { import, key, .. }: &Held) -> rusqlite::Result<()> {
         self.tally.newest_before = self.tally.newest_before.max(observed_on(key).unwrap_or(Day::ALWAYS));
-        self.leave.execute(params![self.id, import, key.section, key.field.name(), key.day.0, key.tag, key.span]).map(drop)
+        self.leave
+            .execute(params![self.id, import, key.section, key.field.name(), key.day.0, key.tag, key.span])
+            .map(drop)
     }
 }
 
 impl ToSql for Value {
-    fn to_sql(&self) -> rusqlite::Result<ToSqlOutput<'_>> {
+    fn to_sql(&self, slot: Assign) -> rusqlite::Result<()> {
         match self {
-            Self::Number(number) => number.to_sql(),
-            Self::Text(text) => text.to_sql(),
+            Self::Number(number) => number.to_sql(slot),
+            Self::Text(text) => text.to_sql(slot),
         }
     }
 }
 
 fn write_problems(db: &Connection, id: i64, source: &str, batch: &Batch) -> rusqlite::Result<()> {
-    db.prepare_cached("DELETE FROM problems WHERE import IN (SELECT id FROM imports WHERE source = ?)")?.execute([source])?;
+    db.prepare_cached("DELETE FROM problems WHERE import IN (SELECT id FROM imports WHERE source = ?)")?
+        .execute([source])?;
     let mut insert = db.prepare_cached("INSERT INTO problems VALUES (?, ?, ?, ?, ?, ?, ?)")?;
     for (number, problem) in (0_u32..).zip(&batch.problems.listed) {
         let sheet = problem.origin.and_then(|origin| batch.sheets[origin.table as usize].as_deref());

@@ -10,7 +10,7 @@ mod status;
 use chrono::{DateTime, NaiveDate, Utc};
 use serde::Serialize;
 
-pub use assemble::Sourced;
+pub use assemble::{Seen, Sourced};
 pub use load::Delivery;
 
 /// One reading of one file, or one poll of a database that found something new.

@@ -114,7 +114,11 @@ fn shares<'a, T>(pieces: &[&'a Piece<T>], stretch: [f64; 2]) -> Vec<Share<'a, T>
             shares.extend((km > SLACK_KM).then_some((piece, km / (stretch[1] - stretch[0]))));
         }
         for [from, to] in import.iter().map(|piece| extent(piece)) {
-            free = free.iter().flat_map(|&[a, b]| [[a, b.min(from)], [a.max(to), b]]).filter(|[a, b]| b - a > SLACK_KM).collect();
+            free = free
+                .iter()
+                .flat_map(|&[a, b]| [[a, b.min(from)], [a.max(to), b]])
+                .filter(|[a, b]| b - a > SLACK_KM)
+                .collect();
         }
     }
     shares
@@ -134,11 +138,14 @@ fn treatments(shares: &[Share<Vec<Job>>], [from, to]: [f64; 2]) -> Option<Vec<Jo
         for job in &piece.seen.value {
             let cost = job.cost.map(|cost| cost * share * (to - from) / (piece.to - piece.from));
             match found.iter_mut().find(|(other, _)| other.treatment == job.treatment) {
-                Some((other, covered)) => (other.cost, *covered) = (other.cost.zip(cost).map(|(a, b)| a + b), *covered + share),
+                Some((other, covered)) => {
+                    (other.cost, *covered) = (other.cost.zip(cost).map(|(a, b)| a + b), *covered + share)
+                }
                 None => found.push((Job { cost, ..job.clone() }, *share)),
             }
         }
     }
-    let jobs: Vec<Job> = found.into_iter().filter(|(_, covered)| *covered >= TREATED - 1e-6).map(|(job, _)| job).collect();
+    let jobs: Vec<Job> =
+        found.into_iter().filter(|(_, covered)| *covered >= TREATED - 1e-6).map(|(job, _)| job).collect();
     (!jobs.is_empty()).then_some(jobs)
 }
