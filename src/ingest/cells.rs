@@ -103,8 +103,9 @@ impl<'r> Cells<'r> {
         };
         let reason = match (dates::parse(&content.text, self.this_year), binding.order) {
             (None, _) => "is not a date",
-            (Some(_), DateOrder::MonthFirst) => "is not a date with the month first, as the column is read",
-            (Some(_), DateOrder::DayFirst) => "is not a date with the day first, as the column is read",
+            (Some(_), None) => "could have the month or the day first; set `date_order`",
+            (Some(_), Some(DateOrder::MonthFirst)) => "is not a date with the month first, as the column is read",
+            (Some(_), Some(DateOrder::DayFirst)) => "is not a date with the day first, as the column is read",
         };
         self.reject_cell(binding, &content, reason)
     }

@@ -39,11 +39,13 @@ pub enum Written {
 }
 
 impl Written {
-    pub fn date(self, order: DateOrder) -> Option<NaiveDate> {
+    /// With no order, only a date that can be read one way.
+    pub fn date(self, order: Option<DateOrder>) -> Option<NaiveDate> {
         match (self, order) {
             (Self::Plain(date), _) => Some(date),
-            (Self::Ordered { month_first, .. }, DateOrder::MonthFirst) => month_first,
-            (Self::Ordered { day_first, .. }, DateOrder::DayFirst) => day_first,
+            (Self::Ordered { month_first, .. }, Some(DateOrder::MonthFirst)) => month_first,
+            (Self::Ordered { day_first, .. }, Some(DateOrder::DayFirst)) => day_first,
+            (Self::Ordered { month_first, day_first }, None) => month_first.filter(|_| month_first == day_first),
         }
     }
 }
@@ -153,7 +155,7 @@ mod tests {
     use super::*;
 
     fn read(text: &str, order: DateOrder) -> Option<String> {
-        parse(text, 2026)?.date(order).map(|date| date.to_string())
+        parse(text, 2026)?.date(Some(order)).map(|date| date.to_string())
     }
 
     #[test]

@@ -33,7 +33,7 @@ pub struct Binding<'a> {
     pub label: String,
     pub multiplier: f64,
     /// The rest is settled by a first pass over the rows.
-    pub order: DateOrder,
+    pub order: Option<DateOrder>,
     pub decimal: Option<Decimal>,
     /// Why none of the column's values can be believed.
     pub distrust: Option<String>,
@@ -62,7 +62,7 @@ impl<'a> Binding<'a> {
             place,
             label: known.name.clone(),
             multiplier: rules.multiply.get(&known.name).copied().unwrap_or(1.0),
-            order: rules.date_order.unwrap_or(DateOrder::MonthFirst),
+            order: rules.date_order,
             decimal: rules.decimal,
             distrust: None,
             missing: if is_id || zero_counts { &[] } else { &rules.missing },

@@ -33,6 +33,8 @@ struct Evidence {
     votes: Votes,
     /// The first cell that can be read both ways, and its line.
     doubt: Option<(u32, String)>,
+    doubts: usize,
+    cells: usize,
     positives: usize,
     log_sum: f64,
     largest: f64,
@@ -40,6 +42,7 @@ struct Evidence {
 
 impl Evidence {
     fn see(&mut self, binding: &Binding, content: &Content, line: u32, this_year: i32) {
+        self.cells += 1;
         let (first, second, differ) = if binding.known.column.is_date() {
             let Some(Written::Ordered { month_first, day_first }) = dates::parse(&content.text, this_year) else {
                 return;
@@ -56,8 +59,9 @@ impl Evidence {
         };
         if first != second {
             self.votes.0[usize::from(second)] += 1;
-        } else if differ && self.doubt.is_none() {
-            self.doubt = Some((line, content.text.to_string()));
+        } else if differ {
+            self.doubts += 1;
+            self.doubt.get_or_insert_with(|| (line, content.text.to_string()));
         }
     }
 
@@ -85,7 +89,9 @@ pub fn settle(table: &mut Table, layout: &mut Layout, rules: &Rules, this_year: 
     });
     for (binding, evidence) in layout.bindings.iter_mut().zip(&evidence) {
         if binding.known.column.is_date() {
-            binding.order = rules.date_order.map_or_else(|| date_order(binding, evidence, date_votes), Ok)?;
+            if rules.date_order.is_none() {
+                binding.order = date_order(binding, evidence, date_votes)?;
+            }
         } else if binding.known.range.is_some() {
             if rules.decimal.is_none() {
                 binding.decimal = decimal(binding, evidence, number_votes, table.delimiter)?;
@@ -97,7 +103,7 @@ pub fn settle(table: &mut Table, layout: &mut Layout, rules: &Rules, this_year: 
     Ok(())
 }
 
-fn date_order(binding: &Binding, evidence: &Evidence, table: Votes) -> Result<DateOrder, ReadError> {
+fn date_order(binding: &Binding, evidence: &Evidence, table: Votes) -> Result<Option<DateOrder>, ReadError> {
     const WAYS: [DateOrder; 2] = [DateOrder::MonthFirst, DateOrder::DayFirst];
     let (column, fix) =
         (quoted(&binding.label), "set date_order = \"month_first\" or \"day_first\" under [input] or its [[source]]");
@@ -108,16 +114,17 @@ fn date_order(binding: &Binding, evidence: &Evidence, table: Votes) -> Result<Da
         ));
     }
     match (evidence.votes.winner(WAYS).or(table.winner(WAYS)), &evidence.doubt) {
-        (Some(order), _) => Ok(order),
+        (Some(order), _) => Ok(Some(order)),
         // Where dates are written with points, the day comes first.
         (None, Some((_, text))) if text.split(' ').next().is_some_and(|date| date.contains('.')) => {
-            Ok(DateOrder::DayFirst)
+            Ok(Some(DateOrder::DayFirst))
         }
-        (None, Some((line, text))) => refuse(format!(
+        // A few strays among dates of another form are set aside one by one.
+        (None, Some((line, text))) if 4 * evidence.doubts > evidence.cells => refuse(format!(
             "the dates in column {column} are ambiguous: {} on line {line} could have the month or the day first; {fix}",
             quoted(text)
         )),
-        (None, None) => Ok(DateOrder::MonthFirst),
+        (None, _) => Ok(None),
     }
 }
 
