@@ -1,11 +1,11 @@
 //! `pavecast replay`
 
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use anyhow::Context;
 use chrono::NaiveDate;
 use clap::ValueEnum;
-use indicatif::ProgressBar;
 use serde_json::json;
 
 use super::output::{self, Cell, Document, Format, counted, number};
@@ -75,12 +75,10 @@ pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
     }
 }
 
-/// A bar of so many cycles, drawn only on a terminal.
+/// Gives `work` a function to call after each of so many cycles.
 fn with_progress<T>(cycles: usize, work: impl FnOnce(&(dyn Fn() + Sync)) -> T) -> T {
-    let bar = ProgressBar::new(cycles as u64);
-    let result = work(&|| bar.inc(1));
-    bar.finish_and_clear();
-    result
+    let (bar, done) = (super::progress::bar("replaying"), AtomicUsize::new(1));
+    work(&|| bar.set(done.fetch_add(1, Ordering::Relaxed) as f64 / cycles as f64))
 }
 
 fn recorded(config: &Config, args: &Args) -> anyhow::Result<()> {

@@ -55,8 +55,8 @@ fn advance(problem: &mut Problem, y: &[f64]) -> f64 {
 
 fn step(f: &mut Facility, y: f64, q: f64, u: f64) -> f64 {
     let x = f.g_x * f.x1 - f.h * y + f.lambda_q * q + f.k_x;
-    let work = (f.w + f.a * y + f.c * q) * y;
-    let running = (f.b * q + f.e) * f.x1 - f.v * q + f.d * (q - u).max(0.0).powi(2);
+    let work = (f.w + f.r + f.a * y + f.c * q) * y;
+    let running = (f.b * q + f.e) * f.x1 + f.d * (q - u).max(0.0).powi(2);
     // The solver may end a rounding error below zero, which it would refuse as a start.
     (f.x1, f.q1) = (x.max(0.0), q.max(0.0));
     work + running + f.m * (x - f.x_limit).max(0.0).powi(2)
