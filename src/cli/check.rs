@@ -1,10 +1,170 @@
 //! `pavecast check`
 
-use std::path::Path;
+use std::fs::File;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, ensure};
+use chrono::{Datelike, Utc};
+use serde::Serialize;
+use serde_json::json;
+
+use super::output::{self, Cell, Document, Format, counted};
+use crate::config::Config;
+use crate::cycle::intake;
+use crate::ingest::{self, Database, Inspection, ProblemReport, TableReport};
+
+const EXAMPLES: &str = "\
+Examples:
+  pavecast check                           every file in the inbox, and every database
+  pavecast check ~/Downloads/survey.xlsx   a file, before it goes into the inbox
+  pavecast check database:pms              the query of the [[source]] named pms
+  pavecast check survey.csv --format csv   every row that would be set aside
+
+It fails if any source cannot be read at all.";
+
+/// The table shows so many problems of a source; CSV and JSON show them all.
+const SHOWN: usize = 20;
 
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The files to try [default: the inbox and the databases]
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// How to print the result
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
 
-pub fn run(_args: Args, _config: &Path) -> anyhow::Result<()> {
-    todo!()
+#[derive(Serialize)]
+struct Checked {
+    source: String,
+    #[serde(flatten)]
+    found: Inspection,
+}
+
+pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
+    let config = Config::load(config)?;
+    let checked: Vec<Checked> = if args.files.is_empty() {
+        let files = intake::inbox_files(&config).with_context(|| format!("cannot read {}", config.inbox.display()))?;
+        files.iter().map(|path| file(&config, path)).chain(config.ingest.databases.iter().map(database)).collect()
+    } else {
+        let named = |path: &Path| config.ingest.databases.iter().find(|d| path == Path::new(&intake::database_name(d)));
+        args.files.iter().map(|path| named(path).map_or_else(|| file(&config, path), database)).collect()
+    };
+    match args.format {
+        Format::Json => output::json(&checked)?,
+        Format::Csv => problems_as_csv(&checked)?,
+        Format::Table if checked.is_empty() => {
+            Document::default()
+                .line(format!("The settings are valid. There are no files in {} yet.", config.inbox.display()))
+                .print()?;
+        }
+        Format::Table => checked.iter().fold(&mut Document::default(), describe).print()?,
+    }
+    let mut unread = checked.iter().filter_map(|one| Some((&one.source, one.found.error.as_ref()?)));
+    if let Some((source, cause)) = unread.next() {
+        let others = unread.count();
+        ensure!(others == 0, "{} cannot be read", counted(others + 1, "source"));
+        anyhow::bail!("{} cannot be read: {}", output::printable(source), output::printable(cause));
+    }
+    Ok(())
+}
+
+fn file(config: &Config, path: &Path) -> Checked {
+    // A file from elsewhere is read as it would be at the top of the inbox.
+    let path = if path.exists() || !config.inbox.join(path).exists() { path.into() } else { config.inbox.join(path) };
+    let folder = path.parent().and_then(|folder| Path::new(".").join(folder).canonicalize().ok()).unwrap_or_default();
+    let inner = config.inbox.canonicalize().ok().and_then(|inbox| Some(folder.strip_prefix(inbox).ok()?.to_owned()));
+    let source = inner.unwrap_or_default().join(path.file_name().unwrap_or_default()).to_string_lossy().into_owned();
+    let inspect = || {
+        let rules = config.ingest.rules_for(&source).context("its [[source]] has ignore = true")?;
+        ensure!(path.metadata()?.is_file(), "it is not a file");
+        Ok(ingest::inspect(&mut File::open(&path)?, rules, Utc::now().year()))
+    };
+    let found = inspect();
+    checked(source, found)
+}
+
+fn database(database: &Database) -> Checked {
+    let inspect = || {
+        let mut rows = database.fetch()?;
+        if rows.metadata()?.len() == 0 {
+            return Ok(Inspection::default());
+        }
+        Ok(Inspection {
+            format: Some("query".into()),
+            ..ingest::inspect(&mut rows, &database.rules, Utc::now().year())
+        })
+    };
+    checked(intake::database_name(database), inspect())
+}
+
+fn checked(source: String, found: anyhow::Result<Inspection>) -> Checked {
+    let found = found.unwrap_or_else(|error| Inspection { error: Some(format!("{error:#}")), ..Inspection::default() });
+    Checked { source, found }
+}
+
+fn problems_as_csv(checked: &[Checked]) -> anyhow::Result<()> {
+    let mut rows = Vec::new();
+    for Checked { source, found } in checked {
+        rows.extend(found.error.iter().map(|error| json!({ "source": source, "reason": error, "warning": false })));
+        for problem in &found.problems {
+            let mut row = serde_json::to_value(problem)?;
+            row["source"] = json!(source);
+            rows.push(row);
+        }
+    }
+    output::rows(Format::Csv, &["source", "sheet", "line", "column", "reason", "warning"], &rows)
+}
+
+fn describe<'a>(page: &'a mut Document, Checked { source, found }: &Checked) -> &'a mut Document {
+    page.paragraph(found.format.as_ref().map_or_else(|| source.clone(), |format| format!("{source} ({format})")));
+    for table in &found.tables {
+        describe_columns(page, table);
+    }
+    if let Some(error) = &found.error {
+        return page.paragraph(format!("Cannot be read: {error}"));
+    }
+    let counts: Vec<String> =
+        found.counts.iter().map(|(kind, &n)| format!("{kind} {}", output::number(n as f64, 0))).collect();
+    page.paragraph(format!("Would take in: {}", if counts.is_empty() { "nothing".into() } else { counts.join(", ") }));
+    if found.repeats > 0 {
+        page.line(format!("Repeated, and counted once: {}", counted(found.repeats, "value")));
+    }
+    let (warnings, rejections): (Vec<_>, Vec<_>) = found.problems.iter().partition(|problem| problem.warning);
+    describe_problems(page, &format!("Would set aside, in {}", counted(found.rejected_rows, "row")), &rejections);
+    describe_problems(page, "Warnings", &warnings);
+    page
+}
+
+fn describe_columns(page: &mut Document, table: &TableReport) {
+    let sheet = table.sheet.as_ref().map(|name| format!(" of sheet {name}")).unwrap_or_default();
+    let line = table.header_line.map(|line| format!(", named on line {line}")).unwrap_or_default();
+    let rows = table.columns.iter().map(|column| {
+        let cells = [(&column.name, "(constant)"), (&column.example, ""), (&column.read_as, "ignored")];
+        cells.map(|(text, otherwise)| Cell::words(text.as_deref().unwrap_or(otherwise))).into()
+    });
+    page.table(&format!("Columns{sheet}{line}"), &["Column", "Example", "Read as"], rows);
+    let mut suggestions = table.columns.iter().filter_map(|column| column.suggestion.as_ref()).peekable();
+    if suggestions.peek().is_some() {
+        page.paragraph("Suggested mapping; check each line, and its unit, before you use it").line("  [columns]");
+        suggestions.fold(page, |page, line| page.line(format!("  {line}")));
+    }
+}
+
+fn describe_problems(page: &mut Document, title: &str, problems: &[&ProblemReport]) {
+    let rows = problems.iter().take(SHOWN).map(|problem| {
+        let line: Vec<String> =
+            problem.sheet.clone().into_iter().chain(problem.line.map(|line| line.to_string())).collect();
+        vec![
+            Cell::words(line.join(" ")),
+            Cell::words(problem.column.as_deref().unwrap_or("")),
+            Cell::words(&problem.reason),
+        ]
+    });
+    page.table(title, &["Line", "Column", "Reason"], rows);
+    if problems.len() > SHOWN {
+        page.line(format!("and {} more; --format csv lists them", problems.len() - SHOWN));
+    }
 }

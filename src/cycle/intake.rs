@@ -82,8 +82,12 @@ fn is_own(config: &Config, path: &Path) -> bool {
 }
 
 /// A file is known by its path within the inbox.
-pub fn source_name(config: &Config, path: &Path) -> String {
+fn source_name(config: &Config, path: &Path) -> String {
     path.strip_prefix(&config.inbox).unwrap_or(path).to_string_lossy().into_owned()
+}
+
+pub fn database_name(database: &Database) -> String {
+    format!("{DATABASE}{}", database.name)
 }
 
 /// Takes one complete file, unless it is already in as these settings read it. A file that cannot
@@ -221,7 +225,7 @@ fn wait(interval: Duration, failures: u32) -> Duration {
 
 /// Says whether the database answered.
 fn query(store: &mut Store, database: &Database, now: DateTime<Utc>) -> anyhow::Result<bool> {
-    let (source, rules) = (&format!("{DATABASE}{}", database.name), &database.rules);
+    let (source, rules) = (&database_name(database), &database.rules);
     let mut file = match database.fetch() {
         Ok(file) => file,
         Err(error) => return fail(store, source, &format!("{error:#}")).map(|()| false),

@@ -11,6 +11,7 @@ mod dates;
 mod format;
 mod geometry;
 mod header;
+mod inspect;
 mod layout;
 mod limits;
 mod numbers;
@@ -22,6 +23,7 @@ mod rows;
 mod rules;
 mod settings;
 mod sorter;
+mod suggest;
 mod table;
 
 use std::fs::File;
@@ -32,6 +34,7 @@ use sha2::{Digest, Sha256};
 pub use batch::Batch;
 pub use database::Database;
 pub use format::check_size;
+pub use inspect::{Inspection, ProblemReport, TableReport, inspect};
 pub use problems::ReadError;
 pub use record::{Day, Decision, Field, Job, Key, Link, Record, Value};
 pub use rules::Rules;
@@ -39,7 +42,7 @@ pub use settings::{Columns, InputSettings, Settings, SourceSettings};
 
 /// Reads a file of any format. `this_year` places two-digit years.
 pub fn read(file: &mut File, rules: &Rules, this_year: i32) -> Result<Batch, ReadError> {
-    reader::read(format::open(file, rules)?, rules, this_year)
+    reader::read(format::open(file, rules)?, rules, this_year, &mut |_, _| Ok(()))
 }
 
 /// The SHA-256 of the content, in hexadecimal.

@@ -17,40 +17,39 @@ use super::{profile, rows};
 
 const TOTALS: [&str; 9] = ["total", "totals", "grandtotal", "subtotal", "sum", "average", "summe", "gesamt", "totaux"];
 
+/// Is shown each table's layout, even one that gives nothing.
+pub type Watch<'a> = dyn FnMut(&mut Table, &Layout) -> Result<(), ReadError> + 'a;
+
 /// Sheets that hold no data, such as notes, are passed over as long as another does.
-pub fn read(document: Document, rules: &Rules, this_year: i32) -> Result<Batch, ReadError> {
+pub fn read(document: Document, rules: &Rules, this_year: i32, watch: &mut Watch) -> Result<Batch, ReadError> {
     let Document { tables, problems, .. } = document;
     let sheets: Vec<Option<String>> = tables.iter().map(|table| table.sheet.clone()).collect();
     let mut reader = Reader { rules, this_year, problems, sorter: Sorter::default() };
-    let mut unused = Vec::new();
-    for (index, mut table) in tables.into_iter().enumerate() {
+    let (mut unused, mut any_read) = (Vec::new(), false);
+    for (index, mut table) in (0..).zip(tables) {
         let prefix = table.sheet.as_ref().map(|name| format!("sheet \"{name}\": ")).unwrap_or_default();
-        let mut layout = match layout(&mut table, rules)? {
-            Ok(layout) => layout,
-            Err(reason) => {
-                unused.push(prefix + &reason);
-                continue;
+        let Some(header) = Header::find(&mut table, rules)? else { continue };
+        match reader.read_table(&mut table, header, index, watch) {
+            Ok(Outcome::Read(remarks)) => {
+                any_read = true;
+                remarks.iter().for_each(|remark| reader.problems.note(format!("{prefix}{remark}")));
             }
-        };
-        match profile::settle(&mut table, &mut layout, rules, this_year) {
+            Ok(Outcome::NoData(reason)) => unused.push(prefix + &reason),
             Err(ReadError::Refused(reason)) => return refuse(prefix + &reason),
-            other => other?,
+            Err(error) => return Err(error),
         }
-        if reader.read_rows(&mut table, &layout, index as u32)? == 0 {
-            layout.remarks.push("it has a header and no rows".into());
-        }
-        layout.remarks.iter().for_each(|remark| reader.problems.note(format!("{prefix}{remark}")));
     }
-    if unused.len() == sheets.len() {
+    if !any_read {
         return refuse(if unused.is_empty() { "it is empty".into() } else { unused[..unused.len().min(3)].join("; ") });
     }
     unused.into_iter().for_each(|reason| reader.problems.note(format!("not read: {reason}")));
     Ok(Batch::new(sheets, reader.problems, reader.sorter.sorted()?, rules.conflicts))
 }
 
-fn layout<'a>(table: &mut Table, rules: &'a Rules) -> Result<Result<Layout<'a>, String>, ReadError> {
-    let Some(header) = Header::find(table, rules)? else { return Ok(Err("it is empty".into())) };
-    Ok(Layout::new(header, rules).and_then(|mut layout| layout.check(rules).map(|()| layout)))
+enum Outcome {
+    /// With remarks on the table as a whole.
+    Read(Vec<String>),
+    NoData(String),
 }
 
 struct Reader<'a> {
@@ -61,6 +60,25 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
+    fn read_table(
+        &mut self,
+        table: &mut Table,
+        header: Header,
+        index: u32,
+        watch: &mut Watch,
+    ) -> Result<Outcome, ReadError> {
+        let mut layout = Layout::new(header, self.rules).map_err(ReadError::Refused)?;
+        if let Err(reason) = layout.check(self.rules) {
+            return watch(table, &layout).map(|()| Outcome::NoData(reason));
+        }
+        let settled = profile::settle(table, &mut layout, self.rules, self.this_year);
+        watch(table, &layout).and(settled)?;
+        if self.read_rows(table, &layout, index)? == 0 {
+            layout.remarks.push("it has a header and no rows".into());
+        }
+        Ok(Outcome::Read(layout.remarks))
+    }
+
     /// Returns how many rows lie under the header.
     fn read_rows(&mut self, table: &mut Table, layout: &Layout, index: u32) -> Result<usize, ReadError> {
         let (delimited, mut records, mut count) = (table.delimiter.is_some(), Vec::new(), 0);

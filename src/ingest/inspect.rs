@@ -1,0 +1,153 @@
+//! A dry run: how a source is understood, by the very code that would load it.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::ops::ControlFlow;
+
+use serde::Serialize;
+
+use super::batch::Batch;
+use super::layout::{Binding, Layout, Place};
+use super::problems::ReadError;
+use super::rules::{DateOrder, Decimal, Rules};
+use super::table::Table;
+use super::{Field, Job, Value, format, reader, suggest};
+
+const SAMPLE_ROWS: usize = 500;
+
+#[derive(Debug, Default, Serialize)]
+pub struct Inspection {
+    pub format: Option<String>,
+    /// Why none of it could be read.
+    pub error: Option<String>,
+    pub tables: Vec<TableReport>,
+    /// How many sections it describes, and how many records it has of each other kind.
+    pub counts: BTreeMap<&'static str, usize>,
+    pub repeats: usize,
+    pub rejected_rows: usize,
+    pub problems: Vec<ProblemReport>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct TableReport {
+    pub sheet: Option<String>,
+    pub header_line: Option<u32>,
+    pub columns: Vec<ColumnReport>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct ColumnReport {
+    /// None for a constant from the settings.
+    pub name: Option<String>,
+    pub example: Option<String>,
+    /// None if it is ignored.
+    pub read_as: Option<String>,
+    /// A line for `[columns]`.
+    pub suggestion: Option<String>,
+}
+
+#[derive(Debug, Serialize)]
+pub struct ProblemReport {
+    pub sheet: Option<String>,
+    pub line: Option<u32>,
+    pub column: Option<String>,
+    pub reason: String,
+    pub warning: bool,
+}
+
+pub fn inspect(file: &mut File, rules: &Rules, this_year: i32) -> Inspection {
+    let mut inspection = Inspection::default();
+    inspection.error = inspection.fill(file, rules, this_year).err().map(|error| error.to_string());
+    inspection
+}
+
+impl Inspection {
+    fn fill(&mut self, file: &mut File, rules: &Rules, this_year: i32) -> Result<(), ReadError> {
+        let document = format::open(file, rules)?;
+        self.format = Some(document.form.clone());
+        let mut watch =
+            |table: &mut Table, layout: &Layout| report(table, layout, rules).map(|table| self.tables.push(table));
+        let batch = reader::read(document, rules, this_year, &mut watch)?;
+        self.count(batch)
+    }
+
+    fn count(&mut self, mut batch: Batch) -> Result<(), ReadError> {
+        let mut described = None;
+        while let Some(record) = batch.next_record()? {
+            let kind = record.key.field.kind();
+            *self.counts.entry(kind).or_default() += match (record.key.field, &record.value) {
+                (Field::Work | Field::Commitment, Value::Text(list)) => {
+                    serde_json::from_str::<Vec<Job>>(list).map_or(1, |jobs| jobs.len())
+                }
+                _ if kind == "sections" => {
+                    usize::from(described.replace(record.key.section.clone()) != Some(record.key.section))
+                }
+                _ => 1,
+            };
+        }
+        (self.repeats, self.rejected_rows) = (batch.repeats, batch.problems.rejected_rows);
+        self.problems.extend(batch.problems.listed.into_iter().map(|problem| ProblemReport {
+            sheet: problem.origin.and_then(|origin| batch.sheets[origin.table as usize].clone()),
+            line: problem.origin.map(|origin| origin.line),
+            column: problem.column,
+            reason: problem.reason,
+            warning: problem.warning,
+        }));
+        Ok(())
+    }
+}
+
+fn report(table: &mut Table, layout: &Layout, rules: &Rules) -> Result<TableReport, ReadError> {
+    let names = &layout.header.names;
+    let (mut samples, mut rows) = (vec![Vec::new(); names.len()], 0);
+    table.each(|row| {
+        if row.line > layout.header.last_line {
+            rows += 1;
+            for (sample, cell) in samples.iter_mut().zip(&row.cells).filter(|(_, cell)| !cell.text.is_empty()) {
+                sample.push(cell.text.chars().take(40).collect::<String>());
+            }
+        }
+        Ok(if rows < SAMPLE_ROWS { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
+    })?;
+    let suggestions = suggest::suggest(layout, &samples, rules);
+    let named = names.iter().enumerate().filter(|(_, name)| !name.is_empty()).map(|(index, name)| {
+        let uses: Vec<String> = layout.bindings.iter().filter(|b| b.cells().contains(&index)).map(meaning).collect();
+        ColumnReport {
+            name: Some(name.clone()),
+            example: samples[index].first().cloned(),
+            read_as: (!uses.is_empty()).then(|| uses.join("; ")),
+            suggestion: suggestions.iter().find(|(at, _)| *at == index).map(|(_, line)| line.clone()),
+        }
+    });
+    let constants = layout.bindings.iter().filter_map(|binding| {
+        let Place::Constant(text) = &binding.place else { return None };
+        Some(ColumnReport {
+            name: None,
+            example: Some(text.clone()),
+            read_as: Some(meaning(binding)),
+            suggestion: None,
+        })
+    });
+    let header_line = Some(layout.header.line).filter(|&line| line > 0);
+    Ok(TableReport { sheet: table.sheet.clone(), header_line, columns: named.chain(constants).collect() })
+}
+
+fn meaning(binding: &Binding) -> String {
+    let name = &binding.known.name;
+    let mut words = match &binding.place {
+        Place::Year(_, year) => format!("{name} in {year}"),
+        Place::Joined(..) => format!("part of {name}"),
+        Place::Item { .. } => format!("{name} where the item names it"),
+        Place::Cell(_) | Place::Constant(_) => name.clone(),
+    };
+    words += match (binding.order, binding.decimal) {
+        (Some(DateOrder::MonthFirst), _) if binding.known.column.is_date() => ", month first",
+        (Some(DateOrder::DayFirst), _) if binding.known.column.is_date() => ", day first",
+        (_, Some(Decimal::Comma)) if binding.known.range.is_some() => ", decimal comma",
+        _ => "",
+    };
+    if binding.multiplier != 1.0 {
+        words += &format!(", times {}", binding.multiplier);
+    }
+    words
+}
