@@ -61,6 +61,10 @@ impl Recording {
             Store::backup(&config.database, &database, false)?;
         }
         let mut site = Scratch { store: Store::open(&database)?, config: Config { database, ..config.clone() } };
+        if !config.inbox.try_exists()? {
+            site.config.inbox = folder.path().join("inbox");
+            std::fs::create_dir(&site.config.inbox)?;
+        }
         // A stored programme knows the future, and would be the next one's starting point.
         site.store.forget_cycles()?;
         let today = Local::now().date_naive();
