@@ -1,17 +1,15 @@
 //! `pavecast solve`
 
 use std::fs;
-use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, ensure};
-use indicatif::{ProgressBar, ProgressStyle};
 use ndarray::Array2;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::output;
+use super::{output, progress};
 use crate::solve::{Options, Problem, Status, Step, solve};
 
 const EXAMPLES: &str = "\
@@ -70,8 +68,8 @@ struct WarmFile {
 pub fn run(args: Args, _config: &Path) -> anyhow::Result<()> {
     let problem: Problem = read(&args.problem, "problem")?;
     let warm = args.warm.as_deref().map(read_warm).transpose()?;
-    let bar = io::stderr().is_terminal().then(progress_bar).transpose()?;
-    let advance = |share: f64| bar.iter().for_each(|bar| bar.set_position((share * 100.0) as u64));
+    let bar = progress::bar("solving");
+    let advance = |share| bar.set(share);
     let options = Options {
         local: args.local,
         time_limit: args.time_limit,
@@ -86,7 +84,7 @@ pub fn run(args: Args, _config: &Path) -> anyhow::Result<()> {
         ..Options::default()
     };
     let plan = solve(&problem, &options);
-    bar.iter().for_each(ProgressBar::finish_and_clear);
+    drop(bar);
     let plan = plan.with_context(|| args.problem.display().to_string())?;
     output::json(&PlanFile {
         status: plan.status,
@@ -103,7 +101,7 @@ fn seconds(text: &str) -> Result<Duration, String> {
     parsed.ok_or_else(|| "expected a number of seconds, 0 or more".into())
 }
 
-fn read<T: DeserializeOwned>(path: &Path, kind: &str) -> anyhow::Result<T> {
+pub(super) fn read<T: DeserializeOwned>(path: &Path, kind: &str) -> anyhow::Result<T> {
     let text = fs::read_to_string(path).with_context(|| format!("cannot read {}", path.display()))?;
     serde_json::from_str(text.trim_start_matches('\u{feff}'))
         .with_context(|| format!("{}: malformed {kind}", path.display()))
@@ -114,8 +112,4 @@ fn read_warm(path: &Path) -> anyhow::Result<(Array2<f64>, Vec<f64>)> {
     let count = y.first().map_or(0, Vec::len);
     ensure!(y.iter().all(|period| period.len() == count), "{}: the periods of y differ in length", path.display());
     Ok((Array2::from_shape_vec((y.len(), count), y.concat())?, shadow_prices))
-}
-
-fn progress_bar() -> anyhow::Result<ProgressBar> {
-    Ok(ProgressBar::new(100).with_style(ProgressStyle::with_template("solving {wide_bar} {pos:>3}% {elapsed}")?))
 }

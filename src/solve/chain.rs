@@ -61,6 +61,9 @@ impl Switch {
     }
 }
 
+/// After this many wrong guesses of the regime, dynamic programming is quicker.
+const MOST_GUESSES: usize = 12;
+
 /// The bits of a regime that belong to the first lane.
 const FIRST_LANE: u32 = 0x11111;
 
@@ -81,7 +84,13 @@ pub struct Move {
     pub dy: Lanes,
     /// The change in deterioration at the period's end.
     pub dx: Lanes,
-    /// Without its bounds, `dy` is `offset + gain dx[t]`.
+    /// The rules with the hinge at x = 0 off and on. Whichever does less work is the one in force.
+    rules: [Rule; 2],
+}
+
+/// Without its bounds, `dy` is `offset + gain dx[t]`.
+#[derive(Clone, Copy, Default)]
+struct Rule {
     offset: Lanes,
     gain: Lanes,
     /// The inverse of the curvature in `dy`, later periods included.
@@ -108,7 +117,7 @@ impl Chain {
     /// Fills `moves` with the minimiser, starting from the guess in `regimes`.
     pub fn solve(&mut self) {
         let mut changed = 0;
-        for _ in 0..8 {
+        for _ in 0..MOST_GUESSES {
             self.backward();
             changed = self.forward();
             if changed == 0 {
@@ -125,24 +134,34 @@ impl Chain {
         self.forward();
     }
 
+    /// Fills `moves` with a rough answer, from the guess in `regimes` alone.
+    pub fn guess(&mut self) {
+        self.backward();
+        self.forward();
+    }
+
     /// Builds each period's feedback rule from the quadratic cost to go, `curvature dx^2 / 2 + slope dx`.
     fn backward(&mut self) {
         let (mut curvature, mut slope) = (ZERO, ZERO);
         for ((s, &regime), answer) in self.stages.iter().zip(&self.regimes).zip(&mut self.moves).rev() {
             let limit = s.limit.curvature & Switch::Limit.mask(regime);
-            let floor = s.floor.curvature & Switch::Floor.mask(regime);
-            curvature += s.x_curvature + limit + floor;
-            slope += s.x_slope - limit * s.limit.at - floor * s.floor.at;
+            curvature += s.x_curvature + limit;
+            slope += s.x_slope - limit * s.limit.at;
             let crowding = s.crowding.curvature & Switch::Crowding.mask(regime);
             let (y_curvature, y_slope) = (s.y_curvature + crowding, s.y_slope - crowding * s.crowding.at);
-            let pull = s.h * curvature;
-            answer.give = splat(1.0) / (y_curvature + s.h * pull);
-            answer.offset = (s.h * slope - y_slope) * answer.give;
-            answer.gain = s.g * pull * answer.give;
+            let rule = |curvature: Lanes, slope: Lanes| {
+                let give = splat(1.0) / (y_curvature + s.h * s.h * curvature);
+                Rule { offset: (s.h * slope - y_slope) * give, gain: s.g * s.h * curvature * give, give }
+            };
+            let (walled, wall_slope) = (curvature + s.floor.curvature, slope - s.floor.curvature * s.floor.at);
+            answer.rules = [rule(curvature, slope), rule(walled, wall_slope)];
+            let floor = Switch::Floor.mask(regime);
+            (curvature, slope) = (floor.select(walled, curvature), floor.select(wall_slope, slope));
+            let (pull, give) = (s.h * curvature, floor.select(answer.rules[1].give, answer.rules[0].give));
             let (lowest, highest) = (Switch::Lowest.mask(regime), Switch::Highest.mask(regime));
             let (held, bound) = (lowest | highest, (s.lowest & lowest) | (s.highest & highest));
-            slope = s.g * held.select(slope - pull * bound, (y_curvature * slope + pull * y_slope) * answer.give);
-            curvature = s.g * s.g * held.select(curvature, curvature * y_curvature * answer.give);
+            slope = s.g * held.select(slope - pull * bound, (y_curvature * slope + pull * y_slope) * give);
+            curvature = s.g * s.g * held.select(curvature, curvature * y_curvature * give);
         }
     }
 
@@ -150,7 +169,8 @@ impl Chain {
     fn forward(&mut self) -> u32 {
         let (mut dx, mut changed) = (ZERO, 0);
         for ((s, regime), answer) in self.stages.iter().zip(&mut self.regimes).zip(&mut self.moves) {
-            let wanted = answer.offset + answer.gain * dx;
+            let [open, walled] = answer.rules.map(|rule| rule.offset + rule.gain * dx);
+            let wanted = open.fast_min(walled);
             let dy = wanted.fast_max(s.lowest).fast_min(s.highest);
             dx = s.g * dx - s.h * dy;
             (answer.dy, answer.dx) = (dy, dx);
@@ -185,7 +205,9 @@ impl Chain {
         let (mut variance, mut first) = (ZERO, 0);
         for (t, ((s, &regime), answer)) in self.stages.iter().zip(&self.regimes).zip(&self.moves).enumerate() {
             let free = !(Switch::Lowest.mask(regime) | Switch::Highest.mask(regime));
-            let (gain, give) = (answer.gain & free, answer.give & free);
+            let (floor, [open, walled]) = (Switch::Floor.mask(regime), &answer.rules);
+            let (gain, give) =
+                (floor.select(walled.gain, open.gain) & free, floor.select(walled.give, open.give) & free);
             let (carry, weighted) = (s.g - s.h * gain, marginal[t] * gain);
             let row;
             (row, triangle) = triangle.split_at_mut(t + 1);

@@ -109,33 +109,32 @@ impl Programme {
                 }
             }
         };
-        match solution.as_ref().map(|solution| solution.status) {
-            Some(SolverStatus::Solved | SolverStatus::AlmostSolved) => {
-                Ok(solution.map(|solution| Answer { solution, dual_scales }))
-            }
-            Some(SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible) => Err(Error::Infeasible(
-                "no plan within the capacities and budgets keeps all deterioration and traffic at 0 or above".into(),
-            )),
-            _ => Ok(None),
-        }
+        Ok(solution.transpose()?.map(|solution| Answer { solution, dual_scales }))
     }
 
-    fn run(self, stop: Arc<AtomicBool>) -> Option<DefaultSolution<f64>> {
+    /// `None` if Clarabel reaches no verdict, even with sturdier settings.
+    fn run(self, stop: Arc<AtomicBool>) -> Option<Result<DefaultSolution<f64>, Error>> {
         let (count, (rows, columns, values)) = (self.slopes.len(), self.entries);
         let hessian = CscMatrix::new(count, count, (0..=count).collect(), (0..count).collect(), self.curvatures);
         let matrix = CscMatrix::new_from_triplets(self.constants.len(), count, rows, columns, values);
-        let settings = DefaultSettings {
-            verbose: false,
-            tol_gap_abs: 1e-11,
-            tol_gap_rel: 1e-11,
-            tol_feas: 1e-10,
-            ..DefaultSettings::default()
-        };
-        let mut solver =
-            DefaultSolver::new(&hessian, &self.slopes, &matrix, &self.constants, &self.cones, settings).ok()?;
-        solver.set_termination_callback(move |_: &DefaultInfo<f64>| stop.load(Ordering::Relaxed));
-        solver.solve();
-        Some(solver.solution)
+        let usual = DefaultSettings { verbose: false, ..DefaultSettings::default() };
+        let tight = DefaultSettings { tol_gap_abs: 1e-11, tol_gap_rel: 1e-11, tol_feas: 1e-10, ..usual.clone() };
+        let sturdy = DefaultSettings { static_regularization_constant: 1e-7, max_step_fraction: 0.9, ..usual };
+        [tight, sturdy].into_iter().find_map(|settings| {
+            let mut solver =
+                DefaultSolver::new(&hessian, &self.slopes, &matrix, &self.constants, &self.cones, settings).ok()?;
+            let stop = Arc::clone(&stop);
+            solver.set_termination_callback(move |_: &DefaultInfo<f64>| stop.load(Ordering::Relaxed));
+            solver.solve();
+            match solver.solution.status {
+                SolverStatus::Solved | SolverStatus::AlmostSolved => Some(Ok(solver.solution)),
+                SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible => Some(Err(Error::Infeasible(
+                    "no plan within the capacities and budgets keeps all deterioration and traffic at 0 or above"
+                        .into(),
+                ))),
+                _ => None,
+            }
+        })
     }
 }
 

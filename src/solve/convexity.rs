@@ -13,33 +13,11 @@ const LARGEST_DENSE: usize = 1_000;
 /// Whether the cost is proved convex. Each group of linked facilities is tested apart.
 pub fn is_convex(network: &Network) -> bool {
     let mut places = vec![0; network.nodes.len()];
-    groups(network).iter().all(|members| {
+    network.groups().iter().all(|members| {
         members.iter().enumerate().for_each(|(place, &n)| places[n] = place);
         let group = Group { network, members, places: &places };
         group.diagonal_dominates() || (group.size() <= LARGEST_DENSE && group.hessian_factorises())
     })
-}
-
-fn groups(network: &Network) -> Vec<Vec<usize>> {
-    fn root(parents: &mut [usize], mut n: usize) -> usize {
-        while parents[n] != n {
-            parents[n] = parents[parents[n]];
-            n = parents[n];
-        }
-        n
-    }
-    let count = network.nodes.len();
-    let mut parents: Vec<_> = (0..count).collect();
-    for (n, node) in network.nodes.iter().enumerate() {
-        for link in &node.others {
-            let (a, b) = (root(&mut parents, n), root(&mut parents, link.of));
-            parents[a.max(b)] = a.min(b);
-        }
-    }
-    let mut groups = vec![Vec::new(); count];
-    (0..count).for_each(|n| groups[root(&mut parents, n)].push(n));
-    groups.retain(|group| !group.is_empty());
-    groups
 }
 
 /// Vectors over a group hold its decisions by period, then by place among `members`.

@@ -4,7 +4,7 @@
 //! passes between facilities. Scaled row sums (Gershgorin's bound) turn those terms into a diagonal
 //! curvature on each facility's y and x. All of it is in money, so no result depends on the unit of money.
 
-use super::lanes::{Lanes, WIDTH, ZERO, block_of, splat};
+use super::lanes::{Lanes, WIDTH, block_of, splat};
 use super::network::{Network, Node};
 
 /// The proximal curvatures and penalty weights of one block, before discounting.
@@ -15,10 +15,13 @@ pub struct Damping {
     pub x: Lanes,
     /// What makes up for `a` where that is nearly 0.
     pub floor: Lanes,
-    /// What the penalties on q >= 0 need, where they are in force.
-    pub strain_y: Lanes,
-    pub strain_x: Lanes,
+    /// The least weight of the penalty on q >= 0, and what turns that weight into curvatures.
     pub rho_q: Lanes,
+    pub load: Lanes,
+    pub per_length_y: Lanes,
+    pub per_length_x: Lanes,
+    pub q_scale: Lanes,
+    /// The weight of the penalty on x >= 0.
     pub rho_x: Lanes,
     /// A typical marginal cost of work, over a typical intensity.
     pub unit: Lanes,
@@ -43,18 +46,14 @@ struct Gauge {
     reach: f64,
 }
 
-pub struct Dampers<'a> {
-    network: &'a Network<'a>,
-    gauges: Vec<Gauge>,
+pub struct Dampers {
     pub blocks: Vec<Damping>,
-    /// Masks of the facilities where q >= 0 has bound.
-    strained: Vec<Lanes>,
     /// The cost that residuals are relative to.
     pub cost_scale: f64,
 }
 
-impl<'a> Dampers<'a> {
-    pub fn new(network: &'a Network<'a>) -> Self {
+impl Dampers {
+    pub fn new(network: &Network) -> Self {
         let gauges = gauges(network);
         let bounds = bounds(network, &gauges);
         let all: Vec<_> = network.nodes.iter().zip(&gauges).zip(&bounds).collect();
@@ -65,8 +64,10 @@ impl<'a> Dampers<'a> {
                 y: block_of(&all, b, |(_, bound)| bound.y),
                 x: block_of(&all, b, |(_, bound)| bound.x),
                 floor: padding + block_of(&all, b, |((node, g), _)| (0.05 * g.unit - 2.0 * node.facility.a).max(0.0)),
-                strain_y: ZERO,
-                strain_x: ZERO,
+                load: block_of(&all, b, |((_, gauge), _)| gauge.rho_q() * gauge.reach * gauge.echo),
+                per_length_y: block_of(&all, b, |((_, gauge), _)| gauge.length.y.recip()),
+                per_length_x: block_of(&all, b, |((_, gauge), _)| gauge.length.x.recip()),
+                q_scale: block_of(&network.nodes, b, |node| node.q_scale),
                 rho_q: block_of(&all, b, |((_, gauge), _)| gauge.rho_q()),
                 rho_x: padding + block_of(&all, b, |((node, gauge), bound)| rho_x(network, node, gauge, bound)),
                 unit: padding + block_of(&all, b, |((_, gauge), _)| gauge.unit),
@@ -75,41 +76,23 @@ impl<'a> Dampers<'a> {
         let blocks: Vec<_> = (0..all.len().div_ceil(WIDTH)).map(block).collect();
         let per_period: f64 = all.iter().map(|((node, gauge), _)| gauge.unit * node.y_scale.powi(2)).sum();
         let cost_scale = per_period * network.weights[..network.periods()].iter().sum::<f64>();
-        Self { network, strained: vec![ZERO; blocks.len()], blocks, gauges, cost_scale }
-    }
-
-    /// Adds the curvature of the penalty on q >= 0 for facilities where that has begun to bind.
-    pub fn absorb(&mut self, strained: impl Iterator<Item = Lanes>) {
-        for (b, mask) in strained.enumerate() {
-            let new = (mask & !self.strained[b]).to_bitmask();
-            self.strained[b] |= mask;
-            for lane in (0..WIDTH).filter(|lane| new >> lane & 1 == 1) {
-                let (n, rho) = (b * WIDTH + lane, self.blocks[b].rho_q.as_array()[lane]);
-                let load = rho * self.gauges[n].reach * self.gauges[n].echo;
-                for link in self.network.nodes[n].links() {
-                    let (length, block) = (self.gauges[link.of].length, &mut self.blocks[link.of / WIDTH]);
-                    block.strain_y.as_mut_array()[link.of % WIDTH] += load * link.per_y.abs() / length.y;
-                    block.strain_x.as_mut_array()[link.of % WIDTH] += load * link.per_x.abs() / length.x;
-                }
-            }
-        }
-    }
-
-    /// Makes the penalties on q >= 0 steeper and those on x >= 0 gentler, which is slower and surer.
-    pub fn steady(&mut self, stiffen: f64, soften: f64) {
-        for block in &mut self.blocks {
-            for value in [&mut block.rho_q, &mut block.strain_y, &mut block.strain_x] {
-                *value *= splat(stiffen);
-            }
-            block.rho_x *= splat(1.0 / soften);
-        }
+        Self { blocks, cost_scale }
     }
 }
 
 impl Gauge {
     fn rho_q(&self) -> f64 {
-        if self.reach > 0.0 { 2.0 / self.reach.powi(2) } else { 0.0 }
+        if self.reach > 0.0 { self.reach.powi(-2) } else { 0.0 }
     }
+}
+
+/// For each facility, the size of the curvature in y that `b x q` and `c q y` can bring, of either sign.
+pub fn coupling(network: &Network) -> Vec<f64> {
+    let size = |(node, gauge): (&Node, Gauge)| {
+        let Pair { y, x } = gauge.length;
+        (node.facility.c * y + node.facility.b * x) * gauge.reach / (y * y)
+    };
+    network.nodes.iter().zip(gauges(network)).map(size).collect()
 }
 
 fn gauges(network: &Network) -> Vec<Gauge> {

@@ -6,7 +6,8 @@ use rayon::prelude::*;
 
 use super::chain::{Chain, Hinge, Stage};
 use super::damping::Damping;
-use super::lanes::{Grid, Lanes, ZERO, positive, splat};
+use super::lanes::{Grid, Lanes, ZERO, positive, splat, total};
+use super::network::row;
 use super::pace::Pace;
 use super::packed::Packed;
 use super::prices::{Prices, Response};
@@ -15,12 +16,17 @@ use super::sweep::{Decision, Sweep};
 /// The blocks in one task. It is fixed, so that sums are the same whatever the number of threads.
 const CHUNK: usize = 32;
 
+/// From this many blocks the grids are too large to stay in the cache.
+const FETCHED_FROM: usize = 512;
+
 pub struct Decomposed<'a> {
     pub sweep: &'a Sweep<'a>,
     pub damping: &'a [Damping],
     pub pace: &'a [Pace],
     /// The last step's decisions.
     pub last: &'a Grid<Decision>,
+    /// Whether a rough answer to each subproblem will do.
+    pub rough: bool,
 }
 
 /// One task's share of a [`Response`].
@@ -55,7 +61,7 @@ impl Decomposed<'_> {
             return 0.0;
         };
         prices.settle(budget, &network.weights, accuracy, |trial| {
-            total(&self.respond(&money(trial), next, std::mem::take(&mut first), true))
+            combine(&self.respond(&money(trial), next, std::mem::take(&mut first), true))
         })
     }
 
@@ -80,6 +86,9 @@ impl Decomposed<'_> {
     ) -> Totals {
         let periods = money.len();
         let (mut chain, mut marginal) = (Chain::new(periods), vec![ZERO; periods]);
+        if self.last.ncols() >= FETCHED_FROM {
+            self.fetch(offset, &next);
+        }
         let triangle = vec![ZERO; if priced { periods * (periods + 1) / 2 } else { 0 }];
         let mut totals = Totals { value: ZERO, spend: vec![ZERO; periods], triangle };
         for (k, mut next) in next.columns_mut().into_iter().enumerate() {
@@ -87,7 +96,11 @@ impl Decomposed<'_> {
             self.pose(b, money, &mut chain.stages);
             let guess = if first { self.last.column(b) } else { next.view() };
             chain.regimes.iter_mut().zip(guess).for_each(|(regime, guess)| *regime = guess.regime);
-            chain.solve();
+            if self.rough {
+                chain.guess()
+            } else {
+                chain.solve()
+            }
             for (t, next) in next.iter_mut().enumerate() {
                 let (stage, answer) = (&chain.stages[t], &chain.moves[t]);
                 let (base, y) = (-stage.lowest, answer.dy - stage.lowest);
@@ -103,6 +116,21 @@ impl Decomposed<'_> {
             }
         }
         totals
+    }
+
+    /// Reads a task's share of each grid along its rows, which streams it into the cache far faster
+    /// than the subproblems' reads down the columns would.
+    fn fetch(&self, offset: usize, next: &ArrayViewMut2<Decision>) {
+        let (sweep, mut seen) = (self.sweep, ZERO);
+        for (t, next) in next.outer_iter().enumerate() {
+            let blocks = offset..offset + next.len();
+            for states in [row(&sweep.y, t), row(&sweep.x, t + 1), row(&sweep.q, t)] {
+                states[blocks.clone()].iter().for_each(|&value| seen |= value);
+            }
+            row(&sweep.slope, t)[blocks.clone()].iter().for_each(|slope| seen |= slope.y | slope.x);
+            row(self.last, t)[blocks].iter().chain(next).for_each(|decision| seen |= decision.y | decision.mu);
+        }
+        std::hint::black_box(seen);
     }
 
     /// Writes block `b`'s subproblem.
@@ -124,7 +152,7 @@ impl Decomposed<'_> {
                 g: own.g,
                 h: own.h,
                 lowest: -y,
-                highest: if network.penniless(t) { f.y_max & costs_nothing } else { f.y_max } - y,
+                highest: if network.penniless[t] { f.y_max & costs_nothing } else { f.y_max } - y,
                 y_slope: slope[t].y + trial * (f.w + (f.a + f.a) * y),
                 y_curvature: weight * proximal.y + settled * proximal.floor + trial * (f.a + f.a),
                 x_slope: slope[t + 1].x,
@@ -137,14 +165,18 @@ impl Decomposed<'_> {
                 },
             };
         }
+        if let Some(curvature) = &self.sweep.strain.curvature {
+            for (t, stage) in stages.iter_mut().enumerate() {
+                stage.y_curvature += curvature[[t, b]].y;
+                stage.x_curvature += curvature[[t + 1, b]].x;
+            }
+        }
         stages[money.len() - 1].x_curvature += splat(network.weights[money.len()]) * (f.l + f.l);
     }
 }
 
-fn total(parts: &[Totals]) -> Response {
-    let sum = |term: &dyn Fn(&Totals) -> Lanes| -> f64 {
-        parts.iter().fold(ZERO, |sum, part| sum + term(part)).to_array().iter().sum()
-    };
+fn combine(parts: &[Totals]) -> Response {
+    let sum = |term: &dyn Fn(&Totals) -> Lanes| total(parts.iter().fold(ZERO, |sum, part| sum + term(part)));
     let periods = parts[0].spend.len();
     let mut sensitivity = DMatrix::zeros(periods, periods);
     for (k, (s, t)) in (0..periods).flat_map(|s| (0..=s).map(move |t| (s, t))).enumerate() {

@@ -5,22 +5,22 @@ use ndarray::Array2;
 use super::control::Control;
 use super::damping::Dampers;
 use super::decomposed::Decomposed;
-use super::lanes::{Grid, Lanes, ZERO, each, pack, splat, unpack};
+use super::lanes::{Grid, Lanes, ZERO, each, pack, splat, total, unpack};
 use super::network::{row, row_mut};
 use super::pace::{Limits, Pace};
 use super::packed::Packed;
 use super::prices::Prices;
 use super::repair::{Feasible, repair};
+use super::review::Watch;
 use super::sweep::{Decision, Sweep};
 use super::{Error, Step, whole};
 
-/// A descent gives up after this many reviews in which it made no headway.
-const MOST_SETBACKS: usize = 8;
-const MOST_REVIEWS: usize = 200;
+/// A descent gives up after this many points for reviews that find no headway.
+const MOST_SETBACKS: usize = 48;
 
 pub struct Descent<'a> {
     pub sweep: Sweep<'a>,
-    pub dampers: Dampers<'a>,
+    pub dampers: Dampers,
     pub pace: Vec<Pace>,
     pub prices: Prices,
     limits: Limits,
@@ -28,6 +28,8 @@ pub struct Descent<'a> {
     last: Grid<Decision>,
     before: Grid<Decision>,
     velocity: Grid,
+    /// The part of the residual that belongs to q >= 0.
+    unrest: f64,
     pub residual: f64,
     pub iterations: usize,
 }
@@ -51,6 +53,7 @@ pub struct Outcome {
 pub struct Goal<'a> {
     pub step: Step,
     pub tolerance: f64,
+    pub most_reviews: usize,
     pub control: &'a Control<'a>,
     /// The share of the whole solve that is done once this descent is.
     pub progress: f64,
@@ -68,6 +71,7 @@ impl<'a> Descent<'a> {
             before: packed.grid(0),
             velocity: packed.grid(0),
             residual: 1.0,
+            unrest: 0.0,
             iterations: 0,
         };
         descent.move_to(y);
@@ -79,7 +83,7 @@ impl<'a> Descent<'a> {
         self.sweep.y = pack(y);
         self.last.zip_mut_with(&self.sweep.y, |last, &y| last.y = y);
         self.velocity.fill(ZERO);
-        self.pace = vec![Pace::new(0.3); self.sweep.packed.blocks.len()];
+        self.pace = vec![Pace::new(0.05, 0.0); self.sweep.packed.blocks.len()];
         self.residual = 1.0;
     }
 
@@ -93,56 +97,50 @@ impl<'a> Descent<'a> {
             // An interior-point method is no more accurate than this.
             Step::Whole => (goal.tolerance.max(1e-6), 12),
         };
-        let mut best = None;
-        let (mut least, mut least_reviewed, mut setbacks) = (f64::INFINITY, f64::INFINITY, 0);
-        for iteration in 1..=MOST_REVIEWS * review_every {
-            if goal.control.expired()? {
-                self.offer(&mut best);
-                return Ok(Outcome { ending: Ending::OutOfTime, best });
-            }
-            if !self.iterate(goal)? {
+        let mut watch = Watch::default();
+        for iteration in 1..=goal.most_reviews * review_every {
+            if goal.control.expired()? || !self.iterate(goal)? {
                 break;
             }
             goal.control.report(goal.progress * (self.residual.ln() / tolerance.ln()).min(1.0));
-            least = least.min(self.residual);
+            watch.residual.see(self.residual);
+            watch.unrest.see(self.unrest);
             if self.residual <= tolerance {
                 if let Some(plan) = repair(self.sweep.packed.network, self.plan()) {
                     return Ok(Outcome { ending: Ending::Converged, best: Some((plan, self.residual)) });
                 }
                 tolerance = 0.3 * self.residual;
             }
-            if iteration % review_every == 0 {
-                let cheaper = self.offer(&mut best);
-                if cheaper != Some(true) && least > 0.5 * least_reviewed {
-                    setbacks += 1;
-                    if setbacks > MOST_SETBACKS {
-                        break;
-                    }
-                    self.take_more_care(cheaper.is_none());
-                }
-                (least_reviewed, least) = (least, f64::INFINITY);
+            if iteration % review_every == 0 && !self.review(&mut watch) {
+                break;
             }
         }
-        self.offer(&mut best);
+        self.offer(&mut watch);
         let ending = if goal.control.expired()? { Ending::OutOfTime } else { Ending::Stalled };
-        Ok(Outcome { ending, best })
+        Ok(Outcome { ending, best: watch.best })
     }
 
-    /// Keeps the present plan if it is the best so far. Says whether it is clearly so, if it is feasible.
-    fn offer(&self, best: &mut Option<(Feasible, f64)>) -> Option<bool> {
-        let plan = repair(self.sweep.packed.network, self.plan())?;
-        let gain = best.as_ref().map_or(f64::INFINITY, |(best, _)| best.cost - plan.cost);
-        let clear = gain > 1e-11 * self.dampers.cost_scale;
-        if gain >= 0.0 {
-            *best = Some((plan, self.residual));
+    /// Takes more care if there has been no headway since the last review. Says whether to go on.
+    fn review(&mut self, watch: &mut Watch) -> bool {
+        let (gain, closer, calmer) = (self.offer(watch), watch.residual.fell(), watch.unrest.fell());
+        let cheaper = gain.is_some_and(|gain| gain > 1e-11 * self.dampers.cost_scale);
+        let stiffened = !calmer && self.unrest > 0.3 * self.residual && self.sweep.strain.stiffen();
+        if cheaper || closer || stiffened {
+            return true;
         }
-        Some(clear)
+        let strained = self.unrest > 0.0;
+        self.limits.tighten(strained);
+        if strained && gain.is_none() {
+            self.sweep.strain.widen_margin();
+        }
+        // Where q >= 0 binds, headway comes in fits and starts.
+        watch.setbacks += if strained { 1 } else { 4 };
+        watch.setbacks <= MOST_SETBACKS
     }
 
-    fn take_more_care(&mut self, infeasible: bool) {
-        self.limits.least_share = (self.limits.least_share * 3.0).min(2.0);
-        self.limits.most_momentum *= 0.8;
-        self.dampers.steady(if infeasible { 3.0 } else { 1.0 }, 5.0);
+    /// What the present plan saves on the best so far, if it can be made feasible.
+    fn offer(&self, watch: &mut Watch) -> Option<f64> {
+        repair(self.sweep.packed.network, self.plan()).map(|plan| watch.offer(plan, self.residual))
     }
 
     /// Takes one step, and says whether that was possible.
@@ -150,8 +148,9 @@ impl<'a> Descent<'a> {
         let unmet = match goal.step {
             Step::Decomposed => {
                 self.linearise();
-                let accuracy = (0.3 * self.residual).clamp(0.3 * goal.tolerance, 0.05);
-                self.step_apart(Some(accuracy)).max((self.sweep.unrest() / self.dampers.cost_scale).sqrt())
+                let accuracy = (0.3 * self.residual).max(0.1 * goal.tolerance).min(0.3);
+                self.unrest = (self.sweep.strain.take_unrest() / self.dampers.cost_scale).sqrt();
+                self.step_apart(Some(accuracy)).max(self.unrest)
             }
             Step::Whole => {
                 self.sweep.simulate();
@@ -161,13 +160,18 @@ impl<'a> Descent<'a> {
                 else {
                     return Ok(false);
                 };
-                (self.before, self.sweep.nu, self.prices.values) = (found.decisions, found.nu, found.prices);
+                (self.before, self.prices.values) = (found.decisions, found.prices);
+                self.sweep.strain.adopt(&found.nu);
                 self.record();
                 0.0
             }
         };
         let moved = self.step_size();
         self.residual = moved.max(unmet);
+        self.sweep.strain.follow(moved, self.unrest);
+        if self.unrest > 0.0 {
+            Pace::pool(&mut self.pace, &self.dampers.blocks);
+        }
         self.pace.iter_mut().for_each(|pace| pace.adapt(self.limits));
         self.extrapolate();
         Ok((moved + unmet).is_finite())
@@ -176,12 +180,17 @@ impl<'a> Descent<'a> {
     pub fn linearise(&mut self) {
         self.sweep.simulate();
         self.sweep.differentiate(&self.last, &self.dampers.blocks);
-        self.dampers.absorb(self.sweep.strained());
     }
 
     /// Takes a decomposed step from the last linearisation, and returns the error left in the budgets.
     pub fn step_apart(&mut self, accuracy: Option<f64>) -> f64 {
-        let step = Decomposed { sweep: &self.sweep, damping: &self.dampers.blocks, pace: &self.pace, last: &self.last };
+        let step = Decomposed {
+            sweep: &self.sweep,
+            damping: &self.dampers.blocks,
+            pace: &self.pace,
+            last: &self.last,
+            rough: accuracy.is_none(),
+        };
         let error = step.step(&mut self.prices, accuracy, &mut self.before);
         self.record();
         error
@@ -191,6 +200,10 @@ impl<'a> Descent<'a> {
     fn record(&mut self) {
         std::mem::swap(&mut self.last, &mut self.before);
         self.iterations += 1;
+        if self.limits.hesitation > 0.0 {
+            let hesitation = splat(self.limits.hesitation);
+            self.last.zip_mut_with(&self.before, |last, before| last.mu += hesitation * (before.mu - last.mu));
+        }
         let network = self.sweep.packed.network;
         for t in 0..network.periods() {
             let (base, last, before) = (row(&self.sweep.y, t), row(&self.last, t), row(&self.before, t));
@@ -215,28 +228,51 @@ impl<'a> Descent<'a> {
             let curvature = f.a + f.a + proximal.y + proximal.floor + f.h * f.h * proximal.x;
             sum + curvature * (curvature / damping.unit) * pace.step_squared
         });
-        (squares.to_array().iter().sum::<f64>() / self.dampers.cost_scale).sqrt()
+        (total(squares + self.held_back()) / self.dampers.cost_scale).sqrt()
+    }
+
+    /// The same sum of squares for the curvature that q >= 0 adds.
+    fn held_back(&self) -> Lanes {
+        let (Some(curvature), Packed { network, blocks, .. }) = (&self.sweep.strain.curvature, self.sweep.packed)
+        else {
+            return ZERO;
+        };
+        let mut sum = ZERO;
+        for (b, f) in blocks.iter().enumerate() {
+            let (own, mut dx, mut squares) = (f.own(true), ZERO, ZERO);
+            for t in 0..network.periods() {
+                let dy = self.last[[t, b]].y - self.sweep.y[[t, b]];
+                dx = own.g * dx - own.h * dy;
+                let (by_y, by_x) = (curvature[[t, b]].y * dy, curvature[[t + 1, b]].x * dx * own.h);
+                squares += (by_y * by_y + by_x * by_x) * splat(network.weights[t].recip());
+            }
+            sum += squares / self.dampers.blocks[b].unit;
+        }
+        sum
     }
 
     /// Sets the next step's starting point: the latest decisions, carried on by their momentum.
     pub fn extrapolate(&mut self) {
-        let blocks = &self.sweep.packed.blocks;
+        let (blocks, hesitation) = (&self.sweep.packed.blocks, splat(self.limits.hesitation));
         for t in 0..self.last.nrows() {
             let (last, velocity) = (row(&self.last, t), row(&self.velocity, t));
             each(row_mut(&mut self.sweep.y, t), &mut self.pace, |b, y: &mut Lanes, pace| {
-                *y = (last[b].y + pace.momentum * velocity[b]).fast_max(ZERO).fast_min(blocks[b].y_max);
+                let ahead = last[b].y + hesitation * (*y - last[b].y) + pace.momentum * velocity[b];
+                *y = ahead.fast_max(ZERO).fast_min(blocks[b].y_max);
             });
         }
     }
 
     /// For each period, the cost saved by one more unit of its budget, both in that period's money.
-    pub fn shadow_prices(&mut self) -> Vec<f64> {
+    pub fn shadow_prices(&mut self, step: Step) -> Vec<f64> {
         let network = self.sweep.packed.network;
         let mut prices = self.prices.values.clone();
-        let penniless: Vec<_> = (0..network.periods()).filter(|&t| network.penniless(t)).collect();
+        let penniless: Vec<_> = (0..network.periods()).filter(|&t| network.penniless[t]).collect();
+        if step == Step::Whole {
+            self.linearise();
+        }
         if !penniless.is_empty() {
             // The steps hold work at zero there without a price: the first unit would go where it saves most.
-            self.linearise();
             let gradient = self.sweep.gradient(&self.last);
             for t in penniless {
                 let candidates = network

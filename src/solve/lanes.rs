@@ -23,6 +23,11 @@ pub fn positive(value: Lanes) -> Lanes {
     value.fast_max(ZERO)
 }
 
+/// The sum of the lanes, in an order that is the same on every processor.
+pub fn total(value: Lanes) -> f64 {
+    value.to_array().iter().sum()
+}
+
 /// Block `b` of values given one facility at a time.
 pub fn block_of<T>(items: &[T], b: usize, value: impl Fn(&T) -> f64) -> Lanes {
     Lanes::new(std::array::from_fn(|lane| items.get(b * WIDTH + lane).map_or(0.0, &value)))

@@ -4,11 +4,12 @@
 //! |---|---|
 //! | `validate`, `network`, `repair`, `infeasible`, `convexity` | the model stated plainly, and what can be proved of it |
 //! | `lanes`, `packed`, `sweep` | the same model in vector form, and its gradient |
-//! | `driver`, `descent`, `damping`, `pace`, `control` | the outer method |
+//! | `driver`, `local`, `descent`, `review`, `damping`, `pace`, `strain`, `control` | the outer method |
 //! | `decomposed`, `chain`, `knots`, `prices` | the convex step, one facility at a time |
 //! | `whole`, `conic` | the convex step by Clarabel |
-//! | `search`, `patch`, `anneal` | the search past the first local optimum |
+//! | `search`, `part`, `anneal`, `rearrange` | the search past the first local optimum |
 
+mod anneal;
 mod chain;
 mod conic;
 mod control;
@@ -20,12 +21,20 @@ mod driver;
 mod infeasible;
 mod knots;
 mod lanes;
+mod local;
 mod network;
 mod pace;
 mod packed;
+mod part;
 mod prices;
+mod rearrange;
 mod repair;
+mod review;
+mod search;
+mod strain;
 mod sweep;
+#[cfg(test)]
+mod tests;
 mod validate;
 mod whole;
 
@@ -79,8 +88,6 @@ pub struct Facility {
     pub m: f64,
     /// A price of intensity that the budget does not pay: `r y[t]` in each period.
     pub r: f64,
-    /// Not part of the cost.
-    pub v: f64,
     /// The linear part of the terminal cost: `discount^T s x[T+1]`.
     pub s: f64,
 }

@@ -48,9 +48,10 @@ pub struct Network<'a> {
     /// `discount^t` for t from 0 to T.
     pub weights: Vec<f64>,
     pub budget: Option<&'a [f64]>,
+    /// For each period, whether its budget is 0.
+    pub penniless: Vec<bool>,
     pub first_period_responds: bool,
     pub surroundings: Option<Surroundings>,
-    pub idle_is_feasible: bool,
 }
 
 /// Deterioration (T + 1 rows) and traffic (T rows) under a plan.
@@ -101,7 +102,8 @@ impl<'a> Node<'a> {
 }
 
 impl<'a> Network<'a> {
-    pub fn new(problem: &'a Problem) -> Result<Self, Error> {
+    /// Also says whether doing nothing is feasible.
+    pub fn new(problem: &'a Problem) -> Result<(Self, bool), Error> {
         let pairs = validate(problem)?;
         let mut nodes: Vec<_> = problem.facilities.iter().enumerate().map(|(n, f)| Node::new(n, f)).collect();
         for (e, (on, of)) in problem.elasticities.iter().zip(pairs) {
@@ -118,14 +120,14 @@ impl<'a> Network<'a> {
         // The floor keeps a steep discount from underflowing; what it adds is far below rounding.
         let weights = (0..=problem.periods).map(|t| problem.discount.powf(t as f64).max(1e-60)).collect();
         let (budget, first_period_responds) = (problem.budget.as_deref(), problem.first_period_responds);
-        let mut network =
-            Self { nodes, weights, budget, first_period_responds, surroundings: None, idle_is_feasible: false };
-        network.set_scales()?;
-        Ok(network)
+        let penniless = (0..problem.periods).map(|t| budget.is_some_and(|budget| budget[t] == 0.0)).collect();
+        let mut network = Self { nodes, weights, budget, penniless, first_period_responds, surroundings: None };
+        let idle = network.simulate(&network.idle());
+        network.set_scales(&idle)?;
+        Ok((network, idle.x.iter().chain(&idle.q).all(|&state| state >= 0.0)))
     }
 
-    fn set_scales(&mut self) -> Result<(), Error> {
-        let idle = self.simulate(&self.idle());
+    fn set_scales(&mut self, idle: &Path) -> Result<(), Error> {
         let mut worst = vec![0.0_f64; self.nodes.len()];
         for (t, row) in idle.x.outer_iter().enumerate() {
             for ((worst, x), node) in worst.iter_mut().zip(row).zip(&self.nodes) {
@@ -140,7 +142,6 @@ impl<'a> Network<'a> {
             }
         }
         self.nodes.iter_mut().zip(worst).for_each(|(node, worst)| node.set_scales(worst));
-        self.idle_is_feasible = idle.x.iter().chain(&idle.q).all(|&state| state >= 0.0);
         Ok(())
     }
 
@@ -150,6 +151,29 @@ impl<'a> Network<'a> {
 
     pub fn decisions(&self) -> usize {
         self.periods() * self.nodes.len()
+    }
+
+    /// The sets of facilities that links join, directly or not.
+    pub fn groups(&self) -> Vec<Vec<usize>> {
+        fn root(parents: &mut [usize], mut n: usize) -> usize {
+            while parents[n] != n {
+                parents[n] = parents[parents[n]];
+                n = parents[n];
+            }
+            n
+        }
+        let count = self.nodes.len();
+        let mut parents: Vec<_> = (0..count).collect();
+        for (n, node) in self.nodes.iter().enumerate() {
+            for link in &node.others {
+                let (a, b) = (root(&mut parents, n), root(&mut parents, link.of));
+                parents[a.max(b)] = a.min(b);
+            }
+        }
+        let mut groups = vec![Vec::new(); count];
+        (0..count).for_each(|n| groups[root(&mut parents, n)].push(n));
+        groups.retain(|group| !group.is_empty());
+        groups
     }
 
     /// The plan that does nothing.
@@ -162,15 +186,10 @@ impl<'a> Network<'a> {
         t > 0 || self.first_period_responds
     }
 
-    /// Whether period `t` has no money at all.
-    pub fn penniless(&self, t: usize) -> bool {
-        self.budget.is_some_and(|budget| budget[t] == 0.0)
-    }
-
     /// The most work that facility `n` can take in period `t`.
     pub fn y_max(&self, t: usize, n: usize) -> f64 {
         let node = &self.nodes[n];
-        if self.penniless(t) && node.spend(1.0) > 0.0 { 0.0 } else { node.y_max }
+        if self.penniless[t] && node.spend(1.0) > 0.0 { 0.0 } else { node.y_max }
     }
 
     /// Facility `n`'s traffic in period `t`, from that period's `x` and `y` and its own traffic `before`.
@@ -208,27 +227,25 @@ impl<'a> Network<'a> {
         self.nodes.iter().zip(y).map(|(node, &y)| node.spend(y)).sum()
     }
 
-    pub fn cost(&self, y: &Array2<f64>, path: &Path) -> f64 {
+    /// Each facility's share of a plan's cost.
+    pub fn costs(&self, y: &Array2<f64>, path: &Path) -> Vec<f64> {
         let periods = self.periods();
-        let running = (0..periods).map(|t| {
+        let last = self.nodes.iter().zip(row(&path.x, periods));
+        let terminal = last.map(|(node, x)| self.weights[periods] * (node.facility.l * x + node.facility.s) * x);
+        let mut costs: Vec<_> = terminal.collect();
+        for t in 0..periods {
             let (y, x, next, q) = (row(y, t), row(&path.x, t), row(&path.x, t + 1), row(&path.q, t));
-            let costs = self.nodes.iter().enumerate().map(|(n, node)| {
-                let f = node.facility;
+            for (n, (node, cost)) in self.nodes.iter().zip(&mut costs).enumerate() {
+                let (f, spend) = (node.facility, node.spend(y[n]));
                 let (deficit, excess) = ((q[n] - f.kappa + f.psi * y[n]).max(0.0), (next[n] - f.x_limit).max(0.0));
                 let users = (f.b * x[n] + f.c * y[n]) * q[n] + f.d * deficit * deficit;
-                node.spend(y[n]) + users + f.r * y[n] + f.e * x[n] + f.m * excess * excess
-            });
-            self.weights[t] * costs.sum::<f64>() + self.cost_elsewhere(t, y, x)
-        });
-        let last = self.nodes.iter().zip(row(&path.x, periods));
-        let terminal: f64 = last.map(|(node, x)| (node.facility.l * x + node.facility.s) * x).sum();
-        running.sum::<f64>() + self.weights[periods] * terminal
-    }
-
-    fn cost_elsewhere(&self, t: usize, y: &[f64], x: &[f64]) -> f64 {
-        self.surroundings
-            .as_ref()
-            .map_or(0.0, |s| dot(row(&s.y_cost, t), y) + dot(row(&s.x_cost, t), x) + s.prices[t] * self.spend(y))
+                *cost += self.weights[t] * (spend + users + f.r * y[n] + f.e * x[n] + f.m * excess * excess);
+                if let Some(s) = &self.surroundings {
+                    *cost += s.y_cost[[t, n]] * y[n] + s.x_cost[[t, n]] * x[n] + s.prices[t] * spend;
+                }
+            }
+        }
+        costs
     }
 
     /// The worst broken constraint, as a share of its own scale.
@@ -257,12 +274,10 @@ impl<'a> Network<'a> {
     /// A plan's cost, if it is feasible.
     pub fn check(&self, y: &Array2<f64>) -> Option<f64> {
         let path = self.simulate(y);
-        (self.violation(y, &path) <= SLACK).then(|| self.cost(y, &path)).filter(|cost| cost.is_finite())
+        (self.violation(y, &path) <= SLACK)
+            .then(|| self.costs(y, &path).iter().sum())
+            .filter(|cost: &f64| cost.is_finite())
     }
-}
-
-pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 /// One period of an array, as a slice.

@@ -1,7 +1,9 @@
 //! Each facility's step length and momentum, adapted to how its last steps went.
 
 use super::damping::Damping;
-use super::lanes::{Lanes, ZERO, splat};
+use super::lanes::{Lanes, ZERO, splat, total};
+
+const MOST_SHARE: f64 = 2.0;
 
 #[derive(Clone, Copy)]
 pub struct Pace {
@@ -30,22 +32,35 @@ pub struct Proximal {
 /// The limits within which every facility adapts.
 #[derive(Clone, Copy)]
 pub struct Limits {
-    pub least_share: f64,
-    pub most_momentum: f64,
+    least_share: f64,
+    most_momentum: f64,
+    /// The share of each step, in the plan and in the multipliers on x >= 0, that is not taken.
+    pub hesitation: f64,
 }
 
 impl Default for Limits {
     fn default() -> Self {
-        Self { least_share: 0.03, most_momentum: 0.95 }
+        Self { least_share: 0.03, most_momentum: 0.99, hesitation: 0.0 }
+    }
+}
+
+impl Limits {
+    /// Trades speed for stability. The steep penalty of a `strained` descent needs all its momentum.
+    pub fn tighten(&mut self, strained: bool) {
+        self.least_share = (self.least_share * if strained { 1.3 } else { 2.0 }).min(MOST_SHARE);
+        if !strained {
+            self.most_momentum *= 0.8;
+            self.hesitation += 0.2 * (1.0 - self.hesitation);
+        }
     }
 }
 
 impl Pace {
-    pub fn new(share: f64) -> Self {
+    pub fn new(share: f64, momentum: f64) -> Self {
         Self {
             share: splat(share),
             run: ZERO,
-            momentum: ZERO,
+            momentum: splat(momentum),
             step_squared: ZERO,
             step_by_move: ZERO,
             move_by_last: ZERO,
@@ -56,11 +71,14 @@ impl Pace {
 
     #[inline(always)]
     pub fn proximal(&self, damping: &Damping) -> Proximal {
-        Proximal {
-            y: self.share * damping.y + damping.strain_y,
-            x: self.share * damping.x + damping.strain_x,
-            floor: self.share * damping.floor,
-        }
+        Proximal { y: self.share * damping.y, x: self.share * damping.x, floor: self.share * damping.floor }
+    }
+
+    /// Makes all facilities judge overshooting together, as they must when a penalty ties them.
+    pub fn pool(all: &mut [Self], damping: &[Damping]) {
+        let sums = all.iter().zip(damping).fold(ZERO, |sum, (pace, damping)| sum + pace.step_by_move * damping.unit);
+        let sum = splat(total(sums));
+        all.iter_mut().for_each(|pace| pace.step_by_move = sum);
     }
 
     /// Damps a facility that swings back and forth, drops the momentum of one that has overshot,
@@ -71,11 +89,11 @@ impl Pace {
         let share = self.share * swings.select(splat(2.0), splat(0.8));
         let run = !overshot & (self.run + splat(1.0));
         *self = Self {
-            share: share.fast_min(splat(2.0)).fast_max(splat(limits.least_share)),
+            share: share.fast_min(splat(MOST_SHARE)).fast_max(splat(limits.least_share)),
             run,
             momentum: ((run - splat(1.0)) / (run + splat(2.0))).fast_max(ZERO).fast_min(splat(limits.most_momentum)),
             last_squared: self.move_squared,
-            ..Self::new(0.0)
+            ..Self::new(0.0, 0.0)
         };
     }
 }

@@ -104,11 +104,12 @@ impl Links {
     }
 
     /// Block `b`'s sums of `per_x` times the linked values of `x`, and of `per_y` times those of `y`.
+    /// The coefficients pass through `signed` first.
     #[inline(always)]
-    pub fn apply(&self, b: usize, x: &[Lanes], y: &[Lanes]) -> (Lanes, Lanes) {
+    pub fn apply(&self, b: usize, x: &[Lanes], y: &[Lanes], signed: impl Fn(Lanes) -> Lanes) -> (Lanes, Lanes) {
         let gather = |row, of: [u32; WIDTH]| Lanes::new(std::array::from_fn(|i| lane(row, of[i] as usize)));
         self.slots[self.starts[b]..self.starts[b + 1]].iter().fold((ZERO, ZERO), |(by_x, by_y), slot| {
-            (by_x + slot.per_x * gather(x, slot.of), by_y + slot.per_y * gather(y, slot.of))
+            (by_x + signed(slot.per_x) * gather(x, slot.of), by_y + signed(slot.per_y) * gather(y, slot.of))
         })
     }
 }

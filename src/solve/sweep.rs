@@ -2,12 +2,15 @@
 //!
 //! Costs and multipliers are discounted to period 0 throughout.
 
+use std::convert::identity;
+
 use ndarray::Array2;
 
 use super::damping::Damping;
 use super::lanes::{Grid, Lanes, ZERO, each, positive, splat, unpack};
 use super::network::{row, row_mut};
 use super::packed::{Block, Packed};
+use super::strain::Strain;
 
 /// What a convex step returns for one period of a block.
 #[derive(Clone, Copy, Default)]
@@ -26,17 +29,6 @@ pub struct Slope {
     pub x: Lanes,
 }
 
-/// What the adjoint sweep carries from one period to the one before.
-#[derive(Clone, Copy, Default)]
-struct Carry {
-    /// The whole cost of one more unit of deterioration.
-    costate: Lanes,
-    /// The squared moves of the multipliers on q >= 0, as a cost.
-    unrest: Lanes,
-    /// The largest multiplier on q >= 0.
-    strain: Lanes,
-}
-
 /// The plan at which the cost is linearised, and what follows from it.
 pub struct Sweep<'a> {
     pub packed: &'a Packed<'a>,
@@ -44,17 +36,17 @@ pub struct Sweep<'a> {
     pub x: Grid,
     pub q: Grid,
     pub slope: Grid<Slope>,
-    /// The multipliers on q >= 0.
-    pub nu: Grid,
+    pub strain: Strain,
     /// The whole cost of one more trip.
     pub trip_cost: Grid,
-    carry: Vec<Carry>,
+    /// The whole cost of one more unit of deterioration, in the period that the adjoint sweep has reached.
+    costate: Vec<Lanes>,
 }
 
 impl<'a> Sweep<'a> {
     pub fn new(packed: &'a Packed<'a>, y: Grid) -> Self {
-        let (x, q, nu, trip_cost) = (packed.grid(1), packed.grid(0), packed.grid(0), packed.grid(1));
-        Self { packed, y, x, q, slope: packed.grid(1), nu, trip_cost, carry: Vec::new() }
+        let (x, q, trip_cost, costate) = (packed.grid(1), packed.grid(0), packed.grid(1), vec![ZERO; y.ncols()]);
+        Self { packed, y, x, q, slope: packed.grid(1), strain: Strain::new(packed), trip_cost, costate }
     }
 
     pub fn simulate(&mut self) {
@@ -72,7 +64,7 @@ impl<'a> Sweep<'a> {
             each(q, next_x, |b, q, next_x| {
                 let f = &blocks[b];
                 *q = if responds {
-                    let (by_x, by_y) = causes.apply(b, x, y);
+                    let (by_x, by_y) = causes.apply(b, x, y, identity);
                     let own = f.g_q * before[b] + f.own_x * x[b] + f.own_y * y[b] + f.demand;
                     own + by_x + by_y + inflow.map_or(ZERO, |inflow| inflow[b])
                 } else {
@@ -89,12 +81,10 @@ impl<'a> Sweep<'a> {
         let end = network.periods();
         let (weight, last_weight) = (splat(network.weights[end]), splat(network.weights[end - 1]));
         let (x, last_row) = (row(&self.x, end), row(last, end - 1));
-        self.carry.clear();
-        self.carry.resize(blocks.len(), Carry::default());
-        each(row_mut(&mut self.slope, end), &mut self.carry, |b, slope, carry| {
+        each(row_mut(&mut self.slope, end), &mut self.costate, |b, slope, costate| {
             let f = &blocks[b];
             slope.x = weight * ((f.l + f.l) * x[b] + f.s);
-            carry.costate = slope.x + last_weight * limit_slope(f, x[b]) - last_row[b].mu;
+            *costate = slope.x + last_weight * limit_slope(f, x[b]) - last_row[b].mu;
         });
         for t in (0..end).rev() {
             if network.responds(t) {
@@ -102,6 +92,7 @@ impl<'a> Sweep<'a> {
             }
             self.price_states(t, last);
         }
+        self.strain.spread(self.packed, damping);
     }
 
     fn price_trips(&mut self, t: usize, damping: &[Damping]) {
@@ -109,22 +100,12 @@ impl<'a> Sweep<'a> {
         let weight = splat(network.weights[t]);
         let (y, x, q) = (row(&self.y, t), row(&self.x, t), row(&self.q, t));
         let (trip_cost, later) = neighbouring_rows(&mut self.trip_cost, t);
-        each(trip_cost, &mut self.carry, |b, trip_cost, carry| {
+        each(trip_cost, &mut self.costate, |b, trip_cost, costate| {
             let f = &blocks[b];
             let direct = f.b * x[b] + f.c * y[b] + crowding_slope(f, y[b], q[b]);
-            *trip_cost = weight * direct + f.lambda_q * carry.costate + f.g_q * later[b];
+            *trip_cost = weight * direct + f.lambda_q * *costate + f.g_q * later[b];
         });
-        for (b, (nu, &q)) in row_mut(&mut self.nu, t).iter_mut().zip(q).enumerate() {
-            if (nu.simd_gt(ZERO) | q.simd_lt(ZERO)).any() {
-                // The method of multipliers: step the multiplier, then differentiate the penalty around it.
-                let (rho, carry) = (weight * damping[b].rho_q, &mut self.carry[b]);
-                let moved = positive(*nu - rho * q) - *nu;
-                *nu += moved;
-                trip_cost[b] -= positive(*nu - rho * q);
-                carry.unrest += moved * moved / rho.fast_max(splat(f64::MIN_POSITIVE));
-                carry.strain = carry.strain.fast_max(*nu);
-            }
-        }
+        self.strain.press(t, network.weights[t], q, damping, trip_cost);
     }
 
     fn price_states(&mut self, t: usize, last: &Grid<Decision>) {
@@ -135,28 +116,18 @@ impl<'a> Sweep<'a> {
         let (y, x, q, trip_cost) = (row(&self.y, t), row(&self.x, t), row(&self.q, t), row(&self.trip_cost, t));
         let elsewhere = outside.as_ref().map(|outside| (row(&outside.x_cost, t), row(&outside.y_cost, t)));
         let last = row(last, before);
-        each(row_mut(&mut self.slope, t), &mut self.carry, |b, slope, carry| {
-            let (f, costate) = (&blocks[b], carry.costate);
+        each(row_mut(&mut self.slope, t), &mut self.costate, |b, slope, costate| {
+            let (f, later) = (&blocks[b], *costate);
             let own = f.own(responds);
-            let (mut by_x, mut by_y) = effects.apply(b, trip_cost, trip_cost);
+            let (mut by_x, mut by_y) = effects.apply(b, trip_cost, trip_cost, identity);
             if let Some((x_cost, y_cost)) = elsewhere {
                 (by_x, by_y) = (by_x + x_cost[b], by_y + y_cost[b]);
             }
             let direct = f.r + f.c * q[b] + crowding_slope(f, y[b], q[b]) * (f.psi - own.psi);
-            slope.y = weight * direct + f.own_y * trip_cost[b] + by_y + (own.h - f.h) * costate;
-            slope.x = weight * (f.b * q[b] + f.e) + f.own_x * trip_cost[b] + by_x + (f.g_x - own.g) * costate;
-            carry.costate = slope.x + own.g * costate + weight_before * limit_slope(f, x[b]) - last[b].mu;
+            slope.y = weight * direct + f.own_y * trip_cost[b] + by_y + (own.h - f.h) * later;
+            slope.x = weight * (f.b * q[b] + f.e) + f.own_x * trip_cost[b] + by_x + (f.g_x - own.g) * later;
+            *costate = slope.x + own.g * later + weight_before * limit_slope(f, x[b]) - last[b].mu;
         });
-    }
-
-    /// How far the last sweep moved the multipliers on q >= 0, as a cost.
-    pub fn unrest(&self) -> f64 {
-        self.carry.iter().fold(ZERO, |sum, carry| sum + carry.unrest).to_array().iter().sum()
-    }
-
-    /// For each block, a mask of the facilities where q >= 0 binds.
-    pub fn strained(&self) -> impl Iterator<Item = Lanes> {
-        self.carry.iter().map(|carry| carry.strain.simd_gt(ZERO))
     }
 
     /// The Lagrangian's whole gradient, budgets aside: `slope` plus what each facility's subproblem models.

@@ -1,0 +1,109 @@
+//! Reaching a local optimum, with the kind of step that suits the problem.
+
+use ndarray::Array2;
+
+use super::control::Control;
+use super::descent::{Descent, Ending, Goal, Outcome};
+use super::lanes::unpack;
+use super::packed::Packed;
+use super::repair::{Feasible, repair};
+use super::{Error, Step};
+
+/// Up to this many decisions Clarabel takes the last steps, which meet every constraint exactly.
+const SMALL: usize = 200;
+/// Up to this many it takes over when the decomposed step stalls. Beyond, only when that has no feasible plan.
+const MEDIUM: usize = 2_000;
+/// A descent that stalls below this residual is at the limit of its arithmetic, and counts as converged.
+const ACCEPTABLE: f64 = 1e-4;
+
+pub struct Local<'a> {
+    pub packed: &'a Packed<'a>,
+    pub control: &'a Control<'a>,
+    /// The kind of step that the caller insists on.
+    pub step: Option<Step>,
+    pub tolerance: f64,
+}
+
+/// Where a descent ended. It is a local optimum only if it `converged`.
+pub struct Optimum {
+    pub plan: Feasible,
+    pub converged: bool,
+    pub residual: f64,
+    pub iterations: usize,
+    /// The budgets' discounted prices, and the same as the caller wants them.
+    pub prices: Vec<f64>,
+    pub shadow_prices: Vec<f64>,
+    /// The discounted cost of one more trip, by period and facility.
+    pub trip_cost: Array2<f64>,
+}
+
+impl Local<'_> {
+    /// `progress` is the share of the whole solve that is done when this returns.
+    pub fn descend(&self, from: &Array2<f64>, prices: &[f64], progress: f64) -> Result<Optimum, Error> {
+        let first = self.attempt(self.step.unwrap_or(Step::Decomposed), from, prices, progress)?;
+        let size = self.packed.network.decisions();
+        let settled = first.as_ref().is_some_and(|first| size > if first.converged { SMALL } else { MEDIUM });
+        let best = if settled || self.step.is_some() || self.control.expired()? {
+            first
+        } else {
+            let from = first.as_ref().map_or(from, |first| &first.plan.y);
+            match (self.attempt(Step::Whole, from, prices, progress), first) {
+                // A feasible plan in hand outweighs a certificate, which is subject to rounding.
+                (Err(Error::Infeasible(_)), Some(first)) => Some(first),
+                (second, first) => better(first, second?),
+            }
+        };
+        match best {
+            Some(best) if best.converged => Ok(best),
+            best => self.fall_back(best, from),
+        }
+    }
+
+    fn attempt(&self, step: Step, from: &Array2<f64>, prices: &[f64], progress: f64) -> Result<Option<Optimum>, Error> {
+        let mut descent = Descent::new(self.packed, from, prices.to_vec());
+        // Steps on a small problem cost next to nothing.
+        let tolerance = self.tolerance * if self.packed.network.decisions() <= MEDIUM { 0.1 } else { 1.0 };
+        let goal = Goal { step, tolerance, most_reviews: 400, control: self.control, progress };
+        let Outcome { ending, best } = descent.run(goal)?;
+        Ok(best.map(|(plan, residual)| Optimum {
+            plan,
+            converged: ending == Ending::Converged || (ending == Ending::Stalled && residual <= ACCEPTABLE),
+            residual,
+            iterations: descent.iterations,
+            shadow_prices: descent.shadow_prices(step),
+            trip_cost: unpack(&descent.sweep.trip_cost, from.ncols(), |cost| cost),
+            prices: descent.prices.values,
+        }))
+    }
+
+    /// A descent that was cut short may have nothing better than its start, or than doing nothing.
+    fn fall_back(&self, found: Option<Optimum>, from: &Array2<f64>) -> Result<Optimum, Error> {
+        let network = self.packed.network;
+        let bare = [from.clone(), network.idle()].into_iter().filter_map(|y| repair(network, y)).map(|plan| Optimum {
+            plan,
+            converged: false,
+            residual: 1.0,
+            iterations: 0,
+            prices: vec![0.0; network.periods()],
+            shadow_prices: vec![0.0; network.periods()],
+            trip_cost: network.idle(),
+        });
+        match found.into_iter().chain(bare).min_by(|a, b| a.plan.cost.total_cmp(&b.plan.cost)) {
+            Some(best) => Ok(best),
+            None if self.control.expired()? => {
+                Err(Error::Failed("the time limit came before any feasible plan".into()))
+            }
+            None => Err(Error::Failed("it found no feasible plan, and no proof that there is none".into())),
+        }
+    }
+}
+
+/// The cheaper of two descents, unless only the other converged. It counts the steps of both.
+fn better(first: Option<Optimum>, second: Option<Optimum>) -> Option<Optimum> {
+    let both = first.into_iter().chain(second);
+    both.reduce(|a, b| {
+        let iterations = a.iterations + b.iterations;
+        let second_wins = if a.converged == b.converged { b.plan.cost < a.plan.cost } else { b.converged };
+        Optimum { iterations, ..if second_wins { b } else { a } }
+    })
+}

@@ -1,0 +1,112 @@
+//! Keeping traffic at 0 or above, by an augmented Lagrangian.
+//!
+//! The constraint ties linked facilities together, so no subproblem can hold it. Its penalty enters the
+//! gradient, and the penalty's curvature damps the decisions that it rests on. The cost is not convex, so
+//! multipliers that move as fast as the plan chase it in circles: they creep until the plan has settled.
+
+use super::damping::Damping;
+use super::lanes::{Grid, Lanes, ZERO, positive, splat, total};
+use super::network::{SLACK, row, row_mut};
+use super::packed::Packed;
+use super::sweep::Slope;
+
+const MOST_STIFFNESS: f64 = 1e4;
+
+/// One period of a block.
+#[derive(Clone, Copy, Default)]
+struct Bound {
+    multiplier: Lanes,
+    /// 1 while the penalty is in force. It fades afterwards, so that a plan near the bound stays damped.
+    contact: Lanes,
+}
+
+pub struct Strain {
+    bounds: Grid<Bound>,
+    /// The penalty's curvature in each period's y and x. It is empty until some traffic falls below 0.
+    pub curvature: Option<Grid<Slope>>,
+    stiffness: f64,
+    /// The share of a full update that the multipliers take in each step.
+    haste: f64,
+    /// How far the multipliers are from rest, as a cost.
+    unrest: Lanes,
+    /// The share of its scale by which traffic is kept above 0.
+    margin: f64,
+    touched: bool,
+}
+
+impl Strain {
+    pub fn new(packed: &Packed) -> Self {
+        let bounds = packed.grid(0);
+        Self { bounds, curvature: None, stiffness: 50.0, haste: 0.03, unrest: ZERO, margin: 0.0, touched: false }
+    }
+
+    /// Adds period `t`'s penalty to the cost of a trip, and moves its multipliers.
+    pub fn press(&mut self, t: usize, weight: f64, q: &[Lanes], damping: &[Damping], trip_cost: &mut [Lanes]) {
+        if !self.touched && !q.iter().any(|q| q.simd_lt(ZERO).any()) {
+            return;
+        }
+        self.touched = true;
+        let fade = splat(0.9);
+        for (b, bound) in row_mut(&mut self.bounds, t).iter_mut().enumerate() {
+            let rho = splat(weight * self.stiffness) * damping[b].rho_q;
+            let force = positive(bound.multiplier - rho * (q[b] - splat(self.margin) * damping[b].q_scale));
+            let change = force - bound.multiplier;
+            trip_cost[b] -= force;
+            self.unrest += rho.simd_gt(ZERO) & (change * change / rho);
+            // Subtracting a little ends each decay at exactly 0.
+            bound.contact = force.simd_gt(ZERO).select(splat(1.0), positive(fade * bound.contact - splat(1e-6)));
+            bound.multiplier = bound.contact.simd_gt(ZERO) & (bound.multiplier + splat(self.haste) * change);
+        }
+    }
+
+    /// Works out `curvature` once every period has been pressed.
+    pub fn spread(&mut self, packed: &Packed, damping: &[Damping]) {
+        if !self.touched {
+            return;
+        }
+        let curvature = self.curvature.get_or_insert_with(|| packed.grid(1));
+        let (mut contact, mut load) = (vec![ZERO; damping.len()], vec![ZERO; damping.len()]);
+        for t in (0..self.bounds.nrows()).rev().filter(|&t| packed.network.responds(t)) {
+            let scale = splat(packed.network.weights[t] * self.stiffness);
+            for (b, bound) in row(&self.bounds, t).iter().enumerate() {
+                contact[b] = bound.contact.fast_max(contact[b] * packed.blocks[b].g_q.abs().fast_min(splat(1.0)));
+                load[b] = scale * contact[b] * damping[b].load;
+            }
+            for (b, curvature) in row_mut(curvature, t).iter_mut().enumerate() {
+                let (f, (by_x, by_y)) = (&packed.blocks[b], packed.effects.apply(b, &load, &load, Lanes::abs));
+                curvature.y = (by_y + f.own_y.abs() * load[b]) * damping[b].per_length_y;
+                curvature.x = (by_x + f.own_x.abs() * load[b]) * damping[b].per_length_x;
+            }
+        }
+    }
+
+    /// How far the multipliers have been from rest since the last call, as a cost.
+    pub fn take_unrest(&mut self) -> f64 {
+        total(std::mem::take(&mut self.unrest))
+    }
+
+    /// Lets the multipliers move faster as the plan's own residual falls below theirs.
+    pub fn follow(&mut self, plan_residual: f64, own_residual: f64) {
+        self.haste = (0.01 * own_residual / plan_residual).max(0.03).min(1.0);
+    }
+
+    /// Takes the multipliers that Clarabel found.
+    pub fn adopt(&mut self, multipliers: &Grid) {
+        self.bounds.zip_mut_with(multipliers, |bound, &multiplier| bound.multiplier = multiplier);
+        self.touched = true;
+    }
+
+    /// Aims a little above 0, so that a descent that will not settle still passes feasible plans.
+    pub fn widen_margin(&mut self) {
+        self.margin = (2.0 * self.margin).clamp(SLACK, 1e-4);
+    }
+
+    /// Makes the penalty steeper, and says whether there was room for that.
+    pub fn stiffen(&mut self) -> bool {
+        let room = self.touched && self.stiffness < MOST_STIFFNESS;
+        if room {
+            self.stiffness *= 2.0;
+        }
+        room
+    }
+}

@@ -1,0 +1,87 @@
+//! The search, warm starts, and the caller's controls.
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use ndarray::{Array2, s};
+
+use super::problems::{copies, town};
+use super::{assert_close, local, solved};
+use crate::solve::{Error, Options, Status, Step, solve};
+
+#[test]
+fn the_search_breaks_the_symmetry_in_every_corner_of_a_large_network() {
+    let problem = copies("substitutable-c5", 150);
+    let [first, searched] = [local(), Options::default()].map(|options| solved(&problem, &options));
+    for pair in 0..150 {
+        let apart = |y: &Array2<f64>| (y[[10, 2 * pair]] - y[[10, 2 * pair + 1]]).abs();
+        assert!(apart(&first.y) < 1.0 && apart(&searched.y) > 30.0, "pair {pair}");
+    }
+    assert!(searched.objective < 0.95 * first.objective);
+}
+
+#[test]
+fn a_warm_start_reaches_the_same_cost_in_fewer_steps() {
+    let mut problem = town(400, 3);
+    let before = solved(&problem, &local());
+    problem.facilities.iter_mut().step_by(100).for_each(|f| f.x1 += 10.0);
+    let cold = solved(&problem, &local());
+    let warm = solved(&problem, &Options { warm: Some(&before.y), warm_prices: Some(&before.shadow_prices), ..local() });
+    assert_close(warm.objective, cold.objective, 1e-5);
+    assert!(warm.iterations < cold.iterations, "{} and {}", warm.iterations, cold.iterations);
+}
+
+#[test]
+fn a_near_tie_keeps_the_last_advice() {
+    let mut problem = copies("substitutable-c5", 1);
+    let plan = solved(&problem, &Options::default());
+    // The links were alike, so the mirrored plan was as good. Now one of the two is slightly better.
+    problem.facilities[0].a *= 1.0001;
+    for last in [plan.y.clone(), plan.y.slice(s![.., ..;-1]).to_owned()] {
+        let again = solved(&problem, &Options { warm: Some(&last), ..Options::default() });
+        assert!(again.y.iter().zip(&last).all(|(y, last)| (y - last).abs() < 0.1));
+    }
+}
+
+#[test]
+fn a_warm_start_may_be_nonsense_but_must_have_the_right_shape() {
+    let problem = town(30, 4);
+    let nonsense = Array2::from_shape_fn((12, 30), |(t, n)| [f64::NAN, -5.0, f64::INFINITY, 70.0][(t + n) % 4]);
+    let prices = [f64::NAN, -1.0, 1e9].repeat(4);
+    let plan = solved(&problem, &Options { warm: Some(&nonsense), warm_prices: Some(&prices), ..local() });
+    assert_close(plan.objective, solved(&problem, &local()).objective, 1e-3);
+    let wrong = solve(&problem, &Options { warm: Some(&Array2::zeros((12, 29))), ..local() });
+    assert!(matches!(wrong, Err(Error::Malformed(why)) if why.contains("12 periods of 29")));
+}
+
+#[test]
+fn a_time_limit_returns_the_best_feasible_plan_in_hand() {
+    let problem = town(50, 5);
+    let finished = solved(&problem, &local());
+    for step in [None, Some(Step::Whole)] {
+        let hurried = Options { time_limit: Some(Duration::ZERO), step, ..Options::default() };
+        assert_eq!(solved(&problem, &hurried).status, Status::TimeLimit);
+        let kept = solved(&problem, &Options { warm: Some(&finished.y), ..hurried });
+        assert_close(kept.objective, finished.objective, 1e-9);
+    }
+}
+
+#[test]
+fn cancelling_stops_the_descent_and_the_search() {
+    for when in [0.0, 0.301] {
+        let cancel = AtomicBool::new(false);
+        let progress = |share: f64| cancel.store(share > when, Ordering::Relaxed);
+        let options = Options { cancel: Some(&cancel), progress: Some(&progress), ..Options::default() };
+        assert!(matches!(solve(&copies("substitutable-c5", 1), &options), Err(Error::Cancelled)));
+    }
+}
+
+#[test]
+fn progress_rises_to_one() {
+    let shares = Mutex::new(Vec::new());
+    let progress = |share: f64| shares.lock().unwrap().push(share);
+    solved(&town(50, 6), &Options { progress: Some(&progress), ..Options::default() });
+    let shares = shares.into_inner().unwrap();
+    assert!(shares.len() > 2 && shares.is_sorted() && shares[0] > 0.0 && shares.last() == Some(&1.0), "{shares:?}");
+}
