@@ -1,0 +1,1 @@
+"""The problem file in Python: a generator, an independent checker and the Ipopt peer."""

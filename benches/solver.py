@@ -1,0 +1,142 @@
+"""Run `pavecast solve` and Ipopt side by side, and print the tables of docs/solver.md.
+
+pavecast is timed as a whole process, and Ipopt without building its model. Every plan goes through qp.check.
+"""
+
+import argparse
+import json
+import statistics
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from common import ROOT, pavecast, print_table
+
+EXAMPLES = ROOT / "fixtures" / "problems"
+Row = tuple[object, ...]
+
+
+@dataclass(frozen=True)
+class Result:
+    cost: float
+    seconds: float
+    peak_mb: float = 0.0
+
+
+def helper(module: str, *args: object, output: Path) -> None:
+    """Run one of the qp modules in a process of its own, which keeps this one small."""
+    partial = output.with_suffix(".partial")
+    with partial.open("w") as out:
+        command = [sys.executable, "-m", f"qp.{module}", *map(str, args)]
+        subprocess.run(command, cwd=Path(__file__).parent, stdout=out, check=True)
+    partial.replace(output)
+
+
+def excess(cost: float, other: float) -> str:
+    return f"{100 * (cost / other - 1):+.3f}%"
+
+
+@dataclass(frozen=True)
+class Bench:
+    folder: Path
+    seeds: list[int]
+    repeats: int
+
+    def generated(self, family: str, count: int, seed: int) -> Path:
+        path = self.folder / f"{family}-{count}-{seed}.json"
+        if not path.exists():
+            helper("generate", family, count, seed, output=path)
+        return path
+
+    def ipopt(self, problem: Path) -> Result:
+        path = self.folder / f"{problem.stem}.ipopt"
+        if not path.exists():
+            helper("ipopt_peer", problem, output=path)
+        found = json.loads(path.read_text())
+        if found["status"] != "Solve_Succeeded":
+            print(f"Ipopt ended {problem.name} with {found['status']}", file=sys.stderr)
+        return Result(found["objective"], found["seconds"])
+
+    def ours(self, problem: Path, *flags: str | Path, keep: str = "plan", once: bool = False) -> Result:
+        """The median time of several runs. The plan is left in the folder under the name `keep`."""
+        plan, seconds = self.folder / keep, []
+        for _ in range(1 if once else self.repeats):
+            run = pavecast("solve", problem, *flags)
+            seconds.append(run.seconds)
+        plan.write_text(run.stdout)
+        helper("check", problem, plan, output=self.folder / "check")
+        head = json.loads(run.stdout[: run.stdout.index(',"y"')] + "}")
+        if head["status"] == "time_limit":
+            sys.exit(f"pavecast did not finish {problem.name}")
+        return Result(head["objective"], statistics.median(seconds), run.peak_mb)
+
+    def examples(self) -> Iterator[Row]:
+        yield "Example", "Best known", "Ipopt", "pavecast", "Against best known", "Seconds"
+        for best in map(json.loads, (EXAMPLES / "best-known.jsonl").read_text().splitlines()):
+            problem = EXAMPLES / f"{best['problem']}.json"
+            ours = self.ours(problem)
+            costs = (f"{cost:,.2f}" for cost in (best["cost"], self.ipopt(problem).cost, ours.cost))
+            yield best["problem"], *costs, excess(ours.cost, best["cost"]), f"{ours.seconds:.2f}"
+
+    def agency(self) -> Iterator[Row]:
+        yield "agency, `--local`", "Seed", "Ipopt, s", "pavecast, s", "Times as fast", "Cost / Ipopt's - 1"
+        for count in (400, 1_000):
+            for seed in self.seeds:
+                problem = self.generated("agency", count, seed)
+                peer, ours = self.ipopt(problem), self.ours(problem, "--local")
+                times = f"{peer.seconds:.1f}", f"{ours.seconds:.3f}", f"{peer.seconds / ours.seconds:,.0f}"
+                yield f"{count:,}", seed, *times, f"{ours.cost / peer.cost - 1:+.1e}"
+
+    def coupled(self) -> Iterator[Row]:
+        yield "coupled", "Seed", "Ipopt, s", "pavecast, s", "Times as fast", "Cost against Ipopt's", "With `--local`"
+        for seed in self.seeds:
+            problem = self.generated("coupled", 100, seed)
+            peer, ours, local = self.ipopt(problem), self.ours(problem), self.ours(problem, "--local", once=True)
+            times = f"{peer.seconds:.1f}", f"{ours.seconds:.2f}", f"{peer.seconds / ours.seconds:.0f}"
+            yield 100, seed, *times, excess(ours.cost, peer.cost), excess(local.cost, peer.cost)
+
+    def warm(self) -> Iterator[Row]:
+        yield "agency", "Flags", "Cold, s", "Warm, s", "Warm / cold", "Warm cost / cold - 1"
+        for count in (1_000, 4_000, 40_000):
+            problem, changed = self.generated("agency", count, self.seeds[0]), self.folder / "changed.json"
+            helper("resurvey", problem, self.seeds[0], output=changed)
+            for flags in ([], ["--local"]):
+                self.ours(problem, *flags, keep="last", once=True)
+                cold, warm = self.ours(changed, *flags), self.ours(changed, *flags, "--warm", self.folder / "last")
+                times = f"{cold.seconds:.3f}", f"{warm.seconds:.3f}", f"{warm.seconds / cold.seconds:.2f}"
+                yield f"{count:,}", "`--local`" if flags else "none", *times, f"{warm.cost / cold.cost - 1:+.1e}"
+
+    def scale(self, counts: tuple[int, ...] = (4_000, 40_000)) -> Iterator[Row]:
+        yield "agency", "Seed", "Flags", "Seconds", "Times that of 4,000", "Peak MB"
+        for seed in self.seeds if max(counts) <= 40_000 else self.seeds[:1]:
+            for flags in (["--local"], []):
+                runs = [self.ours(self.generated("agency", n, seed), *flags, once=n > 40_000) for n in counts]
+                for count, run in zip(counts, runs, strict=True):
+                    figures = f"{run.seconds:.2f}", f"{run.seconds / runs[0].seconds:.1f}", f"{run.peak_mb:,.0f}"
+                    yield f"{count:,}", seed, "`--local`" if flags else "none", *figures
+
+    def huge(self) -> Iterator[Row]:
+        return self.scale((4_000, 400_000))
+
+
+def main() -> None:
+    parts = {f.__name__: f for f in (Bench.examples, Bench.agency, Bench.coupled, Bench.scale, Bench.warm, Bench.huge)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--parts", nargs="+", choices=parts, default=list(parts), help="the tables to print")
+    parser.add_argument("--seeds", nargs="+", type=int, default=[1, 2, 3])
+    parser.add_argument("--repeats", type=int, default=5, help="runs of pavecast for each median")
+    parser.add_argument("--cache", type=Path, help="a folder that keeps the problems and Ipopt's results between runs")
+    args = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench((args.cache or Path(scratch)).resolve(), args.seeds, args.repeats)
+        bench.folder.mkdir(parents=True, exist_ok=True)
+        for part in args.parts:
+            rows = parts[part](bench)
+            print_table([str(name) for name in next(rows)], rows)
+
+
+if __name__ == "__main__":
+    main()
