@@ -11,7 +11,9 @@ fn a_stated_floor_holds_for_its_family_when_there_is_money() {
         let later: Vec<f32> = plans.flat_map(|(plan, _)| plan.condition[8..].to_vec()).collect();
         later.iter().filter(|&&pci| pci < 63.0).count() as f64 / later.len() as f64
     };
-    case.policy.costs.upkeep_per_lane_km = 0.0;
+    // Otherwise a road must fall to 60 before it may be milled.
+ case.policy.catalogue[3].eligible[0] = 20.0;
+case.policy.costs.upkeep_per_lane_km = 0.0;
     case.policy.costs.failed_road_surcharge = 0.02;
     assert!(share_under_63(&case, "asphalt") > 0.15);
     case.policy.settings.family_floor.insert("Asphalt".into(), 65.0);
