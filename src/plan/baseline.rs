@@ -16,13 +16,14 @@ impl Bidder for BenefitCost<'_> {
     fn worth(&self, state: &State, _: usize, n: usize, k: usize) -> f64 {
         let (network, x, q) = (self.0, state.x[n], state.q(n));
         let (site, remedy) = (&network.sites[n], &network.remedies[k]);
-        let per_point = network.discount * site.prices.per_point(q, q);
+        let per_point = site.prices.per_point(q, q);
         let periods = (ANALYSIS_YEARS / network.policy.period().years()).ceil() as usize;
         let left_alone = |mut x: f64| {
             let (mut total, mut weight) = (0.0, 1.0);
             for _ in 0..periods {
-                x = site.next(x, q);
-                total += weight * (per_point * x + site.floor.penalty(x));
+                let next = site.next(x, q);
+                total += weight * (per_point * x + site.floor.penalty(next));
+                x = next;
                 weight *= network.discount;
             }
             total

@@ -26,7 +26,7 @@ const SAMPLE: usize = 1000;
 /// The traffic that decay drives away may take this much off its cost. More would pay a road to fail.
 const MOST_RELIEF: f64 = 0.25;
 
-fn tune(name: &str, default: f64) -> f64 {
+pub fn tune(name: &str, default: f64) -> f64 {
     std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
 }
 

@@ -96,13 +96,14 @@ fn missed_floors(network: &Network, path: &Path) -> Vec<String> {
     };
     let settings = &network.policy.settings;
     let stated = settings.floor.is_some() || !settings.family_floor.is_empty();
-    let floor = if stated { "The condition floor" } else { "The condition floor (where poor begins)" };
-    vec![format!(
-        "{floor} is missed by {} of {} sections after period 1, and by {most} at most, after period {}.",
-        counts[0],
-        network.sites.len(),
-        peak + 1
-    )]
+    let floor = if stated { "past the condition floor" } else { "poor" };
+    let (first, all) = (counts[0], network.sites.len());
+    let peak = if peak == 0 {
+        "that is the most in any period".into()
+    } else {
+        format!("the most is {most}, after period {}", peak + 1)
+    };
+    vec![format!("{first} of {all} sections are {floor} after period 1; {peak}.")]
 }
 
 fn missed_targets(network: &Network, path: &Path) -> Vec<String> {

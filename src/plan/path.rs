@@ -29,6 +29,8 @@ pub struct Job {
 pub struct Path {
     /// With one more row, for the end of the last period.
     pub x: Array2<f64>,
+    /// What users drive on: `x` once the period's work is done.
+    pub treated: Array2<f64>,
     pub q: Array2<f64>,
     pub usual: Array2<f64>,
     pub taken: Array2<f64>,
@@ -65,6 +67,7 @@ impl Path {
         let blank = || Array2::zeros((periods, count));
         let mut path = Self {
             x: Array2::zeros((periods + 1, count)),
+            treated: blank(),
             q: blank(),
             usual: blank(),
             taken: blank(),
@@ -92,12 +95,13 @@ impl Path {
         }
         for (n, site) in network.sites.iter().enumerate() {
             let (q, usual, taken) = (state.q(n), state.usual(n), state.taken[n]);
-            let period = site.prices.period(state.x[n], q, usual, taken);
+            self.treated[[t, n]] = jobs[n].map_or(state.x[n], |job| job.effect.apply(state.x[n]));
+            let period = site.prices.period(self.treated[[t, n]], q, usual, taken);
             costs.user += period.user;
             costs.upkeep += period.upkeep;
             (self.q[[t, n]], self.usual[[t, n]], self.taken[[t, n]]) = (q, usual, taken);
         }
-        state.advance(|n, x| jobs[n].map_or(x, |job| job.effect.apply(x)));
+        state.advance(|n, _| self.treated[[t, n]]);
         self.x.row_mut(t + 1).assign(&ndarray::aview1(&state.x));
         costs.floor = network.sites.iter().zip(&state.x).map(|(site, &x)| site.floor.penalty(x)).sum();
         self.costs.push(costs);

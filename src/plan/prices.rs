@@ -100,7 +100,7 @@ impl Prices {
         super::words::significant(treatment.cost_per_lane_km * self.lane_km, 6)
     }
 
-    /// A period that starts at deterioration `x`, over what it would cost on a new and open road.
+    /// A period on a road that its work leaves at deterioration `x`, over what it would cost on a new and open road.
     ///
     /// `usual` is the traffic were every road new and open. A trip that is lost or gained
     /// counts for half of one that stays (the rule of a half), so driving traffic away saves nothing.

@@ -35,7 +35,7 @@ impl Response {
         let (mut vehicle, mut vehicle_later) = (vec![0.0; count], vec![0.0; count]);
         for t in (0..network.periods).rev() {
             for (n, site) in network.sites.iter().enumerate() {
-                let (x, next) = (path.x[[t, n]], path.x[[t + 1, n]]);
+                let (x, next) = (path.treated[[t, n]], path.x[[t + 1, n]]);
                 point[n] =
                     if next < site.worst { network.discount * point[n] + site.floor.per_point(next) } else { 0.0 };
                 vehicle_later[n] = site.model.lambda_q * point[n] + network.discount * site.model.g_q * vehicle[n];
@@ -53,8 +53,8 @@ impl Response {
                         entry.per_taken_now += pull.per_taken * (vehicle[pull.on] - vehicle_later[pull.on]);
                     }
                 }
-                let carried = site.model.g_x * path.keep[[t, n]] * point[n];
-                point[n] = site.prices.per_point(q, usual) + entry.per_point + carried;
+                let once_treated = site.prices.per_point(q, usual) + site.model.g_x * point[n];
+                point[n] = entry.per_point + path.keep[[t, n]] * once_treated;
                 table[[t, n]] = entry;
             }
         }

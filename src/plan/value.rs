@@ -17,7 +17,7 @@ type Row = [f32; POINTS];
 pub struct Stage {
     /// What the period adds to deterioration, apart from `g_x`.
     pub wear: f64,
-    /// For each point at the start of the period.
+    /// For each point left once the period's work is done.
     pub per_point: f64,
     /// What the network's targets charge at its end: for each point, and for being poor.
     pub target: [f64; 2],
@@ -37,6 +37,7 @@ pub struct Values {
     discount: f32,
     worst: f32,
     poor: f32,
+    doubt: f32,
     /// Where it starts, and its linear and square terms.
     floor: [f32; 3],
     /// By period. The last step and row stand for every period after the horizon.
@@ -61,6 +62,7 @@ impl Values {
             discount: discount as f32,
             worst: site.worst as f32,
             poor: poor as f32,
+            doubt: (site.worst * super::market::tune("BLUR", 0.0)) as f32,
             floor: [site.floor.x, site.floor.linear / unit, site.floor.square / unit].map(|v| v as f32),
             steps: vec![Step::new(stage, unit)],
             rows: vec![[0.0; POINTS]],
@@ -99,7 +101,7 @@ impl Values {
         let x = x as f32;
         let value = match resting {
             0 => self.interpolate(t, x),
-            _ => self.step(t).per_point * x + self.onward(t, [x], resting)[0],
+            _ => self.onward(t, [x], resting)[0],
         };
         f64::from(value) * self.unit
     }
@@ -138,7 +140,7 @@ impl Values {
                 }
             }
         }
-        self.add_period_cost(t, row)
+        row
     }
 
     fn forced_row(&self, t: usize, remedy: &Remedy, rest: usize) -> Row {
@@ -146,12 +148,7 @@ impl Values {
         for (block, values) in row.chunks_exact_mut(LANES).enumerate() {
             values.copy_from_slice(&self.onward(t, treat(remedy, self.block(block)), rest));
         }
-        self.add_period_cost(t, row)
-    }
-
-    fn add_period_cost(&self, t: usize, row: Row) -> Row {
-        let per_cell = self.step(t).per_point * self.cell();
-        std::array::from_fn(|i| row[i] + per_cell * i as f32)
+        row
     }
 
     /// All that follows once period `t`'s work has left deterioration `x`, with no more for `rest` periods.
@@ -161,17 +158,26 @@ impl Values {
         let (mut total, mut weight) = ([0.0; N], 1.0);
         for s in t..t + rest {
             let step = self.step(s);
-            let per_point = if s > t { step.per_point } else { 0.0 };
+
             for i in 0..N {
                 let next = lesser(greater(self.g * x[i] + step.wear, 0.0), self.worst);
                 let over = greater(next - floor, 0.0);
                 let targets = step.target[0] * next + if next > self.poor { step.target[1] } else { 0.0 };
-                total[i] += weight * (per_point * x[i] + (linear + square * over) * over + targets);
+                total[i] += weight * (step.per_point * x[i] + (linear + square * over) * over + targets);
                 x[i] = next;
             }
             weight *= self.discount;
         }
-        std::array::from_fn(|i| total[i] + weight * self.interpolate(t + rest, x[i]))
+        let doubt = self.doubt * ((rest - 1) as f32).sqrt();
+        let later = |x: f32| match rest {
+            1 => self.interpolate(t + 1, x),
+            _ => {
+                (self.interpolate(t + rest, greater(x - doubt, 0.0))
+                    + self.interpolate(t + rest, lesser(x + doubt, self.worst)))
+                    / 2.0
+            }
+        };
+        std::array::from_fn(|i| total[i] + weight * later(x[i]))
     }
 
     #[inline]

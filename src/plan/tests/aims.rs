@@ -12,8 +12,8 @@ fn a_stated_floor_holds_for_its_family_when_there_is_money() {
         later.iter().filter(|&&pci| pci < 63.0).count() as f64 / later.len() as f64
     };
     // Otherwise a road must fall to 60 before it may be milled.
- case.policy.catalogue[3].eligible[0] = 20.0;
-case.policy.costs.upkeep_per_lane_km = 0.0;
+    case.policy.catalogue[3].eligible[0] = 20.0;
+    case.policy.costs.upkeep_per_lane_km = 0.0;
     case.policy.costs.failed_road_surcharge = 0.02;
     assert!(share_under_63(&case, "asphalt") > 0.15);
     case.policy.settings.family_floor.insert("Asphalt".into(), 65.0);
@@ -27,7 +27,7 @@ fn limits_out_of_reach_give_a_plan_that_names_them() {
     case.policy.settings.target = policy::Target { average: Some(95.0), share_poor: Some(0.0), by_period: Some(2) };
     let programme = case.plan();
     assert!(!programme.summary.targets_met && programme.summary.outlook[0].agency_cost > 0.0);
-    for words in ["floor is missed", "average PCI of 95 is missed in periods 2 to 10", "0.0% poor is missed"] {
+    for words in ["past the condition floor", "average PCI of 95 is missed in periods 2 to 10", "0.0% poor is missed"] {
         assert!(warns(&programme, words), "{words}: {:?}", programme.summary.warnings);
     }
 }

@@ -68,8 +68,8 @@ fn a_periods_costs_are_those_worked_out_by_hand() {
     let delay = minute_a_day * (0.8 * 10_000.0 + 10.0 * 2.0 / 16_000.0 * (10_000.0f64 - 3_200.0).powi(2));
     let close = |a: f64, b: f64| assert!((a / b - 1.0).abs() < 1e-5, "{a} against {b}");
     close(without.user_cost, running);
-    close(with.user_cost, running + delay);
-    close(with.upkeep_cost, 4_000.0 * 0.4 * 2.0);
+    close(with.user_cost, delay);
+    close(without.upkeep_cost, 4_000.0 * 0.4 * 2.0);
     close(with.agency_cost, 950_000.0 * 2.0 / 1.609_344);
     close(with.condition.average, 100.0 - 1.8 - 0.4);
     close(without.condition.average, 100.0 - 1.02 * 40.0 - 1.8 - 0.4);
