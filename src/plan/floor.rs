@@ -21,10 +21,7 @@ impl Floor {
     /// `dearest` is what the dearest treatment costs on this section.
     pub fn new(policy: &Policy, scale: &Scale, family: &str, dearest: f64) -> Self {
         let reach = scale.span() / 2.0;
-        let guard = super::market::tune("GUARD", GUARD_SHARE)
-            * policy.settings.floor_weight
-            * dearest
-            * policy.period().years();
+        let guard = GUARD_SHARE * policy.settings.floor_weight * dearest * policy.period().years();
         match policy.stated_floor(family) {
             None => Self { x: scale.deterioration(scale.poor), linear: 0.0, square: guard / reach.powi(2) },
             Some(floor) => Self {

@@ -1,5 +1,7 @@
 //! The budgets, and what has been spent from them. Money here is at the prices of its own period.
 
+use std::collections::BTreeSet;
+
 use ndarray::Array2;
 
 use super::network::{Network, Site};
@@ -63,7 +65,7 @@ impl Accounts {
     /// The most that all the accounts together allow in a period, if they limit it.
     pub fn overall_limit(&self, t: usize) -> Option<f64> {
         let sum = |parts: &[Option<usize>]| {
-            let accounts: std::collections::BTreeSet<usize> = parts.iter().copied().collect::<Option<_>>()?;
+            let accounts: BTreeSet<usize> = parts.iter().copied().collect::<Option<_>>()?;
             Some(accounts.into_iter().map(|a| self.list[a].limit[t]).sum::<f64>())
         };
         [sum(&[self.total]), sum(&self.by_remedy), sum(&self.by_site)].into_iter().flatten().reduce(f64::min)

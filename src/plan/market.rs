@@ -25,10 +25,8 @@ use crate::solve::Error;
 const SAMPLE: usize = 1000;
 /// The traffic that decay drives away may take this much off its cost. More would pay a road to fail.
 const MOST_RELIEF: f64 = 0.25;
-
-pub fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
+/// Work can wait, so a period's cut-off follows the next one's: this much of each move passes back at once.
+const PASSED_BACK: f64 = 0.5;
 
 #[derive(Clone)]
 pub struct Market {
@@ -65,11 +63,11 @@ pub struct Start<'a> {
 }
 
 pub fn search(network: &Network, long_run: &LongRun, start: &Start, pace: &Pace) -> Result<Found, Error> {
-    let blend = |(a, t): (usize, usize)| {
-        let w = tune("QPW", 0.5);
-        start.shadow_prices.map_or(long_run.cutoffs[a], |p| {
-            long_run.cutoffs[a].powf(1.0 - w) * significant(1.0 + p[t], 2).min(100.0).powf(w)
-        })
+    // Whole treatments cost more for each point than relaxed work, so its prices are met halfway.
+    // Two figures are plenty for a start, and keep the solver's last digits out of the result.
+    let blend = |(a, t): (usize, usize)| match start.shadow_prices {
+        Some(prices) => (long_run.cutoffs[a] * significant(1.0 + prices[t], 2).min(100.0)).sqrt(),
+        None => long_run.cutoffs[a],
     };
     let mut market = Market {
         cutoffs: Array2::from_shape_fn((long_run.cutoffs.len(), network.periods), blend),
@@ -103,15 +101,15 @@ impl Rounds {
     fn new(network: &Network) -> Self {
         let count = match (network.policy.settings.target.is_set(), network.accounts.list.is_empty()) {
             (true, _) => 72,
-            (false, false) => tune("ROUNDS", 24.0) as usize,
+            (false, false) => 20,
             // Only traffic is left to settle.
             (false, true) => 8,
         };
-        Self { count, steps: [tune("S0", 0.6), tune("S1", 0.15)] }
+        Self { count, steps: [0.6, 0.15] }
     }
 
     fn finishing(self) -> Self {
-        Self { count: self.count / 4, steps: [tune("F0", 0.5), tune("F1", 0.3)] }
+        Self { count: (self.count / 5).max(2), steps: [0.5, 0.3] }
     }
 
     fn step(&self, round: usize) -> f64 {
@@ -120,7 +118,7 @@ impl Rounds {
 }
 
 impl Market {
-    /// Returns the best schedule of all the rounds.
+    /// Returns the best schedule of the last few rounds.
     fn settle(&mut self, network: &Network, tails: &[Values], rounds: Rounds, pace: &Pace) -> Result<Found, Error> {
         let (mut best, mut path) = self.round(network, tails);
         let mut cleared = best.outcome.cutoffs.clone();
@@ -132,12 +130,8 @@ impl Market {
             let found;
             (found, path) = self.round(network, tails);
             cleared.assign(&found.outcome.cutoffs);
-            if tune("TRACE", 0.0) > 0.0 {
-                let show =
-                    |c: &Array2<f64>| c.iter().step_by(3).map(|v| format!("{v:.2}")).collect::<Vec<_>>().join(" ");
-                eprintln!("{round} {:.5e} | {} | {}", found.score, show(&self.cutoffs), show(&cleared));
-            }
-            if found.score < best.score || tune("LAST", 0.0) > 0.0 {
+            // An early round that scores well has been lucky with a far-off project, and is not to be relied on.
+            if found.score < best.score || round <= rounds.count * 3 / 4 {
                 best = found;
             }
         }
@@ -155,12 +149,10 @@ impl Market {
     }
 
     fn learn(&mut self, network: &Network, tails: &[Values], cleared: &Array2<f64>, path: &Path, step: f64) {
-        // Work can wait, so a period's cut-off follows the next one's: pass part of each move back at once.
-        let pass_back = tune("BACK", 0.5);
         for (mut cutoffs, cleared) in self.cutoffs.rows_mut().into_iter().zip(cleared.rows()) {
             let mut moved = 0.0;
             for t in (0..network.periods).rev() {
-                moved = step * (cleared[t] / cutoffs[t]).ln().clamp(-1.0, 1.0) + pass_back * moved;
+                moved = step * (cleared[t] / cutoffs[t]).ln().clamp(-1.0, 1.0) + PASSED_BACK * moved;
                 cutoffs[t] = (cutoffs[t] * moved.exp()).max(1.0);
             }
         }
@@ -212,6 +204,21 @@ impl Market {
         };
         let open = members(site.rules.open(t, &network.remedies)).filter(|&k| ledger.affords(t, n, k));
         Menu { open: set_of(open), price }
+    }
+
+    /// For each site with work in the first period, what is lost if it waits a period and then gets
+    /// whatever is best. Money counts at face value here, however scarce.
+    pub fn delay_costs(&self, network: &Network, tails: &[Values], schedule: &Schedule) -> Vec<Option<f64>> {
+        let (plain, ledger) =
+            (Self { cutoffs: Array2::ones(self.cutoffs.dim()), ..self.clone() }, Ledger::new(network));
+        let delay_cost = |(n, tail): (usize, &Values)| {
+            let site = &network.sites[n];
+            let k = usize::from(schedule[[0, n]].filter(|_| site.rules.committed(0).is_none())?);
+            let menu = |t: usize| plain.menu(network, &ledger, t, n);
+            let saving = plain.values(network, n, tail, menu).saving(0, site.x, &network.remedies[k]);
+            Some((saving - (menu(0).price)(k)).max(0.0))
+        };
+        tails.par_iter().enumerate().map(delay_cost).collect()
     }
 
     /// A project must clear the cut-off of every account that it draws on.

@@ -38,12 +38,6 @@ impl<'a> Reasons<'a> {
         Reason { code, text }
     }
 
-    /// What the first period's project saves beyond its cost, against waiting a period and then doing what is best.
-    pub fn delay_cost(&self, n: usize) -> Option<f64> {
-        let k = self.chosen(n).filter(|&k| self.optimised() && self.bid(n, k).is_finite())?;
-        Some((self.benefit(n, k) - self.network.sites[n].costs[k]).max(0.0))
-    }
-
     pub fn timed_with(&self, n: usize) -> Vec<Timing> {
         let Some((period, _)) = self.projects(n).next() else { return Vec::new() };
         let timing = self.network.sites[n].pulls.iter().filter_map(|pull| {

@@ -37,7 +37,7 @@ pub struct Values {
     discount: f32,
     worst: f32,
     poor: f32,
-    doubt: f32,
+
     /// Where it starts, and its linear and square terms.
     floor: [f32; 3],
     /// By period. The last step and row stand for every period after the horizon.
@@ -62,7 +62,7 @@ impl Values {
             discount: discount as f32,
             worst: site.worst as f32,
             poor: poor as f32,
-            doubt: (site.worst * super::market::tune("BLUR", 0.0)) as f32,
+
             floor: [site.floor.x, site.floor.linear / unit, site.floor.square / unit].map(|v| v as f32),
             steps: vec![Step::new(stage, unit)],
             rows: vec![[0.0; POINTS]],
@@ -168,16 +168,7 @@ impl Values {
             }
             weight *= self.discount;
         }
-        let doubt = self.doubt * ((rest - 1) as f32).sqrt();
-        let later = |x: f32| match rest {
-            1 => self.interpolate(t + 1, x),
-            _ => {
-                (self.interpolate(t + rest, greater(x - doubt, 0.0))
-                    + self.interpolate(t + rest, lesser(x + doubt, self.worst)))
-                    / 2.0
-            }
-        };
-        std::array::from_fn(|i| total[i] + weight * later(x[i]))
+        std::array::from_fn(|i| total[i] + weight * self.interpolate(t + rest, x[i]))
     }
 
     #[inline]

@@ -41,7 +41,7 @@ fn least(
 
 #[test]
 fn the_programme_is_within_half_a_percent_of_the_true_best() {
-    for seed in 0..std::env::var("SEEDS").map_or(24, |s| s.parse().unwrap()) {
+    for seed in 0..300 {
         let (count, horizon) = [(2, 7), (3, 4), (4, 3), (5, 2)][seed as usize % 4];
         let budget = rng(seed).random_range(4_000.0..60_000.0);
         let case = Case::random(count, seed).with_horizon(horizon).with_budget(budget);
