@@ -11,8 +11,8 @@ fn a_stated_floor_holds_for_its_family_when_there_is_money() {
         let later: Vec<f32> = plans.flat_map(|(plan, _)| plan.condition[8..].to_vec()).collect();
         later.iter().filter(|&&pci| pci < 63.0).count() as f64 / later.len() as f64
     };
-    // Otherwise a road must fall to 60 before it may be milled.
-    case.policy.catalogue[3].eligible[0] = 20.0;
+    // Otherwise a road must fall to 60, and rest ten years, before it may be milled.
+    (case.policy.catalogue[3].eligible[0], case.policy.catalogue[3].min_years) = (20.0, 5.0);
     case.policy.costs.upkeep_per_lane_km = 0.0;
     case.policy.costs.failed_road_surcharge = 0.02;
     assert!(share_under_63(&case, "asphalt") > 0.15);
@@ -38,10 +38,6 @@ fn targets_that_the_plain_plan_misses_are_met() {
         let mut case = Case::random(200, 3).with_horizon(15).with_budget(9_000.0);
         let meets = |programme: Programme| {
             let held = |c: Condition| average.is_none_or(|a| c.average >= a) && share_poor.is_none_or(|p| c.poor <= p);
-            eprintln!(
-                "{:.2?}",
-                programme.summary.outlook.iter().map(|o| (o.condition.average, o.condition.poor)).collect::<Vec<_>>()
-            );
             programme.summary.outlook[7..].iter().all(|o| held(o.condition))
         };
         assert!(!meets(case.plan()));

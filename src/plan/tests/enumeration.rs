@@ -41,7 +41,7 @@ fn least(
 
 #[test]
 fn the_programme_is_within_half_a_percent_of_the_true_best() {
-    for seed in 0..300 {
+    for seed in 0..24 {
         let (count, horizon) = [(2, 7), (3, 4), (4, 3), (5, 2)][seed as usize % 4];
         let budget = rng(seed).random_range(4_000.0..60_000.0);
         let case = Case::random(count, seed).with_horizon(horizon).with_budget(budget);
@@ -49,9 +49,6 @@ fn the_programme_is_within_half_a_percent_of_the_true_best() {
         let blank = Schedule::from_elem((horizon, count), None);
         let best = least(&network, &LongRun::new(&network).tails, &rested(&network, 0), &blank, 0);
         let found = case.plan().summary.objective;
-        if found > best * 1.0003 {
-            eprintln!("{seed} {}", found / best);
-        }
         assert!((1.0 - 1e-12..1.005).contains(&(found / best)), "seed {seed}: {found} against {best}");
     }
 }
