@@ -6,6 +6,8 @@ use anyhow::{Context, ensure};
 use chrono::{Datelike, NaiveDate, Utc};
 use tracing::{info, warn};
 
+use super::output::counted;
+use super::progress;
 use crate::config::Config;
 use crate::cycle::{self, Request};
 use crate::daemon;
@@ -49,7 +51,11 @@ fn once(args: &Args, config: &Config) -> anyhow::Result<()> {
     cycle::take_in(&mut store, config, now)?;
 
     let request = Request::new(args.as_of.unwrap_or_else(|| cycle::local_date(now)), now, "run --once");
-    let cycle = cycle::run(&mut store, config, &request).context("the cycle failed")?;
+    let cycle = {
+        let bar = progress::bar("Planning");
+        let request = Request { progress: Some(&|share| bar.set(share)), ..request };
+        cycle::run(&mut store, config, &request).context("the cycle failed")?
+    };
 
     let unread = summarise(&store, config, &cycle)?;
     ensure!(unread == 0 || !cycle.model.sections.is_empty(), "there is nothing to plan, since no source could be read");
@@ -63,12 +69,19 @@ fn summarise(store: &Store, config: &Config, cycle: &Cycle) -> anyhow::Result<us
     for (source, cause) in &data.failing_sources {
         warn!("{source} cannot be read: {cause}");
     }
+    if data.rejected_rows > 0 {
+        warn!("{} set aside; `pavecast status --list rejections` says why", counted(data.rejected_rows, "row"));
+    }
     for warning in cycle.warnings() {
         warn!("{warning}");
     }
-    info!("{}", cycle.headline());
-    if data.sections == 0 {
-        warn!("no sections yet: put files in {}, and try `pavecast check`", config.inbox.display());
+    match data.newest_condition {
+        Some(date) => info!("the data holds {}, last surveyed on {date}", counted(data.sections, "section")),
+        None if data.sections == 0 => warn!("no sections yet: put files in {}", config.inbox.display()),
+        None => {
+            warn!("no {} has been read yet; `pavecast check` shows how the files are understood", config.scale.name)
+        }
     }
+    info!("{}", cycle.headline());
     Ok(data.failing_sources.len())
 }

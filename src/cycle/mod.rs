@@ -4,6 +4,7 @@ pub mod fault;
 pub mod intake;
 
 use std::panic::{self, AssertUnwindSafe};
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
@@ -16,7 +17,7 @@ use crate::domain::History;
 use crate::estimate::{self, Model};
 use crate::plan::{self, SectionPlan};
 use crate::solve;
-use crate::store::{Basis, Cycle, CycleInfo, Filing, Store};
+use crate::store::{self, Basis, Cycle, CycleInfo, Filing, Store};
 
 /// The shares of a cycle that are done when loading, estimation and planning end.
 const LOADED: f64 = 0.05;
@@ -67,9 +68,22 @@ pub fn take_in(store: &mut Store, config: &Config, now: DateTime<Utc>) -> anyhow
     let files =
         intake::inbox_files(config).with_context(|| format!("cannot read the inbox {}", config.inbox.display()))?;
     for path in files {
-        intake::take_file(store, config, &path, now).with_context(|| format!("cannot store {}", path.display()))?;
+        offer(store, config, &path, now)?;
     }
     intake::Databases::default().poll(store, config, Instant::now(), now)
+}
+
+/// Takes one file, and says whether that settled it. One that breaks off in the reading must not keep out the rest.
+pub fn offer(store: &mut Store, config: &Config, path: &Path, now: DateTime<Utc>) -> anyhow::Result<bool> {
+    let source = intake::source_name(config, path);
+    match intake::take_file(store, config, path, now) {
+        Ok(()) => Ok(true),
+        Err(error) if store::is_at_fault(&error) => Err(error.context(format!("cannot store {source}"))),
+        Err(error) => {
+            warn!("{error:#}");
+            store.set_failure(&source, &error.root_cause().to_string()).map(|_| false)
+        }
+    }
 }
 
 /// What a cycle on `as_of` would rest on.

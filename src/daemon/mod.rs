@@ -3,6 +3,7 @@
 //! The async runtime only serves HTTP and hears signals. Everything that blocks is on the worker's thread.
 
 mod inbox;
+mod journal;
 mod reload;
 mod schedule;
 mod settings;
@@ -10,6 +11,7 @@ mod settling;
 mod systemd;
 mod worker;
 
+pub use journal::Journal;
 pub use settings::Settings;
 
 use std::net::SocketAddr;
@@ -80,7 +82,7 @@ async fn start(config_path: &Path, notify: Box<dyn Fn(Notice) + Send>) -> anyhow
         watch::channel(Live { config: Arc::new(config), due_since: None, config_error: None, store_error: None });
     let stop = Arc::new(AtomicBool::new(false));
     let worker = Worker {
-        schedule: Schedule::new(store.last_basis()?),
+        schedule: Schedule::new(store.last_basis()?, store.next_dated_observation()?),
         store,
         config_file,
         inbox: Inbox::new(events.clone()),

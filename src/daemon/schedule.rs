@@ -2,6 +2,8 @@
 
 use std::time::{Duration, Instant};
 
+use chrono::NaiveDate;
+
 use crate::store::Basis;
 
 /// How long a cycle waits for files that keep arriving.
@@ -16,8 +18,8 @@ pub struct Backoff {
 
 impl Backoff {
     /// Gives the wait before the next attempt.
-    pub fn failed(&mut self, now: Instant, first: Duration) -> Duration {
-        let wait = self.last.map_or(first, |(_, wait)| (wait * 2).min(LONGEST_RETRY).max(first));
+    pub fn failed(&mut self, now: Instant, first: Duration, longest: Duration) -> Duration {
+        let wait = self.last.map_or(first, |(_, wait)| (wait * 2).min(longest).max(first));
         self.last = Some((now, wait));
         wait
     }
@@ -30,19 +32,21 @@ impl Backoff {
 pub struct Schedule {
     /// What the last cycle rested on, and whether it was good.
     last: Option<(Basis, bool)>,
+    /// The date of the first observation that was too new for it. A bare year, for one, means 1 July.
+    next_dated: Option<NaiveDate>,
     retry: Backoff,
     due_since: Option<Instant>,
 }
 
 impl Schedule {
     /// Starts from the store's last cycle, if that was good, so that a restart repeats nothing.
-    pub fn new(done: Option<Basis>) -> Self {
-        Self { last: done.map(|basis| (basis, true)), retry: Backoff::default(), due_since: None }
+    pub fn new(done: Option<Basis>, next_dated: Option<NaiveDate>) -> Self {
+        Self { last: done.map(|basis| (basis, true)), next_dated, retry: Backoff::default(), due_since: None }
     }
 
     /// Why a cycle should run now, if one should. `arriving` says that more files are on their way.
-    pub fn due(&mut self, wanted: &Basis, arriving: bool, now: Instant) -> Option<&'static str> {
-        let Some(reason) = self.reason(wanted) else {
+    pub fn due(&mut self, wanted: &Basis, today: NaiveDate, arriving: bool, now: Instant) -> Option<&'static str> {
+        let Some(reason) = self.reason(wanted, today) else {
             self.due_since = None;
             return None;
         };
@@ -52,7 +56,7 @@ impl Schedule {
         (!in_burst && (!failed_before || self.retry.allows(now))).then_some(reason)
     }
 
-    fn reason(&self, wanted: &Basis) -> Option<&'static str> {
+    fn reason(&self, wanted: &Basis, today: NaiveDate) -> Option<&'static str> {
         match &self.last {
             // A new installation has nothing to plan until its first file.
             None => (wanted.data_version > 0).then_some("start"),
@@ -61,18 +65,19 @@ impl Schedule {
             Some((last, _)) if last.period < wanted.period => Some("new period"),
             // The clock was wrong and has been put right, or the last cycle was planned for a date to come.
             Some((last, _)) if last.period > wanted.period => Some("earlier period"),
-            Some((_, good)) => (!good).then_some("retry"),
+            Some((_, false)) => Some("retry"),
+            Some((_, true)) => self.next_dated.is_some_and(|date| date <= today).then_some("new data"),
         }
     }
 
-    pub fn succeeded(&mut self, basis: Basis) {
-        *self = Self::new(Some(basis));
+    pub fn retry_at_once(&mut self) {
+        self.retry = Backoff::default();
     }
 
     /// Gives the wait before the same cycle is tried again.
     pub fn failed(&mut self, basis: Basis, now: Instant, first_wait: Duration) -> Duration {
         self.last = Some((basis, false));
-        self.retry.failed(now, first_wait)
+        self.retry.failed(now, first_wait, LONGEST_RETRY)
     }
 
     pub fn due_since(&self) -> Option<Instant> {
@@ -82,11 +87,10 @@ impl Schedule {
 
 #[cfg(test)]
 mod tests {
-    use chrono::NaiveDate;
-
     use super::*;
 
     const SECOND: Duration = Duration::from_secs(1);
+    const TODAY: NaiveDate = NaiveDate::from_ymd_opt(2020, 7, 1).unwrap();
 
     fn basis(data_version: i64, settings: &str, year: i32) -> Basis {
         Basis { data_version, settings_digest: settings.into(), period: NaiveDate::from_ymd_opt(year, 1, 1).unwrap() }
@@ -94,7 +98,7 @@ mod tests {
 
     #[test]
     fn a_cycle_is_due_only_when_what_it_rests_on_has_changed() {
-        let due = |wanted| Schedule::new(Some(basis(1, "a", 2020))).due(&wanted, false, Instant::now());
+        let due = |wanted| Schedule::new(Some(basis(1, "a", 2020)), None).due(&wanted, TODAY, false, Instant::now());
         assert_eq!(due(basis(1, "a", 2020)), None);
         assert_eq!(due(basis(2, "a", 2020)), Some("new data"));
         assert_eq!(due(basis(1, "b", 2020)), Some("settings changed"));
@@ -103,31 +107,39 @@ mod tests {
     }
 
     #[test]
+    fn an_observation_dated_ahead_gets_a_cycle_on_its_day() {
+        let wanted = basis(1, "a", 2020);
+        let due = |today| Schedule::new(Some(wanted.clone()), Some(TODAY)).due(&wanted, today, false, Instant::now());
+        assert_eq!([TODAY.pred_opt().unwrap(), TODAY].map(due), [None, Some("new data")]);
+    }
+
+    #[test]
     fn a_new_installation_waits_for_data() {
-        let mut schedule = Schedule::new(None);
-        assert_eq!(schedule.due(&basis(0, "a", 2020), false, Instant::now()), None);
+        let mut schedule = Schedule::new(None, None);
+        assert_eq!(schedule.due(&basis(0, "a", 2020), TODAY, false, Instant::now()), None);
         assert_eq!(schedule.due_since(), None);
-        assert_eq!(schedule.due(&basis(1, "a", 2020), false, Instant::now()), Some("start"));
+        assert_eq!(schedule.due(&basis(1, "a", 2020), TODAY, false, Instant::now()), Some("start"));
     }
 
     #[test]
     fn a_burst_gets_one_cycle_and_an_endless_one_is_cut_short() {
-        let (mut schedule, start) = (Schedule::new(Some(basis(1, "a", 2020))), Instant::now());
-        let mut due = |version, arriving, at| schedule.due(&basis(version, "a", 2020), arriving, start + SECOND * at);
+        let (mut schedule, start) = (Schedule::new(Some(basis(1, "a", 2020)), None), Instant::now());
+        let mut due =
+            |version, arriving, at| schedule.due(&basis(version, "a", 2020), TODAY, arriving, start + SECOND * at);
         assert_eq!([due(2, true, 0), due(3, true, 29)], [None, None]);
         assert_eq!([due(3, false, 29), due(4, true, 30)], [Some("new data"); 2]);
     }
 
     #[test]
     fn a_failure_is_retried_ever_more_slowly_but_new_data_does_not_wait() {
-        let (mut schedule, now, wanted) = (Schedule::new(None), Instant::now(), basis(1, "a", 2020));
+        let (mut schedule, now, wanted) = (Schedule::new(None, None), Instant::now(), basis(1, "a", 2020));
         let waits = [(); 5].map(|()| schedule.failed(wanted.clone(), now, SECOND * 100).as_secs());
         assert_eq!(waits, [100, 200, 400, 800, 900]);
-        assert_eq!(schedule.due(&wanted, false, now + SECOND * 899), None);
-        assert_eq!(schedule.due(&wanted, false, now + SECOND * 900), Some("retry"));
-        assert_eq!(schedule.due(&basis(2, "a", 2020), false, now), Some("new data"));
-        schedule.succeeded(wanted.clone());
-        assert_eq!(schedule.due(&wanted, false, now), None);
+        assert_eq!(schedule.due(&wanted, TODAY, false, now + SECOND * 899), None);
+        assert_eq!(schedule.due(&wanted, TODAY, false, now + SECOND * 900), Some("retry"));
+        assert_eq!(schedule.due(&basis(2, "a", 2020), TODAY, false, now), Some("new data"));
+        schedule.retry_at_once();
+        assert_eq!(schedule.due(&wanted, TODAY, false, now), Some("retry"));
         assert_eq!(schedule.failed(wanted, now, SECOND), SECOND);
     }
 }

@@ -4,8 +4,8 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-/// How long a file that is still open for writing may be silent before it is read all the same.
-const OPEN_FILE_PATIENCE: Duration = Duration::from_secs(60);
+/// The wait for a file that is silent but still open for writing, and for one that has been postponed.
+const PATIENCE: Duration = Duration::from_secs(60);
 
 /// What changes when a file does. Its times are only ever compared, so a wrong clock does no harm.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -19,7 +19,15 @@ pub struct Stamp {
 struct Seen {
     stamp: Stamp,
     since: Instant,
-    taken: bool,
+    state: State,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    Waiting,
+    /// It could not be read through, and no cycle should wait for it.
+    Postponed,
+    Taken,
 }
 
 #[derive(Default)]
@@ -36,9 +44,10 @@ impl Settling {
         let mut ready = Vec::new();
         for (path, stamp) in listing {
             let unchanged = before.remove(&path).filter(|seen| seen.stamp == stamp);
-            let seen = unchanged.unwrap_or(Seen { stamp, since: now, taken: false });
-            let wait = if self.open.contains(&path) { settle.max(OPEN_FILE_PATIENCE) } else { settle };
-            if !seen.taken && now - seen.since >= wait {
+            let seen = unchanged.unwrap_or(Seen { stamp, since: now, state: State::Waiting });
+            let doubtful = seen.state == State::Postponed || self.open.contains(&path);
+            let wait = if doubtful { settle.max(PATIENCE) } else { settle };
+            if seen.state != State::Taken && now - seen.since >= wait {
                 ready.push(path.clone());
             }
             self.files.insert(path, seen);
@@ -49,17 +58,23 @@ impl Settling {
 
     pub fn taken(&mut self, path: &Path) {
         if let Some(seen) = self.files.get_mut(path) {
-            seen.taken = true;
+            seen.state = State::Taken;
+        }
+    }
+
+    pub fn postpone(&mut self, path: &Path, now: Instant) {
+        if let Some(seen) = self.files.get_mut(path) {
+            (seen.state, seen.since) = (State::Postponed, now);
         }
     }
 
     /// Offers every file again, since new settings may read it differently.
     pub fn offer_again(&mut self) {
-        self.files.values_mut().for_each(|seen| seen.taken = false);
+        self.files.values_mut().for_each(|seen| seen.state = State::Waiting);
     }
 
     pub fn waiting(&self) -> bool {
-        self.files.values().any(|seen| !seen.taken)
+        self.files.values().any(|seen| seen.state == State::Waiting)
     }
 
     pub fn written(&mut self, path: PathBuf) {
@@ -119,6 +134,15 @@ mod tests {
         assert!(!bench.is_ready(61, 20) && !bench.is_ready(63, 20));
         bench.0.closed(Path::new("a.csv"));
         assert!(bench.is_ready(63, 20));
+    }
+
+    #[test]
+    fn a_postponed_file_comes_round_again_and_holds_nothing_up() {
+        let mut bench = Bench::new();
+        bench.is_ready(0, 10);
+        bench.0.postpone(Path::new("a.csv"), bench.1 + Duration::from_secs(2));
+        assert!(!bench.0.waiting());
+        assert_eq!([61, 62].map(|second| bench.is_ready(second, 10)), [false, true]);
     }
 
     #[test]

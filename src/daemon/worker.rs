@@ -5,7 +5,6 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::Receiver;
 use std::time::{Duration, Instant};
 
-use anyhow::Context;
 use chrono::{DateTime, Utc};
 use tokio::sync::watch;
 use tracing::{error, info, warn};
@@ -22,6 +21,8 @@ use crate::web::Live;
 
 /// How often an idle daemon looks at its configuration, its databases and the calendar.
 const IDLE_TURN: Duration = Duration::from_secs(1);
+/// Trying the store is cheap, unlike a cycle, so a fault that has been put right is soon noticed.
+const LONGEST_STORE_RETRY: Duration = Duration::from_secs(60);
 
 pub struct Worker {
     pub store: Store,
@@ -83,10 +84,11 @@ impl Worker {
         match self.take_in(&config).and_then(|()| self.plan_if_due(&config)) {
             Ok(()) => {
                 self.store_retry = Backoff::default();
-                self.live.send_if_modified(|live| live.store_error.take().is_some());
+                // While a cycle is still owed, nothing has shown that the store can take it.
+                self.live.send_if_modified(|live| live.due_since.is_none() && live.store_error.take().is_some());
             }
             Err(error) => {
-                let wait = self.store_retry.failed(Instant::now(), config.daemon.retry());
+                let wait = self.store_retry.failed(Instant::now(), config.daemon.retry(), LONGEST_STORE_RETRY);
                 report_failure(&error, wait);
                 self.live.send_modify(|live| live.store_error = Some(format!("{error:#}")));
             }
@@ -108,10 +110,10 @@ impl Worker {
         }
         if config != *old {
             self.inbox.files.offer_again();
-            self.databases = intake::Databases::default();
         }
         // A reload is also how an operator says that a fault has been put right.
         self.store_retry = Backoff::default();
+        self.schedule.retry_at_once();
         self.inbox.scan_soon();
         self.live.send_modify(|live| (live.config, live.config_error) = (Arc::new(config), trouble));
     }
@@ -121,9 +123,11 @@ impl Worker {
             if self.stopping() {
                 return Ok(());
             }
-            intake::take_file(&mut self.store, config, &path, wall_clock())
-                .with_context(|| format!("cannot store {}", path.display()))?;
-            self.inbox.files.taken(&path);
+            if cycle::offer(&mut self.store, config, &path, wall_clock())? {
+                self.inbox.files.taken(&path);
+            } else {
+                self.inbox.files.postpone(&path, Instant::now());
+            }
             // More may have come while this one was read.
             self.inbox.scan_soon();
             self.watchdog.progress();
@@ -137,7 +141,7 @@ impl Worker {
         let as_of = cycle::local_date(now);
         let wanted = cycle::basis(&self.store, config, as_of)?;
         let arriving = self.inbox.arriving() || self.config_file.changing();
-        let due = self.schedule.due(&wanted, arriving, Instant::now());
+        let due = self.schedule.due(&wanted, as_of, arriving, Instant::now());
         self.publish_due();
         let Some(trigger) = due.filter(|_| !self.stopping()) else { return Ok(()) };
 
@@ -147,19 +151,22 @@ impl Worker {
         let request =
             Request { cancel: Some(&self.stop), progress: Some(&progress), ..Request::new(as_of, now, trigger) };
         match cycle::run(&mut self.store, config, &request) {
-            Ok(cycle) => self.announce(&cycle, wanted),
+            Ok(cycle) => self.announce(&cycle, wanted)?,
             Err(error) if cycle::was_cancelled(&error) => info!("the cycle was cancelled"),
-            Err(error) if store::is_at_fault(&error) => return Err(error),
             Err(error) => {
                 let wait = self.schedule.failed(wanted, Instant::now(), config.daemon.retry());
+                if store::is_at_fault(&error) {
+                    return Err(error);
+                }
                 report_failure(&error.context("the cycle failed"), wait);
             }
         }
         Ok(())
     }
 
-    fn announce(&mut self, cycle: &Cycle, basis: Basis) {
-        self.schedule.succeeded(Basis { data_version: cycle.info.data_version, ..basis });
+    fn announce(&mut self, cycle: &Cycle, basis: Basis) -> anyhow::Result<()> {
+        let basis = Basis { data_version: cycle.info.data_version, ..basis };
+        self.schedule = Schedule::new(Some(basis), self.store.next_dated_observation()?);
         self.publish_due();
         for warning in cycle.warnings() {
             warn!("{warning}");
@@ -168,6 +175,7 @@ impl Worker {
         info!("{headline}");
         systemd::status(&headline);
         (self.notify)(Notice::Cycle(cycle));
+        Ok(())
     }
 
     fn publish_due(&self) {

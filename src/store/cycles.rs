@@ -65,7 +65,7 @@ impl Cycle {
 pub struct Basis {
     pub data_version: i64,
     pub settings_digest: String,
-    /// The first day of the calendar period.
+    /// The first day of the calendar period that holds the planning date.
     pub period: NaiveDate,
 }
 
@@ -130,6 +130,14 @@ impl Store {
         let basis =
             |row: &Row| Ok(Basis { data_version: row.get(0)?, settings_digest: row.get(1)?, period: row.get(2)? });
         Ok(self.db.query_row(sql, [], basis).optional()?)
+    }
+
+    /// The first day on which an observation that was too new for the current cycle comes to count.
+    pub fn next_dated_observation(&self) -> anyhow::Result<Option<NaiveDate>> {
+        let sql = "SELECT min(day) FROM standing_records WHERE field IN ('condition', 'aadt', 'esal', 'work')
+                   AND day > (SELECT CAST(replace(as_of, '-', '') AS INTEGER) FROM current_cycle)";
+        let day: Option<u32> = self.db.query_row(sql, [], |row| row.get(0))?;
+        Ok(day.and_then(|day| NaiveDate::from_ymd_opt((day / 10_000) as i32, day / 100 % 100, day % 100)))
     }
 
     /// None if it failed, or its detail has been pruned.
