@@ -1,6 +1,6 @@
 //! `key=value` changes to a configuration.
 
-use anyhow::{Context, bail};
+use anyhow::{Context, bail, ensure};
 use toml::{Table, Value};
 
 /// Sets a dotted key, or removes it if the value is `none`. A value that is not TOML is taken as text.
@@ -12,9 +12,9 @@ pub fn apply(root: &mut Value, change: &str) -> anyhow::Result<()> {
     };
     let parent = parents.iter().try_fold(root, |value, name| child(value, name))?;
     match (value.trim(), parent) {
-        // Left in place, an unknown key is refused with the others; removed, a misspelling would pass in silence.
-        ("none", Value::Table(table)) if table.contains_key(*last) || key.trim() == "plan.budget" => {
-            table.remove(*last);
+        ("none", Value::Table(table)) => {
+            // A misspelt key must not pass in silence, but "no budget" is a scenario whatever the file says.
+            ensure!(table.remove(*last).is_some() || names == ["plan", "budget"], "no such key is set");
         }
         (value, parent) => *child(parent, last)? = value.parse().unwrap_or_else(|_| Value::String(value.into())),
     }

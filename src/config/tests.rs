@@ -80,7 +80,7 @@ fn a_bad_change_is_refused_by_its_key() {
         ("plan.budget", "key=value"),
         ("plan..budget=1", "dotted key"),
         ("plan.bugdet=1", "`plan.bugdet`: unknown setting"),
-        ("plan.bugdet=none", "`plan.bugdet`: unknown setting"),
+        ("plan.bugdet=none", "`plan.bugdet=none`: no such key is set"),
         ("condition.index.x=1", "not a table"),
         ("retention.cycles=0", "`retention.cycles` is 0"),
     ] {
@@ -95,4 +95,47 @@ fn only_settings_that_bear_on_the_plan_change_the_digest() {
     assert_eq!(digest(""), digest("# a note\n[plan]\nhorizon = 25\n[daemon]\nscan_seconds = 9"));
     assert_ne!(digest(""), digest("[plan]\nbudget = 1"));
     assert_ne!(digest(""), digest("good = 75"));
+}
+
+/// The template's lines, with the settings that `wanted` picks uncommented. It is told whether each is an example.
+fn uncommented(wanted: impl Fn(bool) -> bool) -> String {
+    let mut in_example_entry = false;
+    let line = |line: &'static str| {
+        in_example_entry = line.starts_with("#[[") || (in_example_entry && !line.is_empty());
+        let setting = line.strip_prefix('#').filter(|rest| !rest.is_empty() && !rest.starts_with(' '));
+        setting.filter(|_| wanted(in_example_entry || line.contains("# example"))).unwrap_or(line)
+    };
+    TEMPLATE.lines().map(line).collect::<Vec<_>>().join("\n")
+}
+
+#[test]
+fn every_setting_in_the_template_is_accepted() {
+    let config = parse(&uncommented(|_| true)).unwrap();
+    assert_eq!((config.policy.catalogue.len(), config.ingest.databases.len(), config.scale.good), (2, 1, 75.0));
+}
+
+#[test]
+fn the_template_shows_the_true_defaults() {
+    for text in [TEMPLATE, &uncommented(|example| !example)] {
+        assert_eq!(Config { text: PCI.into(), ..parse(text).unwrap() }, parse(PCI).unwrap());
+    }
+}
+
+#[test]
+fn the_template_leaves_out_no_setting_but_those_of_sources() {
+    let tables = ["plan", "plan.target", "costs", "estimate", "server", "daemon", "retention", "[treatment]"];
+    for header in tables.map(|table| format!("[{table}]")).iter().chain([&String::new()]) {
+        let message = refusal(&format!("{header}\nunheard_of = 1"));
+        let (_, known) = message.split_once("expected one of ").unwrap();
+        for key in known.split(", ").map(|key| key.trim_matches('`')) {
+            assert!(TEMPLATE.contains(&format!("{key} = ")), "config/pavecast.toml lacks {header} {key}");
+        }
+    }
+}
+
+#[test]
+fn the_manuals_examples_are_accepted() {
+    for example in include_str!("../../docs/configuration.md").split("```toml\n").skip(1) {
+        parse(example.split_once("```").unwrap().0).unwrap();
+    }
 }
