@@ -23,7 +23,7 @@ retry_seconds = 0.1
 ";
 
 /// Generous, since it is only ever reached when a test fails.
-const DEADLINE: Duration = Duration::from_secs(120);
+pub const DEADLINE: Duration = Duration::from_secs(120);
 
 /// Killed when dropped.
 pub struct Daemon {
