@@ -8,8 +8,11 @@ use toml::de::{DeTable, DeValue};
 
 use crate::domain::Invalid;
 
-/// serde's names for what it expected, and an engineer's.
-const PLAIN_WORDS: [(&str, &str); 11] = [
+/// The parser's words for what it expected, and an engineer's.
+const PLAIN_WORDS: [(&str, &str); 14] = [
+    ("expected newline, `#`", "expected one value to a line, and numbers without commas, such as 1_000_000"),
+    ("map, expected a sequence", "one table, expected entries that each have double brackets, [[like this]]"),
+    ("must be quoted, expected literal string", "must be in straight quotes, \"like this\""),
     ("unknown field", "unknown setting"),
     ("missing field", "missing setting"),
     ("unknown variant", "unknown choice"),

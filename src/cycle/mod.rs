@@ -75,7 +75,7 @@ pub fn take_in(store: &mut Store, config: &Config, now: DateTime<Utc>) -> anyhow
 
 /// Takes one file, and says whether that settled it. One that breaks off in the reading must not keep out the rest.
 pub fn offer(store: &mut Store, config: &Config, path: &Path, now: DateTime<Utc>) -> anyhow::Result<bool> {
-    let source = intake::source_name(config, path);
+    let source = path.strip_prefix(&config.inbox).unwrap_or(path).to_string_lossy();
     match intake::take_file(store, config, path, now) {
         Ok(()) => Ok(true),
         Err(error) if store::is_at_fault(&error) => Err(error.context(format!("cannot store {source}"))),

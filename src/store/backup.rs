@@ -2,6 +2,7 @@
 
 use std::fs::{self, File};
 use std::io;
+use std::os::unix::fs::{MetadataExt, chown};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
@@ -38,6 +39,10 @@ pub fn restore(backup: &Path, database: &Path, now: DateTime<Utc>) -> anyhow::Re
         checked_copy(&source, if database.exists() { database } else { backup }, database)
     };
     let copy = copy().with_context(|| format!("cannot restore {}", backup.display()))?;
+    if let Ok(old) = fs::metadata(database) {
+        // Root must not leave a file that the daemon cannot write. Anyone else may be refused, and owns it already.
+        chown(copy.path(), Some(old.uid()), Some(old.gid())).ok();
+    }
     let kept = database.exists().then(|| beside(database, &now.format(".replaced-%Y%m%dT%H%M%S%.3fZ").to_string()));
     // The log goes with its database: left behind, it would be played into the restored one.
     for suffix in ["", "-wal", "-shm"] {
