@@ -8,11 +8,13 @@ use rand_chacha::ChaCha8Rng;
 
 use super::control::Control;
 use super::descent::{Descent, Goal};
+use super::graft::graft;
 use super::lanes::{Lanes, block_of, splat};
 use super::network::row_mut;
 use super::pace::Pace;
 use super::packed::Packed;
 use super::rearrange::rearrange;
+use super::repair::Feasible;
 use super::{Error, Step};
 
 /// What all the trials on one part of the network share.
@@ -40,24 +42,39 @@ impl Annealer<'_> {
         let periods = from.nrows();
         let mut descent = Descent::new(self.packed, from, self.prices.to_vec());
         if first {
-            self.shake(&mut descent, 1.0, 0..periods, &mut rng)?;
+            self.shake(&mut descent, self.steps, 1.0, 0..periods, &mut rng)?;
         } else if !self.few.is_empty() && rng.random_bool(0.7) {
             descent.move_to(&rearrange(self.packed.network, from, self.few, &mut rng));
         } else {
             let (middle, half) = (rng.random_range(0..periods), rng.random_range(periods / 8..=periods * 2 / 3));
             let span = middle.saturating_sub(half)..periods.min(middle + half + 1);
-            self.shake(&mut descent, rng.random_range(0.6..1.6), span, &mut rng)?;
+            let strength = if self.few.is_empty() { 0.4..0.7 } else { 0.6..1.6 };
+            self.shake(&mut descent, self.steps.min(100), rng.random_range(strength), span, &mut rng)?;
         }
-        descent.move_to(&descent.plan());
+        let shaken = descent.plan();
+        let mut plan = self.settle(&mut descent, &shaken)?;
+        // Small groups are judged whole.
+        if self.few.is_empty()
+            && let Some(grafted) = plan.as_ref().and_then(|plan| graft(self.packed.network, from, &plan.y))
+        {
+            let both = plan.into_iter().chain(self.settle(&mut descent, &grafted)?);
+            plan = both.min_by(|a, b| a.cost.total_cmp(&b.cost));
+        }
+        Ok(Trial { plan: plan.map(|plan| plan.y), iterations: descent.iterations })
+    }
+
+    fn settle(&self, descent: &mut Descent, from: &Array2<f64>) -> Result<Option<Feasible>, Error> {
+        descent.move_to(from);
         let goal =
             Goal { step: Step::Decomposed, tolerance: 1e-5, most_reviews: 20, control: self.control, progress: 0.0 };
-        Ok(Trial { plan: descent.run(goal)?.best.map(|(plan, _)| plan.y), iterations: descent.iterations })
+        Ok(descent.run(goal)?.best.map(|(plan, _)| plan))
     }
 
     /// Rough steps with heavy momentum, which carries the plan over more ridges than noise alone would.
     fn shake(
         &self,
         descent: &mut Descent,
+        steps: usize,
         strength: f64,
         span: Range<usize>,
         rng: &mut ChaCha8Rng,
@@ -67,12 +84,12 @@ impl Annealer<'_> {
             (0..self.packed.blocks.len()).map(|b| block_of(self.heat, b, |heat| heat * strength)).collect();
         descent.pace.fill(Pace::new(0.25, 0.85));
         let cooling = 1.0 - 0.3;
-        for step in 0..self.steps {
+        for step in 0..steps {
             if self.control.expired()? {
                 break;
             }
             descent.linearise();
-            let fade = 1.0 - cooling * step as f64 / self.steps as f64;
+            let fade = 1.0 - cooling * step as f64 / steps as f64;
             for t in span.clone() {
                 let scale = splat(fade * weights[t] / -f64::from(i16::MIN));
                 for (slope, &heat) in row_mut(&mut descent.sweep.slope, t).iter_mut().zip(&heat) {

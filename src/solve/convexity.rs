@@ -7,16 +7,20 @@ use nalgebra::DMatrix;
 
 use super::network::Network;
 
-/// The most decisions in a linked group whose Hessian is factorised.
-const LARGEST_DENSE: usize = 1_000;
+/// The most arithmetic to spend on factorising Hessians: one group of 600 decisions, or 3,800 of 25.
+const MOST_WORK: f64 = 3e8;
 
 /// Whether the cost is proved convex. Each group of linked facilities is tested apart.
 pub fn is_convex(network: &Network) -> bool {
-    let mut places = vec![0; network.nodes.len()];
-    network.groups().iter().all(|members| {
-        members.iter().enumerate().for_each(|(place, &n)| places[n] = place);
-        let group = Group { network, members, places: &places };
-        group.diagonal_dominates() || (group.size() <= LARGEST_DENSE && group.hessian_factorises())
+    let (groups, mut places) = (network.groups(), vec![0; network.nodes.len()]);
+    groups.iter().flat_map(|members| members.iter().enumerate()).for_each(|(place, &n)| places[n] = place);
+    let mut work = 0.0;
+    groups.iter().map(|members| Group { network, members, places: &places }).all(|group| {
+        group.diagonal_dominates() || {
+            let size = group.size() as f64;
+            work += size * size * (size + 100.0);
+            work <= MOST_WORK && group.hessian_factorises()
+        }
     })
 }
 

@@ -60,9 +60,12 @@ impl Decomposed<'_> {
             self.respond(&money(&settled), next, first, false);
             return 0.0;
         };
-        prices.settle(budget, &network.weights, accuracy, |trial| {
+        let error = prices.settle(budget, &network.weights, accuracy, |trial| {
             combine(&self.respond(&money(trial), next, std::mem::take(&mut first), true))
-        })
+        });
+        // A step that was damped for far higher prices is short for that reason alone.
+        let overdamped = money(&prices.values).iter().any(|money| money.settled > 10.0 * money.trial);
+        if overdamped { error.max(0.1) } else { error }
     }
 
     /// The `first` response of a step guesses the regimes from the last step, and later ones from `next`.

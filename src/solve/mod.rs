@@ -7,7 +7,7 @@
 //! | `driver`, `local`, `descent`, `review`, `damping`, `pace`, `strain`, `control` | the outer method |
 //! | `decomposed`, `chain`, `knots`, `prices` | the convex step, one facility at a time |
 //! | `whole`, `conic` | the convex step by Clarabel |
-//! | `search`, `part`, `anneal`, `rearrange` | the search past the first local optimum |
+//! | `search`, `part`, `anneal`, `rearrange`, `graft` | the search past the first local optimum |
 
 mod anneal;
 mod chain;
@@ -18,6 +18,7 @@ mod damping;
 mod decomposed;
 mod descent;
 mod driver;
+mod graft;
 mod infeasible;
 mod knots;
 mod lanes;

@@ -118,9 +118,9 @@ impl Search<'_> {
                 last_gain = Some(spent);
             }
             control.report(0.3 + 0.65 * share * (spent as f64 / allowance.max(1.0)).min(1.0));
-            let (next_round, fruitless) = (spent / (round + 1), spent - last_gain.unwrap_or(0));
+            let fruitless = spent - last_gain.unwrap_or(0);
             let patience = if last_gain.is_some() { 0.5 } else { 0.1 } * allowance;
-            if control.expired()? || (spent + next_round) as f64 > allowance || fruitless as f64 > patience {
+            if control.expired()? || spent as f64 > allowance || fruitless as f64 > patience {
                 break;
             }
         }

@@ -98,7 +98,7 @@ impl Strain {
 
     /// Aims a little above 0, so that a descent that will not settle still passes feasible plans.
     pub fn widen_margin(&mut self) {
-        self.margin = (2.0 * self.margin).clamp(SLACK, 1e-4);
+        self.margin = (2.0 * self.margin).clamp(SLACK, 1e-3);
     }
 
     /// Makes the penalty steeper, and says whether there was room for that.

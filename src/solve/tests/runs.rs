@@ -27,7 +27,8 @@ fn a_warm_start_reaches_the_same_cost_in_fewer_steps() {
     let before = solved(&problem, &local());
     problem.facilities.iter_mut().step_by(100).for_each(|f| f.x1 += 10.0);
     let cold = solved(&problem, &local());
-    let warm = solved(&problem, &Options { warm: Some(&before.y), warm_prices: Some(&before.shadow_prices), ..local() });
+    let warm =
+        solved(&problem, &Options { warm: Some(&before.y), warm_prices: Some(&before.shadow_prices), ..local() });
     assert_close(warm.objective, cold.objective, 1e-5);
     assert!(warm.iterations < cold.iterations, "{} and {}", warm.iterations, cold.iterations);
 }
@@ -46,11 +47,13 @@ fn a_near_tie_keeps_the_last_advice() {
 
 #[test]
 fn a_warm_start_may_be_nonsense_but_must_have_the_right_shape() {
-    let problem = town(30, 4);
+    let mut problem = town(30, 4);
+    // Without the products there is one optimum to reach.
+    problem.facilities.iter_mut().for_each(|f| (f.b, f.c) = (0.0, 0.0));
     let nonsense = Array2::from_shape_fn((12, 30), |(t, n)| [f64::NAN, -5.0, f64::INFINITY, 70.0][(t + n) % 4]);
     let prices = [f64::NAN, -1.0, 1e9].repeat(4);
     let plan = solved(&problem, &Options { warm: Some(&nonsense), warm_prices: Some(&prices), ..local() });
-    assert_close(plan.objective, solved(&problem, &local()).objective, 1e-3);
+    assert_close(plan.objective, solved(&problem, &local()).objective, 1e-6);
     let wrong = solve(&problem, &Options { warm: Some(&Array2::zeros((12, 29))), ..local() });
     assert!(matches!(wrong, Err(Error::Malformed(why)) if why.contains("12 periods of 29")));
 }
