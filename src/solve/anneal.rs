@@ -48,8 +48,8 @@ impl Annealer<'_> {
         } else {
             let (middle, half) = (rng.random_range(0..periods), rng.random_range(periods / 8..=periods * 2 / 3));
             let span = middle.saturating_sub(half)..periods.min(middle + half + 1);
-            let strength = if self.few.is_empty() { 0.4..0.7 } else { 0.6..1.6 };
-            self.shake(&mut descent, self.steps.min(100), rng.random_range(strength), span, &mut rng)?;
+            let strength = if self.few.is_empty() { 0.5..0.9 } else { 0.6..1.6 };
+            self.shake(&mut descent, self.steps.min(50), rng.random_range(strength), span, &mut rng)?;
         }
         let shaken = descent.plan();
         let mut plan = self.settle(&mut descent, &shaken)?;
@@ -66,7 +66,7 @@ impl Annealer<'_> {
     fn settle(&self, descent: &mut Descent, from: &Array2<f64>) -> Result<Option<Feasible>, Error> {
         descent.move_to(from);
         let goal =
-            Goal { step: Step::Decomposed, tolerance: 1e-5, most_reviews: 20, control: self.control, progress: 0.0 };
+            Goal { step: Step::Decomposed, tolerance: 1e-4, most_reviews: 20, control: self.control, progress: 0.0 };
         Ok(descent.run(goal)?.best.map(|(plan, _)| plan))
     }
 
@@ -82,17 +82,18 @@ impl Annealer<'_> {
         let weights = &self.packed.network.weights;
         let heat: Vec<_> =
             (0..self.packed.blocks.len()).map(|b| block_of(self.heat, b, |heat| heat * strength)).collect();
-        descent.pace.fill(Pace::new(0.25, 0.85));
-        let cooling = 1.0 - 0.3;
+        descent.pace.fill(Pace::new(0.25, 0.9));
         for step in 0..steps {
             if self.control.expired()? {
                 break;
             }
             descent.linearise();
-            let fade = 1.0 - cooling * step as f64 / steps as f64;
+            // The timing has set by a fifth of the heat, and the descent does the rest.
+            let fade = 1.0 - 0.8 * step as f64 / steps as f64;
             for t in span.clone() {
                 let scale = splat(fade * weights[t] / -f64::from(i16::MIN));
                 for (slope, &heat) in row_mut(&mut descent.sweep.slope, t).iter_mut().zip(&heat) {
+                    // One draw gives each lane 16 bits of uniform noise.
                     let bits = rng.next_u64();
                     slope.y +=
                         scale * heat * Lanes::new([0, 16, 32, 48].map(|shift| f64::from((bits >> shift) as i16)));

@@ -159,5 +159,6 @@ fn rho_x(network: &Network, node: &Node, gauge: &Gauge, bound: &Pair) -> f64 {
         return (by_traffic * network.periods() as f64).powi(-2);
     }
     let per_work = node.x_scale / node.y_scale;
+    // Steep enough for the multiplier to settle in a step or two.
     1e3 * ((gauge.unit + bound.y) / per_work.powi(2) + bound.x + 2.0 * (f.l + f.m))
 }

@@ -15,7 +15,7 @@ use super::review::Watch;
 use super::sweep::{Decision, Sweep};
 use super::{Error, Step, whole};
 
-/// A descent gives up after this many points for reviews that find no headway.
+/// A descent gives up when its reviews without headway add up to this.
 const MOST_SETBACKS: usize = 48;
 
 pub struct Descent<'a> {
@@ -148,6 +148,7 @@ impl<'a> Descent<'a> {
         let unmet = match goal.step {
             Step::Decomposed => {
                 self.linearise();
+                // The budgets need be no more exact than the rest of the step.
                 let accuracy = (0.3 * self.residual).max(0.1 * goal.tolerance).min(0.3);
                 self.unrest = (self.sweep.strain.take_unrest() / self.dampers.cost_scale).sqrt();
                 self.step_apart(Some(accuracy)).max(self.unrest)
@@ -275,14 +276,13 @@ impl<'a> Descent<'a> {
             // The steps hold work at zero there without a price: the first unit would go where it saves most.
             let gradient = self.sweep.gradient(&self.last);
             for t in penniless {
-                let candidates = network
-                    .nodes
-                    .iter()
-                    .zip(gradient.row(t))
-                    .filter(|(node, _)| node.facility.w > 0.0 && node.y_max > 0.0);
+                let slopes = network.nodes.iter().zip(gradient.row(t));
+                let candidates = slopes.filter(|(node, _)| node.facility.w > 0.0 && node.y_max > 0.0);
                 prices[t] = candidates.map(|(node, slope)| -slope / node.facility.w).fold(0.0, f64::max);
             }
         }
-        prices.iter().zip(&network.weights).map(|(price, weight)| price / weight).collect()
+        // A descent that diverged after its best plan has no prices to speak of.
+        let undiscounted = prices.iter().zip(&network.weights).map(|(price, weight)| price / weight);
+        undiscounted.map(|price| if price.is_finite() { price } else { 0.0 }).collect()
     }
 }

@@ -4,7 +4,7 @@
 //! only while that pays. Its effort is counted in steps and its seeds are fixed, so the plan depends
 //! neither on the clock nor on the number of threads.
 
-use ndarray::{Array2, Axis};
+use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::anneal::Annealer;
@@ -18,6 +18,10 @@ use super::{Error, part};
 const SMALL: usize = 16;
 /// The facilities in the first part. Each later part is eight times as large.
 const FIRST_PART: usize = 128;
+/// The noise that melts a plan, as a share of the gradient that a neighbour's work can cause.
+const HEAT: f64 = 0.42;
+/// The effort for a whole search, in steps times periods times blocks: about half a second of one core.
+const EFFORT: f64 = 4e6;
 
 pub struct Search<'a> {
     pub local: &'a Local<'a>,
@@ -30,7 +34,7 @@ impl Search<'_> {
     pub fn improve(&mut self, mut best: Optimum) -> Result<Optimum, Error> {
         let network = self.local.packed.network;
         let coupling = coupling(network);
-        let heat: Vec<_> = network.nodes.iter().zip(&coupling).map(|(node, c)| 0.45 * c * node.y_scale).collect();
+        let heat: Vec<_> = network.nodes.iter().zip(&coupling).map(|(node, c)| HEAT * c * node.y_scale).collect();
         if network.nodes.len() <= SMALL {
             if let Some(y) = self.explore(network, &best.plan.y, &best.prices, &heat, 1.0)? {
                 self.adopt(&mut best, &y)?;
@@ -38,29 +42,30 @@ impl Search<'_> {
             return Ok(best);
         }
         let seeds = self.seeds(&coupling, &best);
-        let mut count = FIRST_PART;
-        while !seeds.is_empty() && !self.local.control.expired()? {
-            // A last part that is only a little larger is taken at once.
-            let all = part::gather(network, &seeds, usize::MAX);
-            let last = all.len() <= 2 * count;
-            let members = if last { all } else { part::gather(network, &seeds, count) };
-            let cut = part::cut(network, &members, &best);
-            let (from, heat) =
-                (best.plan.y.select(Axis(1), &members), members.iter().map(|&n| heat[n]).collect::<Vec<_>>());
-            let share = if last { members.len() as f64 / network.nodes.len().min(FIRST_PART) as f64 } else { 0.0 };
-            let Some(found) =
-                self.explore(&cut, &from.as_standard_layout().into_owned(), &best.prices, &heat, share.min(1.0))?
-            else {
-                break;
-            };
-            let mut y = best.plan.y.clone();
-            members.iter().zip(found.columns()).for_each(|(&n, column)| y.column_mut(n).assign(&column));
-            if !self.adopt(&mut best, &y)? || last {
-                break;
+        let (all, mut count) = (part::gather(network, &seeds, usize::MAX), FIRST_PART);
+        while all.len() > 2 * count {
+            if !self.improve_part(&mut best, &part::gather(network, &seeds, count), &heat, 0.0)? {
+                return Ok(best);
             }
             count *= 8;
         }
+        let share = all.len() as f64 / network.nodes.len().min(FIRST_PART) as f64;
+        self.improve_part(&mut best, &all, &heat, share.min(1.0))?;
         Ok(best)
+    }
+
+    /// Searches among `members` while the rest stand still, and says whether that lowered the cost.
+    fn improve_part(&mut self, best: &mut Optimum, members: &[usize], heat: &[f64], share: f64) -> Result<bool, Error> {
+        if members.is_empty() || self.local.control.expired()? {
+            return Ok(false);
+        }
+        let part = part::cut(self.local.packed.network, members, best);
+        let from = Array2::from_shape_fn((part.periods(), members.len()), |(t, k)| best.plan.y[[t, members[k]]]);
+        let heat: Vec<_> = members.iter().map(|&n| heat[n]).collect();
+        let Some(found) = self.explore(&part, &from, &best.prices, &heat, share)? else { return Ok(false) };
+        let mut y = best.plan.y.clone();
+        members.iter().zip(found.columns()).for_each(|(&n, column)| y.column_mut(n).assign(&column));
+        self.adopt(best, &y)
     }
 
     /// The facilities worth shaking, with most at stake first: those that have work to time, and whose
@@ -70,11 +75,9 @@ impl Search<'_> {
         let money = 1.0 + optimum.prices.iter().sum::<f64>() / network.weights.iter().sum::<f64>();
         let worth_shaking = |&n: &usize| {
             let (node, y) = (&network.nodes[n], optimum.plan.y.column(n));
-            let moved = y
-                .iter()
-                .enumerate()
-                .any(|(t, y)| (y - self.warm.map_or(0.0, |warm| warm[[t, n]])).abs() > 0.02 * node.y_scale);
-            moved && coupling[n] > 0.5 * 2.0 * node.facility.a * money
+            let before = |t| self.warm.map_or(0.0, |warm| warm[[t, n]]);
+            let moved = y.iter().enumerate().any(|(t, y)| (y - before(t)).abs() > 0.02 * node.y_scale);
+            moved && coupling[n] > node.facility.a * money
         };
         let stake = |n: usize| coupling[n] * network.nodes[n].y_scale.powi(2);
         let mut seeds: Vec<_> = (0..network.nodes.len()).filter(worth_shaking).collect();
@@ -100,13 +103,14 @@ impl Search<'_> {
         let (packed, control) = (Packed::new(part), self.local.control);
         let groups = if part.budget.is_some() { vec![(0..part.nodes.len()).collect()] } else { part.groups() };
         let largest = groups.iter().map(Vec::len).max().unwrap_or(1);
-        let steps = (15 * largest).clamp(50, 1500);
+        let steps = (20 * largest).clamp(50, 2000);
         let few = if largest <= SMALL { groups.clone() } else { Vec::new() };
         let annealer = Annealer { packed: &packed, prices, heat, steps, few: &few, control };
+        // Small trials are short, so a round holds more of them.
         let trials = (8 / packed.blocks.len()).max(1) * 2;
         // Effort is counted in steps. A small part's steps cost more than its size suggests.
         let size = (packed.blocks.len() + 1) * part.periods();
-        let allowance = (share * 4e6 / size as f64).min(1e5);
+        let allowance = (share * EFFORT / size as f64).min(1e5);
         let mut champion = Champion::new(part, groups, from.clone(), self.margin());
         let (mut spent, mut last_gain) = (0, None);
         for round in 0.. {

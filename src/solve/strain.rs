@@ -10,7 +10,9 @@ use super::network::{SLACK, row, row_mut};
 use super::packed::Packed;
 use super::sweep::Slope;
 
+const FIRST_STIFFNESS: f64 = 50.0;
 const MOST_STIFFNESS: f64 = 1e4;
+const LEAST_HASTE: f64 = 0.03;
 
 /// One period of a block.
 #[derive(Clone, Copy, Default)]
@@ -37,7 +39,15 @@ pub struct Strain {
 impl Strain {
     pub fn new(packed: &Packed) -> Self {
         let bounds = packed.grid(0);
-        Self { bounds, curvature: None, stiffness: 50.0, haste: 0.03, unrest: ZERO, margin: 0.0, touched: false }
+        Self {
+            bounds,
+            curvature: None,
+            stiffness: FIRST_STIFFNESS,
+            haste: LEAST_HASTE,
+            unrest: ZERO,
+            margin: 0.0,
+            touched: false,
+        }
     }
 
     /// Adds period `t`'s penalty to the cost of a trip, and moves its multipliers.
@@ -87,7 +97,7 @@ impl Strain {
 
     /// Lets the multipliers move faster as the plan's own residual falls below theirs.
     pub fn follow(&mut self, plan_residual: f64, own_residual: f64) {
-        self.haste = (0.01 * own_residual / plan_residual).max(0.03).min(1.0);
+        self.haste = (0.01 * own_residual / plan_residual.max(f64::MIN_POSITIVE)).clamp(LEAST_HASTE, 1.0);
     }
 
     /// Takes the multipliers that Clarabel found.
