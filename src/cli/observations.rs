@@ -62,10 +62,7 @@ pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
             commitments(&history, args.format)
         };
     }
-    let (mut roads, unplaced) = store.sourced_history(&config.scale, NaiveDate::MAX)?;
-    if unplaced > 0 {
-        tracing::warn!("{unplaced} observations by route and milepost lie on no section, and are not listed");
-    }
+    let mut roads = store.sourced_history(&config.scale, NaiveDate::MAX)?;
     roads.retain(|road| wanted(&road.section.id));
     if let Some(id) = args.section.as_ref().filter(|_| roads.is_empty()) {
         anyhow::bail!("there is no section \"{id}\"");

@@ -78,7 +78,8 @@ fn may_be_data(name: &str) -> bool {
 
 /// The store and its side files, should they lie in the inbox.
 fn is_own(config: &Config, path: &Path) -> bool {
-    path.as_os_str().as_encoded_bytes().starts_with(config.database.as_os_str().as_encoded_bytes())
+    let ending = path.as_os_str().as_encoded_bytes().strip_prefix(config.database.as_os_str().as_encoded_bytes());
+    matches!(ending, Some(b"" | b"-wal" | b"-shm" | b"-journal"))
 }
 
 /// A file is known by its path within the inbox.
@@ -234,8 +235,8 @@ fn query(store: &mut Store, database: &Database, now: DateTime<Utc>) -> anyhow::
     if file.metadata()?.len() == 0 {
         return store.clear_failure(source).map(|()| true);
     }
-    let (digest, replace) = (&ingest::digest(&file)?, rules.replace.or(Some(true)));
-    let delivery = Delivery { source, digest, rules: &rules.fingerprint(), replace, at: now };
+    let digest = &ingest::digest(&file)?;
+    let delivery = Delivery { source, digest, rules: &rules.fingerprint(), replace: rules.replace, at: now };
     take(store, &delivery, &mut file, rules, || true).map(|()| true)
 }
 

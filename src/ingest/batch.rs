@@ -1,5 +1,6 @@
 //! What one source gave: a record for each key, once repeats and conflicts are settled.
 
+use std::collections::BTreeSet;
 use std::io;
 
 use super::problems::{Problems, quoted};
@@ -35,13 +36,11 @@ impl Batch {
             self.close();
             return Ok(None);
         };
-        let (mut distinct, mut conflict) = (Vec::new(), false);
+        let (mut distinct, mut conflict) = (BTreeSet::new(), false);
         while self.sorted.peek().is_some_and(|next| next.key == kept.key) {
             let Some(next) = self.sorted.pop()? else { break };
             if let (Conflicts::Mean, Value::Number(a), Value::Number(b)) = (self.rule, &kept.value, &next.value) {
                 distinct.extend([a, b].map(|number| number.to_bits()));
-                distinct.sort_unstable();
-                distinct.dedup();
             }
             if next.value == kept.value {
                 self.repeats += 1;

@@ -78,7 +78,13 @@ impl<'r> Cells<'r> {
         };
         if !(low..=high).contains(&value) {
             let [low, high] = [low, high].map(|end| (end * 1e4).round() / 1e4);
-            let hint = if other_unit { format!(", and {}", unit_hint(&known.name)) } else { String::new() };
+            let hint = match value {
+                _ if other_unit => format!(", and {}", unit_hint(&known.name)),
+                0.0 | -1.0 | -9.0 | -99.0 | -999.0 | -9999.0 | 999.0 | 9999.0 => {
+                    "; if it means no value, list it in `missing`".into()
+                }
+                _ => String::new(),
+            };
             let reason = format!("is outside {low} to {high}, the range of {}{hint}", known.name);
             return Err(self.reject_cell(binding, content, &reason));
         } else if let Some(reason) = &binding.distrust {
@@ -87,7 +93,8 @@ impl<'r> Cells<'r> {
             let reason = format!("{} {}", quoted(&content.text), unit_hint(&known.name));
             self.problems.warn(self.origin, Some(&binding.label), reason);
         }
-        Ok(value * known.factor)
+        // 500 ft should read 0.1524 km, and not 0.15239999999999998.
+        Ok(if known.factor == 1.0 { value } else { (value * known.factor * 1e11).round() / 1e11 })
     }
 
     /// Reports nothing: a date that is not needed is no fault.

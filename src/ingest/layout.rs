@@ -174,15 +174,21 @@ impl<'a> Layout<'a> {
         let dated = |binding: &Binding| self.date_of(binding.known.column).is_some();
         let observed = |b: &Binding| matches!(b.place, Place::Year(..)) || (b.needs_date() && dated(b));
         let related = self.has(Column::OtherId) && self.has(Column::Relation);
-        let gaps = self.gaps(rules);
-        if self.bindings.iter().any(observed) || related || self.has_attributes() {
-            self.remarks.extend(gaps);
-            return Ok(());
+        let (gaps, index, names) = (self.gaps(rules), &rules.index().name, self.names());
+        let lack = || {
+            format!("no column is {index}, aadt, treatment or relation among {names}; name any that is in [columns]")
+        };
+        let observes = self.bindings.iter().any(observed) || related;
+        if !observes && !self.has_attributes() {
+            return Err(gaps.into_iter().next().unwrap_or_else(lack));
         }
-        Err(gaps.into_iter().next().unwrap_or_else(|| {
-            let (index, names) = (&rules.index().name, self.names());
-            format!("no column is {index}, aadt, treatment, relation or a length among {names}; name one in [columns]")
-        }))
+        // Dated rows, or rows without a length, were probably meant to give more than an inventory.
+        let is_inventory = !self.has(Column::Date) && (self.has(Column::Length) || self.has(Column::To));
+        if !observes && !is_inventory && gaps.is_empty() && self.unused().next().is_some() {
+            self.remarks.push(lack());
+        }
+        self.remarks.extend(gaps);
+        Ok(())
     }
 
     /// Columns that look like data and cannot be used as they stand.

@@ -25,6 +25,8 @@ mod settings;
 mod sorter;
 mod suggest;
 mod table;
+#[cfg(test)]
+mod tests;
 
 use std::fs::File;
 use std::io::{self, Read};

@@ -84,12 +84,14 @@ impl Reader<'_> {
         let (delimited, mut records, mut count) = (table.delimiter.is_some(), Vec::new(), 0);
         let decorated = table.header.is_none();
         table.each(|row| {
-            if row.line <= layout.header.last_line || (decorated && is_decoration(row, layout)) {
+            if row.line <= layout.header.last_line || (decorated && is_decoration(row, layout, count == 0)) {
                 return Ok(ControlFlow::Continue(()));
             }
             count += 1;
             let origin = Origin { table: index, line: row.line };
-            if !delimited || self.fits(row, layout, origin) {
+            if decorated && is_total(row, layout) {
+                self.problems.warn(origin, None, "the row is a total, and is passed over".into());
+            } else if !delimited || self.fits(row, layout, origin) {
                 let (rules, this_year, problems) = (self.rules, self.this_year, &mut self.problems);
                 rows::read(Cells { layout, rules, row, origin, this_year, problems, rejected: false }, &mut records);
                 records.drain(..).try_for_each(|record| self.sorter.push(record))?;
@@ -117,20 +119,28 @@ impl Reader<'_> {
     }
 }
 
-/// A total, a comment, or the header again where files were joined.
-fn is_decoration(row: &Row, layout: &Layout) -> bool {
-    let key = layout.all(Column::SectionId).chain(layout.all(Column::Route)).find_map(|b| b.cells().first().copied());
-    let id = key.map_or("", |index| row.cell(index).text);
-    if key.is_some_and(|index| id == layout.header.names[index]) {
-        return true;
-    }
-    let mut filled = row.cells.iter().map(|cell| cell.text).filter(|text| !text.is_empty());
-    let first = filled.next().unwrap_or_default();
-    let is_total = |text: &str| {
+/// The cell that should hold the section's id or its route, and that column's name.
+fn key_cell<'a>(row: &Row<'a>, layout: &'a Layout) -> Option<(&'a str, &'a str)> {
+    let index = *layout.all(Column::SectionId).chain(layout.all(Column::Route)).find_map(|b| b.cells().first())?;
+    Some((row.cell(index).text, &layout.header.names[index]))
+}
+
+/// A comment, a row of units under the header, or the header again where files were joined.
+fn is_decoration(row: &Row, layout: &Layout, is_first: bool) -> bool {
+    let Some((id, name)) = key_cell(row, layout) else { return false };
+    let is_units =
+        is_first && id.is_empty() && row.cells.iter().all(|cell| !cell.text.starts_with(|c: char| c.is_ascii_digit()));
+    id == name || is_units || (row.cells.len() == 1 && row.cell(0).text.starts_with(['#', '`']))
+}
+
+fn is_total(row: &Row, layout: &Layout) -> bool {
+    let word = |text: &str| {
         let label = text.split(['(', ':']).next().unwrap_or(text);
-        text.starts_with(['T', 't', 'G', 'g', 'S', 's', 'A', 'a'])
-            && label.len() >= 3
-            && TOTALS.contains(&folded(label).as_str())
+        if text.starts_with(['T', 't', 'G', 'g', 'S', 's', 'A', 'a']) { folded(label) } else { String::new() }
     };
-    is_total(first) || is_total(id) || (first.starts_with(['#', '`']) && filled.next().is_none())
+    let id = key_cell(row, layout).map_or("", |(id, _)| id);
+    let first = word(row.cells.iter().map(|cell| cell.text).find(|text| !text.is_empty()).unwrap_or_default());
+    // Beside a good id, a word such as SUM may well be a county's code.
+    TOTALS.contains(&word(id).as_str())
+        || (TOTALS.contains(&first.as_str()) && (id.is_empty() || first.contains("total")))
 }

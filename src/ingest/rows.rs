@@ -1,5 +1,7 @@
 //! Turns one row into the records that it holds.
 
+use std::mem::replace;
+
 use chrono::{Datelike, NaiveDate};
 
 use super::cells::{Cells, SetAside};
@@ -31,7 +33,7 @@ const MEASURES: [(Column, Field); 3] =
 /// Adds the row's records to `out`. A bad cell costs only the records that need it.
 pub fn read(mut cells: Cells, out: &mut Vec<Record>) {
     let Ok((section, span)) = place(&mut cells) else { return };
-    let mut reader = Reader { cells, section, span, out, last_date: None };
+    let mut reader = Reader { cells, section, span, out, last_date: None, warned: false };
     reader.measures();
     let layout = reader.cells.layout;
     if layout.has(Column::Commitment) {
@@ -56,7 +58,7 @@ fn place(cells: &mut Cells) -> Result<(String, String), SetAside> {
     let route = cells.required(Column::Route, "route")?;
     let is_stretch = cells.layout.has(Column::To);
     let mut milepost = |column| match cells.content(column) {
-        Some((binding, content)) => cells.read_number(binding, &content).map(|km| (km * 1e6).round() / 1e6),
+        Some((binding, content)) => cells.read_number(binding, &content),
         None => Err(cells.reject(column, "the milepost is missing".into())),
     };
     let from = milepost(Column::From)?;
@@ -71,6 +73,7 @@ struct Reader<'r, 'o> {
     out: &'o mut Vec<Record>,
     /// So that a date shared by several records is parsed, and complained of, once.
     last_date: Option<(Column, Result<NaiveDate, SetAside>)>,
+    warned: bool,
 }
 
 impl Reader<'_, '_> {
@@ -83,16 +86,21 @@ impl Reader<'_, '_> {
     fn date_of(&mut self, column: Column) -> Result<Day, SetAside> {
         let own = self.cells.content(Column::ValueDate).map(|_| Column::ValueDate);
         let from = own.or(self.cells.layout.date_of(column)).ok_or(SetAside)?;
-        if let Some((_, date)) = self.last_date.filter(|(last, _)| *last == from) {
-            return date.map(Day::from);
-        }
-        let date = self.cells.try_date(from).ok_or_else(|| self.cells.reject_date(from));
-        if let Some(date) = date.ok().filter(|d| column != Column::Commitment && d.year() > self.cells.this_year + 1) {
+        let date = self.date_in(from)?;
+        if column != Column::Commitment && date.year() > self.cells.this_year + 1 && !replace(&mut self.warned, true) {
             let reason = format!("{date} is in the future, so the row is not used until then");
             self.cells.problems.warn(self.cells.origin, self.cells.layout.all(from).next().map(|b| &*b.label), reason);
         }
-        self.last_date = Some((from, date));
-        date.map(Day::from)
+        Ok(date.into())
+    }
+
+    fn date_in(&mut self, column: Column) -> Result<NaiveDate, SetAside> {
+        if let Some((_, date)) = self.last_date.filter(|(last, _)| *last == column) {
+            return date;
+        }
+        let date = self.cells.try_date(column).ok_or_else(|| self.cells.reject_date(column));
+        self.last_date = Some((column, date));
+        date
     }
 
     fn measures(&mut self) {
@@ -153,7 +161,7 @@ impl Reader<'_, '_> {
             job.cost = Some(self.cells.read_number(binding, &content)?);
         }
         if self.cells.content(Column::Until).is_some() {
-            let until = self.cells.try_date(Column::Until).ok_or_else(|| self.cells.reject_date(Column::Until))?;
+            let until = self.date_in(Column::Until)?;
             if Day::from(until) < day {
                 return Err(self.cells.reject(Column::Until, format!("{until} is before the commitment's date")));
             }
@@ -193,10 +201,13 @@ impl Reader<'_, '_> {
     }
 
     fn attributes(&mut self) {
-        let day = match self.last_date {
-            _ if !self.cells.layout.has(Column::Date) => Day::ALWAYS,
-            Some((Column::Date, date)) => date.map_or(Day::UNKNOWN, Day::from),
-            _ => self.cells.try_date(Column::Date).map_or(Day::UNKNOWN, Day::from),
+        let day = match self.cells.content(Column::Date) {
+            None if self.cells.layout.has(Column::Date) => Day::UNKNOWN,
+            None => Day::ALWAYS,
+            Some(_) => match self.date_in(Column::Date) {
+                Ok(date) => date.into(),
+                Err(SetAside) => return,
+            },
         };
         let before = self.out.len();
         for (column, field) in TEXTS {

@@ -62,6 +62,9 @@ pub fn open(file: &mut File, rules: &Rules) -> Result<Document, ReadError> {
     let (form, table) = match sample.trim_start().as_bytes() {
         [b'<', ..] => return refuse("it is HTML or XML; save it as CSV or xlsx"),
         _ if json::is_json(&sample) => json::read(&mut text, &sample, &mut problems)?,
+        _ if sample.lines().skip(1).take(2).any(|line| line.starts_with("{\"")) => {
+            return refuse("it looks like JSON, but its first line is not; remove that line");
+        }
         _ => delimited::read(&mut text, &sample, rules.delimiter)?,
     };
     let encoding = text.finish(&mut problems)?;

@@ -33,6 +33,8 @@ pub struct Text<R> {
     ended: bool,
     /// The first line that does not fit the encoding.
     misfit: Option<usize>,
+    /// Read as Windows-1252, it has words that no Western language has.
+    foreign: bool,
 }
 
 impl<R: Read> Text<R> {
@@ -47,6 +49,7 @@ impl<R: Read> Text<R> {
             started: false,
             ended: false,
             misfit: None,
+            foreign: false,
         }
     }
 
@@ -56,6 +59,10 @@ impl<R: Read> Text<R> {
             (Some(name), Some(line)) => {
                 refuse(format!("line {line} is not valid {name}; check the `encoding` setting"))
             }
+            (None, Some(line)) if self.foreign => refuse(format!(
+                "line {line} is in a code page that is neither UTF-8 nor Western; \
+                 name it under [input] or its [[source]], as in encoding = \"windows-1251\""
+            )),
             (None, Some(line)) => {
                 problems.note(format!(
                     "line {line} is not UTF-8, so such text is read as Windows-1252; if letters look wrong, \
@@ -72,6 +79,10 @@ impl<R: Read> Text<R> {
         let (mut text, misfit) = self.decode();
         let lines = |text: &str| text.bytes().filter(|&byte| byte == b'\n').count();
         self.misfit = self.misfit.or(misfit.map(|at| self.lines + 1 + lines(&unix_lines(&text[..at]))));
+        self.foreign |= misfit.is_some()
+            && text
+                .split(|c: char| c.is_ascii() || c == '\u{a0}')
+                .any(|run| run.chars().count() >= 4 || run.contains('ƒ'));
         if !std::mem::replace(&mut self.started, true) && text.starts_with('\u{feff}') {
             text.remove(0);
         }

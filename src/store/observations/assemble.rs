@@ -145,7 +145,8 @@ impl<'a> Assembly<'a> {
         (self.roads, self.routes.values().map(Route::unplaced).sum())
     }
 
-    pub fn history(mut self) -> History {
+    /// The history, and how many observations along routes it leaves out.
+    pub fn history(mut self) -> (History, usize) {
         let known = |id: &String| self.index.contains_key(id);
         let links = std::mem::take(&mut self.links).into_iter().filter(|((a, b), _)| known(a) && known(b));
         let relations = links.filter_map(|((section_id, other_id), Link { kind, lambda_u, lambda_x })| {
@@ -156,8 +157,8 @@ impl<'a> Assembly<'a> {
         for ((section_id, date), jobs) in std::mem::take(&mut self.orders) {
             commitments.extend(orders(jobs).map(|order| Commitment { section_id: section_id.clone(), date, order }));
         }
-        let as_of = self.as_of;
-        History { as_of, roads: self.sourced().0.into_iter().map(Sourced::road).collect(), relations, commitments }
+        let (as_of, (roads, unplaced)) = (self.as_of, self.sourced());
+        (History { as_of, roads: roads.into_iter().map(Sourced::road).collect(), relations, commitments }, unplaced)
     }
 }
 

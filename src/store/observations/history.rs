@@ -15,7 +15,7 @@ impl Store {
     pub fn history(&self, scale: &Scale, as_of: NaiveDate) -> anyhow::Result<History> {
         let mut assembly = Assembly::new(scale, as_of);
         self.in_snapshot(|| self.scan(None, &mut assembly))?;
-        Ok(assembly.history())
+        Ok(without_unplaced(assembly.history()))
     }
 
     /// One section's part of `history`.
@@ -26,14 +26,14 @@ impl Store {
             let route = assembly.route_of(id).filter(|route| route != id);
             route.map_or(Ok(()), |route| self.scan(Some(&route), &mut assembly))
         })?;
-        Ok(assembly.history().roads.into_iter().find(|road| road.section.id == id))
+        Ok(assembly.history().0.roads.into_iter().find(|road| road.section.id == id))
     }
 
-    /// As `history`, with the import and line of each observation, and how many along routes lie on no section.
-    pub fn sourced_history(&self, scale: &Scale, as_of: NaiveDate) -> anyhow::Result<(Vec<Sourced>, usize)> {
+    /// As `history`, with the import and line of each observation.
+    pub fn sourced_history(&self, scale: &Scale, as_of: NaiveDate) -> anyhow::Result<Vec<Sourced>> {
         let mut assembly = Assembly::new(scale, as_of);
         self.in_snapshot(|| self.scan(None, &mut assembly))?;
-        Ok(assembly.sourced())
+        Ok(without_unplaced(assembly.sourced()))
     }
 
     /// Section ids with their GeoJSON geometry, for those that have one.
@@ -76,6 +76,13 @@ impl Store {
         }
         Ok(())
     }
+}
+
+fn without_unplaced<T>((placed, unplaced): (T, usize)) -> T {
+    if unplaced > 0 {
+        tracing::warn!("{unplaced} observations by route and milepost wait for sections with that route and mileposts");
+    }
+    placed
 }
 
 fn stored<'r>(row: &'r Row, import: i64, order: u32) -> anyhow::Result<Stored<'r>> {

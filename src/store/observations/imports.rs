@@ -1,5 +1,6 @@
 //! The register of imports: what has been seen, what fails, and what is retracted.
 
+use chrono::SubsecRound;
 use rusqlite::{Connection, OptionalExtension, Params, TransactionBehavior, params};
 
 use super::{Delivery, Import, status};
@@ -29,7 +30,7 @@ pub(super) fn insert(db: &Connection, new: &Delivery, rank: Option<i64>, error: 
         "INSERT INTO imports (source, digest, rules, at, rank, error)
          VALUES (?, ?, ?, ?, coalesce(?, (SELECT max(id) + 1 FROM imports), 1), ?)",
     )?
-    .insert(params![new.source, new.digest, new.rules, new.at, rank, error])
+    .insert(params![new.source, new.digest, new.rules, new.at.trunc_subsecs(0), rank, error])
 }
 
 pub(super) fn raise_version(db: &Connection, import: i64) -> rusqlite::Result<()> {

@@ -1,11 +1,14 @@
 //! Imports and the observations that they held.
 
 mod assemble;
+mod edit;
 mod history;
 mod imports;
 mod load;
 mod overlap;
 mod status;
+#[cfg(test)]
+mod tests;
 
 use chrono::{DateTime, NaiveDate, Utc};
 use serde::Serialize;

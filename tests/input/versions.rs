@@ -1,0 +1,151 @@
+//! Files that come again: copied, renamed, corrected, or under other settings.
+
+use std::fs;
+
+use super::{PCI, Site, assert_starts, deliver, listed, problems, put, query, site, take};
+
+fn survey(rows: &str) -> String {
+    format!("section_id,date,pci\n{}\n", rows.replace(' ', "\n"))
+}
+
+/// The readings in force, in the form that `survey` takes.
+fn readings(site: &Site) -> String {
+    listed(site, "condition").join(" ").replace("-07-01", "").replace(".0", "")
+}
+
+fn imports(site: &Site) -> Vec<String> {
+    query(site, "SELECT source FROM import_history ORDER BY import_id")
+}
+
+#[test]
+fn a_file_is_taken_once_under_any_name_and_its_correction_stands() {
+    let site = site("");
+    let first = survey("A,2020,60 B,2020,70");
+    put(&site, "z.csv", &first);
+    deliver(&site, "fix.csv", survey("A,2020,65"));
+    deliver(&site, "z.csv", &first);
+    deliver(&site, "z - Copy.csv", &first);
+    assert_eq!(imports(&site), ["z.csv", "fix.csv"]);
+    fs::remove_file(site.path("inbox/z - Copy.csv")).unwrap();
+    fs::rename(site.path("inbox/z.csv"), site.path("inbox/2020.csv")).unwrap();
+    take(&site);
+    assert_eq!(imports(&site), ["2020.csv", "fix.csv"]);
+    let sources = site.ok(&["observations", "--sources", "--format", "csv"]);
+    assert_eq!(
+        sources,
+        "section_id,date,value,source,line\nA,2020-07-01,65.0,fix.csv,2\nB,2020-07-01,70.0,2020.csv,3\n"
+    );
+    let view = query(&site, "SELECT section_id || ' ' || value || ' ' || source FROM observations ORDER BY 1");
+    assert_eq!(view, ["A 65.0 fix.csv", "B 70.0 2020.csv"]);
+}
+
+#[test]
+fn a_file_changed_and_changed_back_reads_as_it_now_stands() {
+    let site = site("");
+    for rows in ["A,2020,60", "A,2020,70", "A,2020,60"] {
+        deliver(&site, "survey.csv", survey(rows));
+        assert_eq!(readings(&site), rows);
+    }
+}
+
+#[test]
+fn a_row_deleted_from_a_file_is_withdrawn() {
+    let site = site("");
+    deliver(&site, "survey.csv", survey("A,2020,60 B,2020,70 TYPO,2019,5"));
+    deliver(&site, "survey.csv", survey("A,2020,60 B,2020,70"));
+    assert_eq!(readings(&site), "A,2020,60 B,2020,70");
+    assert_starts(&problems(&site, true), &["- -: values of its last version that are gone from it (1) are withdrawn"]);
+    assert_eq!(query(&site, "SELECT section FROM coverage"), ["A", "B"]);
+    site.ok(&["retract", "2"]);
+    assert_eq!(readings(&site), "A,2020,60 B,2020,70 TYPO,2019,5");
+}
+
+#[test]
+fn a_new_delivery_under_an_old_name_loses_nothing() {
+    let cases = [
+        ("A,2020,60 B,2020,70", "A,2021,55", "A,2020,60 A,2021,55 B,2020,70"),
+        ("A,2020,60 B,2020,70", "A,2020,61", "A,2020,61 B,2020,70"),
+        // A window of years that moves on, and an export of each section's latest survey.
+        ("A,2019,9 B,2020,8 B,2021,7", "B,2020,8 B,2021,7 C,2022,6", "A,2019,9 B,2020,8 B,2021,7 C,2022,6"),
+        ("A,2018,9 B,2022,8 C,2020,7", "A,2021,6 B,2022,8 C,2020,7", "A,2018,9 A,2021,6 B,2022,8 C,2020,7"),
+    ];
+    for (first, second, together) in cases {
+        let site = site("");
+        deliver(&site, "latest.csv", survey(first));
+        deliver(&site, "latest.csv", survey(second));
+        assert_eq!(readings(&site), together);
+    }
+}
+
+#[test]
+fn the_replace_setting_overrules_the_guess() {
+    for (replace, second, left) in [(true, "C,2021,5", "C,2021,5"), (false, "A,2020,60", "A,2020,60 B,2020,70")] {
+        let site = site(&format!("[input]\nreplace = {replace}"));
+        deliver(&site, "latest.csv", survey("A,2020,60 B,2020,70"));
+        deliver(&site, "latest.csv", survey(second));
+        assert_eq!(readings(&site), left);
+    }
+}
+
+#[test]
+fn an_unreadable_version_changes_nothing_and_is_reported_while_it_lies_there() {
+    let site = site("");
+    let failing = || query(&site, "SELECT source FROM failures");
+    deliver(&site, "survey.csv", survey("A,2020,60"));
+    deliver(&site, "survey.csv", survey("A,2020,99 \"B,2020,70 C,2020,80"));
+    take(&site);
+    assert_eq!((readings(&site), failing(), imports(&site).len()), ("A,2020,60".into(), vec!["survey.csv".into()], 2));
+    assert!(site.ok(&["status"]).contains("quote opened on line 3"));
+    fs::remove_file(site.path("inbox/survey.csv")).unwrap();
+    take(&site);
+    assert_eq!((readings(&site), failing()), ("A,2020,60".into(), vec![]));
+}
+
+#[test]
+fn temporary_files_are_passed_over() {
+    let site = site("");
+    for name in ["a.csv.part", "~$a.xlsx", ".a.csv", "a.csv~", "a.TMP", "README.txt"] {
+        put(&site, name, survey("A,2020,60"));
+    }
+    take(&site);
+    assert_eq!(imports(&site), [""; 0]);
+}
+
+#[test]
+fn new_settings_read_a_file_again_in_its_old_place() {
+    let site = site("[columns]\npci = \"left\"");
+    put(&site, "survey.csv", "section_id,date,left,right\nA,2020,60,61\nB,2020,70,71\nC,2020,80,\n");
+    deliver(&site, "fix.csv", survey("A,2020,99"));
+    site.write("pavecast.toml", format!("{PCI}[columns]\npci = \"right\""));
+    take(&site);
+    assert_eq!(readings(&site), "A,2020,99 B,2020,71");
+}
+
+#[test]
+fn stored_readings_are_never_taken_for_another_index() {
+    let site = Site::new("[condition]\nindex = \"iri_m_km\"");
+    deliver(&site, "survey.csv", "section_id,date,iri_m_km\nA,2020,2\n");
+    fs::remove_file(site.path("inbox/survey.csv")).unwrap();
+    for (index, expected) in [("pci", ""), ("iri_in_mi", "A,2020,126.72"), ("iri_m_km", "A,2020,2")] {
+        site.write("pavecast.toml", format!("[condition]\nindex = \"{index}\""));
+        take(&site);
+        assert_eq!(readings(&site), expected);
+    }
+}
+
+#[test]
+fn a_retracted_file_stays_out_until_it_changes() {
+    let site = site("");
+    put(&site, "survey.csv", survey("A,2020,60"));
+    deliver(&site, "bad.csv", survey("A,2020,6 B,2020,7"));
+    site.ok(&["retract", "inbox/bad.csv"]);
+    site.write("pavecast.toml", format!("{PCI}[input]\nmissing = [-1]"));
+    deliver(&site, "bad again.csv", survey("A,2020,6 B,2020,7"));
+    assert_eq!(readings(&site), "A,2020,60");
+    site.ok(&["retract", "bad.csv", "--undo"]);
+    assert_eq!(readings(&site), "A,2020,6 B,2020,7");
+    site.ok(&["retract", "bad.csv"]);
+    deliver(&site, "bad.csv", survey("B,2020,7 C,2020,8"));
+    assert_eq!(readings(&site), "A,2020,60 B,2020,7 C,2020,8");
+    assert!(site.fails(&["retract", "other.csv"]).contains("nothing was taken in as"));
+}
