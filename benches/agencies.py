@@ -19,7 +19,7 @@ from datetime import datetime
 from pathlib import Path
 from statistics import fmean
 
-import openpyxl
+import openpyxl  # type: ignore[import-untyped]
 from common import ROOT, pavecast, print_table
 
 Key = tuple[str, str]
@@ -102,7 +102,7 @@ def utah(folder: Path, out: Reading) -> None:
     for cells in body:
         section = f"{cells[1]}-{cells[2]:.4f}"
         out.sections.add(section)
-        for name, count in zip(map(str, header), cells, strict=True):
+        for name, count in zip(map(str, header), cells, strict=False):
             if name.startswith("AADT") and count:
                 out.traffic[section, july(name[4:])] = float(str(count))
 

@@ -83,7 +83,7 @@ fn is_own(config: &Config, path: &Path) -> bool {
 }
 
 /// A file is known by its path within the inbox.
-fn source_name(config: &Config, path: &Path) -> String {
+pub(super) fn source_name(config: &Config, path: &Path) -> String {
     path.strip_prefix(&config.inbox).unwrap_or(path).to_string_lossy().into_owned()
 }
 

@@ -3,7 +3,8 @@
 use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, BufReader, Read, Seek};
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::Once;
 
 use calamine::{Data, Reader, Sheet, SheetType, SheetVisible, Xls, Xlsx};
 
@@ -32,14 +33,31 @@ pub fn read(file: &mut File, kind: Kind, wanted: Option<&str>) -> Result<Documen
     if file.metadata()?.len() > WORKBOOK_BYTES {
         return refuse(format!("it is over the limit of {} for a workbook; save it as CSV", mebibytes(WORKBOOK_BYTES)));
     }
-    // The parser indexes by offsets that a damaged file gives it.
-    let tables = catch_unwind(AssertUnwindSafe(|| match kind {
+    let tables = contained(|| match kind {
         Kind::Xlsx => read_xlsx(file, wanted),
         Kind::Xls => read_xls(file, wanted),
-    }));
-    let tables = tables.unwrap_or_else(|_| Err(damaged("its structure is broken")))?;
+    })?;
     let form = if kind == Kind::Xlsx { "xlsx workbook" } else { "xls workbook" };
     Ok(Document { form: form.into(), tables, problems: Problems::default() })
+}
+
+/// The parser indexes by offsets that the file gives it. When it panics on those, the file is
+/// at fault, and the user is told that in place of seeing a crash report.
+fn contained<T>(parse: impl FnOnce() -> Result<T, ReadError>) -> Result<T, ReadError> {
+    thread_local!(static PARSING: std::cell::Cell<bool> = const { std::cell::Cell::new(false) });
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let report = panic::take_hook();
+        panic::set_hook(Box::new(move |info| {
+            if !PARSING.get() {
+                report(info);
+            }
+        }));
+    });
+    PARSING.set(true);
+    let parsed = panic::catch_unwind(AssertUnwindSafe(parse));
+    PARSING.set(false);
+    parsed.unwrap_or_else(|_| Err(damaged("its structure is broken")))
 }
 
 fn damaged(cause: impl Display) -> ReadError {
