@@ -8,6 +8,7 @@ use serde::Serialize;
 
 use super::output::{self, Format};
 use crate::config::Config;
+use crate::domain::RelationKind;
 use crate::estimate::{Coefficient, InferredWork, Model};
 use crate::store::Store;
 
@@ -15,6 +16,7 @@ const EXAMPLES: &str = "\
 Examples:
   pavecast model                                the coefficients of the latest good cycle
   pavecast model --inferred-work --format csv   improvements that no work record explains
+  pavecast model --relations --format csv       which sections move each other's traffic
 
 `decided_by` is `data`, `prior` (the data says too little) or `constraint` (the data
 points the wrong way, and a limit holds the value).";
@@ -25,6 +27,9 @@ pub struct Args {
     /// List the work that the surveys show and no record explains
     #[arg(long)]
     inferred_work: bool,
+    /// List each section's own and cross elasticities
+    #[arg(long, conflicts_with = "inferred_work")]
+    relations: bool,
     /// How to print the result
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -35,7 +40,13 @@ pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
     for warning in &model.warnings {
         tracing::warn!("{warning}");
     }
-    if args.inferred_work { inferred_work(&model, args.format) } else { coefficients(model, args.format) }
+    if args.inferred_work {
+        inferred_work(&model, args.format)
+    } else if args.relations {
+        relations(&model, args.format)
+    } else {
+        coefficients(model, args.format)
+    }
 }
 
 fn coefficients(model: Model, format: Format) -> anyhow::Result<()> {
@@ -70,11 +81,31 @@ fn inferred_work(model: &Model, format: Format) -> anyhow::Result<()> {
     output::rows(format, &["section_id", "after", "before", "gain"], &rows)
 }
 
+#[derive(Serialize)]
+struct Related<'a> {
+    section_id: &'a str,
+    other_id: &'a str,
+    /// None for a section's effect on itself.
+    relation: Option<RelationKind>,
+    lambda_u: f64,
+    lambda_x: f64,
+}
+
+fn relations(model: &Model, format: Format) -> anyhow::Result<()> {
+    let rows = model.links.iter().map(|link| Related {
+        section_id: &model.sections[link.on].section.id,
+        other_id: &model.sections[link.of].section.id,
+        relation: link.kind,
+        lambda_u: rounded(link.lambda_u, link.lambda_u),
+        lambda_x: rounded(link.lambda_x, link.lambda_x),
+    });
+    output::rows(format, &["section_id", "other_id", "relation", "lambda_u", "lambda_x"], &rows.collect::<Vec<_>>())
+}
+
 /// The model of the latest good cycle.
 pub fn current_model(config: &Path) -> anyhow::Result<Model> {
-    let store = Store::read(&Config::load(config)?.database)?;
-    let cycle = store.current_cycle_id()?.map(|id| store.cycle(id)).transpose()?.flatten();
-    Ok(cycle.context("no cycle has succeeded yet; run `pavecast run --once` first")?.model)
+    let model = Store::read(&Config::load(config)?.database)?.current_model()?;
+    model.context("no cycle has succeeded yet; run `pavecast run --once` first")
 }
 
 /// To the decimal place of the fifth significant figure of `size`.

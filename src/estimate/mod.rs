@@ -1,14 +1,30 @@
 //! History in; coefficients, the present state and their uncertainty out.
 
+mod armax;
+mod backtest;
+mod demand;
+mod deterioration;
+mod forecast;
 mod model;
 mod settings;
+mod statistics;
+#[cfg(test)]
+mod tests;
+mod traffic;
 
+pub use backtest::{BacktestRow, backtest};
+pub use forecast::{Forecast, Spread, Uncertainty};
 pub use model::*;
 pub use settings::Settings;
 
-use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
 
+use self::demand::Demand;
+use self::deterioration::Deterioration;
 use crate::domain::{History, Period, Road, Scale, Treatment};
+
+/// The group of the coefficients that all families share.
+const NETWORK: &str = "network";
 
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
@@ -18,66 +34,57 @@ pub struct Context<'a> {
     pub settings: &'a Settings,
 }
 
+struct Families<'a> {
+    names: Vec<&'a str>,
+    /// For each road of the history, a place in `names`.
+    of_road: Vec<usize>,
+}
+
+impl<'a> Families<'a> {
+    fn new(roads: &'a [Road]) -> Self {
+        let names = Vec::from_iter(roads.iter().map(|road| road.section.family()).collect::<BTreeSet<_>>());
+        let of_road = roads.iter().map(|road| names.partition_point(|&name| name < road.section.family())).collect();
+        Self { names, of_road }
+    }
+}
+
 /// Never fails: what the data cannot decide, the priors do. Every number in the result is finite.
 pub fn estimate(history: &History, context: Context) -> Model {
-    let counted = |road: &Road| road.traffic.iter().rev().find_map(|t| t.aadt);
-    let surveyed = |road: &Road| road.condition.last().map(|r| context.scale.deterioration(r.value));
-    let mean = |values: Vec<f64>| (!values.is_empty()).then(|| values.iter().sum::<f64>() / values.len() as f64);
-    let poor = context.scale.deterioration(context.scale.poor);
-    let usual_q = mean(history.roads.iter().filter_map(counted).collect()).unwrap_or(2000.0);
-    let usual_x = mean(history.roads.iter().filter_map(surveyed).collect()).unwrap_or(poor / 2.0);
-    let k_x = poor / 22.0 * context.period.years();
-    let section = |road: &Road| {
-        let last_survey = road.condition.last().map(|r| r.date);
-        let (mut date, mut x) = (last_survey.unwrap_or(history.as_of), surveyed(road).unwrap_or(usual_x));
-        for work in road.work.iter().filter(|w| Some(w.date) > last_survey) {
-            if let Some(treatment) = context.catalogue.iter().find(|t| t.is_named(&work.treatment)) {
-                x = treatment.effect.apply(x + k_x * context.period.between(date, work.date));
-                date = work.date;
-            }
-        }
-        let q = counted(road).unwrap_or(usual_q);
+    let families = Families::new(&history.roads);
+    let volumes = traffic::volumes(&history.roads, &families, context);
+    let deterioration = Deterioration::fit(history, &families, &volumes, context);
+    let demand = Demand::fit(history, &volumes, &deterioration, context);
+
+    let in_service: Vec<usize> = (0..history.roads.len()).filter(|&i| !history.roads[i].section.retired).collect();
+    let section = |&i: &usize| {
+        let road = &history.roads[i];
         SectionModel {
             section: road.section.clone(),
-            x: (x + k_x * context.period.between(date, history.as_of)).max(0.0),
-            q,
-            g_x: 1.0,
-            k_x,
-            k_q: q,
-            capacity: road.section.capacity.unwrap_or(2.0 * q + 8000.0),
-            last_survey,
-            traffic_assumed: counted(road).is_none(),
+            q: demand.last_period(i),
+            capacity: volumes[i].capacity(road),
+            last_survey: road.condition.last().map(|reading| reading.date),
+            traffic_assumed: volumes[i].assumed,
             last_work: road.work.last().cloned(),
             ..SectionModel::default()
         }
     };
-    Model {
+    let mut model = Model {
         as_of: history.as_of,
         period: context.period,
         scale: context.scale.clone(),
-        sections: history.roads.iter().filter(|r| !r.section.retired).map(section).collect(),
+        sections: in_service.iter().map(section).collect(),
         links: Vec::new(),
-        effects: context.catalogue.iter().map(|t| t.effect).collect(),
-        coefficients: Vec::new(),
-        warnings: Vec::new(),
-        spread: Spread::default(),
+        effects: deterioration.effects(context),
+        coefficients: [deterioration.coefficients(&families, context), demand.coefficients(context)].concat(),
+        warnings: deterioration.warnings(&families, context),
+        spread: deterioration.spread(),
+    };
+    deterioration.describe(&mut model, &in_service);
+    demand.describe(&mut model, &in_service);
+    if !volumes.is_empty() && volumes.iter().all(|volume| volume.assumed) {
+        let assumed = context.settings.assumed_aadt;
+        let warning = format!("no section has a traffic count, so each is given {assumed} vehicles a day");
+        model.warnings.push(warning + " (`estimate.assumed_aadt`)");
     }
-}
-
-/// Held-out error of one method so many periods ahead of one forecast origin, in index units.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct BacktestRow {
-    pub origin: chrono::NaiveDate,
-    pub periods_ahead: usize,
-    pub forecasts: usize,
-    pub rmse: f64,
-    pub rmse_no_change: f64,
-    pub rmse_family_fit: f64,
-    /// The share of surveys inside the 90% interval.
-    pub coverage: f64,
-}
-
-/// Refits at each origin that the history allows, so it takes several times as long as `estimate`.
-pub fn backtest(_history: &History, _context: Context) -> Vec<BacktestRow> {
-    Vec::new()
+    model
 }

@@ -5,6 +5,8 @@
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
+use super::armax::Figure;
+use super::{Spread, Uncertainty};
 use crate::domain::{Effect, Period, RelationKind, Scale, Section, Work};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -23,10 +25,6 @@ pub struct Model {
     pub warnings: Vec<String>,
     pub spread: Spread,
 }
-
-/// What the intervals of all sections share.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-pub struct Spread {}
 
 /// Left alone, `x' = g_x x + lambda_q q + k_x`. Work acts on `x` at the start of a period.
 ///
@@ -54,10 +52,6 @@ pub struct SectionModel {
     pub inferred_work: Vec<InferredWork>,
     pub uncertainty: Uncertainty,
 }
-
-/// Whatever a forecast's interval needs.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-pub struct Uncertainty {}
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct InferredWork {
@@ -92,6 +86,14 @@ pub struct Coefficient {
     pub decided_by: Source,
 }
 
+impl Coefficient {
+    pub(super) fn new(equation: &str, group: &str, name: &str, figure: Figure) -> Self {
+        let Figure { value, standard_error, samples, source: decided_by } = figure;
+        let [equation, group, name] = [equation, group, name].map(String::from);
+        Self { equation, group, name, value, standard_error, samples, decided_by }
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Source {
@@ -101,24 +103,7 @@ pub enum Source {
     Constraint,
 }
 
-/// A condition in the configured index, with a 90% interval for a survey on that day.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Forecast {
-    pub condition: f64,
-    pub low: f64,
-    pub high: f64,
-}
-
 impl Model {
-    /// A section's condition on a date, if no more work is done.
-    pub fn forecast(&self, section: &SectionModel, on: NaiveDate) -> Forecast {
-        let periods = self.period.between(self.as_of, on);
-        let x = section.x + section.k_x * periods;
-        let reach = 0.05 * self.scale.span() * (1.0 + periods.abs()).sqrt();
-        let (a, b) = (self.scale.value(x - reach), self.scale.value(x + reach));
-        Forecast { condition: self.scale.value(x), low: a.min(b), high: a.max(b) }
-    }
-
     pub fn position(&self, id: &str) -> Option<usize> {
         self.sections.binary_search_by(|s| s.section.id.as_str().cmp(id)).ok()
     }

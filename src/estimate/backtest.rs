@@ -1,0 +1,117 @@
+//! Forecast error on surveys held out, beside two plain methods.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use chrono::{Months, NaiveDate};
+use serde::{Deserialize, Serialize};
+
+use super::armax::Triangle;
+use super::{Context, estimate};
+use crate::domain::{History, Period, Reading, Road, Scale};
+
+const PERIODS_AHEAD: usize = 5;
+const MOST_ORIGINS: usize = 12;
+
+/// Held-out error of one method so many periods ahead of one forecast origin, in index units.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct BacktestRow {
+    pub origin: NaiveDate,
+    pub periods_ahead: usize,
+    pub forecasts: usize,
+    pub rmse: f64,
+    pub rmse_no_change: f64,
+    pub rmse_family_fit: f64,
+    /// The share of surveys inside the 90% interval.
+    pub coverage: f64,
+}
+
+/// Refits at each origin that the history allows, so it takes several times as long as `estimate`.
+///
+/// The origins are the ends of the latest periods that hold surveys and have later ones to test.
+pub fn backtest(history: &History, context: Context) -> Vec<BacktestRow> {
+    let readings = history.roads.iter().flat_map(|road| &road.condition);
+    let surveyed: BTreeSet<i32> = readings.map(|reading| context.period.calendar_number(reading.date)).collect();
+    let testable = |&&period: &&i32| surveyed.range(period + 1..=period + PERIODS_AHEAD as i32).next().is_some();
+    let origins: Vec<i32> = surveyed.iter().rev().filter(testable).take(MOST_ORIGINS).copied().collect();
+    let origins = origins.into_iter().rev().filter_map(|period| last_day(context.period, period));
+    origins.flat_map(|origin| from_origin(history, origin, context)).collect()
+}
+
+fn last_day(period: Period, number: i32) -> Option<NaiveDate> {
+    let months = Months::new(u32::try_from(number + 1).ok()? * period.months);
+    NaiveDate::from_ymd_opt(0, 1, 1)?.checked_add_months(months)?.pred_opt()
+}
+
+fn from_origin(history: &History, origin: NaiveDate, context: Context) -> Vec<BacktestRow> {
+    let known = until(history, origin);
+    let (model, lines) = (estimate(&known, context), family_lines(&known, context));
+    let mut rows: Vec<_> =
+        (1..=PERIODS_AHEAD).map(|periods_ahead| BacktestRow { origin, periods_ahead, ..Default::default() }).collect();
+    for (road, past) in history.roads.iter().zip(&known.roads) {
+        let (Some(last), Some(place)) = (past.condition.last(), model.position(&road.section.id)) else { continue };
+        let later = road.condition[past.condition.len() - 1..].windows(2);
+        for survey in later.take_while(|pair| is_untreated(road, pair, context.scale)).map(|pair| pair[1]) {
+            let ahead = context.period.calendar_number(survey.date) - context.period.calendar_number(origin);
+            let Some(row) = rows.get_mut(ahead as usize - 1) else { break };
+            let forecast = model.forecast(&model.sections[place], survey.date);
+            let by_family = lines
+                .get(road.section.family())
+                .map_or(last.value, |line| extended(line, last.value, context.period.between(last.date, survey.date)));
+            row.forecasts += 1;
+            row.rmse += (survey.value - forecast.condition).powi(2);
+            row.rmse_no_change += (survey.value - last.value).powi(2);
+            row.rmse_family_fit +=
+                (survey.value - by_family.clamp(context.scale.lowest, context.scale.highest)).powi(2);
+            row.coverage += f64::from((forecast.low..=forecast.high).contains(&survey.value));
+        }
+    }
+    rows.retain(|row| row.forecasts > 0);
+    for row in &mut rows {
+        let count = row.forecasts as f64;
+        for squares in [&mut row.rmse, &mut row.rmse_no_change, &mut row.rmse_family_fit] {
+            *squares = (*squares / count).sqrt();
+        }
+        row.coverage /= count;
+    }
+    rows
+}
+
+/// The history as it stood on an earlier day.
+fn until(history: &History, as_of: NaiveDate) -> History {
+    let earlier = |road: &Road| Road {
+        section: road.section.clone(),
+        condition: road.condition.iter().filter(|reading| reading.date <= as_of).copied().collect(),
+        traffic: road.traffic.iter().filter(|count| count.date <= as_of).copied().collect(),
+        work: road.work.iter().filter(|work| work.date <= as_of).cloned().collect(),
+    };
+    let roads = history.roads.iter().map(earlier).collect();
+    History { as_of, roads, relations: history.relations.clone(), commitments: Vec::new() }
+}
+
+/// No work is on record between two surveys, and the road did not improve by 15% of a roughness or of any other
+/// scale's span. The rule is fixed, so that the model has no say in what it is tested on.
+fn is_untreated(road: &Road, pair: &[Reading], scale: &Scale) -> bool {
+    let gain = scale.deterioration(pair[0].value) - scale.deterioration(pair[1].value);
+    let size = if scale.per_m_km().is_some() { pair[0].value } else { scale.span() };
+    gain <= 0.15 * size + 1e-9 && !road.work.iter().any(|work| (pair[0].date..=pair[1].date).contains(&work.date))
+}
+
+/// For each family, ordinary least squares of a period's change on the value before it, over untreated steps.
+fn family_lines<'a>(history: &'a History, context: Context) -> BTreeMap<&'a str, Vec<f64>> {
+    let mut fits: BTreeMap<&str, (Triangle, usize)> = BTreeMap::new();
+    for road in &history.roads {
+        for pair in road.condition.windows(2).filter(|pair| is_untreated(road, pair, context.scale)) {
+            let (rows, steps) = fits.entry(road.section.family()).or_insert_with(|| (Triangle::new(2), 0));
+            let periods = context.period.between(pair[0].date, pair[1].date);
+            rows.add(&mut [periods, periods * pair[0].value, pair[1].value - pair[0].value], 1.0);
+            *steps += 1;
+        }
+    }
+    fits.into_iter().filter(|(_, (_, steps))| *steps >= 3).map(|(family, (rows, _))| (family, rows.solve())).collect()
+}
+
+/// Follows a family's line in steps of about a period.
+fn extended(line: &[f64], value: f64, periods: f64) -> f64 {
+    let steps = periods.round().max(1.0);
+    (0..steps as usize).fold(value, |value, _| (value + periods / steps * (line[0] + line[1] * value)).clamp(-1e9, 1e9))
+}

@@ -1,0 +1,119 @@
+//! The fit as the user sees it: per period, in index points and vehicles a day.
+
+use super::Deterioration;
+use super::law::{H, H_DOUBT, LATER_LAGS, NEW, POOR, SCATTER, SECTIONS, SURVEY_SHARE, TILT, TRAFFIC, noise};
+use super::section::MOST_GROWTH;
+use crate::estimate::armax::Figure;
+use crate::estimate::forecast::growth;
+use crate::estimate::{Coefficient, Context, Families, NETWORK};
+
+const EQUATION: &str = "deterioration";
+/// A warning names no more than this many things.
+const NAMED: usize = 8;
+
+impl Deterioration {
+    pub fn coefficients(&self, families: &Families, context: Context) -> Vec<Coefficient> {
+        let mut rows = self.of_group(None, NETWORK);
+        rows.extend(self.shared(context));
+        for (family, name) in families.names.iter().enumerate() {
+            rows.extend(self.of_group(Some(family), name));
+        }
+        for (treatment, name) in self.treatments.iter().zip(&self.state.panel.treatments) {
+            rows.extend(treatment.coefficients(name, self.state.panel.unit, context));
+        }
+        rows
+    }
+
+    fn of_group(&self, group: Option<usize>, name: &str) -> Vec<Coefficient> {
+        let (panel, fit) = (&self.state.panel, &self.state.fit);
+        let step = |p: &[f64]| growth(p[POOR] - p[NEW], panel.period);
+        let points = |p: &[f64]| step(p).1 * panel.unit;
+        // The years' doubt about the network's rate falls on both ends of the line, as the noise scale does.
+        let (doubt, tilt) = (self.state.years.rate_variance.sqrt(), fit.values(None)[TILT]);
+        let widened = |figure: Figure, by: f64| Figure { standard_error: figure.standard_error.hypot(by), ..figure };
+        let g_x = widened(fit.figure(group, &[POOR], |p| step(p).0), 2.0 * tilt * doubt * panel.period);
+        let k_x = fit.figure(group, &[NEW], |p| p[NEW] * points(p));
+        let figures = [
+            ("g_x", g_x),
+            ("lambda_q", fit.figure(group, &[TRAFFIC], |p| p[TRAFFIC] * points(p) / panel.load_unit)),
+            ("k_x", widened(k_x, (1.0 - tilt) * doubt * points(fit.values(group)))),
+            ("survey_sd", fit.figure(group, &[SCATTER, SURVEY_SHARE], |p| noise(p).1.sqrt() * panel.unit)),
+            (
+                "process_sd",
+                fit.figure(group, &[SCATTER, SURVEY_SHARE], |p| (noise(p).0 * panel.period).sqrt() * panel.unit),
+            ),
+        ];
+        figures.map(|(what, figure)| Coefficient::new(EQUATION, name, what, figure)).into()
+    }
+
+    fn shared(&self, context: Context) -> Vec<Coefficient> {
+        let (panel, fit) = (&self.state.panel, &self.state.fit);
+        let row = |name: &str, figure| Coefficient::new(EQUATION, NETWORK, name, figure);
+        let lag = |lag: usize| match lag {
+            1 => fit.figure(None, &[SURVEY_SHARE], |p| theta_1(p, panel.period)),
+            _ => fit.figure(None, &[LATER_LAGS + lag - 2], |p| p[LATER_LAGS + lag - 2]),
+        };
+        let mut rows: Vec<_> =
+            (1..=context.settings.moving_average_order).map(|j| row(&format!("theta_{j}"), lag(j))).collect();
+
+        let jobs = panel.series.iter().flat_map(|series| (1..series.surveys.len()).flat_map(|i| series.jobs_up_to(i)));
+        let samples = jobs.filter(|job| job.intensity.is_some()).count();
+        let h = fit.figure(None, &[H], |p| p[H]);
+        let standard_error = if samples == 0 { H_DOUBT } else { h.standard_error };
+        rows.push(row("h", Figure { samples, standard_error, ..h }));
+        rows.push(row("noise_tilt", fit.figure(None, &[TILT], |p| p[TILT])));
+        // The square root has no slope at 0, so its error is the reach of one standard error of the variance.
+        let variance = fit.figure(None, &[SECTIONS], |p| p[SECTIONS]);
+        let [value, upper] = [0.0, variance.standard_error]
+            .map(|added| (variance.value.max(0.0) + added).sqrt() * panel.period * panel.unit);
+        rows.push(row("section_sd", Figure { value, standard_error: upper - value, ..variance }));
+        rows
+    }
+
+    pub fn warnings(&self, families: &Families, context: Context) -> Vec<String> {
+        let too_fast = |family: &usize| {
+            let p = self.state.fit.values(Some(*family));
+            p[POOR] - p[NEW] > MOST_GROWTH.ln()
+        };
+        let explosive: Vec<&str> = (0..families.names.len()).filter(too_fast).map(|f| families.names[f]).collect();
+        let unknown: Vec<&str> =
+            self.state.panel.treatments[context.catalogue.len()..].iter().map(String::as_str).collect();
+        let mut warnings = Vec::new();
+        if self.state.fit.figure(None, &[], |_| 0.0).samples == 0 {
+            let life = context.settings.life_years;
+            warnings.push(format!(
+                "no section has two surveys without work between them, so the rate of deterioration is the \
+                 prior: new to poor in about {life} years (`estimate.life_years`)"
+            ));
+        }
+        if !explosive.is_empty() {
+            let (names, percent) = (listed(&explosive), 100.0 * (MOST_GROWTH - 1.0));
+            warnings.push(format!(
+                "the fit for {names} is unstable over a long plan, so its growth is held to {percent:.0}% a year"
+            ));
+        }
+        if !unknown.is_empty() {
+            warnings.push(format!(
+                "work records name treatments that are not in the catalogue ({}); their effects come from the \
+                 surveys, and the plan cannot choose them",
+                listed(&unknown)
+            ));
+        }
+        warnings
+    }
+}
+
+fn listed(names: &[&str]) -> String {
+    let rest = names.len().saturating_sub(NAMED);
+    let shown = names[..names.len() - rest].join(", ");
+    if rest > 0 { format!("{shown} and {rest} more") } else { shown }
+}
+
+/// The lag-1 coefficient for surveys one period apart: the invertible moving average with the same
+/// autocorrelation as the process and survey noise together.
+fn theta_1(p: &[f64], period: f64) -> f64 {
+    let (process, survey, [persistence, ..]) = noise(p);
+    let (g, gain) = growth(p[POOR] - p[NEW], period);
+    let correlation = -g * survey / (process * gain * (g + 1.0) / 2.0 + (1.0 + g * g) * survey);
+    persistence + 2.0 * correlation / (1.0 + (1.0 - 4.0 * correlation * correlation).max(0.0).sqrt())
+}

@@ -1,0 +1,125 @@
+//! The deterioration equation: its fit, and each section's state under it.
+
+mod coefficients;
+mod effects;
+mod intervals;
+mod jumps;
+mod law;
+mod panel;
+mod section;
+mod track;
+mod years;
+
+pub use track::Track;
+
+use rayon::prelude::*;
+
+use self::effects::{Action, Treatment};
+use self::jumps::Judge;
+use self::law::Law;
+use self::panel::{Panel, Series};
+use self::years::Years;
+use super::armax::{Equation, Fit, Innovation};
+use super::traffic::Volume;
+use super::{Context, Families};
+use crate::domain::{Effect, History};
+
+const MAX_ITERATIONS: usize = 16;
+/// The verdicts stand after this many iterations, so that borderline surveys cannot keep the fit from settling.
+const REVIEWS: usize = 6;
+
+/// The data, and all that is believed about it at one iteration.
+struct State {
+    panel: Panel,
+    fit: Fit,
+    years: Years,
+    actions: Vec<Action>,
+}
+
+impl State {
+    fn law(&self, series: &Series) -> Law<'_> {
+        Law::new(self.fit.values(Some(series.family)), &self.panel, &self.years, &self.actions)
+    }
+
+    /// Gives each survey its verdict, and returns a judge who has learnt from them.
+    fn review(&mut self, judge: &Judge) -> Judge {
+        let all = self.panel.series.par_iter().with_min_len(1024);
+        let reviews: Vec<_> = all.map(|series| judge.review(&self.law(series), series)).collect();
+        for (series, review) in self.panel.series.iter_mut().zip(&reviews) {
+            for (survey, &verdict) in series.surveys.iter_mut().skip(1).zip(&review.verdicts) {
+                (survey.verdict, survey.informative) = verdict;
+            }
+        }
+        Judge::learnt_from(&reviews)
+    }
+}
+
+/// The steps that tell the rate of deterioration.
+struct Surveys<'a>(&'a Panel, &'a Years, &'a [Action]);
+
+impl Equation for Surveys<'_> {
+    fn series(&self) -> usize {
+        self.0.series.len()
+    }
+
+    fn group(&self, series: usize) -> usize {
+        self.0.series[series].family
+    }
+
+    fn innovations(&self, series: usize, parameters: &[f64], out: &mut Vec<Innovation>) {
+        let Self(panel, years, actions) = *self;
+        let series = &panel.series[series];
+        Law::new(parameters, panel, years, actions).walk(series, |i, predicted, _| {
+            let survey = &series.surveys[i];
+            if survey.informative {
+                let weight = survey.weight / years.design_effect;
+                out.push(Innovation { error: predicted.error, variance: predicted.variance, weight });
+            }
+        });
+    }
+}
+
+pub struct Deterioration {
+    state: State,
+    judge: Judge,
+    treatments: Vec<Treatment>,
+}
+
+impl Deterioration {
+    pub fn fit(history: &History, families: &Families, volumes: &[Volume], context: Context) -> Self {
+        let panel = Panel::new(history, families, volumes, context);
+        let (parameters, between) = law::priors(&panel, context);
+        let mut treatments = effects::priors(&panel, context);
+        let mut state = State {
+            fit: Fit::new(parameters, families.names.len(), &between),
+            years: Years::none(panel.years),
+            actions: treatments.iter().map(Treatment::action).collect(),
+            panel,
+        };
+        let mut judge = Judge::default();
+        for iteration in 0..MAX_ITERATIONS {
+            if iteration < REVIEWS {
+                judge = state.review(&judge);
+            }
+            // Under the rough starting values, the years would take the blame for the law's own misfit.
+            if iteration >= 2 {
+                state.years = Years::refit(&state, context.settings);
+            }
+            let effects_settled = effects::refit(&mut treatments, &mut state);
+            let settled = state.fit.step(&Surveys(&state.panel, &state.years, &state.actions));
+
+            // Rare treatments that only come together can trade their credit for ever.
+            if settled && iteration >= if effects_settled { 3 } else { 2 * REVIEWS } {
+                break;
+            }
+        }
+        judge = state.review(&judge);
+
+        Self { state, judge, treatments }
+    }
+
+    /// For the treatments of the catalogue.
+    pub fn effects(&self, context: Context) -> Vec<Effect> {
+        self.treatments[..context.catalogue.len()].iter().map(|t| t.effect(self.state.panel.unit)).collect()
+    }
+}

@@ -1,0 +1,211 @@
+//! The surveys and work of every section, in the estimator's units.
+//!
+//! Deterioration is 0 when new and 1 where poor begins. Time is in years from the planning date.
+
+use std::collections::HashMap;
+
+use chrono::{Datelike, NaiveDate};
+
+use crate::domain::{History, Road, Work, years_between};
+use crate::estimate::statistics::{effective_scale, mean, moments, quantile};
+use crate::estimate::traffic::Volume;
+use crate::estimate::{Context, Families};
+
+/// Surveys older than this many years share one year effect.
+const YEARS_APART: i32 = 50;
+
+/// What a survey is taken to show.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Verdict {
+    Ordinary,
+    /// A bad reading, which the next survey contradicts.
+    Outlier,
+    /// An improvement that only work explains, though none is on record.
+    Work,
+}
+
+#[derive(Debug, Clone)]
+pub struct Survey {
+    pub date: NaiveDate,
+    pub time: f64,
+    pub x: f64,
+    /// Years since the panel's first.
+    pub year: usize,
+    /// Traffic since the survey before, in multiples of the panel's `load_unit`.
+    pub load: f64,
+    pub weight: f64,
+    /// How many of the section's jobs come before it.
+    pub jobs_before: usize,
+    pub verdict: Verdict,
+    /// Whether the step that it ends tells the rate of deterioration.
+    pub informative: bool,
+}
+
+/// Work on record.
+#[derive(Debug, Clone)]
+pub struct Job {
+    pub date: NaiveDate,
+    pub time: f64,
+    /// A place in the panel's `treatments`. None only for an unknown name that comes with an intensity.
+    pub treatment: Option<usize>,
+    pub intensity: Option<f64>,
+}
+
+pub struct Series {
+    pub family: usize,
+    pub surveys: Vec<Survey>,
+    pub jobs: Vec<Job>,
+    /// The latest traffic.
+    pub load: f64,
+    pub load_per_vehicle: f64,
+}
+
+impl Series {
+    /// The jobs between survey `i` and the one before. One past the last survey, those since.
+    pub fn jobs_up_to(&self, i: usize) -> &[Job] {
+        let first = i.checked_sub(1).map_or(0, |before| self.surveys[before].jobs_before);
+        &self.jobs[first..self.surveys.get(i).map_or(self.jobs.len(), |survey| survey.jobs_before)]
+    }
+
+    /// A record often has only a year for its date. If the step that holds it shows no gain, and the step
+    /// across a nearby survey shows one without a record, the work was done on that side of the survey.
+    fn align_jobs(&mut self, clear_gain: f64) {
+        for i in 1..self.surveys.len() {
+            let gain = |i: usize| self.surveys.get(i).map(|survey| self.surveys[i - 1].x - survey.x);
+            let (before, after) = (gain(i).unwrap_or_default(), gain(i + 1).unwrap_or_default());
+            let (earlier, later) = (self.jobs_up_to(i), self.jobs_up_to(i + 1));
+            let Survey { date, time, jobs_before, .. } = self.surveys[i];
+            let near = |jobs: &[Job]| jobs.iter().filter(|job| job.date.year() == date.year()).count();
+            let (moved, now_before) = if earlier.is_empty() && before > clear_gain && after < clear_gain / 2.0 {
+                (jobs_before..jobs_before + near(later), jobs_before + near(later))
+            } else if later.is_empty() && after > clear_gain && before < clear_gain / 2.0 {
+                (jobs_before - near(earlier)..jobs_before, jobs_before - near(earlier))
+            } else {
+                continue;
+            };
+            self.jobs[moved].iter_mut().for_each(|job| (job.date, job.time) = (date, time));
+            self.surveys[i].jobs_before = now_before;
+        }
+    }
+}
+
+pub struct Panel {
+    /// One for each road of the history.
+    pub series: Vec<Series>,
+    /// The catalogue's names, then the other names on record.
+    pub treatments: Vec<String>,
+    /// Index points from new to poor.
+    pub unit: f64,
+    /// The vehicles a day of a busy section.
+    pub load_unit: f64,
+    /// The worst deterioration that the scale can show.
+    pub limit: f64,
+    /// The length of a period in years.
+    pub period: f64,
+    pub first_year: i32,
+    pub years: usize,
+    /// The mean and variance of each family's first surveys.
+    pub first_surveys: Vec<Option<(f64, f64)>>,
+    /// The typical yearly change and the scatter of changes, to start the iteration from.
+    pub rough: Option<(f64, f64)>,
+}
+
+impl Panel {
+    pub fn new(history: &History, families: &Families, volumes: &[Volume], context: Context) -> Self {
+        let scale = context.scale;
+        let unit = scale.deterioration(scale.poor).max(0.1 * scale.span());
+        let dates = || history.roads.iter().flat_map(|road| &road.condition).map(|reading| reading.date);
+        let newest = dates().max().unwrap_or(history.as_of);
+        let first_year = dates().min().unwrap_or(newest).year().max(newest.year() - YEARS_APART);
+        let mut loads: Vec<f64> = volumes.iter().map(|volume| volume.usual() * volume.wear).collect();
+        let mut panel = Self {
+            series: Vec::new(),
+            treatments: context.catalogue.iter().map(|treatment| treatment.name.clone()).collect(),
+            unit,
+            load_unit: quantile(&mut loads, 0.9).unwrap_or(1.0),
+            limit: scale.deterioration(scale.lowest).max(scale.deterioration(scale.highest)) / unit,
+            period: context.period.years(),
+            first_year,
+            years: (newest.year() - first_year + 1) as usize,
+            first_surveys: Vec::new(),
+            rough: None,
+        };
+        let mut names = HashMap::new();
+        for ((road, volume), &family) in history.roads.iter().zip(volumes).zip(&families.of_road) {
+            let jobs = road.work.iter().map(|work| panel.job(work, history.as_of, &mut names, context)).collect();
+            let surveys = panel.surveys(road, volume, [history.as_of, newest], context);
+            let load_per_vehicle = volume.wear / panel.load_unit;
+            let load = volume.latest() * load_per_vehicle;
+            panel.series.push(Series { family, surveys, jobs, load, load_per_vehicle });
+        }
+        panel.summarise(families.names.len());
+        panel
+    }
+
+    pub fn year_of(&self, date: NaiveDate) -> usize {
+        ((date.year() - self.first_year).max(0) as usize).min(self.years - 1)
+    }
+
+    fn surveys(&self, road: &Road, volume: &Volume, [as_of, newest]: [NaiveDate; 2], context: Context) -> Vec<Survey> {
+        let survey = |i: usize| {
+            let date = road.condition[i].date;
+            Survey {
+                date,
+                time: years_between(as_of, date),
+                x: context.scale.deterioration(road.condition[i].value) / self.unit,
+                year: self.year_of(date),
+                load: volume.between(road.condition[i.saturating_sub(1)].date, date) * volume.wear / self.load_unit,
+                weight: context.settings.weight(years_between(date, newest)),
+                // A survey on the day of the work shows the road before it.
+                jobs_before: road.work.partition_point(|work| work.date < date),
+                verdict: Verdict::Ordinary,
+                informative: false,
+            }
+        };
+        (0..road.condition.len()).map(survey).collect()
+    }
+
+    fn job(&mut self, work: &Work, as_of: NaiveDate, names: &mut HashMap<String, usize>, context: Context) -> Job {
+        let known = context.catalogue.iter().position(|treatment| treatment.is_named(&work.treatment));
+        let other = || {
+            *names.entry(work.treatment.trim().to_lowercase()).or_insert_with(|| {
+                self.treatments.push(work.treatment.trim().into());
+                self.treatments.len() - 1
+            })
+        };
+        Job {
+            treatment: known.or_else(|| work.intensity.is_none().then(other)),
+            date: work.date,
+            time: years_between(as_of, work.date),
+            intensity: work.intensity.map(|points| (points / self.unit).clamp(0.0, 10.0 * self.limit)),
+        }
+    }
+
+    fn summarise(&mut self, families: usize) {
+        let mut firsts = vec![Vec::new(); families];
+        self.series.iter().for_each(|series| firsts[series.family].extend(series.surveys.first().map(|s| s.x)));
+        self.first_surveys = firsts.iter().map(|xs| moments(xs).filter(|_| xs.len() >= 10)).collect();
+        self.rough = self.rough_steps();
+        let clear_gain = (3.0 * self.rough.map_or(0.1, |(_, scatter)| scatter)).max(0.1);
+        let scale = effective_scale(self.series.iter().flat_map(|s| s.surveys.iter().skip(1)).map(|s| s.weight));
+        for series in &mut self.series {
+            series.align_jobs(clear_gain);
+            series.surveys.iter_mut().for_each(|survey| survey.weight *= scale);
+        }
+    }
+
+    /// Unrecorded work hides among the improvements, so the scatter comes from the other side alone.
+    fn rough_steps(&self) -> Option<(f64, f64)> {
+        let pairs = self.series.iter().flat_map(|series| series.surveys.windows(2));
+        let steps: Vec<(f64, f64)> = pairs
+            .filter(|pair| pair[0].jobs_before == pair[1].jobs_before && pair[0].time < pair[1].time)
+            .map(|pair| (pair[1].x - pair[0].x, pair[1].time - pair[0].time))
+            .collect();
+        let mut rates: Vec<f64> = steps.iter().map(|(change, years)| change / years).collect();
+        let rate = quantile(&mut rates, 0.5).filter(|_| steps.len() >= 10)?.clamp(0.0, 10.0);
+        let mut rises: Vec<f64> = steps.iter().map(|(change, years)| change - rate * years).collect();
+        rises.retain(|&rise| rise >= 0.0);
+        let cap = quantile(&mut rises, 0.95)?;
+        Some((rate, mean(rises.iter().map(|rise| rise.min(cap).powi(2)))?.sqrt()))
+    }
+}

@@ -1,0 +1,158 @@
+//! A section's condition on any day, with an interval.
+
+use chrono::{Datelike, NaiveDate};
+use serde::{Deserialize, Serialize};
+
+use super::{Model, SectionModel};
+use crate::domain::{Effect, years_between};
+
+/// The 95th percentile of the standard normal distribution.
+pub const NORMAL_REACH: f64 = 1.644_853_6;
+/// The standard deviation of what planned work wins back, as a share of that gain.
+const WORK_SCATTER: f64 = 0.15;
+
+/// A condition in the configured index, with a 90% interval for a survey on that day.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Forecast {
+    pub condition: f64,
+    pub low: f64,
+    pub high: f64,
+}
+
+/// The filter's state for one section. Variances are in index points squared, where the noise scale is 1.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Uncertainty {
+    /// Oldest first.
+    pub(super) spells: Vec<Spell>,
+    /// What the moving-average term adds in the period after the last spell's date.
+    pub(super) carry: f64,
+    /// Of the section's yearly rate.
+    pub(super) rate_variance: f64,
+    /// Between the errors of its state and its rate.
+    pub(super) correlation: f64,
+    /// Of a year's deterioration.
+    pub(super) process_variance: f64,
+    pub(super) survey_variance: f64,
+}
+
+/// A time without work, and the best known state in it: at its last survey, or else at its start.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Spell {
+    pub from: NaiveDate,
+    pub date: NaiveDate,
+    pub x: f64,
+    pub variance: f64,
+}
+
+/// What the forecasts of all sections share.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Spread {
+    /// The deterioration at which the noise scale is 1, and its change from there down to 0.
+    pub(super) middle: f64,
+    pub(super) tilt: f64,
+    /// The lasting deterioration that each past year brought to the whole network, summed.
+    pub(super) shocks: Vec<(i32, f64)>,
+    /// The variance that the whole network shares: constant, for each year ahead, and for its square.
+    pub(super) common: [f64; 3],
+    /// The interval's reach to the better and the worse side, in standard deviations: near and far ahead.
+    pub(super) reach: [[f64; 2]; 2],
+}
+
+/// Noise at deterioration `x`, in multiples of `middle`, relative to the noise at the middle.
+pub fn noise_scale(tilt: f64, x: f64) -> f64 {
+    (1.0 + tilt * (x.max(0.0) - 1.0)).max(0.1)
+}
+
+/// Under `dx/dt = slope x + 1` for a time: the factor on the start, and the gain from 0.
+pub fn growth(slope: f64, time: f64) -> (f64, f64) {
+    let exponent = (slope * time).min(20.0);
+    let rise = exponent.exp_m1();
+    (1.0 + rise, if exponent == 0.0 { time } else { rise / slope })
+}
+
+impl Spread {
+    fn scale(&self, x: f64) -> f64 {
+        if self.middle > 0.0 { noise_scale(self.tilt, x / self.middle) } else { 1.0 }
+    }
+
+    fn shock(&self, by: NaiveDate) -> f64 {
+        let place = self.shocks.partition_point(|&(year, _)| year <= by.year());
+        self.shocks.get(place.saturating_sub(1)).map_or(0.0, |&(_, shock)| shock)
+    }
+}
+
+impl Model {
+    /// A section's condition on a date, if no more work is done.
+    pub fn forecast(&self, section: &SectionModel, on: NaiveDate) -> Forecast {
+        self.forecast_with_work(section, &[], on)
+    }
+
+    /// The same after some planned work, sorted by date. Work on or after the day itself is ignored.
+    pub fn forecast_with_work(&self, section: &SectionModel, work: &[(NaiveDate, Effect)], on: NaiveDate) -> Forecast {
+        let work = &work[..work.partition_point(|&(date, _)| date < on)];
+        let mut spell = self.spell(section, work.first().map_or(on, |&(date, _)| date));
+        for &(date, effect) in work {
+            let before = self.on_scale(self.mean(section, spell, date));
+            let x = effect.apply(before);
+            let kept = effect.keep.powi(2) * self.variance(section, spell, date, before);
+            spell = Spell { from: date, date, x, variance: kept + (WORK_SCATTER * (before - x)).powi(2) };
+        }
+        let (spread, x) = (&self.spread, self.mean(section, spell, on));
+        let (years, scale) = (years_between(spell.date, on).abs(), spread.scale(self.on_scale(x)));
+        let own =
+            self.variance(section, spell, on, self.on_scale(x)) + section.uncertainty.survey_variance * scale * scale;
+        let common = (spread.common[0] + spread.common[1] * years + spread.common[2] * years * years).max(0.0);
+
+        let far = ((years - 1.0) / 2.0).clamp(0.0, 1.0);
+        let [better, worse] = [0, 1].map(|side| {
+            let reach = (1.0 - far) * spread.reach[0][side] + far * spread.reach[1][side];
+            (reach.powi(2) * own + (NORMAL_REACH * scale).powi(2) * common).sqrt()
+        });
+        let (a, b) = (self.scale.value(x - better), self.scale.value(x + worse));
+        Forecast { condition: self.scale.value(x), low: a.min(b), high: a.max(b) }
+    }
+
+    /// The deterioration to expect on the planning date.
+    pub(super) fn present(&self, section: &SectionModel) -> f64 {
+        self.on_scale(self.mean(section, self.spell(section, self.as_of), self.as_of)).max(0.0)
+    }
+
+    fn on_scale(&self, x: f64) -> f64 {
+        self.scale.deterioration(self.scale.value(x))
+    }
+
+    fn spell(&self, section: &SectionModel, on: NaiveDate) -> Spell {
+        let spells = &section.uncertainty.spells;
+        let present = Spell { from: self.as_of, date: self.as_of, x: section.x, variance: 0.0 };
+        spells.iter().rfind(|spell| spell.from <= on).or(spells.first()).copied().unwrap_or(present)
+    }
+
+    /// It runs on past the end of the scale, so that the interval of a failed road closes there too.
+    fn mean(&self, section: &SectionModel, spell: Spell, on: NaiveDate) -> f64 {
+        let periods = self.period.between(spell.date, on);
+        let slope = slope(section);
+        let (decay, gain) = growth(slope, periods);
+        let rate = (section.k_x + section.lambda_q * section.q) / growth(slope, 1.0).1;
+        let is_last = section.uncertainty.spells.last() == Some(&spell);
+        let carry = if is_last { section.uncertainty.carry * periods.clamp(0.0, 1.0) } else { 0.0 };
+        let shock = (self.spread.shock(on) - self.spread.shock(spell.date)) * self.spread.scale(spell.x);
+        // Decay that slows has a ceiling, past which the section's own law would heal it.
+        let ceiling = if slope < 0.0 { -rate / slope } else { f64::MAX };
+        let x = (decay * spell.x + gain * rate + carry + shock).min(ceiling);
+        if periods < 0.0 { x.clamp(spell.x.min(0.0), spell.x) } else { x.max(spell.x) }
+    }
+
+    /// Of the true deterioration, where `x` is expected.
+    fn variance(&self, section: &SectionModel, spell: Spell, on: NaiveDate, x: f64) -> f64 {
+        let (own, scale) = (&section.uncertainty, self.spread.scale((spell.x + x) / 2.0));
+        let (decay, gain) = growth(slope(section) / self.period.years(), years_between(spell.date, on).abs());
+        let (of_state, of_rate) = (decay * spell.variance.sqrt(), gain * scale * own.rate_variance.sqrt());
+        let inherited = of_state.powi(2) + 2.0 * own.correlation * of_state * of_rate + of_rate.powi(2);
+        inherited.max(0.0) + own.process_variance * scale * scale * gain * (decay + 1.0) / 2.0
+    }
+}
+
+/// The continuous rate of growth in a period.
+fn slope(section: &SectionModel) -> f64 {
+    section.g_x.max(1e-12).ln()
+}

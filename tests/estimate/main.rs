@@ -1,0 +1,75 @@
+//! `forecast`, `model` and `backtest`, through the binary.
+
+#[path = "../common/mod.rs"]
+mod common;
+
+use std::fmt::Write;
+
+use common::Site;
+use serde_json::Value;
+
+/// Thirty roads lose 3 points a year from 2010 to 2018. Road `07` is rebuilt without a record in 2014,
+/// and `29` has no length.
+fn surveyed() -> Site {
+    let site = Site::new("[condition]\nindex = \"pci\"\n[plan]\nhorizon = 3\n");
+    let mut rows = String::from("section_id,date,pci,length_km,from_node,to_node\n");
+    for (road, age) in (0..30).flat_map(|road| (0..9).map(move |age| (road, age))) {
+        let pci = if road == 7 && age > 4 { 112 - 3 * age } else { 90 - road - 3 * age };
+        let length = if road == 29 { "" } else { "0.5" };
+        writeln!(rows, "{road:02},{},{pci},{length},n{road},n{}", 2010 + age, road + 1).unwrap();
+    }
+    site.write("inbox/surveys.csv", rows);
+    site
+}
+
+fn number(row: &Value, field: &str) -> f64 {
+    row[field].as_f64().unwrap()
+}
+
+#[test]
+fn a_forecast_covers_every_section_and_uses_nothing_after_its_cycle() {
+    let site = surveyed();
+    site.write("inbox/later.csv", "section_id,date,pci\n29,2019,99\n");
+    assert!(site.fails(&["forecast", "--on", "2020-07-01"]).contains("run"));
+    site.ok(&["run", "--once", "--as-of", "2018-12-31"]);
+    for (day, expected) in [("2021-07-01", 28.0), ("2012-07-01", 55.0)] {
+        let rows = site.json(&["forecast", "--on", day]);
+        let row = &rows[29];
+        assert_eq!((rows.as_array().unwrap().len(), row["section_id"].as_str()), (30, Some("29")));
+        assert!((number(row, "condition") - expected).abs() < 0.1, "{row}");
+        assert!(number(row, "low") < expected && expected < number(row, "high"), "{row}");
+    }
+    assert!(site.fails(&["forecast", "--on", "soon"]).contains("--on"));
+}
+
+#[test]
+fn the_model_names_its_sources_the_inferred_work_and_the_relations() {
+    let site = surveyed();
+    site.ok(&["run", "--once", "--as-of", "2018-12-31"]);
+    let coefficients = site.json(&["model"]);
+    let named = |name: &str| coefficients.as_array().unwrap().iter().find(|row| row["name"] == name).unwrap();
+    assert!((number(named("g_x"), "value") - 1.0).abs() < 0.002);
+    // Eight steps a road, less the one that holds the work.
+    assert_eq!((&named("g_x")["decided_by"], &named("g_x")["samples"]), (&"data".into(), &239.into()));
+    assert_eq!(named("lambda_q")["decided_by"], "prior");
+
+    let inferred = site.json(&["model", "--inferred-work"]);
+    assert_eq!((inferred.as_array().unwrap().len(), inferred[0]["before"].as_str()), (1, Some("2015-07-01")));
+    assert!((number(&inferred[0], "gain") - 29.0).abs() < 0.1);
+    assert_eq!(site.ok(&["model", "--relations", "--format", "csv"]).matches("complement").count(), 2 * 29);
+}
+
+#[test]
+fn a_backtest_scores_each_origin_beside_the_plain_methods() {
+    let site = surveyed();
+    site.ok(&["run", "--once", "--as-of", "2018-12-31"]);
+    let rows = site.json(&["backtest"]);
+    let from_2013: Vec<_> = rows.as_array().unwrap().iter().filter(|row| row["origin"] == "2013-12-31").collect();
+    assert_eq!(from_2013.len(), 5);
+    for (ahead, row) in (1..).zip(from_2013) {
+        assert_eq!(row["forecasts"], if ahead == 1 { 30 } else { 29 });
+        assert_eq!(number(row, "rmse_no_change"), f64::from(3 * ahead));
+        assert!(number(row, "rmse") < 0.1 && number(row, "rmse_family_fit") < 0.1, "{row}");
+    }
+    assert!(site.fails(&["backtest", "--as-of", "2010-12-31"]).contains("nothing can be held out"));
+}
