@@ -166,19 +166,52 @@ fn default_settings(scale: &Scale) -> Vec<TreatmentSettings> {
         ("mill and overlay", 130_000.0, 0.35, 10.0, "rehabilitation"),
         ("reconstruction", 950_000.0, 0.80, 15.0, "reconstruction"),
     ];
-    let entry = |(k, ((name, cost, taken, years, category), [effect, from, to])): (
-        usize,
-        ((&str, f64, f64, f64, &str), [f64; 3]),
-    )| TreatmentSettings {
-        name: name.into(),
-        cost_per_lane_mi: Some(cost),
-        gain: (k < GAINS).then_some(effect),
-        reset_to: (k >= GAINS).then_some(effect),
-        capacity_taken: Some(taken),
-        eligible: Some([from, to]),
-        min_years: Some(years),
-        category: Some(category.into()),
-        ..TreatmentSettings::default()
+    let points = default_points(scale);
+    let entry = |k: usize| {
+        let ((name, cost, taken, years, category), [effect, from, to]) = (rows[k], points[k]);
+        TreatmentSettings {
+            name: name.into(),
+            cost_per_lane_mi: Some(cost),
+            gain: (k < GAINS).then_some(effect),
+            reset_to: (k >= GAINS).then_some(effect),
+            capacity_taken: Some(taken),
+            eligible: Some([from, to]),
+            min_years: Some(years),
+            category: Some(category.into()),
+            ..TreatmentSettings::default()
+        }
     };
-    rows.into_iter().zip(default_points(scale)).enumerate().map(entry).collect()
+    (0..rows.len()).map(entry).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_default_catalogue_can_mend_a_road_in_any_worn_condition_on_any_scale() {
+        let own = Scale { name: "rating".into(), ..Scale::built_in("paser").unwrap() };
+        let built_in = ["pci", "iri_m_km", "iri_in_mi", "psr", "paser"].map(|name| Scale::built_in(name).unwrap());
+        for scale in built_in.iter().chain([&own]) {
+            let treatments = catalogue(&[], scale).unwrap();
+            for x in (25..=120).map(|percent| f64::from(percent) / 100.0 * scale.span()) {
+                let helps = |t: &Treatment| t.suits_condition(x) && t.effect.apply(x) < x;
+                assert!(treatments.iter().any(helps), "{} at {x}", scale.name);
+            }
+        }
+    }
+
+    #[test]
+    fn settings_in_index_units_become_deterioration() {
+        let settings = TreatmentSettings {
+            name: "Overlay".into(),
+            cost_per_lane_mi: Some(1_609.344),
+            reset_to: Some(95.0),
+            eligible: Some([20.0, 60.0]),
+            ..TreatmentSettings::default()
+        };
+        let overlay = &catalogue(&[settings], &Scale::built_in("pci").unwrap()).unwrap()[0];
+        assert!((overlay.cost_per_lane_km - 1_000.0).abs() < 1e-9);
+        assert_eq!((overlay.eligible, overlay.effect.apply(70.0), overlay.effect.apply(2.0)), ([40.0, 80.0], 5.0, 2.0));
+    }
 }

@@ -86,7 +86,6 @@ fn facility(network: &Network, n: usize, tail: &Values, idle: &Path) -> Facility
         m: site.floor.square + site.floor.linear / span,
         l,
         s,
-        ..Facility::default()
     }
 }
 
