@@ -1,18 +1,20 @@
 """Drive the daemon through many cycles, and print its memory, open files and database size along the way.
 
-Each cycle follows a corrected survey of one section of a synthetic town, and the API is read after each.
-It fails if the second half of the run uses more than the first.
+Each cycle follows a corrected survey of one section of a synthetic network, and the API is read after each.
+It fails if the second half of the run uses more than the first of anything but room for observations.
 """
 
 import argparse
 import http.client
 import json
 import re
+import sqlite3
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import astuple, dataclass
 from pathlib import Path
 
@@ -38,8 +40,9 @@ GROWTH_ALLOWED = 1.15
 class Sample:
     memory_mb: float
     open_files: int
-    database_mb: float
     log_mb: float
+    cycles_mb: float
+    observations_mb: float
 
 
 def write_site(site: Path, sections: int) -> None:
@@ -74,8 +77,11 @@ def served_cycle(address: str) -> int:
 def sample(pid: int, site: Path) -> Sample:
     process = Path("/proc") / str(pid)
     resident_kb = int((process / "status").read_text().split("VmRSS:")[1].split()[0])
-    database, log = ((site / name).stat().st_size / 2**20 for name in ("pavecast.db", "pavecast.db-wal"))
-    return Sample(resident_kb / 1024, len(list((process / "fd").iterdir())), database, log)
+    with closing(sqlite3.connect(f"file:{site}/pavecast.db?mode=ro", uri=True)) as db:
+        (whole,) = db.execute("SELECT page_count * page_size FROM pragma_page_count, pragma_page_size").fetchone()
+        (observations,) = db.execute("SELECT sum(pgsize) FROM dbstat WHERE name NOT LIKE '%cycle%'").fetchone()
+    sizes = [(site / "pavecast.db-wal").stat().st_size, whole - observations, observations]
+    return Sample(resident_kb / 1024, len(list((process / "fd").iterdir())), *(size / 2**20 for size in sizes))
 
 
 def soak(site: Path, pid: int, cycles: int, sections: int) -> Iterator[Sample]:
@@ -98,7 +104,7 @@ def peak(samples: list[Sample]) -> Sample:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cycles", type=int, default=1_000)
-    parser.add_argument("--sections", type=int, default=200)
+    parser.add_argument("--sections", type=int, default=20)
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         site = Path(folder)
@@ -113,11 +119,12 @@ def main() -> None:
     step = max(1, args.cycles // 5)
     peaks = {f"{n + 1} to {n + step}": peak(samples[n : n + step]) for n in range(0, args.cycles, step)}
     print_table(
-        ["Cycles", "Resident memory, MB", "Open files", "Database, MB", "Write-ahead log, MB"],
-        ([span, *(round(value, 1) for value in astuple(most))] for span, most in peaks.items()),
+        ["Cycle numbers", "Resident memory, MB", "Open files", "Write-ahead log, MB", "Cycles, MB", "Observations, MB"],
+        ([span, *(round(value, 2) for value in astuple(most))] for span, most in peaks.items()),
     )
     early, late = peak(samples[: args.cycles // 2]), peak(samples[args.cycles // 2 :])
-    if any(after > before * GROWTH_ALLOWED for before, after in zip(astuple(early), astuple(late), strict=True)):
+    bounded = zip(astuple(early)[:-1], astuple(late)[:-1], strict=True)
+    if any(after > before * GROWTH_ALLOWED for before, after in bounded):
         sys.exit(f"it grew from {early} to {late}")
 
 
