@@ -32,6 +32,8 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 use tracing_subscriber::EnvFilter;
 
+use crate::daemon::Journal;
+
 const EXAMPLES: &str = "\
 Examples:
   pavecast demo                          see it work on a synthetic town
@@ -154,9 +156,8 @@ fn start_logging() {
         .with_writer(io::stderr)
         .with_target(false)
         .with_ansi(io::stderr().is_terminal());
-    // The journal stamps each line itself.
-    if std::env::var_os("JOURNAL_STREAM").is_some() {
-        logs.without_time().init();
+    if Journal::is_listening() {
+        logs.event_format(Journal).init();
     } else {
         logs.init();
     }

@@ -75,7 +75,7 @@ pub fn take_in(store: &mut Store, config: &Config, now: DateTime<Utc>) -> anyhow
 
 /// Takes one file, and says whether that settled it. One that breaks off in the reading must not keep out the rest.
 pub fn offer(store: &mut Store, config: &Config, path: &Path, now: DateTime<Utc>) -> anyhow::Result<bool> {
-    let source = path.strip_prefix(&config.inbox).unwrap_or(path).to_string_lossy();
+    let source = intake::source_name(config, path);
     match intake::take_file(store, config, path, now) {
         Ok(()) => Ok(true),
         Err(error) if store::is_at_fault(&error) => Err(error.context(format!("cannot store {source}"))),
@@ -178,9 +178,9 @@ fn compute(
     request.reached(PLANNED)?;
 
     let first_period = || programme.sections.iter().filter_map(SectionPlan::now);
-    // Costs are whole cents, and summed as such they leave no rounding error.
-    let cents = first_period().fold(0.0, |sum, project| sum + (project.cost * 100.0).round());
-    let info = CycleInfo { projects: first_period().count(), spending: cents / 100.0, ..info.clone() };
+    // `sum` would give -0 where there is no work.
+    let spending = first_period().fold(0.0, |sum, project| sum + project.cost);
+    let info = CycleInfo { projects: first_period().count(), spending, ..info.clone() };
     Ok(Cycle {
         info,
         configuration: configuration.into(),

@@ -49,7 +49,7 @@ impl Cycle {
         let seconds = self.info.load_seconds + self.info.estimate_seconds + self.info.plan_seconds;
         format!(
             "cycle {id}, as of {as_of}: sections planned {} of {}, projects in the first period {projects}, \
-             cost {spending:.0} ({seconds:.1} s)",
+             cost {spending:.2} ({seconds:.1} s)",
             self.programme.sections.len(),
             self.model.sections.len()
         )

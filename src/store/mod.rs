@@ -65,6 +65,7 @@ impl Store {
 
     fn writer(mut db: Connection) -> anyhow::Result<Self> {
         db.busy_timeout(BUSY_TIMEOUT)?;
+        db.set_prepared_statement_cache_capacity(64);
         // A deferred transaction that has read fails at once if another program commits before it writes.
         db.set_transaction_behavior(TransactionBehavior::Immediate);
         // Closing would fold a log into its database, and one that is refused must stay untouched.

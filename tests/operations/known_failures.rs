@@ -157,14 +157,14 @@ fn the_screen_the_export_and_the_summary_give_one_total() {
     let lengths = rows("section_id,length_km,lanes", 0..SECTIONS, |n| format!("{},2", 0.337 + 0.0713 * n as f64));
     site.write("inbox/z.csv", lengths);
     once(&site);
-    let cents = |money: f64| (money * 100.0).round() as i64;
-    let listed: i64 = recommendations(&site).iter().map(|row| cents(row["cost"].as_f64().unwrap())).sum();
-    assert!(listed > 0);
+    let listed: f64 = recommendations(&site).iter().map(|row| row["cost"].as_f64().unwrap()).sum();
+    let agrees = |total: f64| (total - listed).abs() < 1e-6;
+    assert!(listed > 0.0);
 
     let text = site.ok(&["recommendations", "--format", "csv"]);
     let mut export = csv::Reader::from_reader(text.as_bytes());
     let cost = export.headers().unwrap().iter().position(|name| name == "cost").unwrap();
-    assert_eq!(export.records().map(|row| cents(row.unwrap()[cost].parse().unwrap())).sum::<i64>(), listed);
+    assert!(agrees(export.records().map(|row| row.unwrap()[cost].parse::<f64>().unwrap()).sum()));
     for sql in [
         "SELECT spending FROM current_cycle",
         "SELECT total(cost) FROM current_recommendations",
@@ -172,8 +172,8 @@ fn the_screen_the_export_and_the_summary_give_one_total() {
         "SELECT agency_cost FROM current_outlook WHERE scenario = 'plan' AND period = 1",
         "SELECT spent FROM current_budgets WHERE budget = 'total' AND period = 1",
     ] {
-        assert_eq!(cents(ask(&site, sql)), listed, "{sql}");
+        assert!(agrees(ask(&site, sql)), "{sql}");
     }
-    let whole_units = ((listed + 50) / 100).to_string();
+    let whole_units = format!("{listed:.0}");
     assert!(site.ok(&["recommendations"]).replace(',', "").contains(&whole_units));
 }

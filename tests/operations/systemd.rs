@@ -1,5 +1,7 @@
 //! The messages to systemd, on a socket of the test's own.
 
+use std::fs::{self, File};
+use std::os::unix::fs::MetadataExt;
 use std::os::unix::net::UnixDatagram;
 use std::process::Command;
 use std::time::{Duration, Instant};
@@ -63,4 +65,20 @@ fn a_daemon_that_cannot_start_is_never_ready() {
     let (systemd, mut daemon) = Systemd::start(&site, site.command(&["run"]));
     daemon.wait_for_log("cannot open the database");
     assert_eq!(systemd.next_within(Duration::from_millis(1)), None);
+}
+
+#[test]
+fn lines_for_the_journal_have_a_priority_and_no_time() {
+    let site = site(BUDGET);
+    site.write("inbox/broken.xlsx", "no workbook");
+    let stream = File::create(site.path("journal")).unwrap();
+    let identity = stream.metadata().map(|meta| format!("{}:{}", meta.dev(), meta.ino())).unwrap();
+    let mut command = site.command(&["run", "--once"]);
+    // The variable is inherited by programs whose output goes elsewhere.
+    let elsewhere = command.env("JOURNAL_STREAM", identity).output().unwrap();
+    assert!(elsewhere.stderr[0].is_ascii_digit());
+
+    assert!(command.stderr(stream).status().unwrap().success());
+    let log = fs::read_to_string(site.path("journal")).unwrap();
+    assert!(log.starts_with("<4>broken.xlsx") && log.contains("\n<6>cycle 2"), "{log}");
 }
