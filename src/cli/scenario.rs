@@ -5,6 +5,7 @@ use std::path::Path;
 use serde_json::json;
 
 use super::output::{self, Cell, Current, Document, Format, condition, number};
+use super::progress;
 use crate::domain::Scale;
 use crate::report::{Alternative, Bench, Comparison, PeriodOutlook, Variation};
 
@@ -61,13 +62,23 @@ fn budget(text: &str) -> Result<Variation, &'static str> {
 
 pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
     let current = Current::open(config)?;
-    let bench = Bench { folder: &current.config.folder, tables: &["plan", "costs", "treatment"], cancel: None };
-    let comparison = current.report.compare(&args.variations(), &bench)?;
+    let comparison = compare(&current, &args.variations())?;
     match args.format {
         Format::Json => output::json(&comparison),
         Format::Csv => csv(&comparison),
         Format::Table => document(&current, &comparison).print(),
     }
+}
+
+fn compare<'a>(current: &'a Current, variations: &[Variation]) -> anyhow::Result<Comparison<'a>> {
+    let bar = progress::bar("planning");
+    let bench = Bench {
+        folder: &current.config.folder,
+        tables: &["plan", "costs", "treatment"],
+        cancel: None,
+        progress: Some(&|share| bar.set(share)),
+    };
+    current.report.compare(variations, &bench)
 }
 
 impl Args {

@@ -77,10 +77,8 @@ impl Course {
 }
 
 fn present_value(outlook: &[Outlook], policy: &Policy) -> PresentValue {
-    // The discount rate is real, so inflation has to come out as well.
-    let yearly = (1.0 + policy.settings.discount_rate) * (1.0 + policy.settings.inflation);
-    let growth = yearly.powf(policy.period().years());
-    let discounted = |cost: fn(&Outlook) -> f64| outlook.iter().rfold(0.0, |later, now| cost(now) + later / growth);
+    let worth = |period: usize| policy.discount().powi(period as i32) / policy.price_level(period);
+    let discounted = |cost: fn(&Outlook) -> f64| (0..).zip(outlook).fold(0.0, |sum, (t, o)| sum + cost(o) * worth(t));
     let (agency_cost, upkeep_cost) = (discounted(|o| o.agency_cost), discounted(|o| o.upkeep_cost));
     let user_cost = discounted(|o| o.user_cost);
     PresentValue { agency_cost, upkeep_cost, user_cost, total: agency_cost + upkeep_cost + user_cost }

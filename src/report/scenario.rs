@@ -4,7 +4,6 @@ use std::path::Path;
 use std::sync::atomic::AtomicBool;
 
 use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
 use utoipa::ToSchema;
 
 use super::{Course, NetworkCondition, Refusal, Report, Stamp, first_budget};
@@ -32,6 +31,8 @@ pub struct Bench<'a> {
     /// The tables of the configuration that may be changed.
     pub tables: &'a [&'a str],
     pub cancel: Option<&'a AtomicBool>,
+    /// Told the share done of the scenario in hand, from 0 to 1.
+    pub progress: Option<&'a (dyn Fn(f64) + Sync)>,
 }
 
 #[derive(Debug, Serialize, ToSchema)]
@@ -108,7 +109,7 @@ impl Report {
             commitments: &self.cycle.commitments,
             previous: Some(&self.cycle.programme),
             cancel: bench.cancel,
-            progress: None,
+            progress: bench.progress,
         };
         let mut alternative = if variation.least_budget {
             let unreachable = || Refusal::Invalid("no budget meets the target; ease it or allow more periods".into());
@@ -144,13 +145,11 @@ impl Report {
     }
 
     fn scaled_budget(&self, percent: f64) -> Result<String, Refusal> {
-        let scale = |amount: &Value| json!(amount.as_f64().map(|amount| amount * percent / 100.0));
-        let budget = match json!(self.cycle.policy.settings.budget) {
-            Value::Null => return Err(Refusal::Invalid("the plan has no budget to take a percentage of".into())),
-            Value::Array(amounts) => amounts.iter().map(scale).collect(),
-            amount => scale(&amount),
+        let Some(budget) = &self.cycle.policy.settings.budget else {
+            return Err(Refusal::Invalid("the plan has no budget to take a percentage of; give an amount".into()));
         };
-        Ok(format!("plan.budget={budget}"))
+        let amounts: Vec<_> = budget.amounts().iter().map(|amount| amount * percent / 100.0).collect();
+        Ok(format!("plan.budget={amounts:?}"))
     }
 }
 

@@ -18,6 +18,7 @@ use crate::store::{Cycle, Store};
 const PATIENCE: Duration = Duration::from_millis(250);
 /// How often to look for a cycle that the daemon did not announce.
 const RECHECK: Duration = Duration::from_secs(5);
+const SCENARIO_RUNS: usize = 2;
 
 pub struct App {
     live: watch::Receiver<Live>,
@@ -41,7 +42,7 @@ impl App {
             live,
             cycle: ByCycle::new(),
             backtest: ByCycle::new(),
-            scenario_runs: Semaphore::new(2).into(),
+            scenario_runs: Semaphore::new(SCENARIO_RUNS).into(),
             large_answers: Semaphore::new(2).into(),
             small_answers: Semaphore::new(16).into(),
         }
@@ -49,6 +50,10 @@ impl App {
 
     pub fn live(&self) -> Live {
         self.live.borrow().clone()
+    }
+
+    pub fn scenarios_running(&self) -> usize {
+        SCENARIO_RUNS - self.scenario_runs.available_permits()
     }
 
     /// Opens the store for reading when called, which must be off the runtime.

@@ -40,6 +40,8 @@ pub struct DaemonStatus<'a> {
     pub health: Health,
     /// For how long a cycle has been waiting or running, if one is.
     pub due_seconds: Option<f64>,
+    /// Requests for scenarios that are being solved.
+    pub scenario_runs: usize,
     /// Why the configuration file was not reloaded; the settings from before still hold.
     pub config_error: Option<String>,
     pub store_error: Option<String>,
@@ -82,7 +84,7 @@ pub async fn status(State(app): State<Arc<App>>) -> Result {
 
 /// Gathers the status, and lets `show` make a response of it.
 pub async fn present(app: &App, show: fn(DaemonStatus, Option<&Report>) -> anyhow::Result<Response>) -> Result {
-    let (cycle, live) = (app.cycle().await?, app.live());
+    let (cycle, live, scenario_runs) = (app.cycle().await?, app.live(), app.scenarios_running());
     let response = app.read(Size::Small, move |store| {
         let report = cycle.map(|cycle| Report::new(cycle, store)).transpose()?;
         let status = Status::read(store, report.as_ref(), Local::now().date_naive())?;
@@ -90,6 +92,7 @@ pub async fn present(app: &App, show: fn(DaemonStatus, Option<&Report>) -> anyho
             health: Health::new(&live, Some(status.failure().is_some())),
             status,
             due_seconds: live.due_since.map(|due| due.elapsed().as_secs_f64()),
+            scenario_runs,
             inbox: std::path::absolute(&live.config.inbox)?.display().to_string(),
             config_error: live.config_error,
             store_error: live.store_error,

@@ -46,6 +46,7 @@ impl Gauges {
         self.add("last_cycle_failed", "1 if the latest cycle failed.", f64::from(status.failure().is_some()));
         self.add("config_refused", "1 if a reload was refused.", f64::from(daemon.config_error.is_some()));
         self.add("due_seconds", "How long a cycle has been waiting or running.", daemon.due_seconds.unwrap_or(0.0));
+        self.add("scenario_runs", "Requests for scenarios that are being solved.", daemon.scenario_runs as f64);
         self.add("cycle", "The id of the current cycle.", cycle.map(|cycle| cycle.id as f64));
         let started = cycle.map(|cycle| cycle.started.timestamp() as f64);
         self.add("cycle_timestamp_seconds", "When the current cycle started.", started);

@@ -13,6 +13,7 @@ use utoipa::{IntoParams, ToSchema};
 use super::api::{json, page};
 use super::app::{App, Size};
 use super::error::{Error, Result};
+use crate::cycle::fault;
 use crate::report::{Backtest, Bench, Comparison, Diff, Export, Refusal, Report, Selection, Variation};
 
 const MOST_SCENARIOS: usize = 4;
@@ -76,7 +77,8 @@ pub async fn scenarios(State(app): State<Arc<App>>, Json(request): Json<Scenario
     let cancel = client.0.clone();
     let solve = move || {
         let _permit = permit;
-        let bench = Bench { folder: &config.folder, tables: &["plan", "costs"], cancel: Some(&cancel) };
+        fault::in_solver(Some(&cancel))?;
+        let bench = Bench { folder: &config.folder, tables: &["plan", "costs"], cancel: Some(&cancel), progress: None };
         json(report.compare(&request.scenarios, &bench)?)
     };
     Ok(tokio::task::spawn_blocking(solve).await??)
