@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 
 use super::{Course, NetworkCondition, Refusal, Report, Stamp, first_budget};
 use crate::config::Config;
-use crate::plan::{self, Inputs, Policy, Programme};
+use crate::plan::{self, Budget, Inputs, Policy, Programme};
 
 /// How one scenario departs from the current plan.
 #[derive(Debug, Clone, Default, Deserialize, ToSchema)]
@@ -145,10 +145,12 @@ impl Report {
     }
 
     fn scaled_budget(&self, percent: f64) -> Result<String, Refusal> {
-        let Some(budget) = &self.cycle.policy.settings.budget else {
-            return Err(Refusal::Invalid("the plan has no budget to take a percentage of; give an amount".into()));
+        let amounts = match &self.cycle.policy.settings.budget {
+            Some(Budget::Level(amount)) => std::slice::from_ref(amount),
+            Some(Budget::ByPeriod(amounts)) => amounts,
+            None => return Err(Refusal::Invalid("the plan has no budget to take a percentage of".into())),
         };
-        let amounts: Vec<_> = budget.amounts().iter().map(|amount| amount * percent / 100.0).collect();
+        let amounts: Vec<_> = amounts.iter().map(|amount| amount * percent / 100.0).collect();
         Ok(format!("plan.budget={amounts:?}"))
     }
 }
