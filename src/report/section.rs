@@ -5,9 +5,9 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::{Flag, FlaggedSection, Planned, Recommendation, Refusal, Report, ScheduledSection, Selection, Stamp};
-use crate::domain::Road;
+use crate::domain::{Road, Scale};
 use crate::estimate::{Forecast, SectionModel};
-use crate::plan::SectionPlan;
+use crate::plan::{Project, SectionPlan};
 use crate::store::Store;
 
 #[derive(Debug, Serialize, ToSchema)]
@@ -119,15 +119,29 @@ impl Report {
         Refusal::NotFound(format!("cycle {} has no section {id:?}{hint}", self.cycle.info.id))
     }
 
-    fn forecast(&self, model: &SectionModel, plan: Option<&SectionPlan>) -> Vec<ForecastPoint> {
+    fn forecast(&self, section: &SectionModel, plan: Option<&SectionPlan>) -> Vec<ForecastPoint> {
+        let (model, catalogue) = (&self.cycle.model, &self.cycle.policy.catalogue);
+        let dated_effect = |project: &Project| {
+            let place = catalogue.iter().position(|treatment| treatment.name == project.treatment)?;
+            Some((self.start(project.period), model.effects[place]))
+        };
+        let work: Vec<_> = plan.iter().flat_map(|plan| &plan.projects).filter_map(dated_effect).collect();
         let point = |period: usize| {
             let date = self.start(period);
-            let without_work: Expected = self.cycle.model.forecast(model, date).into();
-            let with_plan = plan.map(|plan| Expected { condition: plan.condition[period].into(), ..without_work });
-            ForecastPoint { date, with_plan, without_work }
+            let with_plan = plan.map(|plan| {
+                moved_to(plan.condition[period].into(), model.forecast_with_work(section, &work, date), self.scale())
+            });
+            ForecastPoint { date, with_plan, without_work: model.forecast(section, date).into() }
         };
         (0..=self.summary().outlook.len()).map(point).collect()
     }
+}
+
+/// The planner's path lets traffic respond to the work and the estimator's does not, so the two differ a little.
+/// The planner's is the one that the programme rests on, and the interval goes with it.
+fn moved_to(condition: f64, forecast: Forecast, scale: &Scale) -> Expected {
+    let moved = |end: f64| (end - forecast.condition + condition).clamp(scale.lowest, scale.highest);
+    Expected { condition, low: moved(forecast.low).min(condition), high: moved(forecast.high).max(condition) }
 }
 
 fn past_work(road: Road, model: &SectionModel) -> Vec<PastWork> {

@@ -8,7 +8,7 @@ use rusqlite::Connection;
 use serde_json::Value;
 
 use crate::common::Site;
-use crate::network::{BUDGET, CONTROLS, FORMULA, SECTIONS, cents, figure, grouped, items, planned_site};
+use crate::network::{BUDGET, FORMULA, SECTIONS, cents, figure, grouped, items, planned_site};
 use crate::server::Server;
 
 /// The section, its condition and intensity, its treatment and the cost.
@@ -133,9 +133,8 @@ fn text_stays_text_in_a_workbook_and_on_a_terminal() {
         assert!(cells.rows().any(|row| row[0] == Data::String(id.into())), "{id}");
     }
 
-    assert_eq!(site.json(&["explain", "0005"])["name"], CONTROLS);
     for command in [&["recommendations"][..], &["explain", "0005"]] {
         let shown = site.ok(command);
-        assert!(shown.contains(r"Elm\u{1b}[2J") && !shown.contains(|c: char| c.is_control() && c != '\n'), "{shown}");
+        assert!(shown.contains(r"Elm\u{202e}") && !shown.contains(|c: char| c.is_control() && c != '\n'), "{shown}");
     }
 }

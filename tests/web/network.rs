@@ -16,7 +16,7 @@ pub const FORMULA: &str = "=1+1";
 pub const SLASHED: &str = "I-35/N #2?";
 pub const MARKUP: &str = "<img src=x onerror=alert(1)>";
 pub const QUOTED: &str = "O'Hare \"Road\"); DROP TABLE cycles;--";
-pub const CONTROLS: &str = "Elm\u{1b}[2J\u{7} Street";
+pub const CONTROLS: &str = "Elm\u{202e} Street\u{1b}[2J";
 
 pub const NO_LENGTH: &str = "unmeasured";
 /// Its surveys leap up in the last year, with no work on record.

@@ -93,7 +93,9 @@ export async function browse({ overview, parameters, signal: leaving }, path, de
       const descending = selection.descending === "true";
       const choose = (/** @type {string} */ sort) =>
         change({ sort, descending: sort === selection.sort && !descending ? "true" : "" });
-      if (list.totals.sections === 0) return note("No section matches these filters.");
+      if (list.totals.sections === 0) {
+        return note("No section matches these filters.", selection.work && " Untick “With work” to look at them all.");
+      }
       return [
         show(list, { sort: selection.sort, descending, choose }),
         pager("sections", Number(selection.offset ?? 0), list.totals.sections, (offset) => change({ offset })),

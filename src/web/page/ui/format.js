@@ -2,6 +2,7 @@
 
 const DAY_MS = 86_400_000;
 const COMPACT = new Intl.NumberFormat("en-US", { notation: "compact", maximumSignificantDigits: 3 });
+const BRIEF = new Intl.NumberFormat("en-US", { notation: "compact", minimumSignificantDigits: 3, maximumSignificantDigits: 3 });
 const DATE = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeZone: "UTC" });
 const MONTH = new Intl.DateTimeFormat("en-GB", { month: "short", year: "numeric", timeZone: "UTC" });
 const MOMENT = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
@@ -12,8 +13,11 @@ const FIXED = [0, 1, 2].map(
 /** @param {number | null | undefined} value @param {number} decimals at most 2 @returns {string} */
 export const number = (value, decimals = 0) => (value == null ? "–" : FIXED[decimals].format(value));
 
-/** @param {number} value @returns {string} such as 1.25M */
+/** @param {number} value @returns {string} such as 40M, for an axis */
 export const compact = (value) => COMPACT.format(value);
+
+/** @param {number} value @returns {string} such as 40.0M, for a column */
+export const brief = (value) => (value === 0 ? "0" : BRIEF.format(value));
 
 /** @param {number} share from 0 to 1 @param {number} decimals @returns {string} */
 export const percent = (share, decimals = 0) => `${number(100 * share, decimals)}%`;

@@ -7,7 +7,7 @@ import { exportButtons } from "../ui/browse.js";
 import { treatmentColour } from "../ui/colours.js";
 import { h } from "../ui/dom.js";
 import {
-  compact,
+  brief,
   condition,
   counted,
   date,
@@ -48,7 +48,7 @@ function headline(plan) {
   const average = (/** @type {any} */ state) => condition(scale, state.average);
   const poor = (/** @type {any} */ state) => percent(state.poor);
   const used = budget
-    ? [meter(totals.cost / budget), `${percent(totals.cost / budget, 1)} of ${number(budget)}`]
+    ? [meter(totals.cost / budget), `${percent(totals.cost / budget, 1)} of the budget, ${number(budget)}`]
     : null;
   const treated = `${number(totals.lane_km, 1)} lane-km, ${percent(totals.lane_km / plan.network_lane_km || 0, 1)}`;
   const spending = used ?? (budget === 0 ? "The budget is zero" : "No limit is set on the total");
@@ -116,8 +116,8 @@ function lifetime(plan) {
   ];
   const columns = [
     { title: "Present value", cell: (/** @type {string[]} */ [name]) => name },
-    figures("With the plan", ([, key]) => compact(withPlan[key])),
-    figures("Doing nothing", ([, key]) => compact(without[key])),
+    figures("With the plan", ([, key]) => brief(withPlan[key])),
+    figures("Doing nothing", ([, key]) => brief(without[key])),
   ];
   return [table(columns, rows), note("These are forecasts under the configured prices, not measurements.")];
 }

@@ -5,7 +5,7 @@ import { timeChart } from "../chart/chart.js";
 import { SHARE_AXIS, amounts, averageChart, outlookTable, stateLine } from "../chart/outlook.js";
 import { NOTHING, PLAN, SCENARIOS } from "../ui/colours.js";
 import { fill, h } from "../ui/dom.js";
-import { compact, condition, number, percent, periodNoun, words } from "../ui/format.js";
+import { brief, condition, number, percent, periodNoun, words } from "../ui/format.js";
 import { figures, table } from "../ui/table.js";
 import { card, checkbox, field, heading, keyed, listCard, note, pair, region, select } from "../ui/widgets.js";
 
@@ -45,7 +45,7 @@ function budgetForm(overview, run) {
     );
   const controls = [
     ["A", "B", "C"].map(input),
-    checkbox({ name: "worst" }, "Also fix the worst first, on today's budget"),
+    checkbox({ name: "worst" }, "Add a worst-first plan"),
   ];
   return form("Compare", controls, ({ A, B, C, worst }) => {
     const ranking = worst ? [{ name: "worst first", changes: ['plan.method="worst_first"'] }] : [];
@@ -80,7 +80,7 @@ function targetForm(overview, run) {
 function summary(overview, courses) {
   const { scale } = overview;
   const value = (/** @type {string} */ title, /** @type {string} */ key) =>
-    figures(title, (row) => compact(row.present_value[key]));
+    figures(title, (row) => brief(row.present_value[key]));
   const columns = [
     { title: "Scenario", class: "unbroken", cell: (/** @type {any} */ row) => keyed(row.colour, row.name) },
     figures(`Budget a ${periodNoun(overview)}`, (row) => (row.budget === null ? "no limit" : number(row.budget))),
@@ -123,7 +123,7 @@ function results(overview, comparison) {
     card(
       "Side by side",
       summary(overview, courses),
-      note(`From cycle ${comparison.cycle}. Costs are present values over the horizon.`),
+      note(`From cycle ${comparison.cycle}. Costs are present values over the horizon. They leave out the state in which the roads are left, so read them beside the final condition.`),
     ),
     pair(
       card("Average condition", averageChart(basis, layers)),
