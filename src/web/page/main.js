@@ -39,7 +39,8 @@ function currentView() {
 
 /** @param {any} status @returns {string} changes whenever a view would look different */
 function version(status) {
-  return JSON.stringify([status.cycle, status.latest_cycle?.id, status.rejections.total, status.data.failing_sources]);
+  const { sections, failing_sources } = status.data;
+  return JSON.stringify([status.cycle, status.latest_cycle?.id, status.rejections.total, sections, failing_sources]);
 }
 
 /** @param {typeof VIEWS[number]} current */

@@ -46,6 +46,9 @@ export function showUnreachable() {
 export function emptyState(status) {
   const code = (/** @type {string} */ text) => h("code", {}, text);
   const found = status.data.sections > 0 && `${counted(status.data.sections, "section")} read so far. `;
+  if (found && !status.latest_cycle) {
+    return alone("The first plan is being made", h("p", {}, found, "This page will fill in by itself."));
+  }
   return alone(
     "No plan yet",
     h("p", {}, found, "Put your files in ", code(status.inbox), ", and this page will fill in by itself."),

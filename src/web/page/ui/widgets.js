@@ -70,7 +70,7 @@ export function meter(share, colour = PLAN) {
 
 /** @param {string} colour @param {Content} label @param {string} shape @returns {HTMLElement} */
 export function keyed(colour, label, shape = "") {
-  return h("span", {}, h("span", { class: `swatch ${shape}`, "--colour": colour }), label);
+  return h("span", { class: "keyed" }, h("span", { class: `swatch ${shape}`, "--colour": colour }), label);
 }
 
 /** @param {any} overview @param {string | null} name @returns {HTMLElement} */

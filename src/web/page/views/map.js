@@ -11,6 +11,8 @@ import { card, field, heading, keyed, note, region, select } from "../ui/widgets
 
 /** @typedef {{key: string | null, name: string, colour: string, weight: number}} Layer */
 
+const HELP =
+  "Drag to move and scroll to zoom, or use the arrow keys, + and −. Click, or press Enter, to open a section.";
 const FAINT = { key: null, colour: "#c4ccd6", weight: 0.6 };
 /** Worse is heavier too, so that colour is not the only sign. @type {Record<string, number>} */
 const WEIGHTS = { good: 0.8, fair: 1.15, poor: 1.5 };
@@ -103,10 +105,7 @@ export async function map({ overview, parameters, signal: leaving }) {
     field(words(periodNoun(overview)), slider),
   );
   return [
-    heading(
-      "Map",
-      "Drag to move and scroll to zoom, or use the arrow keys, + and −. Click, or press Enter, to open a section.",
-    ),
+    heading("Map", h("span", { class: "screen-only" }, HELP)),
     card(
       null,
       controls,

@@ -43,10 +43,7 @@ function budgetForm(overview, run) {
       `Budget ${name}`,
       h("input", { name, value: suggestions[n], pattern: AMOUNT, title: "An amount, or a percentage" }),
     );
-  const controls = [
-    ["A", "B", "C"].map(input),
-    checkbox({ name: "worst" }, "Add a worst-first plan"),
-  ];
+  const controls = [["A", "B", "C"].map(input), checkbox({ name: "worst" }, "Add a worst-first plan")];
   return form("Compare", controls, ({ A, B, C, worst }) => {
     const ranking = worst ? [{ name: "worst first", changes: ['plan.method="worst_first"'] }] : [];
     run([...[A, B, C].filter((text) => text.trim()).map(budgetScenario), ...ranking]);
@@ -123,7 +120,9 @@ function results(overview, comparison) {
     card(
       "Side by side",
       summary(overview, courses),
-      note(`From cycle ${comparison.cycle}. Costs are present values over the horizon. They leave out the state in which the roads are left, so read them beside the final condition.`),
+      note(
+        `From cycle ${comparison.cycle}. Costs are present values over the horizon. They leave out the state in which the roads are left, so read them beside the final condition.`,
+      ),
     ),
     pair(
       card("Average condition", averageChart(basis, layers)),
