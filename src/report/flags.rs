@@ -10,6 +10,8 @@ use crate::estimate::SectionModel;
 #[serde(rename_all = "snake_case")]
 #[value(rename_all = "snake_case")]
 pub enum Flag {
+    // No filter can find these, since they are not among the planned sections.
+    #[value(skip)]
     NoLength,
     NoSurvey,
     AssumedTraffic,

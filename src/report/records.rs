@@ -1,6 +1,6 @@
 //! The store's own records: cycles, imports and rejected rows.
 
-use chrono::{DateTime, NaiveDate, Utc};
+use chrono::{DateTime, NaiveDate, SubsecRound, Utc};
 use serde::Serialize;
 use utoipa::ToSchema;
 
@@ -27,7 +27,7 @@ impl From<CycleInfo> for CycleRecord {
     fn from(info: CycleInfo) -> Self {
         let CycleInfo { id, as_of, started, trigger, error, projects, spending, .. } = info;
         let seconds = info.load_seconds + info.estimate_seconds + info.plan_seconds;
-        Self { id, as_of, started, trigger, error, seconds, projects, spending }
+        Self { id, as_of, started: started.trunc_subsecs(0), trigger, error, seconds, projects, spending }
     }
 }
 
