@@ -6,7 +6,7 @@ use utoipa::ToSchema;
 
 use super::{Planned, Report, Selection, Span, Stamp, Totals};
 use crate::domain::RelationKind;
-use crate::plan::{Project, SectionPlan};
+use crate::plan::{Project, SectionPlan, Timing};
 
 #[derive(Debug, Serialize, ToSchema)]
 pub struct Schedule<'a> {
@@ -53,6 +53,12 @@ pub struct TimedWith<'a> {
     pub other_period: usize,
     /// Both fall in one period.
     pub together: bool,
+    /// Together along one route, or apart on parallel routes: the timings that spare traffic.
+    pub coordinated: bool,
+}
+
+pub(super) fn coordinated(timing: &Timing) -> bool {
+    (timing.period == timing.other_period) == (timing.kind == RelationKind::Complement)
 }
 
 impl Report {
@@ -71,6 +77,7 @@ impl Report {
             period: timing.period + 1,
             other_period: timing.other_period + 1,
             together: timing.period == timing.other_period,
+            coordinated: coordinated(timing),
         });
         ScheduledSection {
             section_id: &plan.id,

@@ -6,7 +6,7 @@ use serde::de::{DeserializeOwned, IntoDeserializer};
 use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
-use super::{Flag, Planned, Report, total};
+use super::{Flag, Planned, Report, coordinated, total};
 use crate::domain::Band;
 use crate::plan::{Project, ReasonCode};
 
@@ -46,7 +46,7 @@ pub struct Selection {
     #[arg(long)]
     #[param(inline)]
     pub flag: Option<Flag>,
-    /// Only sections whose work is timed with a related section's
+    /// Only sections timed together along a route, or apart from a parallel one
     #[arg(long)]
     pub timed: bool,
     /// The order of the rows
@@ -137,7 +137,7 @@ impl Selection {
             && self.band.is_none_or(|band| band == report.band(section))
             && self.reason.is_none_or(|code| code == section.plan.reason.code)
             && self.flag.is_none_or(|flag| flag.marks(section.model))
-            && !(self.timed && section.plan.timed_with.is_empty())
+            && (!self.timed || section.plan.timed_with.iter().any(coordinated))
             && (!needs_work || self.projects(section, span).next().is_some())
     }
 

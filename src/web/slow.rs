@@ -90,7 +90,7 @@ pub async fn backtest(State(app): State<Arc<App>>) -> Result {
     let (report, open, config) = (app.report().await?, app.opener(), app.live().config);
     let subject = report.clone();
     let errors = app.backtest.get(report.stamp().cycle, move || subject.forecast_errors(&open()?, &config.folder));
-    Ok(json(Backtest { stamp: report.stamp(), errors: &errors.await? })?)
+    Ok(json(report.backtest(&errors.await?))?)
 }
 
 /// What changed between two cycles, and the data behind it

@@ -34,6 +34,24 @@ fn each_filter_picks_the_rows_that_it_names() {
 }
 
 #[test]
+fn parallel_routes_count_as_timed_when_their_work_falls_apart() {
+    let server = Server::planned();
+    let all = server.api("schedule")["sections"].take();
+    let periods = |id: &Value| {
+        let section = items(&all).iter().find(|section| section["section_id"] == *id).unwrap();
+        items(&section["projects"]).iter().map(|project| project["period"].clone()).collect::<Vec<_>>()
+    };
+    let apart = |n: &usize| {
+        let (own, other) = (periods(&json!(id(*n))), periods(&json!(id(n ^ 1))));
+        !other.is_empty() && own.first().is_some_and(|next| !other.contains(next))
+    };
+    let expected: Vec<_> = (20..SECTIONS).filter(apart).map(id).collect();
+    let timed = server.api("schedule?timed=true")["sections"].take();
+    assert!(!expected.is_empty());
+    assert_eq!(items(&timed).iter().map(|row| row["section_id"].as_str().unwrap()).collect::<Vec<_>>(), expected);
+}
+
+#[test]
 fn pages_in_any_order_make_up_the_whole() {
     let server = Server::planned();
     for sort in ["cost", "condition", "lane_km", "aadt"] {

@@ -70,7 +70,7 @@ export function zone({ left, right, top, bottom, y }, { from, to, colour, name }
   const [upper, height] = [Math.min(a, b), Math.abs(a - b)];
   return [
     svg("rect", { x: left, y: upper, width: right - left, height, fill: colour, opacity: 0.09 }),
-    height > 16 && svg("text", { x: left + 6, y: upper + height - 5 }, name),
+    height > 10 && svg("text", { x: right + 6, y: upper + height / 2 + 4 }, name),
   ];
 }
 
@@ -80,4 +80,10 @@ export function marker({ top, bottom, x }, { day, label }) {
     svg("line", { class: "marker", x1: x(day), x2: x(day), y1: top, y2: bottom }),
     svg("text", { class: "note", transform: `translate(${x(day) - 4} ${bottom - 22}) rotate(-90)` }, label),
   ];
+}
+
+/** @param {Frame} frame @param {Content} content @returns {SVGElement} cut off just above and below the axis */
+export function clipped({ right, top, bottom }, content) {
+  const [y, width, height] = [top - 5, right + 5, bottom - top + 10];
+  return svg("svg", { y, width, height, viewBox: `0 ${y} ${width} ${height}` }, content);
 }

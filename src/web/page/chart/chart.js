@@ -4,7 +4,7 @@ import { BANDS } from "../ui/colours.js";
 import { fill, h, svg } from "../ui/dom.js";
 import { compact, condition, date, number } from "../ui/format.js";
 import { keyed } from "../ui/widgets.js";
-import { axes, frame, marker, zone } from "./axes.js";
+import { axes, clipped, frame, marker, zone } from "./axes.js";
 import { drawSeries } from "./series.js";
 
 /**
@@ -15,10 +15,14 @@ import { drawSeries } from "./series.js";
  * @property {(value: number) => string} [format] for the tooltip
  * @property {(value: number) => string} [tick]
  * @property {number[]} [include] values that the axis must reach
+ * @property {number[]} [within] the axis follows the series no further than the least and greatest of these
  * @property {Parameters<typeof zone>[1][]} [zones]
  * @property {Parameters<typeof marker>[1][]} [markers]
  * @property {number} [height]
  */
+
+/** Pixels kept free on the right for the names of the zones. */
+const ZONE_NAMES = 26;
 
 /** @param {any} scale @returns {Omit<Chart, "series">} an axis of condition, over the three bands */
 export function conditionAxis(scale) {
@@ -85,18 +89,25 @@ export function timeChart(chart) {
   const points = series.flatMap((one) => one.points);
   const days = [...new Set(points.map((point) => point.day))].sort();
   const extent = [...days, ...points.flatMap((point) => point.until ?? []), ...markers.map((m) => m.day)].sort();
-  const values = [...include, ...points.flatMap(({ value, base = value }) => [value, base])];
+  const { within = [-Infinity, Infinity] } = chart;
+  const held = (/** @type {number} */ value) => Math.min(Math.max(value, Math.min(...within)), Math.max(...within));
+  const values = [...include, ...points.flatMap(({ value, base = value }) => [value, base]).map(held)];
+  const layout = (/** @type {number} */ width) =>
+    frame(extent, values, width - (zones.length ? ZONE_NAMES : 0), height);
 
   const label = `Chart of ${unit}. The left and right arrow keys read its values.`;
   const plot = h("div", { class: "plot", tabindex: 0, role: "group", "aria-label": label, "--height": `${height}px` });
-  let area = frame(extent, values, 600, height);
+  let area = layout(600);
   const { cursor, tip } = readout(chart, plot, days, () => area);
   const draw = (/** @type {number} */ width) => {
-    area = frame(extent, values, width, height);
+    area = layout(width);
     const drawing = svg("svg", { viewBox: `0 0 ${width} ${height}`, "aria-hidden": "true" }, [
       zones.map((one) => zone(area, one)),
       axes(area, unit, tick),
-      series.map((one) => drawSeries(area, one)),
+      clipped(
+        area,
+        series.map((one) => drawSeries(area, one)),
+      ),
       markers.map((one) => marker(area, one)),
       cursor,
     ]);

@@ -19,7 +19,12 @@ function initials(name) {
 /** @param {any} overview @param {string} name @param {Record<string, any>} more @param {string} sign @returns {HTMLElement} */
 function mark(overview, name, more = {}, sign = "") {
   const { colour, text } = treatmentColour(overview, name);
-  return h("span", { class: "project", "--colour": colour, "--text": text, ...more }, initials(name) + sign);
+  return h(
+    "span",
+    { class: "project", "--colour": colour, "--text": text, ...more },
+    initials(name),
+    sign && h("small", {}, sign),
+  );
 }
 
 /** @param {any} overview @param {any} timing @returns {string} */
@@ -29,26 +34,26 @@ export function timingText(overview, timing) {
   return `${timing.together ? "Together with" : "Apart from"} ${timing.other_id} ${route}, treated in ${when}`;
 }
 
+/** @param {any} section @returns {any[]} the timings that spare traffic; the section's own page lists the rest */
+const coordinated = (section) => section.timed_with.filter((/** @type {any} */ timing) => timing.coordinated);
+
 /** @param {any} overview @param {any} section @param {number} period @returns {Content} */
 function cell(overview, section, period) {
   const project = section.projects.find((/** @type {any} */ project) => project.period === period);
   if (!project) return null;
-  /** @type {any[]} */
-  const timings = section.timed_with.filter((/** @type {any} */ timing) => timing.period === period);
+  const timings = coordinated(section).filter((timing) => timing.period === period);
   const signs = new Set(timings.map((timing) => (timing.together ? TOGETHER : APART)));
   const what = `${project.treatment}${project.committed ? " (committed)" : ""}, costing ${number(project.cost)}`;
   const title = [what, ...timings.map((timing) => timingText(overview, timing))].join("\n");
   const more = { class: project.committed ? "project committed" : "project", title, role: "img", "aria-label": title };
-  return mark(overview, project.treatment, more, [...signs].join(""));
+  return mark(overview, project.treatment, more, [...signs].sort().join(""));
 }
 
 /** @param {any} section @returns {Content} */
 function partners(section) {
-  /** @type {any[]} */
-  const timings = section.timed_with;
   const entry = (/** @type {any} */ timing) =>
     h("span", { class: "unbroken" }, `${timing.together ? TOGETHER : APART} `, sectionLink(timing.other_id));
-  return timings.map((timing) => [entry(timing), " "]);
+  return coordinated(section).map((timing) => [entry(timing), " "]);
 }
 
 /** Lights up the rows that a row is timed with, under the pointer or the focus. @param {HTMLElement} grid @param {any[]} sections */
@@ -56,7 +61,7 @@ function linkRows(grid, sections) {
   const rows = [...grid.querySelectorAll("tbody tr")];
   const light = (/** @type {Event} */ event) => {
     const place = rows.findIndex((row) => row.contains(/** @type {Node} */ (event.target)));
-    const ids = sections[place]?.timed_with.map((/** @type {any} */ timing) => timing.other_id) ?? [];
+    const ids = place < 0 ? [] : coordinated(sections[place]).map((timing) => timing.other_id);
     rows.forEach((row, n) => row.classList.toggle("partner", ids.includes(sections[n].section_id)));
   };
   for (const kind of ["pointerover", "pointerleave", "focusin"]) grid.addEventListener(kind, light);
@@ -66,9 +71,9 @@ function linkRows(grid, sections) {
 function legend(overview) {
   return h("p", { class: "legend" }, [
     overview.treatments.map((/** @type {any} */ t) => h("span", {}, mark(overview, t.treatment), ` ${t.treatment}`)),
-    h("span", {}, h("b", {}, TOGETHER), " timed together"),
-    h("span", {}, h("b", {}, APART), " timed apart"),
-    h("span", {}, "A ring marks committed work."),
+    h("span", {}, h("b", {}, TOGETHER), " together along a route"),
+    h("span", {}, h("b", {}, APART), " apart from a parallel route"),
+    h("span", {}, "ringed if committed"),
   ]);
 }
 
@@ -79,7 +84,7 @@ export function timetable(overview, sections) {
     class: "period",
     cell: (/** @type {any} */ section) => cell(overview, section, period),
   }));
-  const timed = sections.some((section) => section.timed_with.length > 0);
+  const timed = sections.some((section) => coordinated(section).length > 0);
   const columns = [
     { title: "Section", cell: (/** @type {any} */ section) => sectionLink(section.section_id, section.name) },
     ...(timed ? [{ title: "Timed with", class: "optional", cell: partners }] : []),

@@ -36,17 +36,16 @@ function equationCard(coefficients, equation) {
   );
 }
 
-/** @param {any} overview @param {any[]} errors @returns {Content} */
-function backtest(overview, errors) {
-  if (errors.length === 0) return note("The history is too short to hold any survey out.");
+/** @param {any} overview @param {any} errors @returns {Content} */
+function backtest(overview, { pooled, by_origin }) {
+  if (pooled.length === 0) return note("The history is too short to hold any survey out.");
   const error = (/** @type {string} */ title, /** @type {string} */ key) =>
     figures(title, (row) => {
       const least = row[key] === Math.min(row.rmse, row.rmse_no_change, row.rmse_family_fit);
       return h(least ? "b" : "span", {}, significant(row[key]));
     });
   const columns = [
-    { title: "Fitted up to", class: "unbroken", cell: (/** @type {any} */ row) => date(row.origin) },
-    figures(`${words(periodNoun(overview))}s ahead`, (row) => row.periods_ahead),
+    { title: `${words(periodNoun(overview))}s ahead`, cell: (/** @type {any} */ row) => row.periods_ahead },
     figures("Surveys", (row) => number(row.forecasts)),
     error("This model", "rmse"),
     error("Assuming no change", "rmse_no_change"),
@@ -54,7 +53,9 @@ function backtest(overview, errors) {
     figures("Inside the 90% interval", (row) => percent(row.coverage)),
   ];
   const unit = `Root mean square error in ${overview.scale.label} on surveys that the fit had not seen. The least is in bold.`;
-  return [note(unit), table(columns, errors)];
+  const origin = { title: "Fitted up to", class: "unbroken", cell: (/** @type {any} */ row) => date(row.origin) };
+  const detail = h("details", {}, h("summary", {}, "By the date of the fit"), table([origin, ...columns], by_origin));
+  return [note(unit), table(columns, pooled), detail];
 }
 
 /** @param {import("../route.js").Context} context @returns {Promise<Content>} */
@@ -63,7 +64,7 @@ export async function models({ overview, signal: leaving }) {
   const { coefficients, warnings } = await get("models", {}, leaving);
   const { element, load } = region(leaving);
   fill(element, note("Refitting the models on earlier data. On a large network this takes a while."));
-  load(async (signal) => backtest(overview, (await get("backtest", {}, signal)).errors));
+  load(async (signal) => backtest(overview, await get("backtest", {}, signal)));
   const decided = coefficients.filter((coefficient) => coefficient.decided_by === "data").length;
   const equations = [...new Set(coefficients.map((coefficient) => coefficient.equation))];
   return [

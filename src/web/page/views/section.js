@@ -41,7 +41,11 @@ function headline(overview, { recommendation: advice, schedule, surveys }) {
       value: advice.treatment ?? "no work",
       detail: advice.treatment && `Costing ${number(advice.cost)}`,
     },
-    { label: `Cost of a ${noun}'s delay`, value: number(advice.delay_cost), detail: "In present value" },
+    {
+      label: `Cost of a ${noun}'s delay`,
+      value: number(advice.delay_cost),
+      detail: advice.treatment ? "In present value" : "There is no work to delay",
+    },
     {
       label: "Next work after that",
       value: next ? periodName(overview, next.period) : "none",
@@ -69,9 +73,12 @@ function expectation(scale, forecast, course, name, colour) {
 /** @param {any} overview @param {any} section @returns {HTMLElement} */
 function lifeChart({ scale }, { forecast, surveys, work, schedule }) {
   const readings = surveys.map((/** @type {any} */ survey) => ({ day: survey.date, value: survey.value }));
+  const known = [...readings.map((/** @type {any} */ reading) => reading.value), forecast[0].without_work.condition];
   return timeChart({
     ...conditionAxis(scale),
     height: 340,
+    // Left alone for decades, a road runs far off the scale, which would squash the rest.
+    within: [scale.best, 1.2 * scale.worst - 0.2 * scale.best, ...known],
     series: [
       ...expectation(scale, forecast, "without_work", "With no more work", NOTHING),
       ...expectation(scale, forecast, "with_plan", "With the plan", PLAN),
