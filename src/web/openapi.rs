@@ -42,13 +42,20 @@ pub async fn document() -> Json<Value> {
     // What every route shares is said once here, not beside each handler.
     document["components"]["securitySchemes"] = json!({"token": {"type": "http", "scheme": "bearer"}});
     document["security"] = json!([{}, {"token": []}]);
-    let paths = document["paths"].as_object_mut().into_iter().flat_map(|paths| paths.values_mut());
-    for operation in paths.filter_map(Value::as_object_mut).flat_map(|methods| methods.values_mut()) {
+    for operation in members(&mut document["paths"]).flat_map(members) {
         operation.as_object_mut().map(|operation| operation.remove("tags"));
-        operation["responses"]["default"] = json!({
+        let responses = &mut operation["responses"];
+        for response in members(responses).filter(|response| response.get("description").is_none()) {
+            response["description"] = json!("As the summary says");
+        }
+        responses["default"] = json!({
             "description": "400 for a bad request, 401 without the token, 403 for a wrong Host, 404 before the first plan",
             "content": {"application/json": {"schema": {"$ref": "#/components/schemas/Error"}}},
         });
     }
     Json(document)
+}
+
+fn members(object: &mut Value) -> impl Iterator<Item = &mut Value> {
+    object.as_object_mut().into_iter().flat_map(|map| map.values_mut())
 }

@@ -142,6 +142,7 @@ fn the_openapi_document_describes_what_each_route_gives() {
             None => (server.scenarios(json!({"scenarios": []})), &methods["post"]),
         };
         assert_eq!(reply.status, 200, "{path}");
+        assert!(operation["responses"]["200"]["description"].is_string(), "{path}");
         let mut fields = declared(&operation["responses"]["200"]["content"]["application/json"]["schema"], &document);
         if !fields.is_empty() {
             let mut given = keys(&reply.json());

@@ -27,17 +27,8 @@ export const tag = (text, caution = false) => h("span", { class: caution ? "tag 
 
 /** @param {string} title @param {string[]} sentences @returns {Content} nothing if there are none */
 export function listCard(title, sentences) {
-  return (
-    sentences.length > 0 &&
-    card(
-      title,
-      h(
-        "ul",
-        {},
-        sentences.map((sentence) => h("li", {}, sentence)),
-      ),
-    )
-  );
+  const items = sentences.map((sentence) => h("li", {}, sentence));
+  return items.length > 0 && card(title, h("ul", { class: "sentences" }, items));
 }
 
 /** @param {{label: string, value: Content, detail?: Content, id?: string}[]} entries @returns {HTMLElement} */

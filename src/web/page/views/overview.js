@@ -151,6 +151,13 @@ function otherBudgets(plan) {
 
 /** @param {import("../route.js").Context} context @returns {Promise<Content>} */
 export async function overview({ overview: plan, status, signal }) {
+  if (plan.totals.sections === 0) {
+    const advice = ["Put a list of sections in the inbox, with ", h("code", {}, "length_km"), " or another length."];
+    return [
+      heading("No section can be planned", "None has a length."),
+      card(null, h("p", {}, advice), freshness(status)),
+    ];
+  }
   const top = await get("recommendations", { work: true, sort: "cost", descending: true, limit: 6 }, signal);
   const [noun, { periods }] = [periodNoun(plan), plan.plan];
   const network = `${counted(plan.totals.sections, "section")}, ${number(plan.network_lane_km)} lane-km`;
