@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use super::output::{self, Cell, Document, Format, condition, counted, number, significant};
+use super::output::{self, Cell, Document, Format, condition, counted, money, significant};
 use crate::config::Config;
 use crate::domain::Scale;
 use crate::report::{CoefficientChange, Diff, ImportRecord, RecommendationChange, Report, Side, plain};
@@ -77,7 +77,7 @@ fn document(diff: &Diff, scale: &Scale) -> Document {
 
 fn describe(Side { stamp, totals }: &Side) -> String {
     let projects = counted(totals.projects, "project");
-    format!("cycle {}, as of {}: {projects} costing {}", stamp.cycle, stamp.as_of, number(totals.cost, 0))
+    format!("cycle {}, as of {}: {projects} costing {}", stamp.cycle, stamp.as_of, money(totals.cost))
 }
 
 fn import(import: &ImportRecord) -> Vec<Cell> {
@@ -105,9 +105,9 @@ fn recommendation(change: &RecommendationChange, scale: &Scale) -> Vec<Cell> {
     vec![
         Cell::words(change.section_id),
         work(change.treatment_before, change.condition_before),
-        Cell::number(change.cost_before, 0),
+        Cell::money(change.cost_before),
         work(change.treatment_after, change.condition_after),
-        Cell::number(change.cost_after, 0),
+        Cell::money(change.cost_after),
         Cell::Figure(format!("{} to {}", shown(change.condition_before), shown(change.condition_after))),
         Cell::words(if change.new_data { "new data" } else { "" }),
     ]

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde_json::json;
 
-use super::output::{self, Cell, Current, Document, Format, condition, number};
+use super::output::{self, Cell, Current, Document, Format, condition, money, number};
 use crate::domain::{RelationKind, Scale};
 use crate::report::{
     Expected, Explanation, ForecastPoint, PastWork, Recommendation, ScheduledProject, TimedWith, code,
@@ -72,7 +72,7 @@ fn document(current: &Current, section: &Explanation) -> Document {
         let mut row = vec![Cell::words(point.date)];
         row.extend(expected(scale, point.with_plan).into_iter().chain(expected(scale, Some(point.without_work))));
         row.extend(
-            project.into_iter().flat_map(|project| [Cell::words(treatment(project)), Cell::number(project.cost, 0)]),
+            project.into_iter().flat_map(|project| [Cell::words(treatment(project)), Cell::money(project.cost)]),
         );
         row
     });
@@ -98,13 +98,13 @@ fn facts(section: &Explanation) -> String {
 }
 
 fn advise(document: &mut Document, advice: &Recommendation, scale: &Scale) {
-    let work = advice.treatment.map_or("no work".into(), |work| format!("{work}, costing {}", number(advice.cost, 0)));
+    let work = advice.treatment.map_or("no work".into(), |work| format!("{work}, costing {}", money(advice.cost)));
     document
         .paragraph(format!("{} is now {} ({}).", scale.label, condition(scale, advice.condition), code(advice.band)))
         .line(format!("This period: {work}."))
         .line(format!("Why: {}", advice.reason));
     if let Some(cost) = advice.delay_cost {
-        document.line(format!("A delay of one period would cost {} in present value.", number(cost, 0)));
+        document.line(format!("A delay of one period would cost {} in present value.", money(cost)));
     }
 }
 
@@ -133,6 +133,6 @@ fn expected(scale: &Scale, expected: Option<Expected>) -> [Cell; 2] {
 fn past(work: &PastWork, scale: &Scale) -> Vec<Cell> {
     let date = work.after.map_or(work.date.to_string(), |after| format!("{after} to {}", work.date));
     let inferred = || format!("inferred from a gain of {}; not on record", condition(scale, work.gain.unwrap_or(0.0)));
-    let cost = work.cost.map(|cost| number(cost, 0)).unwrap_or_default();
+    let cost = work.cost.map(|cost| money(cost)).unwrap_or_default();
     vec![Cell::Words(date), Cell::Words(work.treatment.clone().unwrap_or_else(inferred)), Cell::Figure(cost)]
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::output::{self, Cell, Current, Document, Format, counted, number};
+use super::output::{self, Cell, Current, Document, Format, counted, money, number};
 use crate::report::{Recommendation, Recommendations, Selection, code};
 
 const EXAMPLES: &str = "\
@@ -44,7 +44,7 @@ fn document(current: &Current, list: &Recommendations) -> Document {
             Cell::Figure(output::condition(scale, row.condition)),
             Cell::number(row.lane_km, 2),
             Cell::words(row.treatment.unwrap_or("-")),
-            Cell::number(row.cost, 0),
+            Cell::money(row.cost),
             Cell::words(code(row.reason_code).replace('_', " ")),
             Cell::words(flags.join(", ")),
         ]);
@@ -68,12 +68,12 @@ fn document(current: &Current, list: &Recommendations) -> Document {
 
 fn totals(list: &Recommendations) -> String {
     let totals = list.totals;
-    let budget = list.budget.map_or("no limit".into(), |budget| number(budget, 0));
+    let budget = list.budget.map_or("no limit".into(), |budget| money(budget));
     format!(
         "{} on {}, treating {} lane-km. Cost: {}. Budget: {budget}.",
         counted(totals.projects, "project"),
         counted(totals.sections, "section"),
         number(totals.lane_km, 1),
-        number(totals.cost, 0),
+        money(totals.cost),
     )
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde_json::json;
 
-use super::output::{self, Cell, Current, Document, Format, condition, number};
+use super::output::{self, Cell, Current, Document, Format, condition, money};
 use super::progress;
 use crate::domain::Scale;
 use crate::report::{Alternative, Bench, Comparison, PeriodOutlook, Variation};
@@ -55,7 +55,7 @@ fn budget(text: &str) -> Result<Variation, &'static str> {
     Ok(if text.ends_with('%') {
         Variation { budget_percent: Some(figure), ..Variation::default() }
     } else {
-        let name = Some(format!("budget {}", number(figure, 0)));
+        let name = Some(format!("budget {}", money(figure)));
         Variation { name, changes: vec![format!("plan.budget={figure}")], ..Variation::default() }
     })
 }
@@ -137,18 +137,18 @@ fn document(current: &Current, comparison: &Comparison) -> Document {
 fn period_row(period: &PeriodOutlook, scale: &Scale) -> Vec<Cell> {
     let state = period.condition;
     let mut row = vec![Cell::words(period.start)];
-    row.extend([period.agency_cost, period.upkeep_cost, period.user_cost].map(|cost| Cell::number(cost, 0)));
+    row.extend([period.agency_cost, period.upkeep_cost, period.user_cost].map(|cost| Cell::money(cost)));
     row.push(Cell::Figure(condition(scale, state.average)));
     row.extend([state.good, state.fair, state.poor].map(Cell::percent));
-    row.push(Cell::number(period.backlog, 0));
+    row.push(Cell::money(period.backlog));
     row
 }
 
 fn summary_row(alternative: &Alternative, scale: &Scale) -> Vec<Cell> {
     let (value, last) = (&alternative.course.present_value, alternative.course.periods.last());
-    let budget = alternative.budget.map_or("no limit".into(), |budget| number(budget, 0));
+    let budget = alternative.budget.map_or("no limit".into(), |budget| money(budget));
     let mut row = vec![Cell::words(&alternative.name), Cell::Figure(budget), Cell::count(alternative.projects)];
-    row.extend([value.agency_cost, value.upkeep_cost, value.user_cost, value.total].map(|cost| Cell::number(cost, 0)));
+    row.extend([value.agency_cost, value.upkeep_cost, value.user_cost, value.total].map(|cost| Cell::money(cost)));
     if let Some(PeriodOutlook { condition: state, .. }) = last {
         row.extend([Cell::Figure(condition(scale, state.average)), Cell::percent(state.poor)]);
     }

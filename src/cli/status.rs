@@ -5,7 +5,7 @@ use std::path::Path;
 use chrono::{Local, NaiveDate};
 use serde_json::json;
 
-use super::output::{self, Cell, Document, Format, counted, number};
+use super::output::{self, Cell, Document, Format, counted, money, number};
 use crate::config::Config;
 use crate::report::{self, ALL, CycleRecord, RejectedRow, Report, Status};
 use crate::store::Store;
@@ -88,7 +88,7 @@ fn document(status: &Status) -> Document {
             "{} on {}, costing {} in the first period.",
             counted(cycle.projects, "project"),
             counted(status.planned_sections, "planned section"),
-            number(cycle.spending, 0)
+            money(cycle.spending)
         )),
         None => document.line("No plan yet. Put a section list and surveys in the inbox, then `pavecast run --once`."),
     };

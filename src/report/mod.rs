@@ -160,7 +160,7 @@ impl Report {
     }
 }
 
-/// Adds money in whole cents, so that a total does not depend on the order of its rows.
+/// `Iterator::sum` makes -0 of nothing, which JSON would show.
 fn total(amounts: impl IntoIterator<Item = f64>) -> f64 {
-    amounts.into_iter().fold(0.0, |cents, amount| cents + (amount * 100.0).round()) / 100.0
+    amounts.into_iter().fold(0.0, |sum, amount| sum + amount)
 }

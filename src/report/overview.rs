@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::{Course, NetworkCondition, Report, Selection, Span, Stamp, Totals, code};
+use super::{Course, NetworkCondition, Report, Selection, Span, Stamp, Totals, code, total};
 use crate::plan::{ReasonCode, Summary};
 
 #[derive(Debug, Serialize, ToSchema)]
@@ -85,7 +85,7 @@ impl Report {
                 poor: scale.poor,
             },
             period_months: self.cycle.model.period.months,
-            network_lane_km: self.cycle.programme.sections.iter().fold(0.0, |sum, plan| sum + plan.lane_km),
+            network_lane_km: total(self.cycle.programme.sections.iter().map(|plan| plan.lane_km)),
             totals: self.totals(),
             budget: first_budget(summary),
             treatments: self.treatment_totals(),

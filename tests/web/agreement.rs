@@ -8,7 +8,7 @@ use rusqlite::Connection;
 use serde_json::Value;
 
 use crate::common::Site;
-use crate::network::{BUDGET, FORMULA, SECTIONS, cents, figure, grouped, items, planned_site};
+use crate::network::{BUDGET, FORMULA, SECTIONS, assert_totals, figure, grouped, items, planned_site};
 use crate::server::Server;
 
 /// The section, its condition and intensity, its treatment and the cost.
@@ -49,8 +49,8 @@ fn sheet(workbook: &[u8], name: &str) -> Vec<Record> {
     range.rows().skip(1).map(|row| header.iter().cloned().zip(row.iter().map(Data::to_string)).collect()).collect()
 }
 
-pub fn cost(records: &[Record]) -> i64 {
-    cents(records.iter().map(|record| record["cost"].parse().unwrap()))
+pub fn cost(records: &[Record]) -> f64 {
+    records.iter().map(|record| record["cost"].parse::<f64>().unwrap()).sum()
 }
 
 #[test]
@@ -87,8 +87,8 @@ fn the_view_the_commands_the_api_and_the_exports_hold_the_same_rows() {
 fn every_total_is_the_sum_of_those_rows() {
     let server = Server::planned();
     let site = &server.site;
-    let spending = cents(view(site).iter().map(|row| row.4));
-    assert!((1..=cents([BUDGET])).contains(&spending));
+    let spending: f64 = view(site).iter().map(|row| row.4).sum();
+    assert!((1.0..=BUDGET).contains(&spending));
 
     let (overview, metrics) = (server.api("overview"), server.get("/metrics").text());
     let gauge = metrics.lines().find_map(|line| line.strip_prefix("pavecast_spending ")).unwrap();
@@ -103,22 +103,22 @@ fn every_total_is_the_sum_of_those_rows() {
         figure(&site.json(&["scenario"])["current"]["periods"][0]["agency_cost"]),
         gauge.parse().unwrap(),
     ];
-    assert_eq!(totals.map(|total| cents([total])), [spending; 9]);
+    assert_totals(&totals, spending);
     for command in ["recommendations", "status", "scenario"] {
-        assert!(site.ok(&[command]).contains(&grouped(spending as f64 / 100.0)), "{command}");
+        assert!(site.ok(&[command]).contains(&grouped(spending)), "{command}");
     }
 
     let sql = "SELECT total(cost) FROM current_schedule";
-    let horizon = cents([database(site).query_row(sql, [], |row| row.get(0)).unwrap()]);
+    let horizon: f64 = database(site).query_row(sql, [], |row| row.get(0)).unwrap();
     let totals = [
-        cents([figure(&server.api("schedule")["totals"]["cost"])]),
-        cents(items(&overview["plan"]["periods"]).iter().map(|period| figure(&period["agency_cost"]))),
+        figure(&server.api("schedule")["totals"]["cost"]),
+        items(&overview["plan"]["periods"]).iter().map(|period| figure(&period["agency_cost"])).sum(),
         cost(&csv(site.ok(&["export", "--schedule"]).as_bytes())),
         cost(&csv(&server.get("/api/v1/exports/schedule.csv").bytes)),
         cost(&sheet(&server.get("/api/v1/exports/programme.xlsx").bytes, "Schedule")),
     ];
     assert!(horizon > spending);
-    assert_eq!(totals, [horizon; 5]);
+    assert_totals(&totals, horizon);
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::network::{HORIZON, NO_LENGTH, SECTIONS, SLASHED, UNCOUNTED, cents, figure, id, items};
+use crate::network::{HORIZON, NO_LENGTH, SECTIONS, SLASHED, UNCOUNTED, assert_totals, figure, id, items};
 use crate::server::Server;
 
 #[test]
@@ -16,7 +16,7 @@ fn each_filter_picks_the_rows_that_it_names() {
         assert!((1..SECTIONS).contains(&expected.len()), "{query} tells nothing apart");
         let found = server.api(&format!("recommendations?{query}"));
         assert_eq!(items(&found["recommendations"]), expected, "{query}");
-        assert_eq!(cents([figure(&found["totals"]["cost"])]), cents(expected.iter().map(|row| figure(&row["cost"]))));
+        assert_totals(&[figure(&found["totals"]["cost"])], expected.iter().map(|row| figure(&row["cost"])).sum());
     };
     check("work=true", &|row| row["treatment"].is_string());
     check("search=bIRCH", &|row| row["name"] == "Birch Street");

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use crate::agreement::{cost, csv, view};
-use crate::network::{self, MARKUP, SLASHED, cents, grouped, items};
+use crate::network::{self, MARKUP, SLASHED, assert_totals, grouped, items};
 use crate::server::{Server, TOKEN};
 use crate::webdriver::{Browser, ENTER, RIGHT};
 
@@ -56,7 +56,8 @@ fn from_the_overview_through_a_filter_to_a_section_and_an_export() {
     browser.command("back", json!({}));
     browser.wait_for_view("programme");
     let exported = csv(&download(&mut server, &mut browser, "programme.csv"));
-    assert_eq!((exported.len(), cost(&exported)), (work.len(), cents(work.iter().map(|row| row.4))));
+    assert_eq!(exported.len(), work.len());
+    assert_totals(&[cost(&exported)], work.iter().map(|row| row.4).sum());
     assert_eq!(browser.complaints(), NONE);
 }
 

@@ -115,9 +115,10 @@ pub fn figure(value: &Value) -> f64 {
     value.as_f64().unwrap_or_else(|| panic!("not a number: {value}"))
 }
 
-/// Money in a form that adds exactly.
-pub fn cents(amounts: impl IntoIterator<Item = f64>) -> i64 {
-    amounts.into_iter().map(|amount| (amount * 100.0).round() as i64).sum()
+/// Sums may differ by the order in which they were added, and by no more.
+#[track_caller]
+pub fn assert_totals(totals: &[f64], expected: f64) {
+    assert!(totals.iter().all(|total| (total - expected).abs() <= 1e-12 * expected), "{totals:?} against {expected}");
 }
 
 /// As a table or the page shows it.

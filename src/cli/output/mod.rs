@@ -79,6 +79,10 @@ impl Cell {
         Self::Figure(number(value, decimals))
     }
 
+    pub fn money(amount: f64) -> Self {
+        Self::Figure(money(amount))
+    }
+
     pub fn count(count: usize) -> Self {
         Self::number(count as f64, 0)
     }
@@ -171,6 +175,11 @@ pub fn number(value: f64, decimals: usize) -> String {
     text
 }
 
+/// In whole units, unless the agency counts in units so large that they would hide the amount.
+pub fn money(amount: f64) -> String {
+    if amount.abs() >= 100.0 { number(amount, 0) } else { significant(amount) }
+}
+
 pub fn percent(share: f64) -> String {
     number(100.0 * share, 1) + "%"
 }
@@ -195,6 +204,7 @@ mod tests {
         assert_eq!(number(999.96, 1), "1,000.0");
         assert_eq!(number(-123_456.0, 0), "-123,456");
         assert_eq!(number(-0.04, 1), "0.0");
+        assert_eq!([0.0, 0.054, 54_000.4].map(money), ["0", "0.054", "54,000"]);
         assert_eq!([54_000.4, 61.24, 1.0123, 0.000_012_3].map(significant), ["54,000", "61.2", "1.012", "1.23e-5"]);
     }
 

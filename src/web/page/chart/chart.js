@@ -2,7 +2,7 @@
 
 import { BANDS } from "../ui/colours.js";
 import { fill, h, svg } from "../ui/dom.js";
-import { compact, condition, date, number } from "../ui/format.js";
+import { compact, condition, date, money } from "../ui/format.js";
 import { keyed } from "../ui/widgets.js";
 import { axes, clipped, frame, marker, zone } from "./axes.js";
 import { drawSeries } from "./series.js";
@@ -42,7 +42,7 @@ function key({ colour, shape, dashed }, label) {
 }
 
 /** @param {Chart} chart @param {string} day @returns {import("../ui/dom.js").Content} */
-function readings({ series, format = number }, day) {
+function readings({ series, format = money }, day) {
   const lines = series.map((one) => {
     const point = one.points.find((point) => point.day === day);
     return point && h("div", {}, key(one, `${one.name}: ${point.text ?? format(point.value)}`));

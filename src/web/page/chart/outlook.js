@@ -1,7 +1,7 @@
 // Charts and a table of the whole network's future.
 
 import { BANDS, INK, NOTHING, PLAN } from "../ui/colours.js";
-import { compact, condition, date, number, percent, periodNoun, words } from "../ui/format.js";
+import { compact, condition, date, money, percent, periodNoun, words } from "../ui/format.js";
 import { figures, table } from "../ui/table.js";
 import { conditionAxis, timeChart } from "./chart.js";
 
@@ -82,12 +82,12 @@ export function spendingChart(overview) {
 export function outlookTable({ scale }, periods) {
   const columns = [
     { title: "From", class: "unbroken", cell: (/** @type {any} */ row) => date(row.start) },
-    figures("Projects", (row) => number(row.agency_cost)),
-    figures("Upkeep", (row) => number(row.upkeep_cost)),
-    figures("Cost to users", (row) => number(row.user_cost)),
+    figures("Projects", (row) => money(row.agency_cost)),
+    figures("Upkeep", (row) => money(row.upkeep_cost)),
+    figures("Cost to users", (row) => money(row.user_cost)),
     figures(`${scale.label} at end`, (row) => condition(scale, row.average)),
     ...Object.keys(BANDS).map((band) => figures(words(band), (row) => percent(row[band], 1))),
-    figures("Backlog", (row) => number(row.backlog)),
+    figures("Backlog", (row) => money(row.backlog)),
   ];
   return table(columns, periods);
 }

@@ -33,6 +33,9 @@ export function significant(value) {
   return Math.abs(value) < 0.001 ? value.toExponential(2) : value.toPrecision(4);
 }
 
+/** @param {number | null} amount @returns {string} in whole units, unless they are so large as to hide it */
+export const money = (amount) => (amount && Math.abs(amount) < 100 ? significant(amount) : number(amount));
+
 /** @param {any} scale @param {number | null} value @returns {string} to the precision that the scale deserves */
 export const condition = (scale, value) => number(value, Math.abs(scale.worst - scale.best) < 20 ? 2 : 1);
 

@@ -2,7 +2,7 @@
 
 import { treatmentColour } from "./colours.js";
 import { h } from "./dom.js";
-import { number, periodName } from "./format.js";
+import { money, periodName } from "./format.js";
 import { table } from "./table.js";
 import { sectionLink } from "./widgets.js";
 
@@ -43,7 +43,7 @@ function cell(overview, section, period) {
   if (!project) return null;
   const timings = coordinated(section).filter((timing) => timing.period === period);
   const signs = new Set(timings.map((timing) => (timing.together ? TOGETHER : APART)));
-  const what = `${project.treatment}${project.committed ? " (committed)" : ""}, costing ${number(project.cost)}`;
+  const what = `${project.treatment}${project.committed ? " (committed)" : ""}, costing ${money(project.cost)}`;
   const title = [what, ...timings.map((timing) => timingText(overview, timing))].join("\n");
   const more = { class: project.committed ? "project committed" : "project", title, role: "img", "aria-label": title };
   return mark(overview, project.treatment, more, [...signs].sort().join(""));

@@ -3,7 +3,7 @@
 import { get } from "../api.js";
 import { href } from "../route.js";
 import { h } from "../ui/dom.js";
-import { condition, counted, date, moment, number, significant } from "../ui/format.js";
+import { condition, counted, date, moment, money, number, significant } from "../ui/format.js";
 import { figures, pagedTable, table } from "../ui/table.js";
 import { card, heading, note, sectionLink, stats, tag, treatment } from "../ui/widgets.js";
 
@@ -45,7 +45,7 @@ function changeColumns(overview) {
     { title: "Section", cell: (row) => [sectionLink(row.section_id), row.new_data && tag("new data")] },
     { title: "Before", cell: (row) => work(row, "before") },
     { title: "After", cell: (row) => work(row, "after") },
-    figures("Cost", (row) => `${number(row.cost_before)} → ${number(row.cost_after)}`),
+    figures("Cost", (row) => `${money(row.cost_before)} → ${money(row.cost_after)}`),
     figures(overview.scale.label, (row) => `${shown(row.condition_before)} → ${shown(row.condition_after)}`),
     { title: "Reason now", class: "optional muted", cell: (row) => row.reason },
   ];
@@ -76,7 +76,7 @@ async function difference({ overview, parameters: { from, to }, signal: leaving 
         detail: `From ${counted(diff.imports.length, "import")}`,
       },
       { label: "Projects", value: number(after.totals.projects), detail: `Before: ${number(before.totals.projects)}` },
-      { label: "Spending", value: number(after.totals.cost), detail: `Before: ${number(before.totals.cost)}` },
+      { label: "Spending", value: money(after.totals.cost), detail: `Before: ${money(before.totals.cost)}` },
     ]),
     part("Data in between", IMPORTS, diff.imports),
     part("Settings", SETTINGS, diff.settings),
@@ -104,7 +104,7 @@ export async function cycles(context) {
     { title: "Set off by", class: "optional", cell: (row) => row.trigger },
     figures("Seconds", (row) => number(row.seconds, 1), { class: "optional" }),
     figures("Projects", (row) => number(row.error ? null : row.projects)),
-    figures("Spending", (row) => number(row.error ? null : row.spending)),
+    figures("Spending", (row) => money(row.error ? null : row.spending)),
     { title: "Outcome", cell: (row) => outcome(history, row) },
   ];
   return [

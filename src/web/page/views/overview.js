@@ -13,6 +13,7 @@ import {
   date,
   dated,
   moment,
+  money,
   number,
   percent,
   periodNoun,
@@ -48,13 +49,13 @@ function headline(plan) {
   const average = (/** @type {any} */ state) => condition(scale, state.average);
   const poor = (/** @type {any} */ state) => percent(state.poor);
   const used = budget
-    ? [meter(totals.cost / budget), `${percent(totals.cost / budget, 1)} of the budget, ${number(budget)}`]
+    ? [meter(totals.cost / budget), `${percent(totals.cost / budget, 1)} of the budget, ${money(budget)}`]
     : null;
   const treated = `${number(totals.lane_km, 1)} lane-km, ${percent(totals.lane_km / plan.network_lane_km || 0, 1)}`;
   const spending = used ?? (budget === 0 ? "The budget is zero" : "No limit is set on the total");
   return stats([
     { id: "total-projects", label: "Projects", value: number(totals.projects), detail: `${treated} of the network` },
-    { id: "total-cost", label: "Spending", value: number(totals.cost), detail: spending },
+    { id: "total-cost", label: "Spending", value: money(totals.cost), detail: spending },
     { label: `Average ${scale.label} now`, value: average(present), detail: outlook(average) },
     { label: "In poor condition now", value: poor(present), detail: outlook(poor) },
   ]);
@@ -70,7 +71,7 @@ function byTreatment(plan) {
     { title: "Treatment", cell: name },
     figures("Projects", (row) => number(row.projects)),
     figures("Lane-km", (row) => number(row.lane_km, 1)),
-    figures("Cost", (row) => number(row.cost)),
+    figures("Cost", (row) => money(row.cost)),
     { title: "Share of spending", class: "optional", cell: share },
   ];
   return table(columns, plan.treatments);
@@ -83,7 +84,7 @@ function largest(plan, projects) {
     { title: "Section", cell: (/** @type {any} */ row) => sectionLink(row.section_id, row.name) },
     { title: plan.scale.label, class: "optional", cell: (/** @type {any} */ row) => banded(plan, row) },
     { title: "Treatment", cell: (/** @type {any} */ row) => treatment(plan, row.treatment) },
-    figures("Cost", (row) => number(row.cost)),
+    figures("Cost", (row) => money(row.cost)),
   ];
   return [
     table(columns, projects),
@@ -142,8 +143,8 @@ function otherBudgets(plan) {
   const budgets = plan.budgets.filter((/** @type {any} */ budget) => budget.name !== "total");
   const columns = [
     { title: "Budget", cell: (/** @type {any} */ row) => row.name },
-    figures("Spent", (row) => number(row.spent[0])),
-    figures("Limit", (row) => number(row.limit[0])),
+    figures("Spent", (row) => money(row.spent[0])),
+    figures("Limit", (row) => money(row.limit[0])),
     { title: "Used", cell: (/** @type {any} */ row) => meter(row.spent[0] / row.limit[0]) },
   ];
   return budgets.length > 0 && card(`Other budgets this ${periodNoun(plan)}`, table(columns, budgets));

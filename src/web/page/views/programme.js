@@ -2,7 +2,7 @@
 
 import { browse, exportButtons } from "../ui/browse.js";
 import { h } from "../ui/dom.js";
-import { counted, number, periodNoun, span, words } from "../ui/format.js";
+import { counted, money, number, periodNoun, span, words } from "../ui/format.js";
 import { figures, table } from "../ui/table.js";
 import { banded, card, heading, sectionLink, tag, treatment } from "../ui/widgets.js";
 
@@ -20,8 +20,8 @@ function columns(overview, rows) {
     figures("Vehicles a day", (row) => number(row.aadt), { sort: "aadt", class: "optional" }),
     { title: overview.scale.label, sort: "condition", cell: (row) => banded(overview, row) },
     { title: "Treatment", sort: "treatment", cell: (row) => treatment(overview, row.treatment) },
-    figures("Cost", (row) => number(row.treatment && row.cost), { sort: "cost" }),
-    figures("Cost of delay", (row) => number(row.delay_cost), { sort: "delay_cost", class: "optional" }),
+    figures("Cost", (row) => money(row.treatment && row.cost), { sort: "cost" }),
+    figures("Cost of delay", (row) => money(row.delay_cost), { sort: "delay_cost", class: "optional" }),
     {
       title: "Reason",
       class: "optional",
@@ -37,7 +37,7 @@ export function totalsLine({ sections, projects, lane_km, cost }) {
     `${counted(sections, "section")}: `,
     h("b", { id: "total-projects" }, counted(projects, "project")),
     ` on ${number(lane_km, 1)} lane-km, costing `,
-    h("b", { id: "total-cost" }, number(cost)),
+    h("b", { id: "total-cost" }, money(cost)),
   ]);
 }
 

@@ -5,7 +5,7 @@ import { timeChart } from "../chart/chart.js";
 import { SHARE_AXIS, amounts, averageChart, outlookTable, stateLine } from "../chart/outlook.js";
 import { NOTHING, PLAN, SCENARIOS } from "../ui/colours.js";
 import { fill, h } from "../ui/dom.js";
-import { brief, condition, number, percent, periodNoun, words } from "../ui/format.js";
+import { brief, condition, money, number, percent, periodNoun, words } from "../ui/format.js";
 import { figures, table } from "../ui/table.js";
 import { card, checkbox, field, heading, keyed, listCard, note, pair, region, select } from "../ui/widgets.js";
 
@@ -17,7 +17,7 @@ const AMOUNT = "\\s*(\\d{1,3}(,\\d{3})+|\\d+)(\\.\\d+)?\\s*%?\\s*";
 function budgetScenario(text) {
   const figure = parseFloat(text.replaceAll(",", ""));
   if (text.includes("%")) return { budget_percent: figure };
-  return { name: `budget ${number(figure)}`, changes: [`plan.budget=${figure}`] };
+  return { name: `budget ${money(figure)}`, changes: [`plan.budget=${figure}`] };
 }
 
 /** @param {string} label @param {Content} controls @param {(values: any) => void} submit @returns {HTMLElement} */
@@ -37,7 +37,7 @@ function budgetForm(overview, run) {
   const usual = periods.reduce((sum, period) => sum + period.agency_cost, 0) / periods.length;
   const suggestions = overview.budget
     ? ["50%", "150%"]
-    : [0.5, 0.75].map((share) => number(+(share * usual).toPrecision(2)));
+    : [0.5, 0.75].map((share) => money(+(share * usual).toPrecision(2)));
   const input = (/** @type {string} */ name, /** @type {number} */ n) =>
     field(
       `Budget ${name}`,
@@ -80,7 +80,7 @@ function summary(overview, courses) {
     figures(title, (row) => brief(row.present_value[key]));
   const columns = [
     { title: "Scenario", class: "unbroken", cell: (/** @type {any} */ row) => keyed(row.colour, row.name) },
-    figures(`Budget a ${periodNoun(overview)}`, (row) => (row.budget === null ? "no limit" : number(row.budget))),
+    figures(`Budget a ${periodNoun(overview)}`, (row) => (row.budget === null ? "no limit" : money(row.budget))),
     figures("Projects now", (row) => number(row.projects)),
     value("Agency cost", "agency_cost"),
     value("Upkeep", "upkeep_cost"),

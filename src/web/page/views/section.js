@@ -4,7 +4,7 @@ import { get } from "../api.js";
 import { conditionAxis, timeChart } from "../chart/chart.js";
 import { INK, NOTHING, PLAN } from "../ui/colours.js";
 import { h } from "../ui/dom.js";
-import { condition, counted, date, number, periodName, periodNoun, words } from "../ui/format.js";
+import { condition, counted, date, money, number, periodName, periodNoun, words } from "../ui/format.js";
 import { figures, table } from "../ui/table.js";
 import { timetable, timingText } from "../ui/timetable.js";
 import { card, heading, note, pair, stats, tag, treatment } from "../ui/widgets.js";
@@ -39,11 +39,11 @@ function headline(overview, { recommendation: advice, schedule, surveys }) {
       id: "treatment",
       label: `This ${noun}`,
       value: advice.treatment ?? "no work",
-      detail: advice.treatment && `Costing ${number(advice.cost)}`,
+      detail: advice.treatment && `Costing ${money(advice.cost)}`,
     },
     {
       label: `Cost of a ${noun}'s delay`,
-      value: number(advice.delay_cost),
+      value: money(advice.delay_cost),
       detail: advice.treatment ? "In present value" : "There is no work to delay",
     },
     {
@@ -101,7 +101,7 @@ function plannedWork(overview, { schedule }) {
       cell: (/** @type {any} */ row) => [treatment(overview, row.treatment), row.committed && tag("committed")],
     },
     figures(`${overview.scale.label} before`, (row) => condition(overview.scale, row.condition_before)),
-    figures("Cost", (row) => number(row.cost)),
+    figures("Cost", (row) => money(row.cost)),
   ];
   return table(columns, schedule.projects);
 }
@@ -115,7 +115,7 @@ function pastWork({ scale }, { work }) {
       ? [h("span", {}, `a gain of ${condition(scale, row.gain)} with no record`), tag("inferred", true)]
       : row.treatment;
   return table(
-    [{ title: "Date", cell: when }, { title: "Work", cell: what }, figures("Cost", (row) => number(row.cost))],
+    [{ title: "Date", cell: when }, { title: "Work", cell: what }, figures("Cost", (row) => money(row.cost))],
     work,
   );
 }
