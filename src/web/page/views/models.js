@@ -52,7 +52,7 @@ function backtest(overview, { pooled, by_origin }) {
     error("One fit a family", "rmse_family_fit"),
     figures("Inside the 90% interval", (row) => percent(row.coverage)),
   ];
-  const unit = `Root mean square error in ${overview.scale.label} on surveys that the fit had not seen. The least is in bold.`;
+  const unit = `Root mean square error in ${overview.scale.label} on surveys that the fit had not seen, where no work or sudden gain came in between. The least is in bold.`;
   const origin = { title: "Fitted up to", class: "unbroken", cell: (/** @type {any} */ row) => date(row.origin) };
   const detail = h("details", {}, h("summary", {}, "By the date of the fit"), table([origin, ...columns], by_origin));
   return [note(unit), table(columns, pooled), detail];
