@@ -126,9 +126,9 @@ def boston(folder: Path, out: Reading) -> None:
         road = feature["properties"]
         section = str(road["ROADINVENTORY_ID"])
         out.sections.add(section)
-        if road["PSI"]:
+        if road.get("PSI"):
             out.condition[section, july(road["PSIYEAR"])] = road["PSI"]
-        if road["ADT"]:
+        if road.get("ADT"):
             out.traffic[section, july(road["ADTYEAR"])] = road["ADT"]
 
 

@@ -87,6 +87,8 @@ impl<'r> Cells<'r> {
             };
             let reason = format!("is outside {low} to {high}, the range of {}{hint}", known.name);
             return Err(self.reject_cell(binding, content, &reason));
+        } else if known.name == "iri_in_mi" && value == 999.0 {
+            return Err(self.reject_cell(binding, content, "is the usual code for no reading"));
         } else if let Some(reason) = &binding.distrust {
             return Err(self.reject_cell(binding, content, &format!("is in a column that {reason}")));
         } else if other_unit {

@@ -136,7 +136,8 @@ fn without_time(text: &str) -> &str {
 
 /// The runs of digits, and the month if it is named. None if there is any other word.
 fn parts(text: &str) -> Option<(Vec<&str>, Option<u32>)> {
-    if !text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-/., '".contains(&byte)) {
+    // A wide gap parts two entries in one cell, which must not be read as one date.
+    if text.contains("   ") || !text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-/., '".contains(&byte)) {
         return None;
     }
     let mut month = None;
@@ -219,6 +220,7 @@ mod tests {
             "88,99",
             "1900-01-01",
             "BRICK",
+            "6/14      /07",
         ];
         for text in texts {
             assert_eq!(parse(text, 2026), None, "{text}");

@@ -44,7 +44,7 @@ fn a_county_called_sum_is_no_total() {
 fn roughness_converts_and_a_wrong_unit_is_flagged() {
     let site = Site::new("[condition]\nindex = \"iri_in_mi\"");
     put(&site, "metric.csv", "section_id,date,IRI (m/km)\nA,2020,2\nB,2020,95\n");
-    put(&site, "mislabelled.csv", "section_id,date,iri_in_mi\nC,2020,1.4\nD,2020,8\nE,2020,0\n");
+    put(&site, "mislabelled.csv", "section_id,date,iri_in_mi\nC,2020,1.4\nD,2020,8\nE,2020,0\nF,2020,999\n");
     take(&site);
     assert_eq!(listed(&site, "condition"), ["A,2020-07-01,126.72", "D,2020-07-01,8.0"]);
     let flagged = |warnings| problems(&site, warnings).iter().filter(|text| text.contains("wrong unit")).count();
