@@ -33,7 +33,7 @@ pub fn fetch(path: &Path, query: &str, timeout: Duration, dump: &mut Dump) -> an
 fn copy_rows(db: &Connection, query: &str, dump: &mut Dump) -> anyhow::Result<()> {
     let mut statement = db.prepare(query)?;
     ensure!(statement.readonly() && statement.column_count() > 0, "the query must be a SELECT");
-    let names: Vec<String> = statement.column_names().into_iter().map(Into::into).collect();
+    let names: Vec<String> = statement.column_names().map(Into::into).collect();
     let mut rows = statement.query([])?;
     while let Some(row) = rows.next()? {
         let mut object = Map::new();
