@@ -95,8 +95,9 @@ impl Annealer<'_> {
                 for (slope, &heat) in row_mut(&mut descent.sweep.slope, t).iter_mut().zip(&heat) {
                     // One draw gives each lane 16 bits of uniform noise.
                     let bits = rng.next_u64();
-                    slope.y +=
-                        scale * heat * Lanes::new([0, 16, 32, 48].map(|shift| f64::from((bits >> shift) as i16)));
+                    slope.y += scale
+                        * heat
+                        * Lanes::from_array([0, 16, 32, 48].map(|shift| f64::from((bits >> shift) as i16)));
                 }
             }
             descent.step_apart(None);

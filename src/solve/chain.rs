@@ -72,7 +72,7 @@ static MASKS: [Lanes; 1 << WIDTH] = {
     let mut bits = 0;
     while bits < masks.len() {
         const ON: [f64; 2] = [0.0, f64::from_bits(u64::MAX)];
-        masks[bits] = Lanes::new([ON[bits & 1], ON[bits >> 1 & 1], ON[bits >> 2 & 1], ON[bits >> 3]]);
+        masks[bits] = Lanes::from_array([ON[bits & 1], ON[bits >> 1 & 1], ON[bits >> 2 & 1], ON[bits >> 3]]);
         bits += 1;
     }
     masks

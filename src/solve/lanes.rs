@@ -30,7 +30,7 @@ pub fn total(value: Lanes) -> f64 {
 
 /// Block `b` of values given one facility at a time.
 pub fn block_of<T>(items: &[T], b: usize, value: impl Fn(&T) -> f64) -> Lanes {
-    Lanes::new(std::array::from_fn(|lane| items.get(b * WIDTH + lane).map_or(0.0, &value)))
+    Lanes::from_array(std::array::from_fn(|lane| items.get(b * WIDTH + lane).map_or(0.0, &value)))
 }
 
 /// Facility `n`'s value in a row of blocks.
@@ -42,7 +42,7 @@ pub fn lane(row: &[Lanes], n: usize) -> f64 {
 pub fn pack(array: &Array2<f64>) -> Grid {
     let shape = (array.nrows(), array.ncols().div_ceil(WIDTH));
     let value = |t, n| array.get((t, n)).copied().unwrap_or(0.0);
-    Grid::from_shape_fn(shape, |(t, b)| Lanes::new(std::array::from_fn(|lane| value(t, b * WIDTH + lane))))
+    Grid::from_shape_fn(shape, |(t, b)| Lanes::from_array(std::array::from_fn(|lane| value(t, b * WIDTH + lane))))
 }
 
 pub fn unpack<T>(grid: &Grid<T>, count: usize, field: impl Fn(&T) -> &Lanes) -> Array2<f64> {

@@ -93,8 +93,8 @@ impl Links {
                 let links: [Link; WIDTH] =
                     std::array::from_fn(|i| block.get(i).and_then(|list| list.get(k)).copied().unwrap_or_default());
                 slots.push(Slot {
-                    per_x: Lanes::new(links.map(|link| link.per_x)),
-                    per_y: Lanes::new(links.map(|link| link.per_y)),
+                    per_x: Lanes::from_array(links.map(|link| link.per_x)),
+                    per_y: Lanes::from_array(links.map(|link| link.per_y)),
                     of: links.map(|link| link.of as u32),
                 });
             }
@@ -107,7 +107,7 @@ impl Links {
     /// The coefficients pass through `signed` first.
     #[inline(always)]
     pub fn apply(&self, b: usize, x: &[Lanes], y: &[Lanes], signed: impl Fn(Lanes) -> Lanes) -> (Lanes, Lanes) {
-        let gather = |row, of: [u32; WIDTH]| Lanes::new(std::array::from_fn(|i| lane(row, of[i] as usize)));
+        let gather = |row, of: [u32; WIDTH]| Lanes::from_array(std::array::from_fn(|i| lane(row, of[i] as usize)));
         self.slots[self.starts[b]..self.starts[b + 1]].iter().fold((ZERO, ZERO), |(by_x, by_y), slot| {
             (by_x + signed(slot.per_x) * gather(x, slot.of), by_y + signed(slot.per_y) * gather(y, slot.of))
         })

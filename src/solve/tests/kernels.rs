@@ -11,7 +11,9 @@ const PERIODS: usize = 15;
 fn random_chain(seed: u64) -> Chain {
     let mut draw = Draw::new(seed);
     let mut lanes = |low: f64, high: f64, may_vanish: bool| {
-        Lanes::new(std::array::from_fn(|_| if may_vanish { draw.or_zero(low, high) } else { draw.within(low, high) }))
+        Lanes::from_array(std::array::from_fn(|_| {
+            if may_vanish { draw.or_zero(low, high) } else { draw.within(low, high) }
+        }))
     };
     let mut chain = Chain::new(PERIODS);
     for stage in &mut chain.stages {

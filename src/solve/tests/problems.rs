@@ -61,7 +61,8 @@ pub fn motley(seed: u64) -> Problem {
         }
     };
     let facilities = (0..count).map(facility).collect();
-    let budget = (seed % 3 > 0).then(|| (0..periods).map(|_| count as f64 * d.or_zero(100.0, 2000.0)).collect());
+    let budget =
+        (!seed.is_multiple_of(3)).then(|| (0..periods).map(|_| count as f64 * d.or_zero(100.0, 2000.0)).collect());
     let first_period_responds = seed % 5 < 3;
     let mut problem =
         Problem { periods, discount: 0.95, facilities, budget, first_period_responds, elasticities: vec![] };
