@@ -36,7 +36,7 @@ def helper(module: str, *args: object, output: Path) -> None:
 
 
 def excess(cost: float, other: float) -> str:
-    return f"{100 * (cost / other - 1):+.3f}%"
+    return f"{100 * (cost / other - 1):+z.3f}%"
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,9 @@ const CHUNK: usize = 32;
 /// From this many blocks the grids are too large to stay in the cache.
 const FETCHED_FROM: usize = 512;
 
+/// The tasks in the sample that gives a large network its first prices.
+const SAMPLE: usize = 16;
+
 pub struct Decomposed<'a> {
     pub sweep: &'a Sweep<'a>,
     pub damping: &'a [Damping],
@@ -57,21 +60,37 @@ impl Decomposed<'_> {
         };
         let mut first = true;
         let (Some(budget), Some(accuracy)) = (network.budget, accuracy) else {
-            self.respond(&money(&settled), next, first, false);
+            self.respond(&money(&settled), next, 1, first, false);
             return 0.0;
         };
+        // Finding prices from nothing takes many trials, and a sample of the facilities gets close.
+        let stride = next.ncols() / (CHUNK * SAMPLE);
+        if stride >= 4 && settled.iter().all(|&price| price == 0.0) {
+            prices.settle(budget, &network.weights, 0.05, |trial| {
+                let parts = self.respond(&money(trial), next, stride, false, true);
+                combine(&parts, next.ncols() as f64 / (parts.len() * CHUNK) as f64)
+            });
+        }
         let error = prices.settle(budget, &network.weights, accuracy, |trial| {
-            combine(&self.respond(&money(trial), next, std::mem::take(&mut first), true))
+            combine(&self.respond(&money(trial), next, 1, std::mem::take(&mut first), true), 1.0)
         });
         // A step that was damped for far higher prices is short for that reason alone.
         let overdamped = money(&prices.values).iter().any(|money| money.settled > 10.0 * money.trial);
         if overdamped { error.max(0.1) } else { error }
     }
 
+    /// Runs every `stride`th task.
     /// The `first` response of a step guesses the regimes from the last step, and later ones from `next`.
-    fn respond(&self, money: &[Money], next: &mut Grid<Decision>, first: bool, priced: bool) -> Vec<Totals> {
+    fn respond(
+        &self,
+        money: &[Money],
+        next: &mut Grid<Decision>,
+        stride: usize,
+        first: bool,
+        priced: bool,
+    ) -> Vec<Totals> {
         let task = |(k, next)| self.respond_in(k * CHUNK, money, next, first, priced);
-        let chunks: Vec<_> = next.axis_chunks_iter_mut(Axis(1), CHUNK).enumerate().collect();
+        let chunks: Vec<_> = next.axis_chunks_iter_mut(Axis(1), CHUNK).enumerate().step_by(stride).collect();
         if chunks.len() > 1 {
             chunks.into_par_iter().map(task).collect()
         } else {
@@ -178,8 +197,9 @@ impl Decomposed<'_> {
     }
 }
 
-fn combine(parts: &[Totals]) -> Response {
-    let sum = |term: &dyn Fn(&Totals) -> Lanes| total(parts.iter().fold(ZERO, |sum, part| sum + term(part)));
+/// The sum of the parts, times `scale`.
+fn combine(parts: &[Totals], scale: f64) -> Response {
+    let sum = |term: &dyn Fn(&Totals) -> Lanes| scale * total(parts.iter().fold(ZERO, |sum, part| sum + term(part)));
     let periods = parts[0].spend.len();
     let mut sensitivity = DMatrix::zeros(periods, periods);
     for (k, (s, t)) in (0..periods).flat_map(|s| (0..=s).map(move |t| (s, t))).enumerate() {

@@ -86,7 +86,7 @@ fn the_plan_is_the_same_in_dollars_and_in_millions() {
 
 #[test]
 fn the_plan_is_the_same_whatever_the_thread_count() {
-    for problem in [town(3200, 1), copies("elasticity-0.30", 10)] {
+    for problem in [town(8300, 1), copies("elasticity-0.30", 10)] {
         let [one, three] = [1, 3].map(|threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             pool.install(|| crate::solve::solve(&problem, &Options::default()).unwrap())
