@@ -76,7 +76,12 @@ impl Decomposed<'_> {
         });
         // A step that was damped for far higher prices is short for that reason alone.
         let overdamped = money(&prices.values).iter().any(|money| money.settled > 10.0 * money.trial);
-        if overdamped { error.max(0.1) } else { error }
+        if overdamped {
+            // Its multipliers are as much too large, and would take many steps to fade.
+            next.map_inplace(|decision| decision.mu = ZERO);
+            return error.max(0.1);
+        }
+        error
     }
 
     /// Runs every `stride`th task.

@@ -169,6 +169,9 @@ impl<'a> Descent<'a> {
         };
         let moved = self.step_size();
         self.residual = moved.max(unmet);
+        if goal.step == Step::Decomposed && self.residual <= goal.tolerance {
+            self.residual = self.residual.max(self.floor_unrest());
+        }
         self.sweep.strain.follow(moved, self.unrest);
         if self.unrest > 0.0 {
             Pace::pool(&mut self.pace, &self.dampers.blocks);
@@ -250,6 +253,19 @@ impl<'a> Descent<'a> {
             sum += squares / self.dampers.blocks[b].unit;
         }
         sum
+    }
+
+    /// How far the last step moved the multipliers on x >= 0. A plan can stand still while they are wrong.
+    fn floor_unrest(&self) -> f64 {
+        let (weights, mut squares) = (&self.sweep.packed.network.weights, ZERO);
+        for (t, (weight, price)) in weights.iter().zip(&self.prices.values).enumerate() {
+            let decisions = row(&self.last, t).iter().zip(row(&self.before, t));
+            for ((last, before), damping) in decisions.zip(&self.dampers.blocks) {
+                let moved = last.mu - before.mu;
+                squares += moved * moved / (splat(weight + price) * damping.rho_x);
+            }
+        }
+        (total(squares) / self.dampers.cost_scale).sqrt()
     }
 
     /// Sets the next step's starting point: the latest decisions, carried on by their momentum.
