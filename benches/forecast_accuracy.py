@@ -9,6 +9,7 @@ import argparse
 import csv
 import json
 import math
+import re
 import shutil
 import statistics
 import tempfile
@@ -83,10 +84,9 @@ class Site:
         rows = json.loads(pavecast("forecast", "--on", str(on), "--format", "json", cwd=self.folder).stdout)
         return {row["section_id"]: row for row in rows}
 
-    def healing(self, as_of: date) -> str:
-        """How many sections are better ten years on."""
+    def healing(self, as_of: date, worse: int = 1) -> str:
+        """How many sections are better ten years on. `worse` is the sign of a change for the worse."""
         now, later = self.forecast(as_of), self.forecast(as_of.replace(year=as_of.year + 10))
-        worse = -1 if "rating" in (self.folder / "pavecast.toml").read_text() else 1
         healed = sum(worse * (later[i]["condition"] - now[i]["condition"]) < 0 for i in now)
         return f"Sections that improve when left alone for ten years: {healed} of {len(now):,}.\n"
 
@@ -117,25 +117,30 @@ def family_lines(
 
 
 def yearly_rows(
-    site: Site, roads: dict[str, Road], origins: range, is_jump: Callable[[float, float], bool], places: int
+    site: Site, roads: dict[str, Road], origins: range, is_jump: Callable[[float, float], bool], *, yearly: bool
 ) -> Iterator[list[str]]:
-    """From each origin, the sections surveyed in it and in each year up to the target, with no jump or work."""
-    for year in origins:
+    """From each origin, the sections surveyed in it and in the target year, with no jump or work between.
+
+    A `yearly` panel is tested one to three years ahead, on the sections that miss no survey. Any other, at three.
+    """
+    for year in origins if yearly else origins[:-2]:
         origin = date(year, 12, 31)
         site.run(origin)
         lines = family_lines(roads.values(), origin, is_jump)
-        for target in range(year + 1, min(year + 3, origins.stop) + 1):
+        for target in range(year + (1 if yearly else 3), min(year + 3, origins.stop) + 1):
             tally, forecasts = Tally(), site.forecast(date(target, 7, 1))
             for name, road in roads.items():
-                values = [value for day, value in road.surveys if year <= day.year <= target]
+                by_year = {day.year: value for day, value in road.surveys if year <= day.year <= target}
+                values = list(by_year.values())
+                seen = len(values) > target - year if yearly else {year, target} <= by_year.keys()
                 worked = any(year <= day.year <= target for day, _ in road.work)
-                if len(values) <= target - year or worked or any(is_jump(a, b) for a, b in pairwise(values)):
+                if not seen or worked or any(is_jump(a, b) for a, b in pairwise(values)):
                     continue
                 fitted, (slope, intercept) = values[0], lines.get(road.family, [1.0, 0.0])
                 for _ in range(target - year):
                     fitted = slope * fitted + intercept
                 tally.add(values[-1], forecasts[name], family_fit=fitted, no_change=values[0])
-            yield [str(year), str(target - year), *tally.cells(places)]
+            yield [str(year), str(target - year), *tally.cells(2 if yearly else 3)]
 
 
 YEARLY_HEADER = ["Origin", "Years ahead", "Sections", "pavecast", "Family fit", "No change", "Coverage"]
@@ -152,21 +157,23 @@ def mndot(data: Path, scratch: Path) -> None:
                 roads[name].surveys.append((date(int(row["YEAR"]), 7, 1), float(row["AVG_IRI"])))
     first, last = (int(path.stem[-4:]) for path in (files[0], files[-1]))
     print("MnDOT, RMSE in in/mi\n")
-    print_table(YEARLY_HEADER, yearly_rows(site, roads, range(first + 1, last), lambda a, b: b < 0.85 * a, 2))
+    print_table(YEARLY_HEADER, yearly_rows(site, roads, range(first + 1, last), lambda a, b: b < 0.85 * a, yearly=True))
     site.run(date(last, 12, 31))
     print(site.healing(date(last, 12, 31)))
 
 
 def syracuse_roads(data: Path) -> dict[str, Road]:
-    """Fresh ratings from 1 to 10: those dated in the year of their file. Ratings and overlays are put on 1 July."""
+    """Ratings from 1 to 10, each once, in the year of its own date. Ratings and overlays are put on 1 July."""
     roads = defaultdict[str, Road](Road)
     for path in sorted((data / "syracuse").glob("RoadRatings*.csv")):
         year = int(path.stem[-4:])
         for name, row in {row["streetID"]: row for row in read(path) if row["streetID"].isdigit()}.items():
             road, overlay = roads[name], row["dateLastOverlay"]
             road.family = row["class"].strip().lower()
-            if row["dateRated"].endswith(f"{year % 100:02}") and row["overall"] in map(str, range(1, 11)):
-                road.surveys.append((date(year, 7, 1), float(row["overall"])))
+            rated = re.fullmatch(r"\d\d?/([01]\d)", row["dateRated"])
+            if rated and 2000 + int(rated[1]) <= min(year + 1, 2015) and row["overall"] in map(str, range(1, 11)):
+                rating = {date(2000 + int(rated[1]), 7, 1): float(row["overall"])}
+                road.surveys = sorted((rating | dict(road.surveys)).items())
             if overlay.isdigit() and 1950 < int(overlay) <= year:
                 road.work = sorted({*road.work, (date(int(overlay), 7, 1), "overlay")})
     return roads
@@ -176,9 +183,9 @@ def syracuse(data: Path, scratch: Path) -> None:
     site, roads = Site(scratch, SYRACUSE_SCALE), syracuse_roads(data)
     site.write_roads(roads, "rating")
     print("Syracuse, RMSE in points of 1 to 10\n")
-    print_table(YEARLY_HEADER, yearly_rows(site, roads, range(2001, 2015), lambda a, b: b >= a + 2, 3))
+    print_table(YEARLY_HEADER, yearly_rows(site, roads, range(2002, 2015), lambda a, b: b >= a + 2, yearly=False))
     site.run(date(2015, 12, 31))
-    print(site.healing(date(2015, 12, 31)))
+    print(site.healing(date(2015, 12, 31), worse=-1))
 
 
 def ltpp_roads(data: Path) -> tuple[dict[str, Road], dict[tuple[str, int], float]]:
