@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use chrono::Local;
-use serde::Serialize;
 
-use super::output::{self, Format};
+use super::output::{self, Cell, counted, number};
 use crate::daemon::{self, Notice};
+use crate::plan::SectionPlan;
 use crate::replay::Demo;
 use crate::store::Cycle;
 
@@ -47,14 +47,13 @@ pub fn run(args: Args, _config: &Path) -> anyhow::Result<()> {
 }
 
 /// One section's line in a table.
-#[derive(Clone, Serialize)]
 struct Advice {
     section_id: String,
-    name: Option<String>,
+    name: String,
     condition: f64,
     was: Option<String>,
     treatment: Option<String>,
-    cost: i64,
+    cost: f64,
 }
 
 /// Tells the user what the daemon has done, and what to try next.
@@ -87,7 +86,7 @@ impl Guide {
         output::text(format!("\nA synthetic town of {sections} sections, with an average {index} of {average:.0}.\n"))?;
         output::text(format!("{} The largest:\n\n", headline(cycle)))?;
         advice.retain(|advice| advice.treatment.is_some());
-        table(&["section_id", "name", "condition", "treatment", "cost"], &advice)?;
+        table(&advice, false)?;
         let [config, inbox, survey] = [&self.demo.config, &self.demo.inbox, &self.demo.survey].map(|p| p.display());
         let page = self.page.as_deref().unwrap_or("not served");
         let section = advice.first().map_or("0001", |advice| &advice.section_id);
@@ -101,33 +100,41 @@ impl Guide {
 
 /// Every planned section, dearest work first.
 fn advice(cycle: &Cycle, last: Option<&BTreeMap<String, String>>) -> Vec<Advice> {
-    let row = |plan: &crate::plan::SectionPlan| Advice {
+    let row = |plan: &SectionPlan| Advice {
         section_id: plan.id.clone(),
-        name: cycle.model.position(&plan.id).and_then(|n| cycle.model.sections[n].section.name.clone()),
-        condition: (f64::from(plan.condition[0]) * 10.0).round() / 10.0,
+        name: cycle
+            .model
+            .position(&plan.id)
+            .and_then(|n| cycle.model.sections[n].section.name.clone())
+            .unwrap_or_default(),
+        condition: plan.condition[0].into(),
         was: last.and_then(|last| last.get(&plan.id).cloned()),
         treatment: plan.now().map(|project| project.treatment.clone()),
-        cost: plan.now().map_or(0, |project| project.cost.round() as i64),
+        cost: plan.now().map_or(0.0, |project| project.cost),
     };
     let mut advice: Vec<Advice> = cycle.programme.sections.iter().map(row).collect();
-    advice.sort_by_key(|advice| std::cmp::Reverse(advice.cost));
+    advice.sort_by(|a, b| b.cost.total_cmp(&a.cost));
     advice
 }
 
 fn headline(cycle: &Cycle) -> String {
     let info = &cycle.info;
-    format!("Cycle {} recommends {} projects that cost {:.0}.", info.id, info.projects, info.spending)
+    format!("Cycle {} recommends {}, for {}.", info.id, counted(info.projects, "project"), number(info.spending, 0))
 }
 
 fn changes(cycle: &Cycle, mut advice: Vec<Advice>) -> anyhow::Result<()> {
     advice.retain(|advice| advice.was != advice.treatment);
     output::text(format!("\n{} Sections whose advice changed: {}.\n\n", headline(cycle), advice.len()))?;
-    table(&["section_id", "name", "condition", "was", "treatment", "cost"], &advice)
+    table(&advice, true)
 }
 
-fn table(columns: &[&str], advice: &[Advice]) -> anyhow::Result<()> {
-    if advice.is_empty() {
-        return Ok(());
-    }
-    output::rows(Format::Table, columns, &advice[..advice.len().min(ROWS_SHOWN)])
+fn table(advice: &[Advice], with_change: bool) -> anyhow::Result<()> {
+    let row = |a: &Advice| {
+        let [was, now] = [&a.was, &a.treatment].map(|treatment| treatment.as_deref().unwrap_or("nothing"));
+        let treatment = if with_change { format!("{was} → {now}") } else { now.into() };
+        let [id, name, treatment] = [&a.section_id, &a.name, &treatment].map(Cell::words);
+        vec![id, name, Cell::number(a.condition, 0), treatment, Cell::number(a.cost, 0)]
+    };
+    let header = ["section", "name", "condition", "treatment", "cost"];
+    output::text(output::table(&header, advice.iter().take(ROWS_SHOWN).map(row)))
 }

@@ -15,7 +15,7 @@ use crate::replay::{self, Contest, Controller, PastCycle, Recording, Scenario, S
 const EXAMPLES: &str = "\
 Examples:
   pavecast replay --from 2015-12-31 --to 2022-12-31   your own history, a cycle each period
-  pavecast replay --scenario town --seeds 10          pavecast against worst first and benefit-cost ranking
+  pavecast replay --scenario town --seeds 10          pavecast against the two baselines
   pavecast replay --scenario regime-change --controllers learning,frozen
   pavecast replay --scenario town --set sections=40000 --write big
   pavecast replay --problem substitutable-c5.json     a problem file, solved anew each period

@@ -60,7 +60,7 @@ pub struct Records {
 impl World {
     pub fn new(scenario: &Scenario, seed: u64) -> anyhow::Result<Self> {
         let town = Town::new(scenario.sections, &scenario.families, seed);
-        let config = configuration(scenario, &town).context("the scenario's [config]")?;
+        let config = configuration(scenario, &town).context("the pavecast.toml made from the scenario's [config]")?;
         let catalogue = &config.policy.catalogue;
         let first_laws = Laws::new(scenario, &town, catalogue, config.scale.span(), seed)?;
         let changed_laws = match &scenario.change {
