@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use anyhow::Context;
 use chrono::NaiveDate;
 use clap::ValueEnum;
 use serde_json::json;
@@ -11,6 +10,7 @@ use serde_json::json;
 use super::output::{self, Cell, Document, Format, counted, number};
 use crate::config::Config;
 use crate::replay::{self, Contest, Controller, PastCycle, Recording, Scenario, Spread, Standing};
+use crate::solve::Problem;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -93,8 +93,7 @@ fn recorded(config: &Config, args: &Args) -> anyhow::Result<()> {
 }
 
 fn problem(path: &Path, periods: Option<u16>, format: Format) -> anyhow::Result<()> {
-    let text = std::fs::read_to_string(path).with_context(|| format!("cannot read {}", path.display()))?;
-    let problem: crate::solve::Problem = serde_json::from_str(&text).with_context(|| path.display().to_string())?;
+    let problem: Problem = super::solve::read(path, "problem")?;
     let periods = periods.map_or(problem.periods.max(1), usize::from);
     let course = with_progress(periods, |tick| replay::recede(problem, periods, tick))?;
     match format {
