@@ -98,6 +98,7 @@ impl Server {
         client.context("cannot connect")
     }
 
+    #[expect(deprecated, reason = "ring has no post-quantum key exchange, but aws-lc would add a large C build")]
     fn tls(&self) -> anyhow::Result<MakeRustlsConnect> {
         let certificates = match &self.ca_file {
             Some(path) => CertificateDer::pem_file_iter(path)
