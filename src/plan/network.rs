@@ -128,19 +128,18 @@ impl SectionModel {
 }
 
 impl<'a> Remedy<'a> {
-    pub fn all(policy: &'a Policy, model: &Model) -> Vec<Self> {
-        let remedy = |(k, treatment): (usize, &'a Treatment)| Self {
+    fn all(policy: &'a Policy, model: &Model) -> Vec<Self> {
+        let remedy = |(treatment, &effect): (&'a Treatment, &Effect)| Self {
             treatment,
-            // A scenario may add a treatment that the model has never seen.
-            effect: model.effects.get(k).copied().unwrap_or(treatment.effect),
+            effect,
             rest: ((treatment.min_years / policy.period().years() - 1e-9).ceil() as usize).max(1),
         };
-        policy.catalogue.iter().enumerate().map(remedy).collect()
+        policy.catalogue.iter().zip(&model.effects).map(remedy).collect()
     }
 }
 
 impl<'a> Site<'a> {
-    pub fn new(model: &'a SectionModel, policy: &Policy, scale: &Scale) -> Self {
+    fn new(model: &'a SectionModel, policy: &Policy, scale: &Scale) -> Self {
         let prices = Prices::new(policy, scale, model);
         let costs: Vec<f64> = policy.catalogue.iter().map(|t| prices.treatment(t)).collect();
         let dearest = costs.iter().copied().fold(0.0, f64::max);

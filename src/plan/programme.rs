@@ -127,6 +127,7 @@ pub enum ReasonCode {
     BestNow,
     Ranked,
     Forbidden,
+    NotSurveyed,
     NotEligible,
     TooSoon,
     NoMoney,

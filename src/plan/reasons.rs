@@ -86,6 +86,11 @@ impl<'a> Reasons<'a> {
         let forbidden = site.rules.forbidden(0);
         Some(if forbidden == u64::MAX || (eligible != 0 && eligible & !forbidden == 0) {
             (ReasonCode::Forbidden, "The agency has forbidden this work in this period.".into())
+        } else if site.model.last_survey.is_none() {
+            (
+                ReasonCode::NotSurveyed,
+                "It has never been surveyed, so its condition is only assumed: survey it first.".into(),
+            )
         } else if let Some(work) = site.model.last_work.as_ref().filter(|_| site.rules.free_from > 0) {
             let open = site.rules.free_from + 1;
             (

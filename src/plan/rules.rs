@@ -16,7 +16,7 @@ const NAMED: usize = 20;
 pub struct Rules {
     /// The remedies for its family.
     pub suited: u64,
-    /// The first period that recorded work leaves open.
+    /// The first period that recorded work, or the want of a survey, leaves open.
     pub free_from: usize,
     /// By period; empty if nothing is forbidden.
     forbidden: Vec<u64>,
@@ -94,7 +94,8 @@ impl Rules {
 pub fn apply(sites: &mut [Site], remedies: &[Remedy], inputs: Inputs) -> Vec<String> {
     let calendar = Calendar { as_of: inputs.model.as_of, policy: inputs.policy };
     for site in sites.iter_mut() {
-        site.rules.free_from = calendar.free_from(site);
+        // A condition that is only assumed is no ground for a contract.
+        site.rules.free_from = calendar.free_from(site).max(site.model.last_survey.is_none().into());
     }
     // Bans first, so that a commitment can be checked against them.
     let mut orders: Vec<&Commitment> = inputs.commitments.iter().collect();

@@ -34,6 +34,7 @@ fn road(n: usize, x: f64, q: f64) -> SectionModel {
         k_x: 1.8,
         k_q: q,
         capacity: 1.6 * q,
+        last_survey: NaiveDate::from_ymd_opt(2024, 7, 1),
         ..SectionModel::default()
     }
 }

@@ -58,11 +58,12 @@ fn each_section_is_told_why() {
         Some(Work { date, treatment: "Thin Overlay".into(), cost: None, intensity: None });
     case.order(4, 0, Order::Forbidden { treatment: None, until: None });
     case.order(5, 0, commit("crack seal"));
+    case.model.sections.push(SectionModel { last_survey: None, ..road(6, 35.0, 30_000.0) });
     case.policy.settings.budget = Some(Budget::Level(40_000.0));
     let programme = case.plan();
     let codes: Vec<ReasonCode> = programme.sections.iter().map(|s| s.reason.code).collect();
     use ReasonCode::*;
-    assert_eq!(codes, [BestNow, NoMoney, NotEligible, TooSoon, Forbidden, Committed]);
+    assert_eq!(codes, [BestNow, NoMoney, NotEligible, TooSoon, Forbidden, Committed, NotSurveyed]);
     // Eight years from June 2022 end during 2030, so 2031 is the first whole period open.
     assert!(programme.sections[3].reason.text.contains("until period 7"));
     assert!(programme.sections[0].delay_cost.unwrap() > 0.0 && programme.sections[1].delay_cost.is_none());
