@@ -1,6 +1,8 @@
 //! A section's condition on any day, with an interval.
 
-use chrono::{Datelike, NaiveDate};
+use std::ops::RangeInclusive;
+
+use chrono::{Datelike, Months, NaiveDate};
 use serde::{Deserialize, Serialize};
 
 use super::{Model, SectionModel};
@@ -10,6 +12,8 @@ use crate::domain::{Effect, years_between};
 pub const NORMAL_REACH: f64 = 1.644_853_6;
 /// The standard deviation of what planned work wins back, as a share of that gain.
 const WORK_SCATTER: f64 = 0.15;
+/// The years ahead at which the better bound is held. Any sooner, survey noise can still read as a gain.
+const HELD_YEARS: RangeInclusive<u32> = 3..=60;
 
 /// A condition in the configured index, with a 90% interval for a survey on that day.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -97,6 +101,16 @@ impl Model {
             let kept = effect.keep.powi(2) * self.variance(section, spell, date, before);
             spell = Spell { from: date, date, x, variance: kept + (WORK_SCATTER * (before - x)).powi(2) };
         }
+        let [better, x, worse] = self.bounds(section, spell, on);
+        // Far ahead the doubt outgrows the mean, but roads do not heal: the better bound keeps its worst value.
+        let earlier = HELD_YEARS.filter_map(|years| spell.date.checked_add_months(Months::new(12 * years)));
+        let earlier = earlier.take_while(|&day| day < on).map(|day| self.bounds(section, spell, day)[0]);
+        let (a, b) = (self.scale.value(earlier.fold(better, f64::max).min(x)), self.scale.value(worse));
+        Forecast { condition: self.scale.value(x), low: a.min(b), high: a.max(b) }
+    }
+
+    /// The expected deterioration, between the better and the worse end of its interval.
+    fn bounds(&self, section: &SectionModel, spell: Spell, on: NaiveDate) -> [f64; 3] {
         let (spread, x) = (&self.spread, self.mean(section, spell, on));
         let (years, scale) = (years_between(spell.date, on).abs(), spread.scale(self.on_scale(x)));
         let own =
@@ -108,8 +122,7 @@ impl Model {
             let reach = (1.0 - far) * spread.reach[0][side] + far * spread.reach[1][side];
             (reach.powi(2) * own + (NORMAL_REACH * scale).powi(2) * common).sqrt()
         });
-        let (a, b) = (self.scale.value(x - better), self.scale.value(x + worse));
-        Forecast { condition: self.scale.value(x), low: a.min(b), high: a.max(b) }
+        [x - better, x, x + worse]
     }
 
     /// The deterioration to expect on the planning date.

@@ -98,6 +98,13 @@ fn the_interval_of_a_long_failed_road_closes_on_the_worst_value() {
 }
 
 #[test]
+fn the_better_bound_does_not_turn_back_far_ahead() {
+    let model = Setup::new("iri_in_mi").fit(&history(july(2010), vec![road("x", &[(2010, 162.0)])]));
+    let lows: Vec<f64> = (2013..2060).map(|year| model.forecast(&model.sections[0], july(year)).low).collect();
+    assert!(lows.is_sorted(), "{lows:?}");
+}
+
+#[test]
 fn planned_work_moves_a_forecast_only_after_its_date() {
     let model = fit(&beside_steady_roads(road("x", &[(2010, 50.0)])));
     let plan = [(july(2015), Effect { keep: 0.0, shift: 5.0 }), (july(2020), Effect { keep: 1.0, shift: -6.0 })];
