@@ -29,6 +29,7 @@ CREATE TABLE records (
     sheet   TEXT,
     line    INTEGER NOT NULL,
     left_by INTEGER,           -- the later import of the same source that no longer held it
+    superseded INTEGER NOT NULL DEFAULT 0,  -- that import changed it rather than dropped it, so it cannot stay
     PRIMARY KEY (import, section, field, day, tag, span)
 ) STRICT, WITHOUT ROWID;
 
@@ -74,7 +75,8 @@ WHERE NOT imports.retracted
   AND (left_by IS NULL OR EXISTS (
       SELECT 1 FROM imports AS later
       WHERE later.id = left_by
-        AND (later.retracted OR later.keeps_before IS NULL OR day BETWEEN 2 AND later.keeps_before - 1)));
+        AND (later.retracted
+             OR NOT superseded AND (later.keeps_before IS NULL OR day BETWEEN 2 AND later.keeps_before - 1))));
 
 -- The condition, traffic and work in force, as their sources gave them.
 CREATE VIEW observations AS

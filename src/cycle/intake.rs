@@ -91,8 +91,8 @@ pub fn database_name(database: &Database) -> String {
     format!("{DATABASE}{}", database.name)
 }
 
-/// Takes one complete file, unless it is already in as these settings read it. A file that cannot
-/// be read is recorded as such; an error means that the store failed, and the file should be tried again.
+/// Takes one complete file, unless it is already in as these settings read it. A file that is at fault
+/// is recorded as such; an error means that the store or the reading failed, and the file should be tried again.
 pub fn take_file(store: &mut Store, config: &Config, path: &Path, now: DateTime<Utc>) -> anyhow::Result<()> {
     let source = &source_name(config, path);
     let Some(rules) = config.ingest.rules_for(source) else { return Ok(()) };
@@ -101,7 +101,8 @@ pub fn take_file(store: &mut Store, config: &Config, path: &Path, now: DateTime<
     let (mut file, digest) = match open(path) {
         Ok(opened) => opened,
         Err(ReadError::Io(error)) if error.kind() == ErrorKind::NotFound => return Ok(()),
-        Err(error) => return fail(store, source, &error.to_string()),
+        Err(ReadError::Io(error)) => return Err(error).with_context(|| format!("cannot open {source}")),
+        Err(ReadError::Refused(reason)) => return fail(store, source, &reason),
     };
     let delivery = Delivery { source, digest: &digest, rules: &rules.fingerprint(), replace: rules.replace, at: now };
     if is_copy(store, config, &delivery, rules)? {

@@ -3,9 +3,10 @@
 use std::collections::BTreeSet;
 use std::io;
 
+use super::column::Column;
 use super::problems::{Problems, quoted};
-use super::record::{Field, Job, Record, Value};
-use super::rules::Conflicts;
+use super::record::{Field, Job, Key, Record, Value};
+use super::rules::{Conflicts, Rules};
 use super::sorter::Sorted;
 
 /// More work than this on one section in one day is a sign of a wrong key.
@@ -20,14 +21,32 @@ pub struct Batch {
     pub repeats: usize,
     sorted: Sorted,
     rule: Conflicts,
+    /// The index that it was read under, in each of its units.
+    indexes: Vec<String>,
     keys: usize,
     conflicts: usize,
     closed: bool,
 }
 
 impl Batch {
-    pub(super) fn new(sheets: Vec<Option<String>>, problems: Problems, sorted: Sorted, rule: Conflicts) -> Self {
-        Self { sheets, problems, repeats: 0, sorted, rule, keys: 0, conflicts: 0, closed: false }
+    pub(super) fn new(sheets: Vec<Option<String>>, problems: Problems, sorted: Sorted, rules: &Rules) -> Self {
+        let indexes = rules.known.iter().filter(|k| k.column == Column::Condition).map(|k| k.name.clone()).collect();
+        Self {
+            sheets,
+            problems,
+            repeats: 0,
+            sorted,
+            rule: rules.conflicts,
+            indexes,
+            keys: 0,
+            conflicts: 0,
+            closed: false,
+        }
+    }
+
+    /// False for a reading of another index.
+    pub fn could_hold(&self, key: &Key) -> bool {
+        key.field != Field::Condition || self.indexes.contains(&key.tag)
     }
 
     /// The next record in order of key.
@@ -79,9 +98,8 @@ impl Batch {
         };
         let mut all = jobs(kept);
         for job in jobs(&next) {
-            match all.iter().position(|other| (other.commitment, &other.treatment) == (job.commitment, &job.treatment))
-            {
-                Some(i) if all[i] == job => self.repeats += 1,
+            match all.iter().position(|other| other.commitment == job.commitment && other.same_treatment(&job)) {
+                Some(i) if all[i] == (Job { treatment: all[i].treatment.clone(), ..job }) => self.repeats += 1,
                 Some(i) => {
                     self.report(kept, &next, "one treatment with different details here and");
                     if self.rule != Conflicts::First {

@@ -15,6 +15,10 @@ use super::table::Row;
 /// What databases and spreadsheets write for nothing.
 const NOTHING: [&str; 8] = ["na", "n/a", "#n/a", "null", "<null>", "\\n", "-", "nan"];
 
+pub fn is_nothing(text: &str) -> bool {
+    NOTHING.iter().any(|word| word.eq_ignore_ascii_case(text))
+}
+
 /// The cell was set aside, and the reason is on the list.
 #[derive(Debug, Clone, Copy)]
 pub struct SetAside;
@@ -33,7 +37,6 @@ impl<'r> Cells<'r> {
     /// The first of a column's cells that says anything.
     pub fn content(&self, column: Column) -> Option<(&'r Binding<'r>, Content<'r>)> {
         let is_id = matches!(column, Column::SectionId | Column::OtherId);
-        let is_nothing = |text: &str| NOTHING.iter().any(|word| word.eq_ignore_ascii_case(text));
         let said = |content: &Content| !is_nothing(&content.text) || (is_id && content.text.eq_ignore_ascii_case("na"));
         self.layout.all(column).find_map(|binding| Some((binding, binding.content(self.row).filter(said)?)))
     }

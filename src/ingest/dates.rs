@@ -101,14 +101,14 @@ fn ymd(year: i32, month: u32, day: u32) -> Option<NaiveDate> {
     NaiveDate::from_ymd_opt(year, month, day).filter(|_| YEARS.contains(&year))
 }
 
-/// A year, a spreadsheet serial, yyyymm, yyyymmdd, or seconds or milliseconds since 1970, by its length.
+/// A year, a spreadsheet serial, yyyymm, yyyymmdd with any time, or seconds or milliseconds since 1970, by its length.
 fn from_number(text: &str) -> Option<NaiveDate> {
     let (whole, fraction) = text.split_once(['.', ',']).unwrap_or((text, ""));
     if !whole.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit()) {
         return None;
     }
     let (n, is_whole) = (whole.parse::<i64>().ok()?, fraction.bytes().all(|byte| byte == b'0'));
-    let date = match whole.len() {
+    let date = compact_timestamp(whole).or_else(|| match whole.len() {
         4 if is_whole => mid_year(n as i32),
         // 99999 is a code for "unknown", and lies past the last year.
         5 if (10_000..73_051).contains(&n) => {
@@ -119,8 +119,14 @@ fn from_number(text: &str) -> Option<NaiveDate> {
         9 | 10 => DateTime::from_timestamp(n, 0).map(|time| time.date_naive()),
         12 | 13 => DateTime::from_timestamp_millis(n).map(|time| time.date_naive()),
         _ => None,
-    };
+    });
     date.filter(|date| YEARS.contains(&date.year()))
+}
+
+/// The digits of yyyymmdd and an hour, with or without minutes and seconds.
+fn compact_timestamp(digits: &str) -> Option<NaiveDate> {
+    let (date, time) = digits.split_at_checked(8).filter(|(_, time)| matches!(time.len(), 2 | 4 | 6))?;
+    from_number(date).filter(|date| (1950..2100).contains(&date.year()) && time[..2] < *"24")
 }
 
 fn without_time(text: &str) -> &str {

@@ -7,16 +7,24 @@ use super::dates::mid_year;
 use super::layout::{Binding, Place};
 use super::limits::TITLE_ROWS;
 use super::numbers;
-use super::problems::{ReadError, quoted};
+use super::problems::{ReadError, quoted, refuse};
 use super::rules::{Names, Rules, YEAR};
-use super::table::{Table, folded};
+use super::table::{Row, Table, folded};
 
+const NAME_CHARS: usize = 200;
 const JOINER: &str = "-";
 const UNITS: &str = "km m mi miles ft feet mkm inmi vehday vpd usd eur yyyy yyyymmdd unit units";
+/// The words of a remark that leave a measure what it is. Any other, such as `trucks`, may make it something else.
+const HARMLESS: &str = "v veh vehs vehicle vehicles vpd vehday per a d day daily y yr year annual average avg mean \
+                        total all two way both directions traffic count volume aadt adt esal esals load loads \
+                        pavement condition index score rating scale value points pts unit units unitless \
+                        measured observed current astm d6433 to";
 
 #[derive(Debug, Clone, Default)]
 pub struct Header {
     pub names: Vec<String>,
+    /// The names as their row has them, folded and without any row of units.
+    words: Vec<String>,
     pub line: u32,
     /// The data starts after this line, which is later than `line` if a row of units follows.
     pub last_line: u32,
@@ -26,12 +34,12 @@ impl Header {
     /// The row near the top that names the most columns, or failing any, the first of the widest.
     pub fn find(table: &mut Table, rules: &Rules) -> Result<Option<Self>, ReadError> {
         if let Some(names) = &table.header {
-            return Ok(Some(Self { names: names.clone(), line: 0, last_line: 0 }));
+            return Ok(Some(Self { names: names.clone(), ..Self::default() }));
         }
         let mut rows: Vec<Self> = Vec::new();
         table.each(|row| {
-            let names = row.cells.iter().map(|cell| cell.text.chars().take(200).collect()).collect();
-            rows.push(Self { names, line: row.line, last_line: row.line });
+            let names = row.cells.iter().map(|cell| cell.text.chars().take(NAME_CHARS).collect()).collect();
+            rows.push(Self { names, words: Vec::new(), line: row.line, last_line: row.line });
             Ok(if rows.len() < TITLE_ROWS { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
         })?;
         let vocabulary = vocabulary(rules);
@@ -42,10 +50,38 @@ impl Header {
         let scores: Vec<_> = rows.iter().map(score).collect();
         let Some(best) = (0..rows.len()).rev().max_by_key(|&i| scores[i]) else { return Ok(None) };
         let mut header = rows[best].clone();
+        header.words = header.names.iter().map(|name| folded(name)).collect();
         if let Some(units) = rows.get(best + 1).filter(|row| row.is_units()) {
             header.take_units(units);
         }
         Ok(Some(header))
+    }
+
+    /// Whether a row is this header again, as where files were joined. `key` is the column of the id.
+    /// A header with other columns, or another order, would put the values under it in the wrong ones.
+    pub fn is_repeated_by(&self, row: &Row, key: usize) -> Result<bool, ReadError> {
+        let Some(name) = self.words.get(key) else { return Ok(false) };
+        // Every row comes through here, so most are ruled out without folding.
+        let initial = |text: &str| text.bytes().next().map(|byte| byte.to_ascii_lowercase());
+        let is_key = |text: &str| {
+            initial(text) == initial(&self.names[key]) && text.len() >= name.len() && folded(text) == *name
+        };
+        if !row.cells.iter().any(|cell| is_key(cell.text)) {
+            return Ok(false);
+        }
+        let word = |i: usize| folded(&row.cell(i).text.chars().take(NAME_CHARS).collect::<String>());
+        let words: Vec<String> = (0..row.cells.len().max(self.words.len())).map(word).collect();
+        if words.starts_with(&self.words) && words[self.words.len()..].iter().all(String::is_empty) {
+            return Ok(true);
+        }
+        let named = || self.words.iter().filter(|word| !word.is_empty());
+        if is_key(row.cell(key).text) || 2 * named().filter(|word| words.contains(word)).count() > named().count() {
+            return refuse(format!(
+                "line {} is a header that differs from the one on line {}; give each part a file of its own",
+                row.line, self.line
+            ));
+        }
+        Ok(false)
     }
 
     fn is_units(&self) -> bool {
@@ -86,25 +122,28 @@ struct Name {
     whole: String,
     /// Without a remark in brackets, unless that scales the numbers.
     stem: String,
+    /// Its remark, if it has one, leaves a measure what it is.
+    harmless: bool,
 }
 
 impl Name {
     fn new(text: &str) -> Self {
         let (stem, remark) = text.split_once(['(', '[', '（']).unwrap_or((text, ""));
-        let remark = folded(remark);
-        let scaled =
-            ["000", "thousand", "million"].iter().any(|word| remark.contains(word)) || remark == "k" || remark == "m";
-        Self { whole: folded(text), stem: folded(if scaled { text } else { stem }) }
+        let (harmless, remark) = (is_harmless(remark), folded(remark));
+        let scaled = ["000", "x10", "hundred", "thousand", "million"].iter().any(|word| remark.contains(word))
+            || ["k", "m", "100s"].contains(&remark.as_str());
+        Self { whole: folded(text), stem: folded(if scaled { text } else { stem }), harmless }
     }
 
     fn is_in(&self, vocabulary: &[String]) -> bool {
         vocabulary.binary_search(&self.whole).is_ok() || vocabulary.binary_search(&self.stem).is_ok()
     }
 
-    /// A remark is passed over, unless it could name another unit than the column's own.
+    /// A remark is passed over, unless it could name another unit than the column's own, or another measure.
     fn is(&self, word: &str, known: &Known) -> bool {
         let remark = self.whole.strip_prefix(word).filter(|_| self.stem == word);
-        self.whole == word || remark.is_some_and(|remark| known.units.is_empty() || known.units.contains(&remark))
+        let passes = known.units.is_empty() && (self.harmless || !known.column.is_measure());
+        self.whole == word || remark.is_some_and(|remark| passes || known.units.contains(&remark))
     }
 
     /// The year that stands between `before` and `after`.
@@ -113,6 +152,14 @@ impl Name {
         let year = digits.parse().ok().filter(|&year| mid_year(year).is_some())?;
         self.is(&format!("{before}{digits}{after}"), known).then_some(year)
     }
+}
+
+/// Two numbers are a scale's ends, as in `0-100`. One alone is a year or a factor.
+fn is_harmless(remark: &str) -> bool {
+    let words = remark.split(|c: char| !c.is_alphanumeric() && c != '.').map(folded).filter(|word| !word.is_empty());
+    let others: Vec<String> = words.filter(|word| !HARMLESS.split(' ').any(|known| known == word)).collect();
+    let is_end = |word: &String| word.parse::<u16>().is_ok_and(|end| end <= 100);
+    others.is_empty() || (others.len() == 2 && others.iter().all(is_end))
 }
 
 struct Binder<'a, 'h> {

@@ -124,12 +124,7 @@ pub struct Layout<'a> {
 
 impl<'a> Layout<'a> {
     pub fn new(header: Header, rules: &'a Rules) -> Result<Self, String> {
-        let (mut bindings, remarks) = header.bind(rules)?;
-        // Roughness given in both units is one reading.
-        let is_other_unit = |b: &Binding| b.known.column == Column::Condition && b.known != rules.index();
-        if bindings.iter().any(|b| b.known == rules.index() && matches!(b.place, Place::Cell(_))) {
-            bindings.retain(|binding| !is_other_unit(binding));
-        }
+        let (bindings, remarks) = header.bind(rules)?;
         let mut by_column: [Vec<usize>; Column::COUNT] = std::array::from_fn(|_| Vec::new());
         for (i, binding) in bindings.iter().enumerate() {
             by_column[binding.known.column as usize].push(i);
@@ -200,7 +195,17 @@ impl<'a> Layout<'a> {
         for (_, name) in self.unused() {
             let word = folded(name.split(['(', '[']).next().unwrap_or(name));
             let is_index = word.starts_with("iri") || Scale::built_in(&word).is_some();
-            if is_index && !self.has(Column::Condition) {
+            let is_unread = |known: &&Known| {
+                let is_named = folded(&known.name) == word || known.aliases.contains(&word);
+                is_named
+                    && known.column.is_measure()
+                    && !self.has(known.column)
+                    && !rules.columns.contains_key(&known.name)
+            };
+            if let Some(known) = rules.known.iter().find(is_unread) {
+                let fix = "if it is, name it in [columns], and give any factor in `multiply`";
+                gaps.push(format!("{} may not be plain {}, so it is not read; {fix}", quoted(name), known.name));
+            } else if is_index && !self.has(Column::Condition) {
                 gaps.push(format!("{} is not read, since the index is {}", quoted(name), rules.index().name));
             } else if word.ends_with("length") && !self.has(Column::Length) && !self.has(Column::To) {
                 let fix = "name it in [columns] as length_km, length_m, length_mi or length_ft";

@@ -95,6 +95,7 @@ pub fn settle(table: &mut Table, layout: &mut Layout, rules: &Rules, this_year: 
         } else if binding.known.range.is_some() {
             if rules.decimal.is_none() {
                 binding.decimal = decimal(binding, evidence, number_votes, table.delimiter)?;
+                layout.remarks.extend(doubtful_point(binding, evidence));
             }
             binding.distrust = wrong_roughness(binding, evidence);
             layout.remarks.extend(odd_size(binding, evidence));
@@ -139,11 +140,11 @@ fn decimal(
     let Some((line, text)) = &evidence.doubt else { return Ok(None) };
     let [as_decimal, as_thousands] = if text.contains('.') { WAYS } else { [Decimal::Comma, Decimal::Point] };
     let too_large = binding.known.range.is_some_and(|[_, high]| high <= 1_200.0 * binding.multiplier);
-    let is_count = matches!(binding.known.column, Column::Aadt | Column::Esal | Column::Capacity | Column::Cost);
     let by_custom = match (as_decimal, delimiter) {
-        (Decimal::Point, Some(b';')) => (is_count && binding.multiplier == 1.0).then_some(as_thousands),
+        (Decimal::Point, Some(b';')) => is_unscaled_count(binding).then_some(as_thousands),
+        (Decimal::Point, Some(b'\t' | b'|')) if is_unscaled_count(binding) => None,
         (Decimal::Point, _) | (Decimal::Comma, Some(b',')) => Some(Decimal::Point),
-        (Decimal::Comma, _) => is_count.then_some(as_thousands),
+        (Decimal::Comma, _) => is_count(binding).then_some(as_thousands),
     };
     match evidence.votes.winner(WAYS).or(too_large.then_some(as_decimal)).or(table.winner(WAYS)).or(by_custom) {
         Some(mark) => Ok(Some(mark)),
@@ -154,6 +155,28 @@ fn decimal(
             quoted(text)
         )),
     }
+}
+
+fn is_count(binding: &Binding) -> bool {
+    matches!(binding.known.column, Column::Aadt | Column::Esal | Column::Capacity | Column::Cost)
+}
+
+/// Unlike a count in thousands, this seldom has three decimals.
+fn is_unscaled_count(binding: &Binding) -> bool {
+    is_count(binding) && binding.multiplier == 1.0
+}
+
+/// A warning where a count such as `12.500` is read as 12.5, and nothing in its own column bears that out.
+fn doubtful_point(binding: &Binding, evidence: &Evidence) -> Option<String> {
+    let (line, text) = evidence.doubt.as_ref().filter(|(_, text)| text.contains('.'))?;
+    (is_unscaled_count(binding) && binding.decimal == Some(Decimal::Point) && evidence.votes.0[0] == 0).then(|| {
+        format!(
+            "in column {}, {} on line {line} is read with a decimal point; if points group thousands, \
+             set decimal = \",\" under [input] or its [[source]]",
+            quoted(&binding.label),
+            quoted(text)
+        )
+    })
 }
 
 /// The two units of roughness are 63 times apart, so a column's typical value tells which it is in.

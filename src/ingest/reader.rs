@@ -43,7 +43,7 @@ pub fn read(document: Document, rules: &Rules, this_year: i32, watch: &mut Watch
         return refuse(if unused.is_empty() { "it is empty".into() } else { unused[..unused.len().min(3)].join("; ") });
     }
     unused.into_iter().for_each(|reason| reader.problems.note(format!("not read: {reason}")));
-    Ok(Batch::new(sheets, reader.problems, reader.sorter.sorted()?, rules.conflicts))
+    Ok(Batch::new(sheets, reader.problems, reader.sorter.sorted()?, rules))
 }
 
 enum Outcome {
@@ -84,7 +84,7 @@ impl Reader<'_> {
         let (delimited, mut records, mut count) = (table.delimiter.is_some(), Vec::new(), 0);
         let decorated = table.header.is_none();
         table.each(|row| {
-            if row.line <= layout.header.last_line || (decorated && is_decoration(row, layout, count == 0)) {
+            if row.line <= layout.header.last_line || (decorated && is_decoration(row, layout, count == 0)?) {
                 return Ok(ControlFlow::Continue(()));
             }
             count += 1;
@@ -119,18 +119,19 @@ impl Reader<'_> {
     }
 }
 
-/// The cell that should hold the section's id or its route, and that column's name.
-fn key_cell<'a>(row: &Row<'a>, layout: &'a Layout) -> Option<(&'a str, &'a str)> {
-    let index = *layout.all(Column::SectionId).chain(layout.all(Column::Route)).find_map(|b| b.cells().first())?;
-    Some((row.cell(index).text, &layout.header.names[index]))
+/// The column that should hold the section's id or its route.
+fn key_column(layout: &Layout) -> Option<usize> {
+    layout.all(Column::SectionId).chain(layout.all(Column::Route)).find_map(|b| b.cells().first()).copied()
 }
 
 /// A comment, a row of units under the header, or the header again where files were joined.
-fn is_decoration(row: &Row, layout: &Layout, is_first: bool) -> bool {
-    let Some((id, name)) = key_cell(row, layout) else { return false };
-    let is_units =
-        is_first && id.is_empty() && row.cells.iter().all(|cell| !cell.text.starts_with(|c: char| c.is_ascii_digit()));
-    id == name || is_units || (row.cells.len() == 1 && row.cell(0).text.starts_with(['#', '`']))
+fn is_decoration(row: &Row, layout: &Layout, is_first: bool) -> Result<bool, ReadError> {
+    let Some(key) = key_column(layout) else { return Ok(false) };
+    let is_units = is_first
+        && row.cell(key).text.is_empty()
+        && row.cells.iter().all(|cell| !cell.text.starts_with(|c: char| c.is_ascii_digit()));
+    let is_comment = row.cells.len() == 1 && row.cell(0).text.starts_with(['#', '`']);
+    Ok(is_units || is_comment || layout.header.is_repeated_by(row, key)?)
 }
 
 fn is_total(row: &Row, layout: &Layout) -> bool {
@@ -138,7 +139,7 @@ fn is_total(row: &Row, layout: &Layout) -> bool {
         let label = text.split(['(', ':']).next().unwrap_or(text);
         if text.starts_with(['T', 't', 'G', 'g', 'S', 's', 'A', 'a']) { folded(label) } else { String::new() }
     };
-    let id = key_cell(row, layout).map_or("", |(id, _)| id);
+    let id = key_column(layout).map_or("", |key| row.cell(key).text);
     let first = word(row.cells.iter().map(|cell| cell.text).find(|text| !text.is_empty()).unwrap_or_default());
     // Beside a good id, a word such as SUM may well be a county's code.
     TOTALS.contains(&word(id).as_str())

@@ -3,6 +3,7 @@
 use chrono::{Datelike, NaiveDate};
 use serde::{Deserialize, Serialize};
 
+use super::table::folded;
 use crate::domain::RelationKind;
 
 /// What a record says about its section. In the order of the names, since the store sorts by those.
@@ -145,6 +146,13 @@ pub struct Job {
     pub intensity: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub until: Option<NaiveDate>,
+}
+
+impl Job {
+    /// In any case, spacing or punctuation.
+    pub fn same_treatment(&self, other: &Self) -> bool {
+        self.treatment.as_deref().map(folded) == other.treatment.as_deref().map(folded)
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]

@@ -4,7 +4,7 @@ use std::mem::replace;
 
 use chrono::{Datelike, NaiveDate};
 
-use super::cells::{Cells, SetAside};
+use super::cells::{Cells, SetAside, is_nothing};
 use super::column::Column;
 use super::layout::{Binding, Place};
 use super::problems::quoted;
@@ -15,7 +15,7 @@ use crate::domain::RelationKind;
 
 /// A day's capacity over an hour's: the peak hour carries about a tenth of the day's traffic.
 const HOURS_AT_CAPACITY: f64 = 10.0;
-const NO_WORK: [&str; 4] = ["none", "donothing", "nowork", "notreatment"];
+const NO_WORK: [&str; 8] = ["none", "donothing", "nowork", "notreatment", "no", "false", "0", "00"];
 
 const TEXTS: [(Column, Field); 6] = [
     (Column::Name, Field::Name),
@@ -106,9 +106,17 @@ impl Reader<'_, '_> {
     fn measures(&mut self) {
         let (layout, row) = (self.cells.layout, self.cells.row);
         for (column, field) in MEASURES {
+            let mut has_read_cell = false;
             for binding in layout.all(column) {
-                let Some(content) = binding.content(row) else { continue };
+                // Roughness given in both units is one reading, and the configured unit comes first.
+                let is_cell = matches!(binding.place, Place::Cell(_));
+                let Some(content) = binding.content(row).filter(|_| !(is_cell && has_read_cell)) else { continue };
+                // A measure of NaN is a calculation that failed, which is worth a report.
+                if is_nothing(&content.text) && !content.text.eq_ignore_ascii_case("nan") {
+                    continue;
+                }
                 let Ok(value) = self.cells.read_number(binding, &content) else { continue };
+                has_read_cell |= is_cell;
                 let day = match binding.place {
                     Place::Year(_, year) => dates::mid_year(year).map(Day::from),
                     _ => self.date_of(column).ok(),
@@ -253,7 +261,10 @@ impl Reader<'_, '_> {
         let (layout, row) = (self.cells.layout, self.cells.row);
         let mut wanted = layout.bindings.iter().filter(|binding| binding.needs_date());
         let Some(first) = wanted.next().filter(|_| self.out.is_empty() && !self.cells.rejected) else { return };
-        let is_blank = |binding: &Binding| binding.cells().iter().all(|&i| row.cell(i).text.is_empty());
+        let is_blank = |binding: &Binding| {
+            binding.cells().iter().all(|&i| row.cell(i).text.is_empty())
+                || binding.content(row).is_some_and(|content| is_nothing(&content.text))
+        };
         if is_blank(first) && wanted.all(is_blank) && !first.cells().is_empty() {
             self.cells.reject_at(Some(&first.label), "the value is missing".into());
         }

@@ -119,6 +119,7 @@ fn titles_totals_and_headers() {
         format!("Pavement survey\nDate,2024-01-05\n\n{CLEAN},,,,,,,\n\nTotal,,,7.4,,,,28264\n"),
     );
     assert_reads_clean("two files joined", "", format!("{CLEAN}{CLEAN}"));
+    assert_reads_clean("joined, in capitals", "", format!("{CLEAN}{}\n{body}", header.to_uppercase()));
     let words = "Section ID , NAME,Family,Length (km),Lanes,Survey Date,PCI (0-100),AADT [veh/day]";
     assert_reads_clean("words", "", format!("{words}\n{body}"));
     assert_reads_clean("units row", "", format!("{}\n,,,km,,yyyy-mm-dd,-,veh/day\n{body}", header.replace("_km", "")));
@@ -149,6 +150,9 @@ fn dates() {
     for format in ["%m/%d/%Y", "%d/%m/%Y", "%d.%m.%y", "%e %B %Y", "%b %-d, %Y", "%Y%m%d", "%FT23:30:00-05:00"] {
         assert_reads_clean(format, "", dated(format));
     }
+    for format in ["%Y%m%d12", "%Y%m%d1230", "%Y%m%d123059"] {
+        assert_reads_clean(format, "", dated(format));
+    }
     let serial = |text: &str| 25_569 + text.parse::<chrono::NaiveDate>().unwrap().to_epoch_days();
     assert_reads_clean(
         "serials",
@@ -172,7 +176,11 @@ fn workbooks_and_json() {
 #[test]
 fn what_cannot_be_read_for_sure_is_refused_with_its_cause() {
     let cyrillic = encoding_rs::WINDOWS_1251.encode("section_id,name\nA,Тверская\n").0;
-    let cases: [(&[u8], &str); 11] = [
+    let cases: [(&[u8], &str); 15] = [
+        (b"section_id,date,pci,aadt\nA,2021,60,90\nsection_id,date,aadt,pci\nB,2021,80,70\n", "line 3 is a header"),
+        (b"section_id,date,pci\nA,2021,60\nPCI,Date,Section ID\n70,2021,12\n", "line 3 is a header"),
+        (b"section_id\tdate\taadt\nA\t2021\t12.500\nB\t2021\t950\n", "set decimal"),
+        (b"section_id|date|aadt\nA|2021|12.500\nB|2021|950\n", "set decimal"),
         (b"section_id,date,pci\nA,03/04/2021,60\n", "set date_order"),
         (b"section_id,date,pci\nA,13/04/2021,60\nB,04/13/2021,60\n", "mixes"),
         (b"section_id;length_m\nA;1.250\n", "set decimal"),

@@ -52,3 +52,22 @@ fn hpms_reads_in_both_its_forms() {
     assert_eq!(listed(&site, "traffic"), ["A,2019-07-01,20000.0", "A,2021-01-01,21000.0"]);
     assert_eq!(super::problems(&site, false), [""; 0]);
 }
+
+#[test]
+fn work_counts_at_a_point_and_across_spellings() {
+    let site = site("");
+    put(&site, "sections.csv", SECTIONS);
+    let rows = "R1,0.5,0.5,2020,patch,700\nR1,1,1.75,2020,seal,30\nR1,1.75,2.5,2020,SEAL,40\n";
+    deliver(&site, "work.csv", format!("route,from_km,to_km,date,treatment,cost\n{rows}"));
+    assert_eq!(listed(&site, "work"), ["A,2020-07-01,patch,700.0,", "B,2020-07-01,seal,70.0,"]);
+}
+
+#[test]
+fn what_covers_too_little_of_a_section_is_reported() {
+    let site = site("");
+    put(&site, "sections.csv", SECTIONS);
+    put(&site, "survey.csv", "route,from_km,to_km,date,pci\nR1,0,0.1,2020,40\nR1,1,3.1,2020,60\n");
+    deliver(&site, "work.csv", "route,from_km,to_km,date,treatment\nR1,0,0.2,2020,patch\nR1,0.2,1,2020,seal\n");
+    let log = String::from_utf8(site.output(&["observations"]).stderr).unwrap();
+    assert!(log.contains("2 observations by route") && log.contains("cover too little"), "{log}");
+}

@@ -144,3 +144,62 @@ fn the_example_configurations_are_valid() {
         assert!(site.ok(&["check"]).contains("The settings are valid"));
     }
 }
+
+#[test]
+fn a_treatment_is_one_in_any_spelling_and_a_no_is_none() {
+    let site = site("");
+    let rows = "A,2020,thin overlay\nA,2020,Thin Overlay\nB,2020,0\nC,2020,No\nD,2020,false\nE,2020,0.0\n";
+    put(&site, "work.csv", format!("section_id,date,treatment\n{rows}"));
+    let orders = "section_id,date,commitment,treatment\nA,2030,committed,thin overlay\nA,2030,withdrawn,Thin_Overlay\n";
+    deliver(&site, "orders.csv", orders);
+    assert_eq!(listed(&site, "work"), ["A,2020-07-01,thin overlay,,"]);
+    assert_eq!(listed(&site, "commitments"), [""; 0]);
+    assert_eq!(problems(&site, true), [""; 0]);
+}
+
+#[test]
+fn a_word_for_nothing_is_a_blank() {
+    let site = site("");
+    deliver(&site, "survey.csv", "section_id,date,pci,aadt\nA,2020,60,NA\nB,2020,NULL,800\nC,2020,NA,\n");
+    assert_eq!(listed(&site, "condition"), ["A,2020-07-01,60.0"]);
+    assert_starts(&problems(&site, false), &["4 pci: the value is missing"]);
+}
+
+#[test]
+fn a_row_may_fill_either_unit_of_roughness() {
+    let site = Site::new("[condition]\nindex = \"iri_in_mi\"");
+    deliver(&site, "survey.csv", "section_id,date,iri_m_km,iri_in_mi\nA,2020,2,\nB,2020,,90\nC,2020,1.5,95\n");
+    assert_eq!(listed(&site, "condition"), ["A,2020-07-01,126.72", "B,2020-07-01,90.0", "C,2020-07-01,95.0"]);
+    assert_eq!(query(&site, "SELECT reason FROM rejections"), [""; 0]);
+}
+
+#[test]
+fn a_remark_that_changes_a_measure_is_not_passed_over() {
+    for remark in ["Trucks", "hundreds", "x100"] {
+        let site = site("");
+        deliver(&site, "survey.csv", format!("section_id,date,pci,AADT ({remark})\nA,2020,60,12\n"));
+        assert_eq!(listed(&site, "traffic"), [""; 0]);
+        assert_starts(&problems(&site, true), &[&format!("- -: \"AADT ({remark})\" may not be plain aadt")]);
+    }
+    let site = site("");
+    deliver(&site, "survey.csv", "section_id,date,PCI (2019),PCI (2020),AADT (2018)\nA,2021,70,60,900\n");
+    assert_eq!(listed(&site, "condition"), ["A,2019-07-01,70.0", "A,2020-07-01,60.0"]);
+    assert_eq!(listed(&site, "traffic"), ["A,2018-07-01,900.0"]);
+}
+
+#[test]
+fn a_count_read_with_three_decimals_is_warned_of() {
+    let site = site("");
+    deliver(&site, "counts.csv", "section_id,date,aadt\nA,2020,12.500\nB,2020,950\n");
+    assert_starts(
+        &problems(&site, true),
+        &["- -: in column \"aadt\", \"12.500\" on line 2 is read with a decimal point"],
+    );
+}
+
+#[test]
+fn a_json_row_keeps_the_members_outside_its_attributes() {
+    let site = site("");
+    deliver(&site, "survey.jsonl", r#"{"section_id": "A", "date": 2020, "pci": 1, "attributes": {"pci": 60}}"#);
+    assert_eq!(listed(&site, "condition"), ["A,2020-07-01,60.0"]);
+}

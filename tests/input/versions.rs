@@ -149,3 +149,29 @@ fn a_retracted_file_stays_out_until_it_changes() {
     assert_eq!(readings(&site), "A,2020,60 B,2020,7 C,2020,8");
     assert!(site.fails(&["retract", "other.csv"]).contains("nothing was taken in as"));
 }
+
+#[test]
+fn a_corrected_value_does_not_come_back_when_its_row_is_deleted() {
+    let site = site("");
+    let rest = "B,2020,70 C,2020,80";
+    deliver(&site, "survey.csv", survey(&format!("A,2020,5 {rest}")));
+    deliver(&site, "survey.csv", survey(&format!("A,2020,55 {rest} C,2021,75")));
+    deliver(&site, "survey.csv", survey(&format!("{rest} C,2021,75")));
+    assert_eq!(readings(&site), format!("{rest} C,2021,75"));
+    site.ok(&["retract", "3"]);
+    assert_eq!(readings(&site), format!("A,2020,55 {rest} C,2021,75"));
+    site.ok(&["retract", "2"]);
+    assert_eq!(readings(&site), format!("A,2020,5 {rest}"));
+}
+
+#[test]
+fn a_file_read_again_under_another_index_keeps_its_old_readings() {
+    let site = site("[input]\nreplace = false");
+    deliver(&site, "survey.csv", "section_id,date,pci,iri_m_km\nA,2020,60,2\n");
+    site.write("pavecast.toml", "[condition]\nindex = \"iri_m_km\"\n[input]\nreplace = false");
+    take(&site);
+    assert_eq!(readings(&site), "A,2020,2");
+    fs::remove_file(site.path("inbox/survey.csv")).unwrap();
+    site.write("pavecast.toml", PCI);
+    assert_eq!(readings(&site), "A,2020,60");
+}

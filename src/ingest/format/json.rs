@@ -142,14 +142,16 @@ fn too_deep(line: u64) -> String {
 struct Members<'a>(Vec<(String, &'a RawValue)>);
 
 impl<'a> Members<'a> {
-    /// A feature's properties stand beside its geometry and its id, and win over them.
+    /// A feature's properties stand beside its other members, and win over them.
     fn flattened(self) -> Vec<(String, &'a RawValue)> {
         let is_inner = |(key, value): &(String, &RawValue)| {
             (key == "properties" || key == "attributes") && value.get().starts_with('{')
         };
-        let Some(inner) = self.0.iter().find(|member| is_inner(member)).map(|(_, value)| *value) else { return self.0 };
-        let mut members: Vec<_> = self.0.into_iter().filter(|(key, _)| key == "id" || key == "geometry").collect();
-        members.extend(serde_json::from_str::<Members>(inner.get()).into_iter().flat_map(|inner| inner.0));
+        let (inner, mut members): (Vec<_>, Vec<_>) = self.0.into_iter().partition(is_inner);
+        members.retain(|(key, value)| key != "type" || value.get() != "\"Feature\"");
+        for (_, object) in inner {
+            members.extend(serde_json::from_str::<Members>(object.get()).into_iter().flat_map(|inner| inner.0));
+        }
         members
     }
 }

@@ -136,7 +136,7 @@ impl<'a> Assembly<'a> {
     pub fn sourced(mut self) -> (Vec<Sourced>, usize) {
         self.routes.values_mut().for_each(Route::prepare);
         for road in &mut self.roads {
-            if let Some(route) = road.section.route.as_ref().and_then(|name| self.routes.get_mut(name)) {
+            if let Some(route) = road.section.route.as_ref().and_then(|name| self.routes.get(name)) {
                 route.lay_onto(road);
             }
             road.settle();
@@ -166,7 +166,7 @@ impl<'a> Assembly<'a> {
 fn orders(jobs: Vec<Job>) -> impl Iterator<Item = Order> {
     let (withdrawals, jobs): (Vec<_>, Vec<_>) =
         jobs.into_iter().partition(|job| job.commitment == Some(Decision::Withdrawn));
-    let stands = move |job: &Job| !withdrawals.iter().any(|w| w.treatment.is_none() || w.treatment == job.treatment);
+    let stands = move |job: &Job| !withdrawals.iter().any(|w| w.treatment.is_none() || w.same_treatment(job));
     jobs.into_iter().filter(stands).filter_map(|Job { commitment, treatment, cost, until, .. }| match commitment? {
         Decision::Committed => Some(Order::Committed { treatment: treatment?, cost }),
         _ => Some(Order::Forbidden { treatment, until }),

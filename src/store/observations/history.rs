@@ -80,7 +80,10 @@ impl Store {
 
 fn without_unplaced<T>((placed, unplaced): (T, usize)) -> T {
     if unplaced > 0 {
-        tracing::warn!("{unplaced} observations by route and milepost wait for sections with that route and mileposts");
+        tracing::warn!(
+            "{unplaced} observations by route and milepost wait for sections with that route and mileposts, \
+             or cover too little of a section to count"
+        );
     }
     placed
 }

@@ -76,8 +76,11 @@ fn write_records(db: &Connection, id: i64, source: &str, batch: &mut Batch) -> a
     loop {
         let record = batch.next_record()?;
         while let Some(old) = held.take_if(|old| record.as_ref().is_none_or(|record| old.key < record.key)) {
-            writer.leave(&old)?;
-            comparison.dropped(old.key);
+            // Readings of another index were not looked for, so their absence says nothing.
+            if batch.could_hold(&old.key) {
+                writer.leave(&old, false)?;
+                comparison.dropped(old.key);
+            }
             held = next_held(&mut rows)?;
         }
         let Some(record) = record else { break };
@@ -85,7 +88,7 @@ fn write_records(db: &Connection, id: i64, source: &str, batch: &mut Batch) -> a
         let unchanged = held.as_ref().filter(|old| old.key == record.key).map(|old| old.value == record.value);
         while let Some(old) = held.take_if(|old| old.key == record.key) {
             if unchanged == Some(false) {
-                writer.leave(&old)?;
+                writer.leave(&old, true)?;
             }
             held = next_held(&mut rows)?;
         }
@@ -127,9 +130,10 @@ impl<'db> Writer<'db> {
     fn new(db: &'db Connection, id: i64) -> rusqlite::Result<Self> {
         Ok(Self {
             id,
-            insert: db.prepare_cached("INSERT INTO records VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, NULL)")?,
+            insert: db.prepare_cached("INSERT INTO records VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, NULL, 0)")?,
             leave: db.prepare_cached(
-                "UPDATE records SET left_by = ? WHERE (import, section, field, day, tag, span) = (?, ?, ?, ?, ?, ?)",
+                "UPDATE records SET left_by = ?, superseded = ?
+                 WHERE (import, section, field, day, tag, span) = (?, ?, ?, ?, ?, ?)",
             )?,
             coverage: status::Coverage::new(db)?,
             written: 0,
@@ -153,9 +157,9 @@ impl<'db> Writer<'db> {
         self.coverage.see(key)
     }
 
-    fn leave(&mut self, Held { import, key, .. }: &Held) -> rusqlite::Result<()> {
+    fn leave(&mut self, Held { import, key, .. }: &Held, superseded: bool) -> rusqlite::Result<()> {
         self.leave
-            .execute(params![self.id, import, key.section, key.field.name(), key.day.0, key.tag, key.span])
+            .execute(params![self.id, superseded, import, key.section, key.field.name(), key.day.0, key.tag, key.span])
             .map(drop)
     }
 }

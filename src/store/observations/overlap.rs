@@ -1,5 +1,6 @@
 //! Lays observations made along a route onto the sections that they overlap.
 
+use std::cell::Cell;
 use std::cmp::Reverse;
 
 use super::assemble::{Seen, Sourced, Stored};
@@ -19,13 +20,14 @@ pub struct Piece<T> {
     seen: Seen<T>,
     /// The furthest that this piece or any before it goes, once they are sorted.
     reach: f64,
-    placed: bool,
+    /// It counts for some section, or a later file has taken its place.
+    placed: Cell<bool>,
 }
 
 impl<T> Piece<T> {
     pub fn new(record: &Stored, seen: Seen<T>) -> anyhow::Result<Self> {
         let [from, to] = serde_json::from_str(record.span)?;
-        Ok(Self { from, to, order: record.order, seen, reach: to, placed: false })
+        Ok(Self { from, to, order: record.order, seen, reach: to, placed: Cell::new(false) })
     }
 
     fn is_point(&self) -> bool {
@@ -58,18 +60,18 @@ impl Route {
     }
 
     pub fn unplaced(&self) -> usize {
-        let measures = self.measures.iter().flatten().filter(|piece| !piece.placed).count();
-        measures + self.work.iter().filter(|piece| !piece.placed).count()
+        let measures = self.measures.iter().flatten().filter(|piece| !piece.placed.get()).count();
+        measures + self.work.iter().filter(|piece| !piece.placed.get()).count()
     }
 
     /// What is laid goes first, so that an observation under the section's own id supersedes it.
-    pub fn lay_onto(&mut self, road: &mut Sourced) {
+    pub fn lay_onto(&self, road: &mut Sourced) {
         let Some((a, b)) = road.section.from_km.zip(road.section.to_km) else { return };
         let stretch = [a.min(b), a.max(b)];
-        for (pieces, field) in self.measures.iter_mut().zip(MEASURES) {
+        for (pieces, field) in self.measures.iter().zip(MEASURES) {
             road.measure(field).splice(..0, by_date(pieces, stretch, mean));
         }
-        road.work.splice(..0, by_date(&mut self.work, stretch, |shares| treatments(shares, stretch)));
+        road.work.splice(..0, by_date(&self.work, stretch, |shares| treatments(shares, stretch)));
     }
 }
 
@@ -86,14 +88,10 @@ fn sort<T>(pieces: &mut [Piece<T>]) {
 type Share<'a, T> = (&'a Piece<T>, f64);
 
 /// Combines each date's pieces into one observation, which takes the origin of the largest.
-fn by_date<T>(pieces: &mut [Piece<T>], stretch: [f64; 2], combine: impl Fn(&[Share<T>]) -> Option<T>) -> Vec<Seen<T>> {
+fn by_date<T>(pieces: &[Piece<T>], stretch: [f64; 2], combine: impl Fn(&[Share<T>]) -> Option<T>) -> Vec<Seen<T>> {
     let first = pieces.partition_point(|piece| piece.reach < stretch[0] - SLACK_KM);
-    let near = pieces[first..].iter_mut().take_while(|piece| piece.from < stretch[1]);
-    let mut touching: Vec<&Piece<T>> = Vec::new();
-    for piece in near.filter(|piece| piece.touches(stretch)) {
-        piece.placed = true;
-        touching.push(piece);
-    }
+    let near = pieces[first..].iter().take_while(|piece| piece.from < stretch[1]);
+    let mut touching: Vec<&Piece<T>> = near.filter(|piece| piece.touches(stretch)).collect();
     touching.sort_by_key(|piece| (piece.seen.date, Reverse(piece.order)));
     let one_date = |pieces: &[&Piece<T>]| {
         let shares = shares(pieces, stretch);
@@ -111,7 +109,11 @@ fn shares<'a, T>(pieces: &[&'a Piece<T>], stretch: [f64; 2]) -> Vec<Share<'a, T>
         for &piece in import {
             let [from, to] = extent(piece);
             let km: f64 = free.iter().map(|[a, b]| (b.min(to) - a.max(from)).max(0.0)).sum();
-            shares.extend((km > SLACK_KM).then_some((piece, km / (stretch[1] - stretch[0]))));
+            if km > SLACK_KM {
+                shares.push((piece, km / (stretch[1] - stretch[0])));
+            } else {
+                piece.placed.set(true);
+            }
         }
         for [from, to] in import.iter().map(|piece| extent(piece)) {
             free = free
@@ -126,18 +128,23 @@ fn shares<'a, T>(pieces: &[&'a Piece<T>], stretch: [f64; 2]) -> Vec<Share<'a, T>
 
 fn mean(shares: &[Share<f64>]) -> Option<f64> {
     let covered: f64 = shares.iter().map(|(_, share)| share).sum();
+    if covered < SURVEYED - 1e-6 {
+        return None;
+    }
+    shares.iter().for_each(|(piece, _)| piece.placed.set(true));
     let mean = shares.iter().map(|(piece, share)| piece.seen.value * share).sum::<f64>() / covered;
     // Mileposts in miles do not divide evenly in kilometres, and 61.99999999997 should read 62.
-    (covered >= SURVEYED - 1e-6).then(|| (mean * 1e6).round() / 1e6)
+    Some((mean * 1e6).round() / 1e6)
 }
 
 /// Each treatment that covers enough of the section, with the section's part of its cost.
 fn treatments(shares: &[Share<Vec<Job>>], [from, to]: [f64; 2]) -> Option<Vec<Job>> {
     let mut found: Vec<(Job, f64)> = Vec::new();
-    for (piece, share) in shares.iter().filter(|(piece, _)| !piece.is_point()) {
+    for (piece, share) in shares {
+        let part = if piece.is_point() { 1.0 } else { share * (to - from) / (piece.to - piece.from) };
         for job in &piece.seen.value {
-            let cost = job.cost.map(|cost| cost * share * (to - from) / (piece.to - piece.from));
-            match found.iter_mut().find(|(other, _)| other.treatment == job.treatment) {
+            let cost = job.cost.map(|cost| cost * part);
+            match found.iter_mut().find(|(other, _)| other.same_treatment(job)) {
                 Some((other, covered)) => {
                     (other.cost, *covered) = (other.cost.zip(cost).map(|(a, b)| a + b), *covered + share)
                 }
@@ -147,5 +154,9 @@ fn treatments(shares: &[Share<Vec<Job>>], [from, to]: [f64; 2]) -> Option<Vec<Jo
     }
     let jobs: Vec<Job> =
         found.into_iter().filter(|(_, covered)| *covered >= TREATED - 1e-6).map(|(job, _)| job).collect();
+    let counts = |job: &Job| jobs.iter().any(|other| other.same_treatment(job));
+    for (piece, _) in shares.iter().filter(|(piece, _)| piece.seen.value.iter().all(counts)) {
+        piece.placed.set(true);
+    }
     (!jobs.is_empty()).then_some(jobs)
 }
