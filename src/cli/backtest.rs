@@ -5,7 +5,6 @@ use std::path::Path;
 use anyhow::ensure;
 use chrono::{Local, NaiveDate};
 
-use super::model::rounded;
 use super::output::{self, Format};
 use crate::config::Config;
 use crate::estimate::{self, BacktestRow};
@@ -36,17 +35,11 @@ pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
     let config = Config::load(config)?;
     let as_of = args.as_of.unwrap_or_else(|| Local::now().date_naive());
     let history = Store::read(&config.database)?.history(&config.scale, as_of)?;
-    let mut rows: Vec<BacktestRow> = estimate::backtest(&history, config.estimate_context());
+    let rows: Vec<BacktestRow> = estimate::backtest(&history, config.estimate_context());
     ensure!(
         !rows.is_empty(),
         "nothing can be held out: no section has two surveys one to five periods apart with no work between them"
     );
-    for row in &mut rows {
-        for error in [&mut row.rmse, &mut row.rmse_no_change, &mut row.rmse_family_fit] {
-            *error = rounded(*error, config.scale.span());
-        }
-        row.coverage = rounded(row.coverage, 10.0);
-    }
     let columns = ["origin", "periods_ahead", "forecasts", "rmse", "rmse_no_change", "rmse_family_fit", "coverage"];
     output::rows(args.format, &columns, &rows)
 }

@@ -133,6 +133,6 @@ fn expected(scale: &Scale, expected: Option<Expected>) -> [Cell; 2] {
 fn past(work: &PastWork, scale: &Scale) -> Vec<Cell> {
     let date = work.after.map_or(work.date.to_string(), |after| format!("{after} to {}", work.date));
     let inferred = || format!("inferred from a gain of {}; not on record", condition(scale, work.gain.unwrap_or(0.0)));
-    let cost = work.cost.map(|cost| money(cost)).unwrap_or_default();
+    let cost = work.cost.map(money).unwrap_or_default();
     vec![Cell::Words(date), Cell::Words(work.treatment.clone().unwrap_or_else(inferred)), Cell::Figure(cost)]
 }

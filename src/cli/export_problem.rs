@@ -27,12 +27,12 @@ pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
     let id = args.cycle.or(store.current_cycle_id()?).context("no cycle has succeeded yet")?;
     let cycle = store.cycle(id)?.with_context(|| format!("cycle {id} failed, has been pruned or never ran"))?;
     ensure!(!cycle.programme.sections.is_empty(), "cycle {id} had no section to plan");
-    let previous = store.programme_before(id, cycle.info.as_of)?;
+
     output::json(&plan::problem(Inputs {
         model: &cycle.model,
         policy: &cycle.policy,
         commitments: &cycle.commitments,
-        previous: previous.as_ref(),
+        previous: None,
         cancel: None,
         progress: None,
     }))

@@ -5,7 +5,7 @@ use std::path::Path;
 use chrono::NaiveDate;
 use serde::Serialize;
 
-use super::model::{current_model, rounded};
+use super::model::current_model;
 use super::output::{self, Format};
 
 const EXAMPLES: &str = "\
@@ -38,14 +38,13 @@ struct Row<'a> {
 
 pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
     let model = current_model(config)?;
-    let span = model.scale.span();
     let rows = model.sections.iter().map(|section| {
         let forecast = model.forecast(section, args.on);
         Row {
             section_id: &section.section.id,
-            condition: rounded(forecast.condition, span),
-            low: rounded(forecast.low, span),
-            high: rounded(forecast.high, span),
+            condition: forecast.condition,
+            low: forecast.low,
+            high: forecast.high,
             last_survey: section.last_survey,
         }
     });

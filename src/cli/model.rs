@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::output::{self, Format};
 use crate::config::Config;
 use crate::domain::RelationKind;
-use crate::estimate::{Coefficient, InferredWork, Model};
+use crate::estimate::{InferredWork, Model};
 use crate::store::Store;
 
 const EXAMPLES: &str = "\
@@ -45,19 +45,16 @@ pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
     } else if args.relations {
         relations(&model, args.format)
     } else {
-        coefficients(model, args.format)
+        coefficients(&model, args.format)
     }
 }
 
-fn coefficients(model: Model, format: Format) -> anyhow::Result<()> {
-    let mut rows: Vec<Coefficient> = model.coefficients;
-    if format == Format::Table {
-        for row in &mut rows {
-            (row.value, row.standard_error) =
-                (rounded(row.value, row.value), rounded(row.standard_error, 100.0 * row.standard_error));
-        }
-    }
-    output::rows(format, &["equation", "group", "name", "value", "standard_error", "samples", "decided_by"], &rows)
+fn coefficients(model: &Model, format: Format) -> anyhow::Result<()> {
+    output::rows(
+        format,
+        &["equation", "group", "name", "value", "standard_error", "samples", "decided_by"],
+        &model.coefficients,
+    )
 }
 
 #[derive(Serialize)]
@@ -75,7 +72,7 @@ fn inferred_work(model: &Model, format: Format) -> anyhow::Result<()> {
             section_id: &section.section.id,
             after,
             before,
-            gain: rounded(gain, model.scale.span()),
+            gain,
         }));
     }
     output::rows(format, &["section_id", "after", "before", "gain"], &rows)
@@ -96,21 +93,18 @@ fn relations(model: &Model, format: Format) -> anyhow::Result<()> {
         section_id: &model.sections[link.on].section.id,
         other_id: &model.sections[link.of].section.id,
         relation: link.kind,
-        lambda_u: rounded(link.lambda_u, link.lambda_u),
-        lambda_x: rounded(link.lambda_x, link.lambda_x),
+        lambda_u: link.lambda_u,
+        lambda_x: link.lambda_x,
     });
     output::rows(format, &["section_id", "other_id", "relation", "lambda_u", "lambda_x"], &rows.collect::<Vec<_>>())
 }
 
-/// The model of the latest good cycle.
+/// The model of the latest good cycle, with a warning if a failed one has followed it.
 pub fn current_model(config: &Path) -> anyhow::Result<Model> {
-    let model = Store::read(&Config::load(config)?.database)?.current_model()?;
-    model.context("no cycle has succeeded yet; run `pavecast run --once` first")
-}
-
-/// To the decimal place of the fifth significant figure of `size`.
-pub fn rounded(value: f64, size: f64) -> f64 {
-    let places = (4.0 - size.abs().log10().floor()).clamp(0.0, 15.0);
-    let unit = 10f64.powi(places as i32);
-    (value * unit).round() / unit
+    let store = Store::read(&Config::load(config)?.database)?;
+    let model = store.current_model()?.context("no cycle has succeeded yet; run `pavecast run --once` first")?;
+    if store.cycles(1)?.iter().any(|latest| latest.error.is_some()) {
+        tracing::warn!("the latest cycle failed, so this model is stale: it is that of {}", model.as_of);
+    }
+    Ok(model)
 }

@@ -68,7 +68,7 @@ fn document(current: &Current, list: &Recommendations) -> Document {
 
 fn totals(list: &Recommendations) -> String {
     let totals = list.totals;
-    let budget = list.budget.map_or("no limit".into(), |budget| money(budget));
+    let budget = list.budget.map_or("no overall limit".into(), money);
     format!(
         "{} on {}, treating {} lane-km. Cost: {}. Budget: {budget}.",
         counted(totals.projects, "project"),

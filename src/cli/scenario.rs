@@ -137,7 +137,7 @@ fn document(current: &Current, comparison: &Comparison) -> Document {
 fn period_row(period: &PeriodOutlook, scale: &Scale) -> Vec<Cell> {
     let state = period.condition;
     let mut row = vec![Cell::words(period.start)];
-    row.extend([period.agency_cost, period.upkeep_cost, period.user_cost].map(|cost| Cell::money(cost)));
+    row.extend([period.agency_cost, period.upkeep_cost, period.user_cost].map(Cell::money));
     row.push(Cell::Figure(condition(scale, state.average)));
     row.extend([state.good, state.fair, state.poor].map(Cell::percent));
     row.push(Cell::money(period.backlog));
@@ -146,9 +146,9 @@ fn period_row(period: &PeriodOutlook, scale: &Scale) -> Vec<Cell> {
 
 fn summary_row(alternative: &Alternative, scale: &Scale) -> Vec<Cell> {
     let (value, last) = (&alternative.course.present_value, alternative.course.periods.last());
-    let budget = alternative.budget.map_or("no limit".into(), |budget| money(budget));
+    let budget = alternative.budget.map_or("no overall limit".into(), money);
     let mut row = vec![Cell::words(&alternative.name), Cell::Figure(budget), Cell::count(alternative.projects)];
-    row.extend([value.agency_cost, value.upkeep_cost, value.user_cost, value.total].map(|cost| Cell::money(cost)));
+    row.extend([value.agency_cost, value.upkeep_cost, value.user_cost, value.total].map(Cell::money));
     if let Some(PeriodOutlook { condition: state, .. }) = last {
         row.extend([Cell::Figure(condition(scale, state.average)), Cell::percent(state.poor)]);
     }

@@ -160,7 +160,7 @@ fn compute(
     request.reached(ESTIMATED)?;
 
     // The last programme is only a start, so damage to it must not stop every later cycle.
-    let previous = store.programme_before(i64::MAX, request.as_of).unwrap_or_else(|error| {
+    let previous = store.programme_before(request.as_of).unwrap_or_else(|error| {
         warn!("planning from scratch: {error:#}");
         None
     });

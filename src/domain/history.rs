@@ -3,7 +3,7 @@
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
-use super::Section;
+use super::{Section, Treatment, years_between};
 
 /// The observations in force, with nothing dated after `as_of` but commitments.
 #[derive(Debug, Clone, PartialEq)]
@@ -49,6 +49,14 @@ pub struct Work {
     pub cost: Option<f64>,
     /// The model's y: points of the index that the work was meant to win back.
     pub intensity: Option<f64>,
+}
+
+impl Work {
+    /// The years from a date until its treatment lets the section have work again. Negative once it does.
+    pub fn rest_left(&self, catalogue: &[Treatment], on: NaiveDate) -> f64 {
+        let rest = catalogue.iter().find(|t| t.is_named(&self.treatment)).map_or(0.0, |t| t.min_years);
+        rest - years_between(self.date, on)
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]

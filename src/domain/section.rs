@@ -29,6 +29,11 @@ impl Section {
     /// The family of sections that name none.
     pub const NO_FAMILY: &str = "unclassified";
 
+    /// One with no length has no costs, so it is left out of the plan.
+    pub fn has_length(&self) -> bool {
+        self.length_km.is_some_and(|km| km > 0.0)
+    }
+
     pub fn family(&self) -> &str {
         self.family.as_deref().unwrap_or(Self::NO_FAMILY)
     }

@@ -21,7 +21,7 @@ use std::collections::BTreeSet;
 
 use self::demand::Demand;
 use self::deterioration::Deterioration;
-use crate::domain::{History, Period, Road, Scale, Treatment};
+use crate::domain::{History, Period, Road, Scale, Treatment, Work};
 
 /// The group of the coefficients that all families share.
 const NETWORK: &str = "network";
@@ -56,6 +56,7 @@ pub fn estimate(history: &History, context: Context) -> Model {
     let demand = Demand::fit(history, &volumes, &deterioration, context);
 
     let in_service: Vec<usize> = (0..history.roads.len()).filter(|&i| !history.roads[i].section.retired).collect();
+    let rest_left = |work: &Work| work.rest_left(context.catalogue, history.as_of);
     let section = |&i: &usize| {
         let road = &history.roads[i];
         SectionModel {
@@ -65,6 +66,7 @@ pub fn estimate(history: &History, context: Context) -> Model {
             last_survey: road.condition.last().map(|reading| reading.date),
             traffic_assumed: volumes[i].assumed,
             last_work: road.work.last().cloned(),
+            resting_after: road.work.iter().min_by(|a, b| rest_left(b).total_cmp(&rest_left(a))).cloned(),
             ..SectionModel::default()
         }
     };
@@ -86,5 +88,20 @@ pub fn estimate(history: &History, context: Context) -> Model {
         let warning = format!("no section has a traffic count, so each is given {assumed} vehicles a day");
         model.warnings.push(warning + " (`estimate.assumed_aadt`)");
     }
+    model.warnings.extend(plateau_warning(&model));
     model
+}
+
+/// Real roads fail in the end. A fit that says otherwise is usually work that the records do not hold.
+fn plateau_warning(model: &Model) -> Option<String> {
+    let scale = &model.scale;
+    let ruin = (scale.deterioration(scale.poor) + scale.span()) / 2.0;
+    let stalls = |s: &&SectionModel| s.g_x * ruin + s.lambda_q * s.q + s.k_x < ruin;
+    let (stalling, all) = (model.sections.iter().filter(stalls).count(), model.sections.len());
+    (2 * stalling > all).then(|| {
+        format!(
+            "by the fitted model, {stalling} of {all} sections level off and never fail if left alone, so far \
+             forecasts are optimistic; unrecorded work is the usual cause, and work records the cure"
+        )
+    })
 }

@@ -48,6 +48,8 @@ pub struct SectionModel {
     /// It has no count, so it takes its family's.
     pub traffic_assumed: bool,
     pub last_work: Option<Work>,
+    /// The recorded treatment whose rest ends last, which later minor work does not cut short.
+    pub resting_after: Option<Work>,
     /// Improvements that no record explains.
     pub inferred_work: Vec<InferredWork>,
     pub uncertainty: Uncertainty,

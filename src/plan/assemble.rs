@@ -14,7 +14,7 @@ use super::{Method, Programme, Project, SectionPlan, Summary, audit, outlook};
 use crate::solve::Error;
 
 pub fn programme(network: &Network, tails: &[Values], choice: Choice, as_of: NaiveDate) -> Result<Programme, Error> {
-    let Choice { outcome, relaxed, delay_costs, warnings } = choice;
+    let Choice { outcome, relaxed, warnings } = choice;
     let (path, idle) = (Path::of(network, &outcome.schedule), Path::do_nothing(network));
     audit::check(network, &outcome.schedule, &path)
         .map_err(|fault| Error::Failed(format!("the programme breaks a rule: {fault}")))?;
@@ -28,7 +28,7 @@ pub fn programme(network: &Network, tails: &[Values], choice: Choice, as_of: Nai
         intensity: intensity.column(n).iter().map(|&y| y as f32).collect(),
         projects: path::projects(&outcome.schedule, n).map(|(t, k)| project(network, t, n, k)).collect(),
         reason: reasons.reason(n),
-        delay_cost: delay_costs.get(n).copied().flatten(),
+        delay_cost: reasons.delay_cost(n),
         timed_with: reasons.timed_with(n),
     };
     // Worst first ranks by condition, so its cut-offs are no prices.

@@ -206,21 +206,6 @@ impl Market {
         Menu { open: set_of(open), price }
     }
 
-    /// For each site with work in the first period, what is lost if it waits a period and then gets
-    /// whatever is best. Money counts at face value here, however scarce.
-    pub fn delay_costs(&self, network: &Network, tails: &[Values], schedule: &Schedule) -> Vec<Option<f64>> {
-        let (plain, ledger) =
-            (Self { cutoffs: Array2::ones(self.cutoffs.dim()), ..self.clone() }, Ledger::new(network));
-        let delay_cost = |(n, tail): (usize, &Values)| {
-            let site = &network.sites[n];
-            let k = usize::from(schedule[[0, n]].filter(|_| site.rules.committed(0).is_none())?);
-            let menu = |t: usize| plain.menu(network, &ledger, t, n);
-            let saving = plain.values(network, n, tail, menu).saving(0, site.x, &network.remedies[k]);
-            Some((saving - (menu(0).price)(k)).max(0.0))
-        };
-        tails.par_iter().enumerate().map(delay_cost).collect()
-    }
-
     /// A project must clear the cut-off of every account that it draws on.
     fn cutoff(&self, network: &Network, t: usize, n: usize, k: usize) -> f64 {
         network.accounts.of(n, k).map(|a| self.cutoffs[[a, t]]).fold(1.0, f64::max)

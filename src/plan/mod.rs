@@ -64,7 +64,7 @@ pub struct Inputs<'a> {
 pub fn plan(inputs: Inputs) -> Result<Programme, solve::Error> {
     let network = Network::new(inputs);
     let long_run = LongRun::new(&network);
-    let ranked = |outcome| Choice { outcome, relaxed: None, delay_costs: Vec::new(), warnings: Vec::new() };
+    let ranked = |outcome| Choice { outcome, relaxed: None, warnings: Vec::new() };
     let choice = match inputs.policy.settings.method {
         Method::Optimise if !network.sites.is_empty() => optimise::choose(&network, &long_run, inputs)?,
         Method::Optimise | Method::BenefitCost => ranked(auction::hold(&network, &baseline::BenefitCost(&network))),

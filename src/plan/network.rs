@@ -64,8 +64,12 @@ impl<'a> Network<'a> {
         let Inputs { model, policy, .. } = inputs;
         let periods = policy.settings.horizon;
         let remedies = Remedy::all(policy, model);
-        let mut sites: Vec<Site> =
-            model.sections.iter().filter(|s| s.is_plannable()).map(|s| Site::new(s, policy, &model.scale)).collect();
+        let mut sites: Vec<Site> = model
+            .sections
+            .iter()
+            .filter(|s| s.section.has_length())
+            .map(|s| Site::new(s, policy, &model.scale))
+            .collect();
         connect(&mut sites, model, policy.settings.traffic_responds);
         let mut warnings = super::rules::apply(&mut sites, &remedies, inputs);
         warnings.extend(unknown_names(policy, &sites));
@@ -117,13 +121,6 @@ impl<'a> Network<'a> {
             warnings: Vec::new(),
             ..*self
         })
-    }
-}
-
-impl SectionModel {
-    /// A section with no length has no costs, so it is left out of the plan.
-    fn is_plannable(&self) -> bool {
-        self.section.length_km.is_some_and(|km| km > 0.0)
     }
 }
 
@@ -181,7 +178,7 @@ impl<'a> Site<'a> {
 fn connect(sites: &mut [Site], model: &Model, responds: bool) {
     let mut next = 0..;
     let place: Vec<Option<usize>> =
-        model.sections.iter().map(|s| if s.is_plannable() { next.next() } else { None }).collect();
+        model.sections.iter().map(|s| if s.section.has_length() { next.next() } else { None }).collect();
     for link in &model.links {
         let (Some(on), source) = (place[link.on], &model.sections[link.of]) else { continue };
         sites[on].inflow += link.lambda_x * source.x + link.lambda_u * source.capacity;

@@ -23,8 +23,7 @@ pub struct Choice {
     pub outcome: Outcome,
     /// The quadratic programme's result, and its intensities by period and site.
     pub relaxed: Option<(Relaxed, Array2<f64>)>,
-    /// By site; empty for the baselines.
-    pub delay_costs: Vec<Option<f64>>,
+
     pub warnings: Vec<String>,
 }
 
@@ -57,8 +56,8 @@ pub fn choose(network: &Network, long_run: &LongRun, inputs: Inputs) -> Result<C
                 .into(),
         );
     }
-    let delay_costs = market.delay_costs(network, &long_run.tails, &outcome.schedule);
-    Ok(Choice { outcome, relaxed, delay_costs, warnings })
+
+    Ok(Choice { outcome, relaxed, warnings })
 }
 
 fn solve_relaxed(

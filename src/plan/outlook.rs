@@ -67,8 +67,19 @@ pub fn budgets(network: &Network, schedule: &Schedule, cutoffs: Option<&Array2<f
 }
 
 pub fn warnings(network: &Network, path: &Path) -> Vec<String> {
-    [network.warnings.clone(), overcommitted(network), missed_floors(network, path), missed_targets(network, path)]
-        .concat()
+    let unlimited = network
+        .accounts
+        .list
+        .is_empty()
+        .then(|| "No budget is set, so all work that is worth its cost is advised.".into());
+    [
+        Vec::from_iter(unlimited),
+        network.warnings.clone(),
+        overcommitted(network),
+        missed_floors(network, path),
+        missed_targets(network, path),
+    ]
+    .concat()
 }
 
 fn overcommitted(network: &Network) -> Vec<String> {

@@ -133,7 +133,7 @@ impl Policy {
 }
 
 impl Budget {
-    fn amounts(&self) -> &[f64] {
+    pub fn amounts(&self) -> &[f64] {
         match self {
             Self::Level(amount) => std::slice::from_ref(amount),
             Self::ByPeriod(amounts) => amounts,

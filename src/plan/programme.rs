@@ -91,7 +91,7 @@ pub struct SectionPlan {
     pub intensity: Vec<f32>,
     pub projects: Vec<Project>,
     pub reason: Reason,
-    /// The present value lost if the first period's project waits one period.
+    /// The present value lost if the first period's project waits one period, and other work gets its money.
     pub delay_cost: Option<f64>,
     pub timed_with: Vec<Timing>,
 }

@@ -38,6 +38,12 @@ impl<'a> Reasons<'a> {
         Reason { code, text }
     }
 
+    /// What is lost if the first period's project waits a period, and its money goes to the best work that had none.
+    pub fn delay_cost(&self, n: usize) -> Option<f64> {
+        let k = self.chosen(n).filter(|&k| self.optimised() && self.bid(n, k).is_finite())?;
+        Some((self.benefit(n, k) - self.cutoff(n, k) * self.network.sites[n].costs[k]).max(0.0))
+    }
+
     pub fn timed_with(&self, n: usize) -> Vec<Timing> {
         let Some((period, _)) = self.projects(n).next() else { return Vec::new() };
         let timing = self.network.sites[n].pulls.iter().filter_map(|pull| {
@@ -66,8 +72,14 @@ impl<'a> Reasons<'a> {
                     [] => "is the only treatment open to it".into(),
                     _ => format!("is a better use of the money than {}", others.join(" or ")),
                 };
-                let gain = if ratio >= 1.0 {
-                    format!("Against waiting a period, it saves {ratio:.2} for each 1 spent.")
+                let (cutoff, saves) =
+                    (self.cutoff(n, k), format!("Against waiting a period, it saves {ratio:.2} for each 1 spent"));
+                let gain = if ratio >= cutoff && cutoff > 1.0 {
+                    format!("{saves}; the best work left unfunded would save {cutoff:.2}.")
+                } else if ratio >= cutoff {
+                    format!("{saves}.")
+                } else if ratio >= 1.0 {
+                    format!("{saves}, and it fits the money that larger projects leave.")
                 } else {
                     "Doing it now lets other sections' work fit their budgets and periods.".into()
                 };
@@ -91,7 +103,7 @@ impl<'a> Reasons<'a> {
                 ReasonCode::NotSurveyed,
                 "It has never been surveyed, so its condition is only assumed: survey it first.".into(),
             )
-        } else if let Some(work) = site.model.last_work.as_ref().filter(|_| site.rules.free_from > 0) {
+        } else if let Some(work) = site.model.resting_after.as_ref().filter(|_| site.rules.free_from > 0) {
             let open = site.rules.free_from + 1;
             (
                 ReasonCode::TooSoon,
@@ -131,7 +143,7 @@ impl<'a> Reasons<'a> {
             site.pulls.iter().filter(|p| p.kind == Some(RelationKind::Substitute) && self.chosen(p.on).is_some());
         let ids: Vec<&str> = parallel.map(|pull| self.network.sites[pull.on].id()).collect();
         let alone = (self.bid(n, k) - self.quiet.disruption(n, self.taken(k))) / site.costs[k];
-        let cutoff = self.network.accounts.of(n, k).map(|a| self.outcome.cutoffs[[a, 0]]).fold(1.0, f64::max);
+        let cutoff = self.cutoff(n, k);
         (self.optimised() && !ids.is_empty() && alone > cutoff && self.ratio(n, k) <= cutoff).then(|| {
             format!(
                 "{} would be worth doing now, but it carries the traffic diverted by work on {}.",
@@ -149,7 +161,7 @@ impl<'a> Reasons<'a> {
             format!("{name} would cost {cost}, and the {budget} budget has gone to worse sections.")
         } else if ratio < cutoff - 0.01 {
             format!(
-                "{name} would cost {cost} and save {ratio:.2} for each 1 spent, but the {budget} budget runs out at {cutoff:.2}."
+                "{name} would cost {cost} and save {ratio:.2} for each 1 spent, but the {budget} budget runs out on work that saves {cutoff:.2}."
             )
         } else {
             format!(
@@ -169,6 +181,11 @@ impl<'a> Reasons<'a> {
     fn benefit(&self, n: usize, k: usize) -> f64 {
         let disruption = self.busy.disruption(n, self.taken(k)) - self.busy.disruption(n, 0.0);
         self.bid(n, k) - if self.optimised() { disruption } else { 0.0 }
+    }
+
+    /// The best return that a project's budgets had no money for, or 1.
+    fn cutoff(&self, n: usize, k: usize) -> f64 {
+        self.network.accounts.of(n, k).map(|a| self.outcome.cutoffs[[a, 0]]).fold(1.0, f64::max)
     }
 
     fn ratio(&self, n: usize, k: usize) -> f64 {

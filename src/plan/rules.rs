@@ -10,6 +10,7 @@ use crate::domain::{Commitment, Order, years_between};
 const SLACK_YEARS: f64 = 0.005;
 /// Warnings about commitments name this many, and count the rest.
 const NAMED: usize = 20;
+const UNPLANNED: &str = "is ignored: the section is unknown, retired or has no length";
 
 /// Sets of remedies are bit masks, which is why a catalogue holds at most 64.
 #[derive(Debug, Clone)]
@@ -129,9 +130,8 @@ impl Calendar<'_> {
     }
 
     fn free_from(&self, site: &Site) -> usize {
-        let Some(work) = &site.model.last_work else { return 0 };
-        let rest = self.policy.catalogue.iter().find(|t| t.is_named(&work.treatment)).map_or(0.0, |t| t.min_years);
-        (0..).take_while(|&t| years_between(work.date, self.start(t)) + SLACK_YEARS < rest).count()
+        let Some(work) = &site.model.resting_after else { return 0 };
+        (0..).take_while(|&t| work.rest_left(&self.policy.catalogue, self.start(t)) > SLACK_YEARS).count()
     }
 
     fn obey(&self, commitment: &Commitment, site: Option<&mut Site>, remedies: &[Remedy]) -> Result<(), String> {
@@ -141,7 +141,8 @@ impl Calendar<'_> {
         };
         let (date, horizon) = (commitment.date, self.policy.settings.horizon);
         match (&commitment.order, site) {
-            (Order::Forbidden { .. }, None) => Ok(()),
+            (Order::Forbidden { until, .. }, None) if until.unwrap_or(date) < self.as_of => Ok(()),
+            (Order::Forbidden { .. }, None) => Err(UNPLANNED.into()),
             (Order::Forbidden { treatment, until }, Some(site)) => {
                 let set = treatment.as_deref().map_or(Ok(u64::MAX), |name| find(name).map(|k| 1 << k))?;
                 site.rules.forbidden.resize(horizon, 0);
@@ -154,7 +155,7 @@ impl Calendar<'_> {
                 match (self.policy.period().index(self.as_of, date), site) {
                     (None, site) => self.check_done(date, site),
                     (Some(period), _) if period >= horizon => Ok(()),
-                    (Some(_), None) => Err("is ignored: the section is unknown, retired or has no length".into()),
+                    (Some(_), None) => Err(UNPLANNED.into()),
                     (Some(period), Some(site)) => {
                         let remedy = find(treatment)?;
                         if let Some(old) = site.rules.commit(Committed { period, remedy, cost: *cost }) {

@@ -26,7 +26,7 @@ impl Flag {
 
     pub(super) fn marks(self, model: &SectionModel) -> bool {
         match self {
-            Self::NoLength => model.section.length_km.is_none_or(|km| km <= 0.0),
+            Self::NoLength => !model.section.has_length(),
             Self::NoSurvey => model.last_survey.is_none(),
             Self::AssumedTraffic => model.traffic_assumed,
         }

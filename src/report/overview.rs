@@ -143,7 +143,7 @@ pub(super) fn first_budget(summary: &Summary) -> Option<f64> {
     total.limit.first().copied().filter(|limit| limit.is_finite())
 }
 
-fn whole_treatment_gap(summary: &Summary) -> Option<f64> {
+pub(super) fn whole_treatment_gap(summary: &Summary) -> Option<f64> {
     let relaxed = summary.relaxed.as_ref()?.objective;
     (relaxed > 0.0).then(|| summary.objective / relaxed - 1.0)
 }

@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 
 use super::{Course, NetworkCondition, Refusal, Report, Stamp, first_budget};
 use crate::config::Config;
-use crate::plan::{self, Budget, Inputs, Policy, Programme};
+use crate::plan::{self, Inputs, Policy, Programme};
 
 /// How one scenario departs from the current plan.
 #[derive(Debug, Clone, Default, Deserialize, ToSchema)]
@@ -136,8 +136,7 @@ impl Report {
             let fixed = "the length of a period and the treatments' names and effects";
             return Err(Refusal::Invalid(format!("a scenario keeps the fitted models, and so {fixed}")));
         }
-        let target = &policy.settings.target;
-        if variation.least_budget && target.average.is_none() && target.share_poor.is_none() {
+        if variation.least_budget && !policy.settings.target.is_set() {
             let keys = "plan.target.average or plan.target.share_poor";
             return Err(Refusal::Invalid(format!("the least budget needs a target: set {keys}")));
         }
@@ -145,11 +144,8 @@ impl Report {
     }
 
     fn scaled_budget(&self, percent: f64) -> Result<String, Refusal> {
-        let amounts = match &self.cycle.policy.settings.budget {
-            Some(Budget::Level(amount)) => std::slice::from_ref(amount),
-            Some(Budget::ByPeriod(amounts)) => amounts,
-            None => return Err(Refusal::Invalid("the plan has no budget to take a percentage of".into())),
-        };
+        let no_budget = || Refusal::Invalid("the plan has no budget to take a percentage of".into());
+        let amounts = self.cycle.policy.settings.budget.as_ref().ok_or_else(no_budget)?.amounts();
         let amounts: Vec<_> = amounts.iter().map(|amount| amount * percent / 100.0).collect();
         Ok(format!("plan.budget={amounts:?}"))
     }

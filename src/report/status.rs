@@ -21,6 +21,8 @@ pub struct Status<'a> {
     /// The newest cycle, good or failed.
     pub latest_cycle: Option<CycleRecord>,
     pub planned_sections: usize,
+    /// The share by which whole treatments raise the objective over the relaxed plan's; null for a ranking method.
+    pub whole_treatment_gap: Option<f64>,
     pub data: Data,
     /// The first few.
     pub rejections: Rejections,
@@ -59,6 +61,7 @@ impl<'a> Status<'a> {
             current_cycle: report.map(|report| report.cycle.info.clone().into()),
             latest_cycle: super::cycles(store, 1)?.pop(),
             planned_sections: report.map_or(0, |report| report.cycle.programme.sections.len()),
+            whole_treatment_gap: report.and_then(|report| super::overview::whole_treatment_gap(report.summary())),
             data: Data::read(store, today)?,
             rejections: super::rejections(store, 0, QUOTED_REJECTIONS)?,
             flags: report.map(Report::flag_counts).unwrap_or_default(),

@@ -134,7 +134,8 @@ impl Store {
 
     /// The first day on which an observation that was too new for the current cycle comes to count.
     pub fn next_dated_observation(&self) -> anyhow::Result<Option<NaiveDate>> {
-        let sql = "SELECT min(day) FROM standing_records WHERE field IN ('condition', 'aadt', 'esal', 'work')
+        let sql =
+            "SELECT min(day) FROM standing_records WHERE field IN ('condition', 'aadt', 'esal', 'work', 'retired')
                    AND day > (SELECT CAST(replace(as_of, '-', '') AS INTEGER) FROM current_cycle)";
         let day: Option<u32> = self.db.query_row(sql, [], |row| row.get(0))?;
         Ok(day.and_then(|day| NaiveDate::from_ymd_opt((day / 10_000) as i32, day / 100 % 100, day % 100)))
@@ -170,10 +171,10 @@ impl Store {
         Ok(transaction.commit()?)
     }
 
-    /// The programme of the newest whole cycle before `cycle` that was planned no later than `as_of`.
-    pub fn programme_before(&self, cycle: i64, as_of: NaiveDate) -> anyhow::Result<Option<Programme>> {
-        let sql = "SELECT max(id) FROM cycle_parts JOIN cycles ON id = cycle WHERE id < ? AND as_of <= ?";
-        let id: Option<i64> = self.db.query_row(sql, params![cycle, as_of], |row| row.get(0))?;
+    /// The programme of the newest whole cycle that was planned no later than `as_of`.
+    pub fn programme_before(&self, as_of: NaiveDate) -> anyhow::Result<Option<Programme>> {
+        let sql = "SELECT max(id) FROM cycle_parts JOIN cycles ON id = cycle WHERE as_of <= ?";
+        let id: Option<i64> = self.db.query_row(sql, [as_of], |row| row.get(0))?;
         id.map_or(Ok(None), |id| self.part(id, "programme"))
     }
 

@@ -73,3 +73,38 @@ fn a_backtest_scores_each_origin_beside_the_plain_methods() {
     }
     assert!(site.fails(&["backtest", "--as-of", "2010-12-31"]).contains("nothing can be held out"));
 }
+
+#[test]
+fn exactly_dated_work_stays_after_a_survey_that_shows_a_gain() {
+    let site = surveyed();
+    site.write("inbox/more.csv", "section_id,date,pci,length_km\nX,2017-03-01,50,1\nX,2018-03-01,70,1\n");
+    site.write("inbox/work.csv", "section_id,date,treatment\nX,2018-10-15,reconstruction\n");
+    site.ok(&["run", "--once", "--as-of", "2018-12-31"]);
+    let rebuilt = &site.json(&["forecast", "--on", "2018-12-31"])[30];
+    assert!(number(rebuilt, "condition") > 90.0, "{rebuilt}");
+}
+
+#[test]
+fn minor_work_does_not_cut_short_the_rest_after_major_work() {
+    let site = surveyed();
+    site.write("inbox/work.csv", "section_id,date,treatment\n20,2009,mill and overlay\n20,2012,patching\n");
+    site.ok(&["run", "--once", "--as-of", "2018-12-31"]);
+    assert!(site.ok(&["explain", "20"]).contains("It had mill and overlay on 2009-07-01"));
+}
+
+#[test]
+fn a_fit_that_levels_off_is_warned_of() {
+    let warns = |site: &Site| {
+        site.ok(&["run", "--once", "--as-of", "2018-12-31"]);
+        site.ok(&["status"]).contains("level off")
+    };
+    let site = surveyed();
+    assert!(!warns(&site));
+    // Each year closes a fifth of the gap to a PCI of 45.
+    let mut rows = String::from("section_id,date,pci,length_km\n");
+    for (road, age) in (0..300).flat_map(|road| (0..9).map(move |age| (road, age))) {
+        writeln!(rows, "L{road},{},{},1", 2010 + age, 45.0 + f64::from(10 + road % 45) * 0.8f64.powi(age)).unwrap();
+    }
+    site.write("inbox/levelling.csv", rows);
+    assert!(warns(&site));
+}

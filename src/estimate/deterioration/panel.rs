@@ -75,11 +75,15 @@ impl Series {
             let (before, after) = (gain(i).unwrap_or_default(), gain(i + 1).unwrap_or_default());
             let (earlier, later) = (self.jobs_up_to(i), self.jobs_up_to(i + 1));
             let Survey { date, time, jobs_before, .. } = self.surveys[i];
-            let near = |jobs: &[Job]| jobs.iter().filter(|job| job.date.year() == date.year()).count();
+            // A bare year is stored as 1 July. Where both dates are exact, their order stands.
+            let vague = |day: NaiveDate| (day.month(), day.day()) == (7, 1);
+            let near = |job: &&Job| job.date.year() == date.year() && (vague(job.date) || vague(date));
+            let (near_earlier, near_later) =
+                (earlier.iter().rev().take_while(near).count(), later.iter().take_while(near).count());
             let (moved, now_before) = if earlier.is_empty() && before > clear_gain && after < clear_gain / 2.0 {
-                (jobs_before..jobs_before + near(later), jobs_before + near(later))
+                (jobs_before..jobs_before + near_later, jobs_before + near_later)
             } else if later.is_empty() && after > clear_gain && before < clear_gain / 2.0 {
-                (jobs_before - near(earlier)..jobs_before, jobs_before - near(earlier))
+                (jobs_before - near_earlier..jobs_before, jobs_before - near_earlier)
             } else {
                 continue;
             };

@@ -35,7 +35,7 @@ fn tangled(seed: u64) -> Case {
                 0,
                 Order::Forbidden { treatment: None, until: NaiveDate::from_ymd_opt(2025 + period as i32, 9, 1) },
             ),
-            3..8 => case.model.sections[n].last_work = Some(Work { date, treatment, cost: None, intensity: None }),
+            3..8 => case.model.sections[n].resting_after = Some(Work { date, treatment, cost: None, intensity: None }),
             _ => {}
         }
     }
@@ -44,7 +44,7 @@ fn tangled(seed: u64) -> Case {
 
 fn assert_section_keeps_rules(case: &Case, model: &SectionModel, plan: &SectionPlan) {
     let treatment = |name: &str| case.policy.catalogue.iter().find(|t| t.name == name).unwrap();
-    let mut last = model.last_work.as_ref().map(|work| (work.date.year() - 2025, treatment(&work.treatment), true));
+    let mut last = model.resting_after.as_ref().map(|work| (work.date.year() - 2025, treatment(&work.treatment), true));
     for project in &plan.projects {
         let (this, period) = (treatment(&project.treatment), project.period as i32);
         if let Some((when, earlier, _)) = last.filter(|&(_, _, given)| !(given && project.committed)) {
@@ -172,12 +172,14 @@ fn commitments_that_cannot_be_honoured_as_written_are_named() {
     case.order(0, 0, Order::Committed { treatment: "Mill_and_Overlay".into(), cost: Some(130_000.0) });
     case.order(1, 1, commit("gold leaf"));
     case.order(2, 1, commit("crack seal"));
+    case.order(2, 2, Order::Forbidden { treatment: None, until: None });
     let programme = case.plan();
     assert_eq!(treatments_now(&programme), [Some("mill and overlay"), None]);
     for words in [
         "Commitments of 130,000 exceed the total budget of 100,000 by 30,000 in period 1",
         "\"gold leaf\"",
-        "has no length",
+        "2026-07-01 is ignored",
+        "2027-07-01 is ignored",
         "\"nroth\"",
     ] {
         assert!(warns(&programme, words), "{words}: {:?}", programme.summary.warnings);

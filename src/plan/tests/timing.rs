@@ -54,7 +54,7 @@ fn each_section_is_told_why() {
     let conditions = [(35.0, 20_000.0), (35.0, 4_000.0), (3.0, 900.0), (50.0, 900.0), (50.0, 900.0), (5.0, 900.0)];
     let mut case = Case::of(conditions.iter().enumerate().map(|(n, &(x, q))| road(n, x, q)).collect());
     let date = "2022-06-01".parse().unwrap();
-    case.model.sections[3].last_work =
+    case.model.sections[3].resting_after =
         Some(Work { date, treatment: "Thin Overlay".into(), cost: None, intensity: None });
     case.order(4, 0, Order::Forbidden { treatment: None, until: None });
     case.order(5, 0, commit("crack seal"));
