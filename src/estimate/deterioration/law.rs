@@ -45,10 +45,12 @@ pub fn priors(panel: &Panel, context: Context) -> (Vec<Parameter>, [f64; 4]) {
     let rate = |share: f64, sd: f64| Parameter::new(share * believed, sd * size, [LEAST_RATE, 20.0]);
     let with_intensity = panel.series.iter().flat_map(|series| &series.jobs).any(|job| job.intensity.is_some());
     let if_intensity = |free: Parameter, value: f64| if with_intensity { free } else { Parameter::fixed(value) };
-    let parameters = vec![
+    // Busy roads lie together, so in a single year's change their crew or their weather would pass for traffic.
+let traffic_doubt = if panel.years > 2 { size } else { 0.1 * size };
+let parameters = vec![
         rate(0.65, 0.6).starting_at(0.85 * seen),
         rate(1.1, 0.9).starting_at(0.85 * seen),
-        Parameter::new(0.15 * believed, 0.3 * size, [0.0, 20.0]),
+        Parameter::new(0.15 * believed, 0.3 * traffic_doubt, [0.0, 20.0]),
         Parameter::of_noise(f64::ln(usual_scatter), 1.0, [-7.0, 2.0]).starting_at(scatter.ln()),
         if order > 0 { Parameter::of_noise(0.6, 0.35, [-1.8, 0.99]) } else { Parameter::fixed(0.0) },
         Parameter::of_noise(tilt, 0.25, [-0.2, 0.9]),
@@ -58,7 +60,7 @@ pub fn priors(panel: &Panel, context: Context) -> (Vec<Parameter>, [f64; 4]) {
         Parameter::moving_average(2, order),
         Parameter::moving_average(3, order),
     ];
-    (parameters, [0.25 * size, 0.4 * size, 0.1 * size, 0.25])
+    (parameters, [0.25 * size, 0.4 * size, 0.1 * traffic_doubt, 0.25])
 }
 
 /// The variances of a year's deterioration and of one survey, and the moving average of the shocks.
