@@ -46,8 +46,8 @@ pub fn priors(panel: &Panel, context: Context) -> (Vec<Parameter>, [f64; 4]) {
     let with_intensity = panel.series.iter().flat_map(|series| &series.jobs).any(|job| job.intensity.is_some());
     let if_intensity = |free: Parameter, value: f64| if with_intensity { free } else { Parameter::fixed(value) };
     // Busy roads lie together, so in a single year's change their crew or their weather would pass for traffic.
-let traffic_doubt = if panel.years > 2 { size } else { 0.1 * size };
-let parameters = vec![
+    let traffic_doubt = if panel.years > 2 { size } else { 0.1 * size };
+    let parameters = vec![
         rate(0.65, 0.6).starting_at(0.85 * seen),
         rate(1.1, 0.9).starting_at(0.85 * seen),
         Parameter::new(0.15 * believed, 0.3 * traffic_doubt, [0.0, 20.0]),
