@@ -5,8 +5,8 @@ import json
 import shutil
 import statistics
 import tempfile
-import time
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
 from common import ROOT, pavecast, print_table
@@ -14,32 +14,44 @@ from common import ROOT, pavecast, print_table
 Work = dict[tuple[str, str], float]
 
 
-def first_year(folder: Path, horizon: int, as_of: str) -> tuple[Work, float]:
-    """The cost of each section and treatment, and the seconds that it took. No earlier advice sways it."""
-    config = folder / f"horizon-{horizon}.toml"
+@dataclass(frozen=True)
+class Result:
+    """The shares moved in the same database and in a fresh one, and the seconds that the fresh one took."""
+
+    same: float
+    fresh: float
+    seconds: float
+
+
+def first_year(folder: Path, database: str, horizon: int, as_of: str) -> tuple[Work, float]:
+    """The cost of each section and treatment, and the seconds that it took."""
+    config = folder / "horizon.toml"
     text = (folder / "pavecast.toml").read_text()
     lines = [line for line in text.splitlines() if not line.startswith(("horizon", "database"))]
     lines.insert(lines.index("[plan]") + 1, f"horizon = {horizon}")
-    config.write_text("\n".join([f'database = "horizon-{horizon}.db"', *lines]))
-    began = time.perf_counter()
-    pavecast("--config", config, "run", "--once", "--as-of", as_of)
-    seconds = time.perf_counter() - began
+    config.write_text("\n".join([f'database = "{database}.db"', *lines]))
+    seconds = pavecast("--config", config, "run", "--once", "--as-of", as_of).seconds
     rows = json.loads(pavecast("--config", config, "recommendations", "--format", "json").stdout)["recommendations"]
     return {(row["section_id"], row["treatment"]): row["cost"] for row in rows if row["treatment"]}, seconds
 
 
-def moved(folder: Path, as_of: str) -> tuple[float, float]:
-    (short, _), (long, seconds) = first_year(folder, 20, as_of), first_year(folder, 30, as_of)
-    return sum(cost for work, cost in short.items() if work not in long) / sum(short.values()), seconds
+def moved(folder: Path, as_of: str) -> Result:
+    short, _ = first_year(folder, "same", 20, as_of)
+    (same, _), (fresh, seconds) = (first_year(folder, database, 30, as_of) for database in ("same", "fresh"))
+
+    def share(long: Work) -> float:
+        return sum(cost for work, cost in short.items() if work not in long) / sum(short.values())
+
+    return Result(share(same), share(fresh), seconds)
 
 
-def town(scratch: Path, sections: int, seed: int) -> tuple[float, float]:
+def town(scratch: Path, sections: int, seed: int) -> Result:
     folder = scratch / f"town-{sections}-{seed}"
     pavecast("replay", "--scenario", "town", "--set", f"sections={sections}", "--seed", str(seed), "--write", folder)
     return moved(folder, "2025-05-01")
 
 
-def mndot(scratch: Path, data: Path, budget: int) -> tuple[float, float]:
+def mndot(scratch: Path, data: Path, budget: int) -> Result:
     folder = scratch / f"mndot-{budget}"
     shutil.copytree(data / "mndot", folder / "inbox", copy_function=shutil.copyfile)
     lines = (ROOT / "config" / "agencies" / "mndot.toml").read_text().splitlines()
@@ -48,10 +60,10 @@ def mndot(scratch: Path, data: Path, budget: int) -> tuple[float, float]:
     return moved(folder, "2011-12-31")
 
 
-def row(name: str, results: list[tuple[float, float]]) -> list[object]:
-    shares = [share for share, _ in results]
-    seconds = statistics.mean(seconds for _, seconds in results)
-    return [name, len(shares), f"{statistics.mean(shares):.1%}", f"{max(shares):.1%}", f"{seconds:.1f} s"]
+def row(name: str, results: list[Result]) -> list[object]:
+    columns = [r.same for r in results], [r.fresh for r in results]
+    shares = [f"{statistics.mean(column):.1%} ({max(column):.1%})" for column in columns]
+    return [name, len(results), *shares, f"{statistics.mean(r.seconds for r in results):.1f} s"]
 
 
 def rows(scratch: Path, args: argparse.Namespace) -> Iterator[list[object]]:
@@ -65,10 +77,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, help="a folder that holds mndot/")
     parser.add_argument("--seeds", type=int, default=10)
-    parser.add_argument("--sections", type=int, nargs="*", default=[300, 3000])
+    parser.add_argument("--sections", type=int, nargs="*", default=[300, 1500])
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        header = ["Network", "Seeds", "Moved, mean", "Moved, most", "Loading and a cycle at 30"]
+        header = ["Network", "Seeds", "Same database", "Fresh database", "Loading and a cycle at 30"]
         print_table(header, rows(Path(scratch), args))
 
 
