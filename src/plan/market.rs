@@ -27,6 +27,10 @@ const SAMPLE: usize = 1000;
 const MOST_RELIEF: f64 = 0.25;
 /// Work can wait, so a period's cut-off follows the next one's: this much of each move passes back at once.
 const PASSED_BACK: f64 = 0.5;
+/// Prices start this share of the way from the long run's to the relaxed plan's, and less in each later period:
+/// relaxed work sees today's backlog, but clears it sooner than whole treatments can.
+const TRUST: f64 = 0.25;
+const TRUST_FADES: f64 = 0.7;
 
 #[derive(Clone)]
 pub struct Market {
@@ -63,11 +67,11 @@ pub struct Start<'a> {
 }
 
 pub fn search(network: &Network, long_run: &LongRun, start: &Start, pace: &Pace) -> Result<Found, Error> {
-    // Whole treatments cost more for each point than relaxed work, so its prices are met halfway.
     // Two figures are plenty for a start, and keep the solver's last digits out of the result.
-    let blend = |(a, t): (usize, usize)| match start.shadow_prices {
-        Some(prices) => (long_run.cutoffs[a] * significant(1.0 + prices[t], 2).min(100.0)).sqrt(),
-        None => long_run.cutoffs[a],
+    let blend = |(a, t): (usize, usize)| {
+        let relaxed = start.shadow_prices.map(|prices| significant(1.0 + prices[t], 2).min(100.0));
+        let (long_run, trust) = (long_run.cutoffs[a], TRUST * TRUST_FADES.powi(t as i32));
+        relaxed.map_or(long_run, |relaxed| long_run * (relaxed / long_run).powf(trust))
     };
     let mut market = Market {
         cutoffs: Array2::from_shape_fn((long_run.cutoffs.len(), network.periods), blend),
@@ -95,21 +99,24 @@ struct Rounds {
     count: usize,
     /// The share of the way that prices move in the first round and in the last.
     steps: [f64; 2],
+    /// Whether the last few rounds compete. If not, the last stands, since luck with a far-off project
+    /// would otherwise pick the first period's work.
+    compete: bool,
 }
 
 impl Rounds {
     fn new(network: &Network) -> Self {
-        let count = match (network.policy.settings.target.is_set(), network.accounts.list.is_empty()) {
-            (true, _) => 72,
-            (false, false) => 20,
+        match (network.policy.settings.target.is_set(), network.accounts.list.is_empty()) {
+            (true, _) => Self { count: 72, steps: [0.6, 0.15], compete: true },
+            // Long steps send waves through the periods, and then the horizon moves the first period's work.
+            (false, false) => Self { count: 12, steps: [0.3, 0.05], compete: false },
             // Only traffic is left to settle.
-            (false, true) => 8,
-        };
-        Self { count, steps: [0.6, 0.15] }
+            (false, true) => Self { count: 8, steps: [0.6, 0.15], compete: true },
+        }
     }
 
     fn finishing(self) -> Self {
-        Self { count: (self.count / 5).max(2), steps: [0.5, 0.3] }
+        Self { count: self.count / 3, ..self }
     }
 
     fn step(&self, round: usize) -> f64 {
@@ -118,7 +125,6 @@ impl Rounds {
 }
 
 impl Market {
-    /// Returns the best schedule of the last few rounds.
     fn settle(&mut self, network: &Network, tails: &[Values], rounds: Rounds, pace: &Pace) -> Result<Found, Error> {
         let (mut best, mut path) = self.round(network, tails);
         let mut cleared = best.outcome.cutoffs.clone();
@@ -130,8 +136,7 @@ impl Market {
             let found;
             (found, path) = self.round(network, tails);
             cleared.assign(&found.outcome.cutoffs);
-            // An early round that scores well has been lucky with a far-off project, and is not to be relied on.
-            if found.score < best.score || round <= rounds.count * 3 / 4 {
+            if found.score < best.score || !rounds.compete || round <= rounds.count * 3 / 4 {
                 best = found;
             }
         }
