@@ -2,12 +2,14 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, ensure};
 use ndarray::Array2;
+use rayon::prelude::*;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use serde_json::value::{RawValue, to_raw_value};
 
 use super::{output, progress};
 use crate::solve::{Options, Problem, Status, Step, solve};
@@ -55,7 +57,8 @@ struct PlanFile<'a> {
     residual: f64,
     iterations: usize,
     shadow_prices: &'a [f64],
-    y: Vec<Vec<f64>>,
+    /// A list for each period. Writing their numbers takes long enough to share among threads.
+    y: Vec<Box<RawValue>>,
 }
 
 #[derive(Deserialize)]
@@ -66,8 +69,11 @@ struct WarmFile {
 }
 
 pub fn run(args: Args, _config: &Path) -> anyhow::Result<()> {
-    let problem: Problem = read(&args.problem, "problem")?;
-    let warm = args.warm.as_deref().map(read_warm).transpose()?;
+    let (problem, warm) = match &args.warm {
+        Some(warm) => rayon::join(|| read::<Problem>(&args.problem, "problem"), || read_warm(warm).map(Some)),
+        None => (read(&args.problem, "problem"), Ok(None)),
+    };
+    let (problem, warm) = (problem?, warm?);
     let bar = progress::bar("solving");
     let advance = |share| bar.set(share);
     let options = Options {
@@ -83,8 +89,10 @@ pub fn run(args: Args, _config: &Path) -> anyhow::Result<()> {
         progress: Some(&advance),
         ..Options::default()
     };
+    let began = Instant::now();
     let plan = solve(&problem, &options);
     drop(bar);
+    tracing::debug!("the solve took {:.6} s, without reading and writing", began.elapsed().as_secs_f64());
     let plan = plan.with_context(|| args.problem.display().to_string())?;
     output::json(&PlanFile {
         status: plan.status,
@@ -92,7 +100,10 @@ pub fn run(args: Args, _config: &Path) -> anyhow::Result<()> {
         residual: plan.residual,
         iterations: plan.iterations,
         shadow_prices: &plan.shadow_prices,
-        y: plan.y.outer_iter().map(|period| period.to_vec()).collect(),
+        y: (0..plan.y.nrows())
+            .into_par_iter()
+            .map(|t| to_raw_value(&plan.y.row(t).to_vec()))
+            .collect::<Result<_, _>>()?,
     })
 }
 

@@ -51,7 +51,7 @@ impl Switch {
     }
 
     #[inline(always)]
-    fn bits(self, mask: Lanes) -> u32 {
+    pub fn bits(self, mask: Lanes) -> u32 {
         mask.to_bitmask() << self.shift()
     }
 
@@ -65,7 +65,7 @@ impl Switch {
 const MOST_GUESSES: usize = 12;
 
 /// The bits of a regime that belong to the first lane.
-const FIRST_LANE: u32 = 0x11111;
+pub const FIRST_LANE: u32 = 0x11111;
 
 static MASKS: [Lanes; 1 << WIDTH] = {
     let mut masks = [ZERO; 1 << WIDTH];

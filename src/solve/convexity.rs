@@ -5,7 +5,7 @@
 
 use nalgebra::DMatrix;
 
-use super::network::Network;
+use super::network::{Link, Network, Node};
 
 /// The most arithmetic to spend on factorising Hessians: one group of 600 decisions, or 3,800 of 25.
 const MOST_WORK: f64 = 3e8;
@@ -16,7 +16,9 @@ pub fn is_convex(network: &Network) -> bool {
     groups.iter().flat_map(|members| members.iter().enumerate()).for_each(|(place, &n)| places[n] = place);
     let mut work = 0.0;
     groups.iter().map(|members| Group { network, members, places: &places }).all(|group| {
-        group.diagonal_dominates() || {
+        // A group fails the first test if its first few members do, which is far quicker to find.
+        let few = Group { members: &group.members[..group.members.len().min(64)], ..group };
+        few.diagonal_dominates() && (few.size() == group.size() || group.diagonal_dominates()) || {
             let size = group.size() as f64;
             work += size * size * (size + 100.0);
             work <= MOST_WORK && group.hessian_factorises()
@@ -34,6 +36,11 @@ struct Group<'a> {
 impl Group<'_> {
     fn size(&self) -> usize {
         self.members.len() * self.network.periods()
+    }
+
+    /// A facility's links to `members`, with their places.
+    fn links<'b>(&'b self, node: &'b Node) -> impl Iterator<Item = (&'b Link, usize)> {
+        node.links().map(|link| (link, self.places[link.of])).filter(|&(_, place)| place < self.members.len())
     }
 
     /// The curvature of `a y^2`, and the scale of y, for one decision.
@@ -75,7 +82,7 @@ impl Group<'_> {
             for (k, node) in nodes().map(|(i, node)| (now + i, node)) {
                 let f = node.facility;
                 if network.responds(t) {
-                    let others = node.links().map(|link| (link, now + self.places[link.of]));
+                    let others = self.links(node).map(|(link, place)| (link, now + place));
                     q[k] = others.map(|(link, j)| signed(link.per_x) * x[j] + signed(link.per_y) * y[j]).sum();
                     q[k] += if t > 0 { signed(f.g_q) * q[k - count] } else { 0.0 };
                 }
@@ -94,9 +101,9 @@ impl Group<'_> {
                 costate[i] = weight * f.b * q[k] + f.g_x * costate[i];
             }
             for (i, node) in nodes() {
-                for link in node.links() {
-                    result[now + self.places[link.of]] += signed(link.per_y) * trip_cost[i];
-                    costate[self.places[link.of]] += signed(link.per_x) * trip_cost[i];
+                for (link, place) in self.links(node) {
+                    result[now + place] += signed(link.per_y) * trip_cost[i];
+                    costate[place] += signed(link.per_x) * trip_cost[i];
                 }
             }
         }

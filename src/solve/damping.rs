@@ -21,6 +21,7 @@ pub struct Damping {
     pub per_length_y: Lanes,
     pub per_length_x: Lanes,
     pub q_scale: Lanes,
+    pub x_scale: Lanes,
     /// The weight of the penalty on x >= 0.
     pub rho_x: Lanes,
     /// A typical marginal cost of work, over a typical intensity.
@@ -68,6 +69,7 @@ impl Dampers {
                 per_length_y: block_of(&all, b, |((_, gauge), _)| gauge.length.y.recip()),
                 per_length_x: block_of(&all, b, |((_, gauge), _)| gauge.length.x.recip()),
                 q_scale: block_of(&network.nodes, b, |node| node.q_scale),
+                x_scale: block_of(&network.nodes, b, |node| node.x_scale),
                 rho_q: block_of(&all, b, |((_, gauge), _)| gauge.rho_q()),
                 rho_x: padding + block_of(&all, b, |((node, gauge), bound)| rho_x(network, node, gauge, bound)),
                 unit: padding + block_of(&all, b, |((_, gauge), _)| gauge.unit),

@@ -5,7 +5,7 @@ use ndarray::Array2;
 use super::control::Control;
 use super::damping::Dampers;
 use super::decomposed::Decomposed;
-use super::lanes::{Grid, Lanes, ZERO, each, pack, splat, total, unpack};
+use super::lanes::{Grid, Lanes, ZERO, both, each, pack, splat, unpack};
 use super::network::{row, row_mut};
 use super::pace::{Limits, Pace};
 use super::packed::Packed;
@@ -25,8 +25,8 @@ pub struct Descent<'a> {
     pub prices: Prices,
     limits: Limits,
     /// The decisions of the latest step, and of the one before.
-    last: Grid<Decision>,
-    before: Grid<Decision>,
+    pub last: Grid<Decision>,
+    pub before: Grid<Decision>,
     velocity: Grid,
     /// The part of the residual that belongs to q >= 0.
     unrest: f64,
@@ -61,28 +61,35 @@ pub struct Goal<'a> {
 
 impl<'a> Descent<'a> {
     pub fn new(packed: &'a Packed<'a>, y: &Array2<f64>, prices: Vec<f64>) -> Self {
+        let grids = || (Sweep::new(packed, pack(y)), packed.grid(0), packed.grid(0), packed.grid(0));
+        let (dampers, (sweep, last, before, velocity)) = both(y.ncols(), || Dampers::new(packed.network), grids);
+        let (pace, prices, limits) = (Vec::new(), Prices::new(prices), Limits::default());
         let mut descent = Self {
-            sweep: Sweep::new(packed, packed.grid(0)),
-            dampers: Dampers::new(packed.network),
-            pace: Vec::new(),
-            prices: Prices::new(prices),
-            limits: Limits::default(),
-            last: packed.grid(0),
-            before: packed.grid(0),
-            velocity: packed.grid(0),
+            sweep,
+            dampers,
+            pace,
+            prices,
+            limits,
+            last,
+            before,
+            velocity,
             residual: 1.0,
             unrest: 0.0,
             iterations: 0,
         };
-        descent.move_to(y);
+        descent.restart();
         descent
     }
 
     /// Starts again from `y`, with the multipliers as they are.
     pub fn move_to(&mut self, y: &Array2<f64>) {
         self.sweep.y = pack(y);
-        self.last.zip_mut_with(&self.sweep.y, |last, &y| last.y = y);
         self.velocity.fill(ZERO);
+        self.restart();
+    }
+
+    fn restart(&mut self) {
+        self.last.zip_mut_with(&self.sweep.y, |last, &y| last.y = y);
         self.pace = vec![Pace::new(0.05, 0.0); self.sweep.packed.blocks.len()];
         self.residual = 1.0;
     }
@@ -144,7 +151,7 @@ impl<'a> Descent<'a> {
     }
 
     /// Takes one step, and says whether that was possible.
-    fn iterate(&mut self, goal: Goal) -> Result<bool, Error> {
+    pub fn iterate(&mut self, goal: Goal) -> Result<bool, Error> {
         let unmet = match goal.step {
             Step::Decomposed => {
                 self.linearise();
@@ -221,51 +228,6 @@ impl<'a> Descent<'a> {
                 *velocity = moved;
             });
         }
-    }
-
-    /// The step times its curvature is the gradient that was left unbalanced. This is its root mean square,
-    /// relative to the facilities' marginal costs.
-    fn step_size(&self) -> f64 {
-        let blocks = self.sweep.packed.blocks.iter().zip(&self.dampers.blocks).zip(&self.pace);
-        let squares = blocks.fold(ZERO, |sum, ((f, damping), pace)| {
-            let proximal = pace.proximal(damping);
-            let curvature = f.a + f.a + proximal.y + proximal.floor + f.h * f.h * proximal.x;
-            sum + curvature * (curvature / damping.unit) * pace.step_squared
-        });
-        (total(squares + self.held_back()) / self.dampers.cost_scale).sqrt()
-    }
-
-    /// The same sum of squares for the curvature that q >= 0 adds.
-    fn held_back(&self) -> Lanes {
-        let (Some(curvature), Packed { network, blocks, .. }) = (&self.sweep.strain.curvature, self.sweep.packed)
-        else {
-            return ZERO;
-        };
-        let mut sum = ZERO;
-        for (b, f) in blocks.iter().enumerate() {
-            let (own, mut dx, mut squares) = (f.own(true), ZERO, ZERO);
-            for t in 0..network.periods() {
-                let dy = self.last[[t, b]].y - self.sweep.y[[t, b]];
-                dx = own.g * dx - own.h * dy;
-                let (by_y, by_x) = (curvature[[t, b]].y * dy, curvature[[t + 1, b]].x * dx * own.h);
-                squares += (by_y * by_y + by_x * by_x) * splat(network.weights[t].recip());
-            }
-            sum += squares / self.dampers.blocks[b].unit;
-        }
-        sum
-    }
-
-    /// How far the last step moved the multipliers on x >= 0. A plan can stand still while they are wrong.
-    fn floor_unrest(&self) -> f64 {
-        let (weights, mut squares) = (&self.sweep.packed.network.weights, ZERO);
-        for (t, (weight, price)) in weights.iter().zip(&self.prices.values).enumerate() {
-            let decisions = row(&self.last, t).iter().zip(row(&self.before, t));
-            for ((last, before), damping) in decisions.zip(&self.dampers.blocks) {
-                let moved = last.mu - before.mu;
-                squares += moved * moved / (splat(weight + price) * damping.rho_x);
-            }
-        }
-        (total(squares) / self.dampers.cost_scale).sqrt()
     }
 
     /// Sets the next step's starting point: the latest decisions, carried on by their momentum.

@@ -4,12 +4,12 @@ use ndarray::Array2;
 
 use super::control::Control;
 use super::local::{Local, Optimum};
-use super::network::Network;
+use super::network::{Network, row_mut};
 use super::packed::Packed;
 use super::search::Search;
 use super::{Error, Options, Plan, Problem, Status, convexity, infeasible};
 
-/// The cost is then within about 1e-7 of its local optimum.
+/// The cost is then within about 1e-6 of its local optimum.
 const TOLERANCE: f64 = 1e-5;
 /// From this many facilities the solve runs inside the thread pool, where handing out work costs least.
 const POOLED: usize = 256;
@@ -59,8 +59,14 @@ fn starting_plan(network: &Network, options: &Options) -> Result<Array2<f64>, Er
             "the warm start has {rows} periods of {columns} facilities, and the problem has {periods} of {count}"
         )));
     }
-    // `max` turns NaN into 0.
-    Ok(Array2::from_shape_fn(warm.dim(), |(t, n)| warm[[t, n]].max(0.0).min(network.y_max(t, n))))
+    let mut start = warm.as_standard_layout().into_owned();
+    for t in 0..periods {
+        for (n, y) in row_mut(&mut start, t).iter_mut().enumerate() {
+            // `max` turns NaN into 0.
+            *y = y.max(0.0).min(network.y_max(t, n));
+        }
+    }
+    Ok(start)
 }
 
 fn starting_prices(network: &Network, options: &Options) -> Result<Vec<f64>, Error> {

@@ -1,56 +1,71 @@
 //! Keeping the good parts of a trial.
 //!
-//! On a large network a trial improves some districts and spoils others. Districts that barely touch
-//! can be judged apart, which turns one trial into many.
+//! On a large network a trial improves some places and spoils others. Patches that barely touch, in space
+//! or in time, can be judged apart, which turns one trial into many.
 
 use std::collections::VecDeque;
 
-use ndarray::Array2;
+use ndarray::{Array2, Zip};
 
 use super::network::Network;
+use super::walk::simulate;
 
-/// `held` with the districts in which `offered` is cheaper, if that is neither plan. It needs a descent to
+/// A change of this share of its scale, in work or in deterioration, is one of timing and not of amount.
+const RETIMED: f64 = 0.2;
+
+/// A period and a facility.
+type Cell = (usize, usize);
+
+/// `held` with the patches in which `offered` is cheaper, if that is neither plan. It needs a descent to
 /// smooth its seams.
 pub fn graft(network: &Network, held: &Array2<f64>, offered: &Array2<f64>) -> Option<Array2<f64>> {
-    let (districts, count) = districts(network, held, offered);
-    let [before, after] = [held, offered].map(|y| network.costs(y, &network.simulate(y)));
+    let [before, after] = [held, offered].map(|y| simulate(network, y));
+
+    let retimed = Array2::from_shape_fn(held.dim(), |(t, n)| {
+        let node = &network.nodes[n];
+        let (y, x) = (
+            held[[t, n]] - offered[[t, n]],
+            t.checked_sub(1).map_or(0.0, |t| before[[t, n]].next_x - after[[t, n]].next_x),
+        );
+        y.abs() > RETIMED * node.y_scale || x.abs() > RETIMED * node.x_scale
+    });
+    let (patches, count) = patches(network, &retimed);
     let mut gains = vec![0.0; count];
-    for (n, district) in districts.iter().enumerate() {
-        district.iter().for_each(|&district| gains[district] += before[n] - after[n]);
-    }
+    Zip::from(&patches)
+        .and(&before)
+        .and(&after)
+        .for_each(|patch, before, after| patch.iter().for_each(|&patch| gains[patch] += before.cost - after.cost));
     if gains.iter().all(|&gain| gain > 0.0) || gains.iter().all(|&gain| gain <= 0.0) {
         return None;
     }
-    let cheaper = |n: usize| districts[n].is_some_and(|district| gains[district] > 0.0);
-    Some(Array2::from_shape_fn(held.dim(), |(t, n)| if cheaper(n) { offered[[t, n]] } else { held[[t, n]] }))
+    let choose = |patch: &Option<usize>, &held: &f64, &offered: &f64| {
+        if patch.is_some_and(|patch| gains[patch] > 0.0) { offered } else { held }
+    };
+    Some(Zip::from(&patches).and(held).and(offered).map_collect(choose))
 }
 
-/// Numbers the clusters of linked facilities whose timing differs, and gives each other facility to the nearest.
-fn districts(network: &Network, held: &Array2<f64>, offered: &Array2<f64>) -> (Vec<Option<usize>>, usize) {
-    let retimed = |n: usize| {
-        let moves = held.column(n).into_iter().zip(offered.column(n)).map(|(held, offered)| (held - offered).abs());
-        moves.fold(0.0, f64::max) > 0.3 * network.nodes[n].y_scale
-    };
-    let retimed: Vec<_> = (0..network.nodes.len()).map(retimed).collect();
-    let (mut districts, mut count) = (vec![None; retimed.len()], 0);
-    let spread = |districts: &mut [Option<usize>], mut queue: VecDeque<usize>, to_all: bool| {
-        while let Some(n) = queue.pop_front() {
-            for link in &network.nodes[n].others {
-                if districts[link.of].is_none() && (to_all || retimed[link.of]) {
-                    districts[link.of] = districts[n];
-                    queue.push_back(link.of);
+/// Numbers the clusters of touching cells that were `retimed`, and gives each other cell to the nearest.
+fn patches(network: &Network, retimed: &Array2<bool>) -> (Array2<Option<usize>>, usize) {
+    let (mut patches, mut count) = (Array2::from_elem(retimed.dim(), None), 0);
+    let spread = |patches: &mut Array2<Option<usize>>, mut queue: VecDeque<Cell>, to_all: bool| {
+        while let Some((t, n)) = queue.pop_front() {
+            let in_time = [t.wrapping_sub(1), t + 1].into_iter().filter(|&t| t < retimed.nrows()).map(|t| (t, n));
+            for cell in in_time.chain(network.nodes[n].others.iter().map(|link| (t, link.of))) {
+                if patches[cell].is_none() && (to_all || retimed[cell]) {
+                    patches[cell] = patches[(t, n)];
+                    queue.push_back(cell);
                 }
             }
         }
     };
-    let cores: VecDeque<_> = (0..retimed.len()).filter(|&n| retimed[n]).collect();
-    for &n in &cores {
-        if districts[n].is_none() {
-            districts[n] = Some(count);
+    let cores: VecDeque<_> = retimed.indexed_iter().filter(|(_, retimed)| **retimed).map(|(cell, _)| cell).collect();
+    for &cell in &cores {
+        if patches[cell].is_none() {
+            patches[cell] = Some(count);
             count += 1;
-            spread(&mut districts, [n].into(), false);
+            spread(&mut patches, [cell].into(), false);
         }
     }
-    spread(&mut districts, cores, true);
-    (districts, count)
+    spread(&mut patches, cores, true);
+    (patches, count)
 }

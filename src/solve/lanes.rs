@@ -3,6 +3,8 @@
 use ndarray::Array2;
 use rayon::prelude::*;
 
+use super::network::{row, row_mut};
+
 pub type Lanes = wide::f64x4;
 pub const WIDTH: usize = 4;
 pub const ZERO: Lanes = Lanes::ZERO;
@@ -39,14 +41,34 @@ pub fn lane(row: &[Lanes], n: usize) -> f64 {
     row[n / WIDTH].as_array()[n % WIDTH]
 }
 
+/// A grid of `value`s. A large one is filled on several threads, which share the first touch of its memory.
+pub fn filled<T: Clone + Send>(shape: (usize, usize), value: T) -> Grid<T> {
+    if shape.1 < SHARED_FROM {
+        return Grid::from_elem(shape, value);
+    }
+    let values = rayon::iter::repeat_n(value, shape.0 * shape.1).collect();
+    Grid::from_shape_vec(shape, values).expect("a value for each place")
+}
+
 pub fn pack(array: &Array2<f64>) -> Grid {
-    let shape = (array.nrows(), array.ncols().div_ceil(WIDTH));
-    let value = |t, n| array.get((t, n)).copied().unwrap_or(0.0);
-    Grid::from_shape_fn(shape, |(t, b)| Lanes::from_array(std::array::from_fn(|lane| value(t, b * WIDTH + lane))))
+    let mut grid = filled((array.nrows(), array.ncols().div_ceil(WIDTH)), ZERO);
+    for t in 0..array.nrows() {
+        let values = row(array, t);
+        row_mut(&mut grid, t)
+            .iter_mut()
+            .enumerate()
+            .for_each(|(b, block)| *block = block_of(values, b, |&value| value));
+    }
+    grid
 }
 
 pub fn unpack<T>(grid: &Grid<T>, count: usize, field: impl Fn(&T) -> &Lanes) -> Array2<f64> {
-    Array2::from_shape_fn((grid.nrows(), count), |(t, n)| field(&grid[[t, n / WIDTH]]).as_array()[n % WIDTH])
+    let mut values = Vec::with_capacity(grid.len() * WIDTH);
+    for t in 0..grid.nrows() {
+        row(grid, t).iter().for_each(|block| values.extend_from_slice(field(block).as_array()));
+        values.truncate((t + 1) * count);
+    }
+    Array2::from_shape_vec((grid.nrows(), count), values).expect("a value for each facility")
 }
 
 /// Runs `body` on each block's entry in two rows, on several threads if the rows are long.
@@ -62,4 +84,9 @@ pub fn each<A: Send, B: Send>(a: &mut [A], b: &mut [B], body: impl Fn(usize, &mu
         let chunks = a.par_chunks_mut(CHUNK).zip(b.par_chunks_mut(CHUNK));
         chunks.enumerate().for_each(|(k, (a, b))| run(k * CHUNK, a, b));
     }
+}
+
+/// Runs two jobs that each pass over `count` facilities, side by side if those are many.
+pub fn both<A: Send, B: Send>(count: usize, a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
+    if count < SHARED_FROM { (a(), b()) } else { rayon::join(a, b) }
 }

@@ -4,14 +4,16 @@ use ndarray::Array2;
 
 use super::control::Control;
 use super::descent::{Descent, Ending, Goal, Outcome};
-use super::lanes::unpack;
+use super::lanes::Grid;
 use super::packed::Packed;
+use super::part::Backdrop;
 use super::repair::{Feasible, repair};
+use super::resume::resume;
 use super::{Error, Step};
 
 /// Up to this many decisions Clarabel takes the last steps, which meet every constraint exactly.
 const SMALL: usize = 200;
-/// Up to this many it takes over when the decomposed step stalls. Beyond, only when that has no feasible plan.
+/// Up to this many it takes over when the decomposed step stalls or strays. Beyond, only when that has no feasible plan.
 const MEDIUM: usize = 2_000;
 /// A descent that stalls below this residual is at the limit of its arithmetic, and counts as converged.
 const ACCEPTABLE: f64 = 1e-4;
@@ -33,8 +35,15 @@ pub struct Optimum {
     /// The budgets' discounted prices, and the same as the caller wants them.
     pub prices: Vec<f64>,
     pub shadow_prices: Vec<f64>,
-    /// The discounted cost of one more trip, by period and facility.
-    pub trip_cost: Array2<f64>,
+    /// The work, the deterioration and the cost of a trip at which the last step was linearised.
+    linearised: [Grid; 3],
+}
+
+impl Optimum {
+    pub fn backdrop(&self) -> Backdrop<'_> {
+        let [y, x, trip_cost] = &self.linearised;
+        Backdrop { y, x, trip_cost, prices: &self.prices }
+    }
 }
 
 impl Local<'_> {
@@ -42,11 +51,13 @@ impl Local<'_> {
     pub fn descend(&self, from: &Array2<f64>, prices: &[f64], progress: f64) -> Result<Optimum, Error> {
         let first = self.attempt(self.step.unwrap_or(Step::Decomposed), from, prices, progress)?;
         let size = self.packed.network.decisions();
-        let settled = first.as_ref().is_some_and(|first| size > if first.converged { SMALL } else { MEDIUM });
+        let strayed = size <= MEDIUM && first.as_ref().is_some_and(|first| self.strayed(first, from));
+        let settled =
+            !strayed && first.as_ref().is_some_and(|first| size > if first.converged { SMALL } else { MEDIUM });
         let best = if settled || self.step.is_some() || self.control.expired()? {
             first
         } else {
-            let from = first.as_ref().map_or(from, |first| &first.plan.y);
+            let from = first.as_ref().filter(|_| !strayed).map_or(from, |first| &first.plan.y);
             match (self.attempt(Step::Whole, from, prices, progress), first) {
                 // A feasible plan in hand outweighs a certificate, which is subject to rounding.
                 (Err(Error::Infeasible(_)), Some(first)) => Some(first),
@@ -59,11 +70,21 @@ impl Local<'_> {
         }
     }
 
+    /// Whether a descent ended dearer than it began. One that starts without its multipliers on q >= 0 passes
+    /// through infeasible plans, and may come out in another valley.
+    fn strayed(&self, found: &Optimum, from: &Array2<f64>) -> bool {
+        let start = repair(self.packed.network, from.clone());
+        start.is_some_and(|start| found.plan.cost - start.cost > self.tolerance * start.cost.abs())
+    }
+
     fn attempt(&self, step: Step, from: &Array2<f64>, prices: &[f64], progress: f64) -> Result<Option<Optimum>, Error> {
         let mut descent = Descent::new(self.packed, from, prices.to_vec());
         // Steps on a small problem cost next to nothing.
         let tolerance = self.tolerance * if self.packed.network.decisions() <= MEDIUM { 0.1 } else { 1.0 };
         let goal = Goal { step, tolerance, most_reviews: 400, control: self.control, progress };
+        if step == Step::Decomposed && from.iter().any(|&y| y > 0.0) {
+            resume(&mut descent, goal)?;
+        }
         let Outcome { ending, best } = descent.run(goal)?;
         Ok(best.map(|(plan, residual)| Optimum {
             plan,
@@ -71,7 +92,7 @@ impl Local<'_> {
             residual,
             iterations: descent.iterations,
             shadow_prices: descent.shadow_prices(step),
-            trip_cost: unpack(&descent.sweep.trip_cost, from.ncols(), |cost| cost),
+            linearised: [descent.sweep.y, descent.sweep.x, descent.sweep.trip_cost],
             prices: descent.prices.values,
         }))
     }
@@ -86,7 +107,7 @@ impl Local<'_> {
             iterations: 0,
             prices: vec![0.0; network.periods()],
             shadow_prices: vec![0.0; network.periods()],
-            trip_cost: network.idle(),
+            linearised: Default::default(),
         });
         match found.into_iter().chain(bare).min_by(|a, b| a.plan.cost.total_cmp(&b.plan.cost)) {
             Some(best) => Ok(best),

@@ -2,14 +2,15 @@
 //!
 //! | Files | Their job |
 //! |---|---|
-//! | `validate`, `network`, `repair`, `infeasible`, `convexity` | the model stated plainly, and what can be proved of it |
+//! | `validate`, `network`, `walk`, `repair`, `infeasible`, `convexity` | the model stated plainly, and what can be proved of it |
 //! | `lanes`, `packed`, `sweep` | the same model in vector form, and its gradient |
-//! | `driver`, `local`, `descent`, `review`, `damping`, `pace`, `strain`, `control` | the outer method |
+//! | `driver`, `local`, `descent`, `residual`, `review`, `damping`, `pace`, `strain`, `control` | the outer method |
 //! | `decomposed`, `chain`, `knots`, `prices` | the convex step, one facility at a time |
 //! | `whole`, `conic` | the convex step by Clarabel |
-//! | `search`, `part`, `anneal`, `rearrange`, `graft` | the search past the first local optimum |
+//! | `resume`, `balance`, `part` | warm starts, and cutting out a part of the network |
+//! | `search`, `tactics`, `trial`, `rota`, `rearrange`, `graft` | the search past the first local optimum |
 
-mod anneal;
+mod balance;
 mod chain;
 mod conic;
 mod control;
@@ -30,13 +31,19 @@ mod part;
 mod prices;
 mod rearrange;
 mod repair;
+mod residual;
+mod resume;
 mod review;
+mod rota;
 mod search;
 mod strain;
 mod sweep;
+mod tactics;
 #[cfg(test)]
 mod tests;
+mod trial;
 mod validate;
+mod walk;
 mod whole;
 
 use std::sync::atomic::AtomicBool;

@@ -1,10 +1,11 @@
-//! The model stated plainly, one number at a time. Every plan is judged by this file alone.
+//! A problem with its ids resolved, and the scales of its quantities.
 //!
 //! Periods count from 0 here, so `x[0]` is the file's `x1`, and `x[T]` bears the terminal cost.
 
 use ndarray::Array2;
 
 use super::validate::validate;
+use super::walk::Walk;
 use super::{Error, Facility, Problem};
 
 /// The share of its scale by which a constraint may be broken in a plan that counts as feasible.
@@ -54,12 +55,6 @@ pub struct Network<'a> {
     pub surroundings: Option<Surroundings>,
 }
 
-/// Deterioration (T + 1 rows) and traffic (T rows) under a plan.
-pub struct Path {
-    pub x: Array2<f64>,
-    pub q: Array2<f64>,
-}
-
 impl<'a> Node<'a> {
     fn new(n: usize, facility: &'a Facility) -> Self {
         let y_max = if facility.psi > 0.0 { facility.kappa / facility.psi } else { f64::INFINITY };
@@ -82,11 +77,6 @@ impl<'a> Node<'a> {
 
     pub fn spend(&self, y: f64) -> f64 {
         (self.facility.w + self.facility.a * y) * y
-    }
-
-    pub fn wear(&self, x: f64, y: f64, q: f64) -> f64 {
-        let f = self.facility;
-        f.g_x * x - f.h * y + f.lambda_q * q + f.k_x
     }
 
     /// Takes the scales from the worst deterioration that doing nothing brings.
@@ -122,27 +112,27 @@ impl<'a> Network<'a> {
         let (budget, first_period_responds) = (problem.budget.as_deref(), problem.first_period_responds);
         let penniless = (0..problem.periods).map(|t| budget.is_some_and(|budget| budget[t] == 0.0)).collect();
         let mut network = Self { nodes, weights, budget, penniless, first_period_responds, surroundings: None };
-        let idle = network.simulate(&network.idle());
-        network.set_scales(&idle)?;
-        Ok((network, idle.x.iter().chain(&idle.q).all(|&state| state >= 0.0)))
+        let (worst, feasible) = network.neglect()?;
+        network.nodes.iter_mut().zip(worst).for_each(|(node, worst)| node.set_scales(worst));
+        Ok((network, feasible))
     }
 
-    fn set_scales(&mut self, idle: &Path) -> Result<(), Error> {
-        let mut worst = vec![0.0_f64; self.nodes.len()];
-        for (t, row) in idle.x.outer_iter().enumerate() {
-            for ((worst, x), node) in worst.iter_mut().zip(row).zip(&self.nodes) {
-                if x.is_nan() || x.abs() > 1e100 {
-                    let id = &node.facility.id;
-                    return Err(Error::Malformed(format!(
-                        "facility {id:?}: the dynamics overflow by period {}",
-                        t + 1
-                    )));
+    /// Each facility's worst deterioration if nothing is done, and whether that is feasible.
+    fn neglect(&self) -> Result<(Vec<f64>, bool), Error> {
+        let (mut walk, nothing) = (Walk::new(self), vec![0.0; self.nodes.len()]);
+        let (mut worst, mut feasible) = (self.start().0, true);
+        for t in 0..self.periods() {
+            walk.attempt(&nothing);
+            for ((worst, cell), node) in worst.iter_mut().zip(walk.advance()).zip(&self.nodes) {
+                *worst = worst.max(cell.next_x.abs());
+                if cell.next_x.is_nan() || *worst > 1e100 {
+                    let (id, period) = (&node.facility.id, t + 2);
+                    return Err(Error::Malformed(format!("facility {id:?}: the dynamics overflow by period {period}")));
                 }
-                *worst = worst.max(x.abs());
+                feasible &= cell.violation == 0.0;
             }
         }
-        self.nodes.iter_mut().zip(worst).for_each(|(node, worst)| node.set_scales(worst));
-        Ok(())
+        Ok((worst, feasible))
     }
 
     pub fn periods(&self) -> usize {
@@ -192,91 +182,9 @@ impl<'a> Network<'a> {
         if self.penniless[t] && node.spend(1.0) > 0.0 { 0.0 } else { node.y_max }
     }
 
-    /// Facility `n`'s traffic in period `t`, from that period's `x` and `y` and its own traffic `before`.
-    pub fn traffic(&self, t: usize, n: usize, before: f64, x: &[f64], y: &[f64]) -> f64 {
-        let node = &self.nodes[n];
-        if !self.responds(t) {
-            return before;
-        }
-        let effect = |link: &Link| link.per_x * x[link.of] + link.per_y * y[link.of];
-        let outside = self.surroundings.as_ref().map_or(0.0, |s| s.traffic[[t, n]]);
-        node.facility.g_q * before + node.demand + outside + node.links().map(effect).sum::<f64>()
-    }
-
-    pub fn simulate(&self, y: &Array2<f64>) -> Path {
-        let (periods, count) = y.dim();
-        let mut path = Path { x: Array2::zeros((periods + 1, count)), q: Array2::zeros((periods, count)) };
-        let (mut x, mut q) = self.start();
-        for t in 0..periods {
-            let y = row(y, t);
-            row_mut(&mut path.x, t).copy_from_slice(&x);
-            q.iter_mut().enumerate().for_each(|(n, q)| *q = self.traffic(t, n, *q, &x, y));
-            x.iter_mut().enumerate().for_each(|(n, x)| *x = self.nodes[n].wear(*x, y[n], q[n]));
-            row_mut(&mut path.q, t).copy_from_slice(&q);
-        }
-        row_mut(&mut path.x, periods).copy_from_slice(&x);
-        path
-    }
-
     /// Every facility's `x1` and `q1`.
     pub fn start(&self) -> (Vec<f64>, Vec<f64>) {
         self.nodes.iter().map(|node| (node.facility.x1, node.facility.q1)).unzip()
-    }
-
-    pub fn spend(&self, y: &[f64]) -> f64 {
-        self.nodes.iter().zip(y).map(|(node, &y)| node.spend(y)).sum()
-    }
-
-    /// Each facility's share of a plan's cost.
-    pub fn costs(&self, y: &Array2<f64>, path: &Path) -> Vec<f64> {
-        let periods = self.periods();
-        let last = self.nodes.iter().zip(row(&path.x, periods));
-        let terminal = last.map(|(node, x)| self.weights[periods] * (node.facility.l * x + node.facility.s) * x);
-        let mut costs: Vec<_> = terminal.collect();
-        for t in 0..periods {
-            let (y, x, next, q) = (row(y, t), row(&path.x, t), row(&path.x, t + 1), row(&path.q, t));
-            for (n, (node, cost)) in self.nodes.iter().zip(&mut costs).enumerate() {
-                let (f, spend) = (node.facility, node.spend(y[n]));
-                let (deficit, excess) = ((q[n] - f.kappa + f.psi * y[n]).max(0.0), (next[n] - f.x_limit).max(0.0));
-                let users = (f.b * x[n] + f.c * y[n]) * q[n] + f.d * deficit * deficit;
-                *cost += self.weights[t] * (spend + users + f.r * y[n] + f.e * x[n] + f.m * excess * excess);
-                if let Some(s) = &self.surroundings {
-                    *cost += s.y_cost[[t, n]] * y[n] + s.x_cost[[t, n]] * x[n] + s.prices[t] * spend;
-                }
-            }
-        }
-        costs
-    }
-
-    /// The worst broken constraint, as a share of its own scale.
-    pub fn violation(&self, y: &Array2<f64>, path: &Path) -> f64 {
-        let mut worst = 0.0_f64;
-        for t in 0..self.periods() {
-            let (y, x, q) = (row(y, t), row(&path.x, t + 1), row(&path.q, t));
-            for (n, node) in self.nodes.iter().enumerate() {
-                if !(x[n] + q[n]).is_finite() {
-                    return f64::INFINITY;
-                }
-                let shortfalls = [(-y[n], node.y_scale), (y[n] - node.y_max, node.y_scale)];
-                for (shortfall, scale) in shortfalls.into_iter().chain([(-x[n], node.x_scale), (-q[n], node.q_scale)]) {
-                    if shortfall > 0.0 {
-                        worst = worst.max(shortfall / scale);
-                    }
-                }
-            }
-            if let Some(budget) = self.budget {
-                worst = worst.max((self.spend(y) - budget[t]) / budget[t].max(f64::MIN_POSITIVE));
-            }
-        }
-        worst
-    }
-
-    /// A plan's cost, if it is feasible.
-    pub fn check(&self, y: &Array2<f64>) -> Option<f64> {
-        let path = self.simulate(y);
-        (self.violation(y, &path) <= SLACK)
-            .then(|| self.costs(y, &path).iter().sum())
-            .filter(|cost: &f64| cost.is_finite())
     }
 }
 

@@ -1,6 +1,6 @@
 //! The network laid out for vector instructions.
 
-use super::lanes::{Grid, Lanes, WIDTH, ZERO, block_of, lane, pack, splat};
+use super::lanes::{Grid, Lanes, WIDTH, ZERO, block_of, both, filled, lane, pack, splat};
 use super::network::{Link, Network, Node};
 
 /// The coefficients of [`WIDTH`] facilities, in the order in which the sweeps read them.
@@ -103,6 +103,15 @@ impl Links {
         Self { starts, slots }
     }
 
+    /// The same links, listed under the facility that they are `of`.
+    fn transposed(nodes: &[Node]) -> Self {
+        let mut lists = vec![Vec::new(); nodes.len()];
+        for (n, node) in nodes.iter().enumerate() {
+            node.others.iter().for_each(|link| lists[link.of].push(Link { of: n, ..*link }));
+        }
+        Self::new(&lists.iter().map(Vec::as_slice).collect::<Vec<_>>())
+    }
+
     /// Block `b`'s sums of `per_x` times the linked values of `x`, and of `per_y` times those of `y`.
     /// The coefficients pass through `signed` first.
     #[inline(always)]
@@ -134,15 +143,19 @@ pub struct Packed<'a> {
 impl<'a> Packed<'a> {
     pub fn new(network: &'a Network<'a>) -> Self {
         let nodes = &network.nodes;
-        let mut effects = vec![Vec::new(); nodes.len()];
-        for (n, node) in nodes.iter().enumerate() {
-            node.others.iter().for_each(|link| effects[link.of].push(Link { of: n, ..*link }));
-        }
+        let (effects, (blocks, causes)) = both(
+            nodes.len(),
+            || Links::transposed(nodes),
+            || {
+                let blocks = (0..nodes.len().div_ceil(WIDTH)).map(|b| Block::new(nodes, b)).collect();
+                (blocks, Links::new(&nodes.iter().map(|node| &node.others[..]).collect::<Vec<_>>()))
+            },
+        );
         Self {
             network,
-            blocks: (0..nodes.len().div_ceil(WIDTH)).map(|b| Block::new(nodes, b)).collect(),
-            causes: Links::new(&nodes.iter().map(|node| &node.others[..]).collect::<Vec<_>>()),
-            effects: Links::new(&effects.iter().map(Vec::as_slice).collect::<Vec<_>>()),
+            blocks,
+            causes,
+            effects,
             outside: network.surroundings.as_ref().map(|s| Outside {
                 traffic: pack(&s.traffic),
                 y_cost: pack(&s.y_cost),
@@ -152,7 +165,7 @@ impl<'a> Packed<'a> {
     }
 
     /// A grid with a row for each period, and `extra` more.
-    pub fn grid<T: Clone + Default>(&self, extra: usize) -> Grid<T> {
-        Grid::from_elem((self.network.periods() + extra, self.blocks.len()), T::default())
+    pub fn grid<T: Clone + Default + Send>(&self, extra: usize) -> Grid<T> {
+        filled((self.network.periods() + extra, self.blocks.len()), T::default())
     }
 }

@@ -2,12 +2,20 @@
 
 use ndarray::Array2;
 
-use super::local::Optimum;
-use super::network::{Link, Network, Node, Surroundings};
+use super::lanes::{Grid, lane};
+use super::network::{Link, Network, Node, Surroundings, row};
 
-/// The network of `members`, which are sorted. The others keep the plan of `optimum`, and what the part
+/// A plan for the whole network, and its costs at the margin.
+pub struct Backdrop<'a> {
+    pub y: &'a Grid,
+    pub x: &'a Grid,
+    pub trip_cost: &'a Grid,
+    pub prices: &'a [f64],
+}
+
+/// The network of `members`, which are sorted. The others keep the plan of `backdrop`, and what the part
 /// does to them and to the budgets is priced at the margin.
-pub fn cut<'a>(network: &Network<'a>, members: &[usize], optimum: &Optimum) -> Network<'a> {
+pub fn cut<'a>(network: &Network<'a>, members: &[usize], backdrop: &Backdrop) -> Network<'a> {
     let mut places = vec![None; network.nodes.len()];
     members.iter().enumerate().for_each(|(place, &n)| places[n] = Some(place));
     let node = |(place, &n): (usize, &usize)| {
@@ -21,31 +29,26 @@ pub fn cut<'a>(network: &Network<'a>, members: &[usize], optimum: &Optimum) -> N
         budget: None,
         penniless: network.penniless.clone(),
         first_period_responds: network.first_period_responds,
-        surroundings: Some(surroundings(network, &places, members.len(), optimum)),
+        surroundings: Some(surroundings(network, &places, members.len(), backdrop)),
     }
 }
 
-fn surroundings(network: &Network, places: &[Option<usize>], count: usize, optimum: &Optimum) -> Surroundings {
-    let (y, periods) = (&optimum.plan.y, network.periods());
-    let x = network.simulate(y).x;
-    let [mut traffic, mut y_cost, mut x_cost] = [(); 3].map(|()| Array2::zeros((periods, count)));
-    for (n, node) in network.nodes.iter().enumerate() {
-        for link in &node.others {
-            for t in 0..periods {
-                match (places[n], places[link.of]) {
-                    (Some(inside), None) => {
-                        traffic[[t, inside]] += link.per_x * x[[t, link.of]] + link.per_y * y[[t, link.of]];
-                    }
-                    (None, Some(inside)) => {
-                        x_cost[[t, inside]] += link.per_x * optimum.trip_cost[[t, n]];
-                        y_cost[[t, inside]] += link.per_y * optimum.trip_cost[[t, n]];
-                    }
-                    _ => break,
-                }
+fn surroundings(network: &Network, places: &[Option<usize>], count: usize, backdrop: &Backdrop) -> Surroundings {
+    let links = network.nodes.iter().enumerate().flat_map(|(n, node)| node.others.iter().map(move |link| (n, link)));
+    let crossing: Vec<_> = links.filter(|(n, link)| places[*n].is_some() != places[link.of].is_some()).collect();
+    let [mut traffic, mut y_cost, mut x_cost] = [(); 3].map(|()| Array2::zeros((network.periods(), count)));
+    for t in 0..network.periods() {
+        let [y, x, trip_cost] = [backdrop.y, backdrop.x, backdrop.trip_cost].map(|grid| row(grid, t));
+        for &(n, link) in &crossing {
+            if let Some(inside) = places[n] {
+                traffic[[t, inside]] += link.per_x * lane(x, link.of) + link.per_y * lane(y, link.of);
+            } else if let Some(inside) = places[link.of] {
+                x_cost[[t, inside]] += link.per_x * lane(trip_cost, n);
+                y_cost[[t, inside]] += link.per_y * lane(trip_cost, n);
             }
         }
     }
-    Surroundings { traffic, y_cost, x_cost, prices: optimum.prices.clone() }
+    Surroundings { traffic, y_cost, x_cost, prices: backdrop.prices.to_vec() }
 }
 
 /// Up to `count` facilities, sorted: the `seeds` in turn, each with the seeds linked to it and their neighbours.

@@ -26,6 +26,11 @@ impl Prices {
         Self { values, caution: 0.3 }
     }
 
+    /// Lets the next steps be nearly Newton's, as suits prices that are nearly right.
+    pub fn trust(&mut self) {
+        self.caution = 1e-3;
+    }
+
     /// Moves the prices until every budget is kept, and spent if it has a price, to within the share `accuracy`.
     /// Returns the error that remains. The last call to `respond` is at the prices that it leaves.
     pub fn settle(

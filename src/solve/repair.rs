@@ -2,9 +2,15 @@
 
 use ndarray::Array2;
 
-use super::network::{Network, row_mut};
+use super::network::{Network, SLACK, row_mut};
+use super::walk::{Cell, Walk};
 
-/// A plan that has passed [`Network::check`].
+/// A cut moves the neighbours' traffic, and so their wear, which may call for more cuts.
+const MOST_ROUNDS: usize = 100;
+/// Far below [`SLACK`], since unstable deterioration makes a small debt grow.
+const NEGLIGIBLE: f64 = 1e-9;
+
+/// A plan that plain simulation has found feasible.
 #[derive(Debug, Clone)]
 pub struct Feasible {
     pub y: Array2<f64>,
@@ -14,43 +20,52 @@ pub struct Feasible {
 /// Cuts work, period by period, until it fits the budgets and leaves no deterioration below zero.
 /// That does not mend negative traffic, so the result may be `None`.
 pub fn repair(network: &Network, mut y: Array2<f64>) -> Option<Feasible> {
-    let (mut x, mut q) = network.start();
-    let (mut next_x, mut next_q) = (x.clone(), q.clone());
+    let (mut walk, mut cost) = (Walk::new(network), 0.0);
     for t in 0..network.periods() {
         let y = row_mut(&mut y, t);
-        y.iter_mut().enumerate().for_each(|(n, y)| *y = y.clamp(0.0, network.y_max(t, n)));
-        fit_budget(network, t, y);
-        // A cut moves the neighbours' traffic, and so their wear: repeat until nothing is cut.
-        for _ in 0..100 {
-            let mut cut = false;
-            for (n, node) in network.nodes.iter().enumerate() {
-                next_q[n] = network.traffic(t, n, q[n], &x, y);
-                next_x[n] = node.wear(x[n], y[n], next_q[n]);
-                let f = node.facility;
-                let effect = f.h - if network.responds(t) { f.lambda_q * node.own.per_y } else { 0.0 };
-                if next_x[n] < -1e-10 * node.x_scale && y[n] > 0.0 && effect > 0.0 {
-                    y[n] = (y[n] + next_x[n] / effect).max(0.0);
-                    cut = true;
-                }
-            }
-            if !cut {
-                break;
-            }
+        if network.penniless[t] {
+            y.iter_mut().enumerate().for_each(|(n, y)| *y = y.min(network.y_max(t, n)));
         }
-        x.copy_from_slice(&next_x);
-        q.copy_from_slice(&next_q);
+        // The round that cuts nothing has simulated the work as it now stands.
+        (0..MOST_ROUNDS).find(|_| !cut(network, t, walk.attempt(y), y))?;
+        for cell in walk.advance() {
+            if cell.violation > SLACK {
+                return None;
+            }
+            cost += cell.cost;
+        }
     }
-    network.check(&y).map(|cost| Feasible { y, cost })
+    cost.is_finite().then_some(Feasible { y, cost })
 }
 
-fn fit_budget(network: &Network, t: usize, y: &mut [f64]) {
-    let Some(budget) = network.budget else { return };
-    let spend = network.spend(y);
-    if spend > budget[t] {
-        // Solve `linear s + (spend - linear) s^2 = budget` for the share s to keep.
-        let linear: f64 = network.nodes.iter().zip(&*y).map(|(node, y)| node.facility.w * y).sum();
-        let root = (linear * linear + 4.0 * (spend - linear).max(0.0) * budget[t]).sqrt();
-        let share = (1.0 - 1e-13) * 2.0 * budget[t] / (linear + root);
-        network.nodes.iter().zip(y).filter(|(node, _)| node.spend(1.0) > 0.0).for_each(|(_, y)| *y *= share);
+/// Cuts the work that `cells` show to be too much, and says whether there was any.
+fn cut(network: &Network, t: usize, cells: &[Cell], y: &mut [f64]) -> bool {
+    let share = affordable_share(network, t, cells, y);
+    let mut any = share.is_some();
+    for (n, (cell, y)) in cells.iter().zip(y).enumerate() {
+        let mut most = if cell.spend > 0.0 { *y * share.unwrap_or(1.0) } else { *y };
+        if cell.violation > NEGLIGIBLE {
+            let node = &network.nodes[n];
+            let f = node.facility;
+            let effect = f.h - if network.responds(t) { f.lambda_q * node.own.per_y } else { 0.0 };
+            if cell.next_x < -NEGLIGIBLE * node.x_scale && effect > 0.0 {
+                most = most.min(*y + cell.next_x / effect);
+            }
+            most = most.clamp(0.0, node.y_max);
+            any |= most != *y;
+        }
+        *y = most;
     }
+    any
+}
+
+/// The share of the work that fits the budget, if all of it does not.
+fn affordable_share(network: &Network, t: usize, cells: &[Cell], y: &[f64]) -> Option<f64> {
+    let (budget, spend) = (network.budget?[t], cells.iter().map(|cell| cell.spend).sum::<f64>());
+    (spend > budget).then(|| {
+        // Solve `linear s + (spend - linear) s^2 = budget` for the share s to keep.
+        let linear: f64 = network.nodes.iter().zip(y).map(|(node, y)| node.facility.w * y).sum();
+        let root = (linear * linear + 4.0 * (spend - linear).max(0.0) * budget).sqrt();
+        (1.0 - 1e-13) * 2.0 * budget / (linear + root)
+    })
 }

@@ -5,23 +5,25 @@
 //! neither on the clock nor on the number of threads.
 
 use ndarray::Array2;
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
-use super::anneal::Annealer;
 use super::damping::coupling;
 use super::local::{Local, Optimum};
 use super::network::Network;
 use super::packed::Packed;
-use super::{Error, part};
+use super::tactics::{SMALL, Tactics};
+use super::trial::Trials;
+use super::walk::simulate;
+use super::{Error, part, rota};
 
-/// A network of up to this many facilities is searched whole, with its budgets.
-const SMALL: usize = 16;
 /// The facilities in the first part. Each later part is eight times as large.
 const FIRST_PART: usize = 128;
 /// The noise that melts a plan, as a share of the gradient that a neighbour's work can cause.
 const HEAT: f64 = 0.42;
-/// The effort for a whole search, in steps times periods times blocks: about half a second of one core.
-const EFFORT: f64 = 4e6;
+/// The effort for a whole search, in steps times periods times blocks: about three quarters of a second of one core.
+const EFFORT: f64 = 4.5e6;
 
 pub struct Search<'a> {
     pub local: &'a Local<'a>,
@@ -35,6 +37,7 @@ impl Search<'_> {
         let network = self.local.packed.network;
         let coupling = coupling(network);
         let heat: Vec<_> = network.nodes.iter().zip(&coupling).map(|(node, c)| HEAT * c * node.y_scale).collect();
+        // A small network is searched whole, with its budgets.
         if network.nodes.len() <= SMALL {
             if let Some(y) = self.explore(network, &best.plan.y, &best.prices, &heat, 1.0)? {
                 self.adopt(&mut best, &y)?;
@@ -42,7 +45,10 @@ impl Search<'_> {
             return Ok(best);
         }
         let seeds = self.seeds(&coupling, &best);
-        let (all, mut count) = (part::gather(network, &seeds, usize::MAX), FIRST_PART);
+        let all = part::gather(network, &seeds, usize::MAX);
+        // Where little of a warm start has moved, little is likely to be found.
+        let moved = if self.warm.is_some() { all.len() as f64 / network.nodes.len() as f64 } else { 1.0 };
+        let mut count = ((8.0 * moved * FIRST_PART as f64) as usize).clamp(SMALL, FIRST_PART);
         while all.len() > 2 * count {
             if !self.improve_part(&mut best, &part::gather(network, &seeds, count), &heat, 0.0)? {
                 return Ok(best);
@@ -59,7 +65,7 @@ impl Search<'_> {
         if members.is_empty() || self.local.control.expired()? {
             return Ok(false);
         }
-        let part = part::cut(self.local.packed.network, members, best);
+        let part = part::cut(self.local.packed.network, members, &best.backdrop());
         let from = Array2::from_shape_fn((part.periods(), members.len()), |(t, k)| best.plan.y[[t, members[k]]]);
         let heat: Vec<_> = members.iter().map(|&n| heat[n]).collect();
         let Some(found) = self.explore(&part, &from, &best.prices, &heat, share)? else { return Ok(false) };
@@ -76,8 +82,8 @@ impl Search<'_> {
         let worth_shaking = |&n: &usize| {
             let (node, y) = (&network.nodes[n], optimum.plan.y.column(n));
             let before = |t| self.warm.map_or(0.0, |warm| warm[[t, n]]);
-            let moved = y.iter().enumerate().any(|(t, y)| (y - before(t)).abs() > 0.02 * node.y_scale);
-            moved && coupling[n] > node.facility.a * money
+            coupling[n] > node.facility.a * money
+                && y.iter().enumerate().any(|(t, y)| (y - before(t)).abs() > 0.02 * node.y_scale)
         };
         let stake = |n: usize| coupling[n] * network.nodes[n].y_scale.powi(2);
         let mut seeds: Vec<_> = (0..network.nodes.len()).filter(worth_shaking).collect();
@@ -103,33 +109,30 @@ impl Search<'_> {
         let (packed, control) = (Packed::new(part), self.local.control);
         let groups = if part.budget.is_some() { vec![(0..part.nodes.len()).collect()] } else { part.groups() };
         let largest = groups.iter().map(Vec::len).max().unwrap_or(1);
-        let steps = (20 * largest).clamp(50, 2000);
-        let few = if largest <= SMALL { groups.clone() } else { Vec::new() };
-        let annealer = Annealer { packed: &packed, prices, heat, steps, few: &few, control };
-        // Small trials are short, so a round holds more of them.
-        let trials = (8 / packed.blocks.len()).max(1) * 2;
+        let (few, teams) = (if largest <= SMALL { groups.clone() } else { Vec::new() }, rota::teams(part));
+        let trials = Trials { packed: &packed, prices, heat, teams: &teams, few: &few, control };
+
         // Effort is counted in steps. A small part's steps cost more than its size suggests.
         let size = (packed.blocks.len() + 1) * part.periods();
-        let allowance = (share * EFFORT / size as f64).min(1e5);
+        let mut tactics = Tactics::new(largest, (share * EFFORT / size as f64).min(1e5));
         let mut champion = Champion::new(part, groups, from.clone(), self.margin());
-        let (mut spent, mut last_gain) = (0, None);
-        for round in 0.. {
-            let seeds = (round * trials..(round + 1) * trials).into_par_iter();
-            let found: Vec<_> =
-                seeds.map(|seed| annealer.trial(&champion.y, seed as u64, round == 0)).collect::<Result<_, _>>()?;
-            spent += found.iter().map(|trial| trial.iterations).sum::<usize>();
-            if found.iter().filter_map(|trial| trial.plan.as_ref()).filter(|y| champion.challenge(y)).count() > 0 {
-                last_gain = Some(spent);
-            }
-            control.report(0.3 + 0.65 * share * (spent as f64 / allowance.max(1.0)).min(1.0));
-            let fruitless = spent - last_gain.unwrap_or(0);
-            let patience = if last_gain.is_some() { 0.5 } else { 0.1 } * allowance;
-            if control.expired()? || spent as f64 > allowance || fruitless as f64 > patience {
-                break;
+        let mut seeds = 0..0;
+        loop {
+            // Small trials are short, so a round holds more of them.
+            seeds = seeds.end..seeds.end + (8 / packed.blocks.len() * 2).max(tactics.fewest_trials());
+            let run = |seed: usize| {
+                let mut rng = ChaCha8Rng::seed_from_u64(seed as u64);
+                trials.run(tactics.draw(&mut rng), &champion.y, &mut rng)
+            };
+            let found: Vec<_> = seeds.clone().into_par_iter().map(run).collect::<Result<_, _>>()?;
+            self.iterations += found.iter().map(|trial| trial.iterations).sum::<usize>();
+            let saved = found.iter().filter_map(|trial| trial.plan.as_ref()).map(|y| champion.challenge(y)).sum();
+            let goes_on = tactics.goes_on(found.iter().map(|trial| trial.effort).sum(), saved);
+            control.report(0.3 + 0.65 * share * tactics.done());
+            if control.expired()? || !goes_on {
+                return Ok((champion.y != from).then_some(champion.y));
             }
         }
-        self.iterations += spent;
-        Ok(last_gain.map(|_| champion.y))
     }
 
     /// Descends from `y` on the whole network, and keeps the result if it is cheaper.
@@ -158,12 +161,12 @@ struct Champion<'a> {
 
 impl<'a> Champion<'a> {
     fn new(part: &'a Network<'a>, groups: Vec<Vec<usize>>, y: Array2<f64>, margin: f64) -> Self {
-        Self { part, groups, costs: part.costs(&y, &part.simulate(&y)), y, margin }
+        Self { part, groups, costs: costs(part, &y), y, margin }
     }
 
-    /// Takes over the groups that `y` serves better, and says whether there were any.
-    fn challenge(&mut self, y: &Array2<f64>) -> bool {
-        let (costs, mut beaten) = (self.part.costs(y, &self.part.simulate(y)), false);
+    /// Takes over the groups that `y` serves better, and returns what that saves.
+    fn challenge(&mut self, y: &Array2<f64>) -> f64 {
+        let (costs, mut saved) = (costs(self.part, y), 0.0);
         for group in &self.groups {
             let [held, offered] = [&self.costs, &costs].map(|costs| group.iter().map(|&n| costs[n]).sum::<f64>());
             if offered < held - self.margin * held.abs() {
@@ -171,9 +174,14 @@ impl<'a> Champion<'a> {
                     self.y.column_mut(n).assign(&y.column(n));
                     self.costs[n] = costs[n];
                 }
-                beaten = true;
+                saved += held - offered;
             }
         }
-        beaten
+        saved
     }
+}
+
+/// Each facility's share of a plan's cost.
+fn costs(network: &Network, y: &Array2<f64>) -> Vec<f64> {
+    simulate(network, y).columns().into_iter().map(|cells| cells.iter().map(|cell| cell.cost).sum()).collect()
 }

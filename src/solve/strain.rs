@@ -23,8 +23,9 @@ struct Bound {
 }
 
 pub struct Strain {
-    bounds: Grid<Bound>,
-    /// The penalty's curvature in each period's y and x. It is empty until some traffic falls below 0.
+    /// Like `curvature`, it is `None` until some traffic falls below 0.
+    bounds: Option<Grid<Bound>>,
+    /// The penalty's curvature in each period's y and x.
     pub curvature: Option<Grid<Slope>>,
     stiffness: f64,
     /// The share of a full update that the multipliers take in each step.
@@ -33,31 +34,28 @@ pub struct Strain {
     unrest: Lanes,
     /// The share of its scale by which traffic is kept above 0.
     margin: f64,
-    touched: bool,
 }
 
 impl Strain {
-    pub fn new(packed: &Packed) -> Self {
-        let bounds = packed.grid(0);
+    pub fn new() -> Self {
         Self {
-            bounds,
+            bounds: None,
             curvature: None,
             stiffness: FIRST_STIFFNESS,
             haste: LEAST_HASTE,
             unrest: ZERO,
             margin: 0.0,
-            touched: false,
         }
     }
 
     /// Adds period `t`'s penalty to the cost of a trip, and moves its multipliers.
-    pub fn press(&mut self, t: usize, weight: f64, q: &[Lanes], damping: &[Damping], trip_cost: &mut [Lanes]) {
-        if !self.touched && !q.iter().any(|q| q.simd_lt(ZERO).any()) {
+    pub fn press(&mut self, packed: &Packed, t: usize, q: &[Lanes], damping: &[Damping], trip_cost: &mut [Lanes]) {
+        if self.bounds.is_none() && !q.iter().any(|q| q.simd_lt(ZERO).any()) {
             return;
         }
-        self.touched = true;
+        let (bounds, weight) = (self.bounds.get_or_insert_with(|| packed.grid(0)), packed.network.weights[t]);
         let fade = splat(0.9);
-        for (b, bound) in row_mut(&mut self.bounds, t).iter_mut().enumerate() {
+        for (b, bound) in row_mut(bounds, t).iter_mut().enumerate() {
             let rho = splat(weight * self.stiffness) * damping[b].rho_q;
             let force = positive(bound.multiplier - rho * (q[b] - splat(self.margin) * damping[b].q_scale));
             let change = force - bound.multiplier;
@@ -71,14 +69,12 @@ impl Strain {
 
     /// Works out `curvature` once every period has been pressed.
     pub fn spread(&mut self, packed: &Packed, damping: &[Damping]) {
-        if !self.touched {
-            return;
-        }
+        let Some(bounds) = &self.bounds else { return };
         let curvature = self.curvature.get_or_insert_with(|| packed.grid(1));
         let (mut contact, mut load) = (vec![ZERO; damping.len()], vec![ZERO; damping.len()]);
-        for t in (0..self.bounds.nrows()).rev().filter(|&t| packed.network.responds(t)) {
+        for t in (0..bounds.nrows()).rev().filter(|&t| packed.network.responds(t)) {
             let scale = splat(packed.network.weights[t] * self.stiffness);
-            for (b, bound) in row(&self.bounds, t).iter().enumerate() {
+            for (b, bound) in row(bounds, t).iter().enumerate() {
                 contact[b] = bound.contact.fast_max(contact[b] * packed.blocks[b].g_q.abs().fast_min(splat(1.0)));
                 load[b] = scale * contact[b] * damping[b].load;
             }
@@ -102,8 +98,8 @@ impl Strain {
 
     /// Takes the multipliers that Clarabel found.
     pub fn adopt(&mut self, multipliers: &Grid) {
-        self.bounds.zip_mut_with(multipliers, |bound, &multiplier| bound.multiplier = multiplier);
-        self.touched = true;
+        let bounds = self.bounds.get_or_insert_with(|| Grid::default(multipliers.dim()));
+        bounds.zip_mut_with(multipliers, |bound, &multiplier| bound.multiplier = multiplier);
     }
 
     /// Aims a little above 0, so that a descent that will not settle still passes feasible plans.
@@ -113,7 +109,7 @@ impl Strain {
 
     /// Makes the penalty steeper, and says whether there was room for that.
     pub fn stiffen(&mut self) -> bool {
-        let room = self.touched && self.stiffness < MOST_STIFFNESS;
+        let room = self.bounds.is_some() && self.stiffness < MOST_STIFFNESS;
         if room {
             self.stiffness *= 2.0;
         }

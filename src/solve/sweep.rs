@@ -6,6 +6,7 @@ use std::convert::identity;
 
 use ndarray::Array2;
 
+use super::chain::FIRST_LANE;
 use super::damping::Damping;
 use super::lanes::{Grid, Lanes, ZERO, each, positive, splat, unpack};
 use super::network::{row, row_mut};
@@ -20,6 +21,15 @@ pub struct Decision {
     pub mu: Lanes,
     /// Which bounds and hinges were in force, as a first guess for the next decomposed step.
     pub regime: u32,
+}
+
+impl Decision {
+    /// Copies one facility's decision from lane `from` of `other` to lane `to`.
+    pub fn copy_lane(&mut self, to: usize, other: &Self, from: usize) {
+        self.y.as_mut_array()[to] = other.y.as_array()[from];
+        self.mu.as_mut_array()[to] = other.mu.as_array()[from];
+        self.regime = self.regime & !(FIRST_LANE << to) | (other.regime >> from & FIRST_LANE) << to;
+    }
 }
 
 /// The part of the gradient that a facility's own subproblem does not model, as prices on its y and x.
@@ -40,13 +50,13 @@ pub struct Sweep<'a> {
     /// The whole cost of one more trip.
     pub trip_cost: Grid,
     /// The whole cost of one more unit of deterioration, in the period that the adjoint sweep has reached.
-    costate: Vec<Lanes>,
+    pub costate: Vec<Lanes>,
 }
 
 impl<'a> Sweep<'a> {
     pub fn new(packed: &'a Packed<'a>, y: Grid) -> Self {
         let (x, q, trip_cost, costate) = (packed.grid(1), packed.grid(0), packed.grid(1), vec![ZERO; y.ncols()]);
-        Self { packed, y, x, q, slope: packed.grid(1), strain: Strain::new(packed), trip_cost, costate }
+        Self { packed, y, x, q, slope: packed.grid(1), strain: Strain::new(), trip_cost, costate }
     }
 
     pub fn simulate(&mut self) {
@@ -77,6 +87,15 @@ impl<'a> Sweep<'a> {
 
     /// Fills `slope`, with the multipliers on x >= 0 in `last`, and takes a step on those on q >= 0.
     pub fn differentiate(&mut self, last: &Grid<Decision>, damping: &[Damping]) {
+        self.price_end(last);
+        for t in (0..self.y.nrows()).rev() {
+            self.price_period(t, last, damping);
+        }
+        self.strain.spread(self.packed, damping);
+    }
+
+    /// Starts the adjoint sweep.
+    pub fn price_end(&mut self, last: &Grid<Decision>) {
         let Packed { network, blocks, .. } = self.packed;
         let end = network.periods();
         let (weight, last_weight) = (splat(network.weights[end]), splat(network.weights[end - 1]));
@@ -86,13 +105,14 @@ impl<'a> Sweep<'a> {
             slope.x = weight * ((f.l + f.l) * x[b] + f.s);
             *costate = slope.x + last_weight * limit_slope(f, x[b]) - last_row[b].mu;
         });
-        for t in (0..end).rev() {
-            if network.responds(t) {
-                self.price_trips(t, damping);
-            }
-            self.price_states(t, last);
+    }
+
+    /// Takes the adjoint sweep back through period `t`.
+    pub fn price_period(&mut self, t: usize, last: &Grid<Decision>, damping: &[Damping]) {
+        if self.packed.network.responds(t) {
+            self.price_trips(t, damping);
         }
-        self.strain.spread(self.packed, damping);
+        self.price_states(t, last);
     }
 
     fn price_trips(&mut self, t: usize, damping: &[Damping]) {
@@ -105,7 +125,7 @@ impl<'a> Sweep<'a> {
             let direct = f.b * x[b] + f.c * y[b] + crowding_slope(f, y[b], q[b]);
             *trip_cost = weight * direct + f.lambda_q * *costate + f.g_q * later[b];
         });
-        self.strain.press(t, network.weights[t], q, damping, trip_cost);
+        self.strain.press(self.packed, t, q, damping, trip_cost);
     }
 
     fn price_states(&mut self, t: usize, last: &Grid<Decision>) {
@@ -149,7 +169,7 @@ impl<'a> Sweep<'a> {
 }
 
 #[inline(always)]
-fn crowding_slope(f: &Block, y: Lanes, q: Lanes) -> Lanes {
+pub fn crowding_slope(f: &Block, y: Lanes, q: Lanes) -> Lanes {
     (f.d + f.d) * positive(q - f.kappa + f.psi * y)
 }
 

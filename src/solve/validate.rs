@@ -1,7 +1,8 @@
 //! Refusing problems that make no sense, and resolving their ids.
 
-use std::collections::HashMap;
+use foldhash::{HashMap, HashMapExt};
 
+use super::lanes::both;
 use super::{Error, Facility, Problem};
 
 /// The budgets' Newton step holds a matrix of periods by periods.
@@ -11,7 +12,8 @@ const MOST_DECISIONS: usize = 100_000_000;
 
 /// Checks every number, and returns each elasticity's facilities as positions `(on, of)`.
 pub fn validate(problem: &Problem) -> Result<Vec<(usize, usize)>, Error> {
-    shape(problem).and_then(|()| links(problem)).map_err(Error::Malformed)
+    let (shape, links) = both(problem.facilities.len(), || shape(problem), || links(problem));
+    shape.and(links).map_err(Error::Malformed)
 }
 
 fn shape(problem: &Problem) -> Result<(), String> {

@@ -2,6 +2,7 @@
 
 mod edges;
 mod kernels;
+mod pieces;
 mod problems;
 mod properties;
 mod runs;

@@ -23,10 +23,11 @@ impl Draw {
 }
 
 /// Links `on` to `of`, and leaves `on`'s traffic as it was at the start.
-fn link(problem: &mut Problem, on: usize, of: usize, lambda_x: f64, lambda_u: f64) {
+pub fn link(problem: &mut Problem, on: usize, of: usize, lambda_x: f64, lambda_u: f64) {
     let Facility { x1, kappa, .. } = problem.facilities[of];
     problem.facilities[on].k_q -= lambda_x * x1 + lambda_u * kappa;
-    problem.elasticities.push(Elasticity { on: on.to_string(), of: of.to_string(), lambda_x, lambda_u });
+    let [on, of] = [on, of].map(|n| problem.facilities[n].id.clone());
+    problem.elasticities.push(Elasticity { on, of, lambda_x, lambda_u });
 }
 
 /// A few facilities with every term of the model, any of which may be 0. Doing nothing is feasible.

@@ -132,3 +132,16 @@ fn convexity_is_claimed_exactly_when_the_hessian_allows() {
     }
     assert!(verdicts.iter().all(|&count| count >= 10), "{verdicts:?}");
 }
+
+#[test]
+fn one_facility_anywhere_in_a_large_group_can_spoil_its_convexity() {
+    let mut mild = town(200, 1);
+    mild.facilities.iter_mut().for_each(|f| (f.a, f.b, f.c) = (1e4, 0.0, 1e-3));
+    assert!(is_convex(&Network::new(&mild).unwrap().0));
+    for n in [3, 190] {
+        let mut problem = mild.clone();
+        // With `a` at 0, the traffic that its own work turns away bends `c q y` downwards.
+        (problem.facilities[n].a, problem.facilities[n].l) = (0.0, 0.0);
+        assert!(!is_convex(&Network::new(&problem).unwrap().0), "facility {n}");
+    }
+}

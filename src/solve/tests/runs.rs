@@ -6,9 +6,9 @@ use std::time::Duration;
 
 use ndarray::{Array2, s};
 
-use super::problems::{copies, town};
+use super::problems::{copies, link, town};
 use super::{assert_close, local, solved};
-use crate::solve::{Error, Options, Status, Step, solve};
+use crate::solve::{Error, Options, Plan, Status, Step, solve};
 
 #[test]
 fn the_search_breaks_the_symmetry_in_every_corner_of_a_large_network() {
@@ -22,15 +22,52 @@ fn the_search_breaks_the_symmetry_in_every_corner_of_a_large_network() {
 }
 
 #[test]
-fn a_warm_start_reaches_the_same_cost_in_fewer_steps() {
-    let mut problem = town(400, 3);
-    let before = solved(&problem, &local());
-    problem.facilities.iter_mut().step_by(100).for_each(|f| f.x1 += 10.0);
-    let cold = solved(&problem, &local());
-    let warm =
-        solved(&problem, &Options { warm: Some(&before.y), warm_prices: Some(&before.shadow_prices), ..local() });
-    assert_close(warm.objective, cold.objective, 1e-5);
-    assert!(warm.iterations < cold.iterations, "{} and {}", warm.iterations, cold.iterations);
+fn parallel_routes_take_turns_across_a_whole_grid() {
+    // Pairs of substitutes, each link a complement of the next pair's: two routes side by side.
+    let mut problem = copies("substitutable-c5", 30);
+    for (n, next) in (0..58).map(|n| (n, n + 2)).flat_map(|(a, b)| [(a, b), (b, a)]) {
+        link(&mut problem, n, next, 0.0, 0.03);
+    }
+    let plan = solved(&problem, &Options::default());
+    for t in 4..16 {
+        let working = |route: usize| (0..30).filter(|pair| plan.y[[t, 2 * pair + route]] > 20.0).count();
+        assert!([[30, 0], [0, 30]].contains(&[working(0), working(1)]), "period {t}: {}", plan.y.row(t));
+    }
+}
+
+fn warm_from(plan: &Plan) -> Options<'_> {
+    Options { warm: Some(&plan.y), warm_prices: Some(&plan.shadow_prices), ..local() }
+}
+
+#[test]
+fn a_warm_start_from_the_optimum_stays_there() {
+    for seed in 0..4 {
+        let problem = town(400, seed);
+        let before = solved(&problem, &Options { tolerance: Some(1e-7), ..local() });
+        let again = solved(&problem, &warm_from(&before));
+        assert_close(again.objective, before.objective, 1e-6);
+        assert!(again.iterations <= 2, "seed {seed}: {} steps", again.iterations);
+    }
+}
+
+#[test]
+fn a_warm_start_reaches_the_same_cost_in_half_the_steps() {
+    for seed in 0..4 {
+        let mut problem = town(400, seed);
+        let before = solved(&problem, &local());
+        problem.facilities.iter_mut().step_by(100).for_each(|f| f.x1 += 10.0);
+        let (cold, warm) = (solved(&problem, &local()), solved(&problem, &warm_from(&before)));
+        assert_close(warm.objective, cold.objective, 1e-5);
+        assert!(2 * warm.iterations <= cold.iterations, "seed {seed}: {} and {}", warm.iterations, cold.iterations);
+    }
+}
+
+#[test]
+fn a_warm_start_is_not_lost_where_traffic_is_at_zero() {
+    // A synthetic problem on which the decomposed step leaves the best plan for one that costs 0.8% more.
+    let problem = serde_json::from_str(include_str!("emptied-roads.json")).unwrap();
+    let before = solved(&problem, &Options::default());
+    assert_close(solved(&problem, &warm_from(&before)).objective, before.objective, 1e-5);
 }
 
 #[test]
