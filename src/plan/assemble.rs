@@ -1,12 +1,12 @@
 //! Turns a checked schedule into the programme that users see.
 
 use chrono::NaiveDate;
-use ndarray::Array2;
+use ndarray::s;
 use rayon::prelude::*;
 
 use super::network::Network;
 use super::optimise::Choice;
-use super::path::{self, Path, Schedule};
+use super::path::{self, Path};
 use super::reasons::Reasons;
 use super::targets::Targets;
 use super::value::Values;
@@ -19,7 +19,8 @@ pub fn programme(network: &Network, tails: &[Values], choice: Choice, as_of: Nai
     audit::check(network, &outcome.schedule, &path)
         .map_err(|fault| Error::Failed(format!("the programme breaks a rule: {fault}")))?;
     let (relaxed, intensity) = relaxed.unzip();
-    let intensity = intensity.unwrap_or_else(|| points_won(network, &outcome.schedule, &path));
+    // With no relaxed plan behind the programme, the intensity is the points that whole treatments win.
+    let intensity = intensity.unwrap_or_else(|| &path.x.slice(s![..-1, ..]) - &path.treated);
     let reasons = Reasons::new(network, &outcome);
     let section = |n: usize| SectionPlan {
         id: network.sites[n].id().into(),
@@ -56,12 +57,4 @@ fn project(network: &Network, t: usize, n: usize, k: usize) -> Project {
         cost: network.cost(t, n, k),
         committed: network.sites[n].rules.committed(t).is_some(),
     }
-}
-
-/// The intensity of whole treatments, for a programme with no relaxed plan behind it.
-fn points_won(network: &Network, schedule: &Schedule, path: &Path) -> Array2<f64> {
-    Array2::from_shape_fn(schedule.dim(), |(t, n)| {
-        let x = path.x[[t, n]];
-        schedule[[t, n]].map_or(0.0, |k| x - network.remedies[usize::from(k)].effect.apply(x))
-    })
 }

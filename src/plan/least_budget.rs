@@ -1,12 +1,14 @@
 //! The least level budget that meets the network's targets.
 
-use super::words::significant;
+use super::words::{money, significant};
 use super::{Budget, Inputs, Programme, plan};
 use crate::solve::Error;
 
 /// The search ends when a budget that fails is within this share of one that does not.
 const CLOSE: f64 = 0.01;
 const MOST_TRIALS: usize = 14;
+/// How often a budget that should have been enough is doubled.
+const MOST_RAISES: usize = 3;
 
 /// The least level budget found whose programme meets the policy's targets, or None if no budget does.
 pub fn least_budget(inputs: Inputs) -> Result<Option<(f64, Programme)>, Error> {
@@ -31,21 +33,50 @@ pub fn least_budget(inputs: Inputs) -> Result<Option<(f64, Programme)>, Error> {
         .iter()
         .enumerate()
         .map(|(t, o)| o.agency_cost / inputs.policy.amount(&Budget::Level(1.0), t));
-    let (mut low, mut high) = (0.0, significant(needed.fold(0.0, f64::max) * (1.0 + CLOSE), 3));
-    let mut best = None;
+    let likely = significant(needed.fold(0.0, f64::max) * (1.0 + CLOSE), 3);
+    least(likely, |budget| attempt(Some(budget))).map(Some)
+}
+
+/// The least budget for which `attempt` gives a result, where 0 does not and `likely` should.
+fn least<T>(likely: f64, mut attempt: impl FnMut(f64) -> Result<Option<T>, Error>) -> Result<(f64, T), Error> {
+    let (mut low, mut high, mut raises) = (0.0, likely, 0);
+    // A limit changes the prices and so the programme, even one that the unlimited programme would keep.
+    let mut best = loop {
+        match attempt(high)? {
+            Some(found) => break found,
+            None if raises < MOST_RAISES => (low, high, raises) = (high, 2.0 * high, raises + 1),
+            None => {
+                let most = money(high);
+                return Err(Error::Failed(format!(
+                    "the target is met with no limit, but by no level budget up to {most}"
+                )));
+            }
+        }
+    };
     for _ in 0..MOST_TRIALS {
         if high - low <= CLOSE * high {
             break;
         }
         let budget = significant((low + high) / 2.0, 3);
-        match attempt(Some(budget))? {
-            Some(programme) => (high, best) = (budget, Some(programme)),
+        match attempt(budget)? {
+            Some(found) => (high, best) = (budget, found),
             None => low = budget,
         }
     }
-    let programme = match best {
-        Some(programme) => programme,
-        None => attempt(Some(high))?.unwrap_or(unlimited),
-    };
-    Ok(Some((high, programme)))
+    Ok((high, best))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_result_is_that_of_the_budget_named_even_if_the_first_guess_falls_short() {
+        let needing = |needed: f64| least(1000.0, |budget| Ok((budget >= needed).then_some(budget)));
+        for needed in [37.0, 999.0, 1001.0, 5500.0] {
+            let (budget, result) = needing(needed).unwrap();
+            assert!(result == budget && (needed..=1.011 * needed).contains(&budget), "{budget} for {needed}");
+        }
+        assert!(needing(9000.0).unwrap_err().to_string().contains("no level budget up to 8,000"));
+    }
 }

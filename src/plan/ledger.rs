@@ -58,6 +58,11 @@ impl Accounts {
         [self.total, self.by_remedy[k], self.by_site[n]].into_iter().flatten()
     }
 
+    /// A project must clear the cut-off of every account that it draws on, and at least pay for itself.
+    pub fn cutoff(&self, n: usize, k: usize, of_account: impl Fn(usize) -> f64) -> f64 {
+        self.of(n, k).map(of_account).fold(1.0, f64::max)
+    }
+
     pub fn district(&self, n: usize) -> Option<usize> {
         self.by_site[n]
     }

@@ -106,7 +106,7 @@ fn menu(network: &Network, n: usize, cutoffs: &[f64]) -> Menu<impl Fn(usize) -> 
     let affordable =
         |k: usize| accounts.of(n, k).map(|a| &accounts.list[a]).all(|a| site.costs[k] * a.share <= a.long_run);
     let price = |(k, remedy): (usize, &Remedy)| {
-        site.costs[k] * accounts.of(n, k).map(|a| cutoffs[a]).fold(1.0, f64::max) + disruption(site, remedy)
+        site.costs[k] * accounts.cutoff(n, k, |a| cutoffs[a]) + disruption(site, remedy)
     };
     let prices: Vec<f64> = network.remedies.iter().enumerate().map(price).collect();
     Menu { open: set_of(members(site.rules.suited).filter(|&k| affordable(k))), price: move |k: usize| prices[k] }

@@ -203,17 +203,12 @@ impl Market {
         let price = move |k: usize| {
             let taken = network.remedies[k].treatment.capacity_taken;
             let disruption = site.prices.disruption((seen.q + own * taken).max(0.0), seen.usual, taken);
-            site.costs[k] * self.cutoff(network, t, n, k)
+            site.costs[k] * network.accounts.cutoff(n, k, |a| self.cutoffs[[a, t]])
                 + disruption
                 + (seen.per_taken_now + seen.per_taken_later) * taken
         };
         let open = members(site.rules.open(t, &network.remedies)).filter(|&k| ledger.affords(t, n, k));
         Menu { open: set_of(open), price }
-    }
-
-    /// A project must clear the cut-off of every account that it draws on.
-    fn cutoff(&self, network: &Network, t: usize, n: usize, k: usize) -> f64 {
-        network.accounts.of(n, k).map(|a| self.cutoffs[[a, t]]).fold(1.0, f64::max)
     }
 
     fn bonus(&self, n: usize, k: usize) -> f64 {

@@ -185,7 +185,7 @@ impl<'a> Reasons<'a> {
 
     /// The best return that a project's budgets had no money for, or 1.
     fn cutoff(&self, n: usize, k: usize) -> f64 {
-        self.network.accounts.of(n, k).map(|a| self.outcome.cutoffs[[a, 0]]).fold(1.0, f64::max)
+        self.network.accounts.cutoff(n, k, |a| self.outcome.cutoffs[[a, 0]])
     }
 
     fn ratio(&self, n: usize, k: usize) -> f64 {
