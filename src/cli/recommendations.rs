@@ -25,6 +25,7 @@ pub struct Args {
 
 pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
     let current = Current::open(config)?;
+    current.warn_of_unknown_names(&args.selection);
     let list = current.report.recommendations(&args.selection);
     match args.format {
         Format::Json => output::json(&list),

@@ -43,6 +43,7 @@ pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
         return print(&Status::default(), args.format);
     }
     let store = Store::read(&config.database)?;
+    output::warn_if_settings_changed(&config, &store)?;
     match args.list {
         Some(list) => print_list(list, &store, args.format),
         None => {

@@ -37,12 +37,11 @@ pub struct Treatment {
 }
 
 impl Treatment {
-    /// Whether a record's treatment is this one, in any case or spacing.
+    /// Whether a record's treatment is this one, in any case or spacing. An `&` may stand for `and`.
     pub fn is_named(&self, name: &str) -> bool {
-        fn letters(text: &str) -> impl Iterator<Item = char> {
-            text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase)
-        }
-        letters(&self.name).eq(letters(name))
+        let spelt_out = |text: &str| text.replace('&', "and");
+        same_letters(&self.name, name)
+            || (self.name.contains('&') || name.contains('&')) && same_letters(&spelt_out(&self.name), &spelt_out(name))
     }
 
     pub fn suits_family(&self, family: &str) -> bool {
@@ -52,6 +51,11 @@ impl Treatment {
     pub fn suits_condition(&self, x: f64) -> bool {
         (self.eligible[0]..=self.eligible[1]).contains(&x)
     }
+}
+
+fn same_letters(a: &str, b: &str) -> bool {
+    let [a, b] = [a, b].map(|text| text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase));
+    a.eq(b)
 }
 
 /// `[[treatment]]`, in the units of the index.
@@ -79,7 +83,9 @@ pub fn catalogue(settings: &[TreatmentSettings], scale: &Scale) -> Result<Vec<Tr
     let mut treatments: Vec<Treatment> = Vec::new();
     for (i, entry) in settings.iter().enumerate() {
         let place = format!("treatment.{i}");
-        if !entry.name.chars().any(char::is_alphanumeric) || treatments.iter().any(|t| t.is_named(&entry.name)) {
+        if !entry.name.chars().any(char::is_alphanumeric)
+            || treatments.iter().any(|t| same_letters(&t.name, &entry.name))
+        {
             return Err(Invalid::new(format!("{place}.name"), "must be a name that no other treatment has"));
         }
         treatments.push(entry.treatment(&place, scale)?);
@@ -199,6 +205,16 @@ mod tests {
                 assert!(treatments.iter().any(helps), "{} at {x}", scale.name);
             }
         }
+    }
+
+    #[test]
+    fn names_match_as_agencies_type_them() {
+        let treatments = catalogue(&[], &Scale::built_in("pci").unwrap()).unwrap();
+        let named = |name| treatments.iter().find(|t| t.is_named(name)).map(|t| t.name.as_str());
+        for name in ["Mill & Overlay", "MILL-AND-OVERLAY", "mill&overlay"] {
+            assert_eq!(named(name), Some("mill and overlay"));
+        }
+        assert_eq!([named("overlay"), named("mill & fill")], [None, None]);
     }
 
     #[test]

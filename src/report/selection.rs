@@ -1,6 +1,7 @@
 //! Filtering, sorting and paging the planned sections.
 
 use std::cmp::Ordering;
+use std::collections::BTreeSet;
 
 use serde::de::{DeserializeOwned, IntoDeserializer};
 use serde::{Deserialize, Serialize};
@@ -9,6 +10,9 @@ use utoipa::{IntoParams, ToSchema};
 use super::{Flag, Planned, Report, coordinated, total};
 use crate::domain::Band;
 use crate::plan::{Project, ReasonCode};
+
+/// The most names that a message offers in place of an unknown one.
+const NAMES_OFFERED: usize = 12;
 
 /// Which sections to list. The same names serve as flags and as query parameters.
 #[derive(Debug, Clone, Default, Deserialize, IntoParams, clap::Args)]
@@ -106,6 +110,16 @@ fn wanted(filter: Option<&str>, value: &str) -> bool {
     filter.is_none_or(|filter| filter.eq_ignore_ascii_case(value))
 }
 
+fn unknown<'a>(kind: &str, filter: Option<&str>, known: impl Iterator<Item = &'a str>) -> Option<String> {
+    let (name, known) = (filter?, known.collect::<BTreeSet<_>>());
+    if known.iter().any(|known| wanted(filter, known)) {
+        return None;
+    }
+    let known: Vec<_> = known.into_iter().filter(|known| !known.is_empty()).take(NAMES_OFFERED).collect();
+    let offer = if known.is_empty() { String::new() } else { format!("; try one of: {}", known.join(", ")) };
+    Some(format!("the plan has no {kind} {name:?}{offer}"))
+}
+
 impl Selection {
     /// The sections on the page asked for, and the totals of all pages.
     pub(super) fn apply<'a>(&self, report: &'a Report, span: Span) -> (Vec<Planned<'a>>, Totals) {
@@ -118,6 +132,24 @@ impl Selection {
         let totals = self.totals(&sections, span);
         self.order(&mut sections, span);
         (sections.into_iter().skip(self.offset).take(self.limit.unwrap_or(usize::MAX)).collect(), totals)
+    }
+
+    /// A sentence for each filter that names something the plan does not know, since a slip of the pen
+    /// would otherwise read as an empty programme.
+    pub fn unknown_names(&self, report: &Report) -> Vec<String> {
+        let (catalogue, sections) = (&report.cycle.policy.catalogue, &report.cycle.model.sections);
+        let sections = || sections.iter().map(|model| &model.section);
+        let unknown = [
+            unknown("treatment", self.treatment.as_deref(), catalogue.iter().map(|t| t.name.as_str())),
+            unknown("category", self.category.as_deref(), catalogue.iter().map(|t| t.category.as_str())),
+            unknown("family", self.family.as_deref(), sections().map(|section| section.family())),
+            unknown(
+                "district",
+                self.district.as_deref(),
+                sections().map(|s| s.district.as_deref().unwrap_or_default()),
+            ),
+        ];
+        unknown.into_iter().flatten().collect()
     }
 
     /// A section's projects that pass the filters on work.

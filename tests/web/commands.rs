@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::agreement::{csv, view};
+use crate::common::Site;
 use crate::network::{self, BUDGET, HORIZON, NO_LENGTH, REPAVED, SECTIONS, UNCOUNTED, figure, id, items, planned_site};
 
 fn column(rows: &Value, name: &str) -> Vec<f64> {
@@ -30,6 +31,40 @@ fn status_names_the_rejected_row_and_the_flagged_sections() {
     ];
     assert_eq!(json!(flags), json!(expected));
     assert_eq!(site.json(&["recommendations"])["left_out"], 1);
+}
+
+fn warnings(site: &Site, args: &[&str]) -> String {
+    let output = site.output(args);
+    assert!(output.status.success(), "{args:?}");
+    String::from_utf8(output.stderr).unwrap()
+}
+
+#[test]
+fn a_misspelt_filter_is_pointed_out() {
+    let site = planned_site();
+    let warning = warnings(&site, &["recommendations", "--treatment", "thin overly"]);
+    assert!(warning.contains("no treatment \"thin overly\"") && warning.contains("thin overlay"), "{warning}");
+    assert!(warnings(&site, &["export", "--district", "Atlantis"]).contains("no district \"Atlantis\""));
+    assert_eq!(warnings(&site, &["export", "--format", "geojson", "--treatment", "Reconstruction"]), "");
+}
+
+#[test]
+fn a_map_with_nothing_to_draw_is_pointed_out() {
+    let site = network::empty_site();
+    site.write("inbox/roads.csv", "section_id,length_km,date,pci\nA,1,2020,60\n");
+    site.ok(&["run", "--once"]);
+    assert!(warnings(&site, &["export", "--format", "geojson"]).contains("no section has a geometry"));
+}
+
+#[test]
+fn a_plan_made_with_other_settings_says_so() {
+    let site = planned_site();
+    site.write("pavecast.toml", network::config("budget = 1"));
+    for command in ["status", "recommendations"] {
+        assert!(warnings(&site, &[command]).contains("other settings"), "{command}");
+    }
+    site.ok(&["run", "--once"]);
+    assert_eq!(warnings(&site, &["status"]), "");
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::{number, printable};
 use crate::config::Config;
 use crate::domain::Scale;
-use crate::report::{Refusal, Report};
+use crate::report::{Refusal, Report, Selection};
 use crate::store::Store;
 
 pub struct Current {
@@ -15,14 +15,19 @@ pub struct Current {
 }
 
 impl Current {
-    /// Opens the newest good cycle, and warns on standard error if it is stale.
+    /// Opens the newest good cycle, and warns on standard error if it is stale or the settings have changed.
     pub fn open(config_path: &Path) -> anyhow::Result<Self> {
         let config = Config::load(config_path)?;
         anyhow::ensure!(config.database.try_exists()?, Refusal::NoPlan);
         let store = Store::read(&config.database)?;
         let report = Report::current(&store)?.ok_or(Refusal::NoPlan)?;
         warn_if_stale(&report);
+        warn_if_settings_changed(&config, &store)?;
         Ok(Self { config, store, report })
+    }
+
+    pub fn warn_of_unknown_names(&self, selection: &Selection) {
+        selection.unknown_names(&self.report).iter().for_each(|warning| tracing::warn!("{}", printable(warning)));
     }
 
     /// The first line of a table: which plan this is.
@@ -37,6 +42,16 @@ pub fn warn_if_stale(report: &Report) {
     if let Some(warning) = report.stamp().warning() {
         tracing::warn!("{}", printable(&warning));
     }
+}
+
+pub fn warn_if_settings_changed(config: &Config, store: &Store) -> anyhow::Result<()> {
+    let digest = config.planning_digest()?;
+    if store.last_basis()?.is_some_and(|basis| basis.settings_digest != digest) {
+        tracing::warn!(
+            "this plan was made with other settings, or by another version; reload the daemon or run `pavecast run --once`"
+        );
+    }
+    Ok(())
 }
 
 /// A condition, to the precision that its scale deserves.
