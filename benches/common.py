@@ -18,6 +18,7 @@ class Run:
     seconds: float
     peak_mb: float
     stdout: str
+    stderr: str
 
 
 def measure(command: Sequence[str | Path], cwd: Path | None = None) -> Run:
@@ -31,11 +32,12 @@ def measure(command: Sequence[str | Path], cwd: Path | None = None) -> Run:
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - began
         process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            err.seek(0)
-            sys.exit(f"{' '.join(map(str, command))} failed:\n{err.read().decode()}")
         out.seek(0)
-        return Run(seconds, usage.ru_maxrss / 1024, out.read().decode())
+        err.seek(0)
+        run = Run(seconds, usage.ru_maxrss / 1024, out.read().decode(), err.read().decode())
+    if process.returncode:
+        sys.exit(f"{' '.join(map(str, command))} failed:\n{run.stderr}")
+    return run
 
 
 def pavecast(*args: str | Path, cwd: Path | None = None) -> Run:

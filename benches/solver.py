@@ -5,6 +5,7 @@ pavecast is timed as a whole process, and Ipopt without building its model. Ever
 
 import argparse
 import json
+import os
 import statistics
 import subprocess
 import sys
@@ -24,6 +25,8 @@ class Result:
     cost: float
     seconds: float
     peak_mb: float = 0.0
+    solving: float = 0.0
+    """The seconds without reading the files and writing the plan."""
 
 
 def helper(module: str, *args: object, output: Path) -> None:
@@ -62,16 +65,17 @@ class Bench:
 
     def ours(self, problem: Path, *flags: str | Path, keep: str = "plan", once: bool = False) -> Result:
         """The median time of several runs. The plan is left in the folder under the name `keep`."""
-        plan, seconds = self.folder / keep, []
+        plan, seconds, solving = self.folder / keep, [], []
         for _ in range(1 if once else self.repeats):
             run = pavecast("solve", problem, *flags)
             seconds.append(run.seconds)
+            solving.append(float(run.stderr.split("the solve took ")[1].split()[0]))
         plan.write_text(run.stdout)
         helper("check", problem, plan, output=self.folder / "check")
         head = json.loads(run.stdout[: run.stdout.index(',"y"')] + "}")
         if head["status"] == "time_limit":
             sys.exit(f"pavecast did not finish {problem.name}")
-        return Result(head["objective"], statistics.median(seconds), run.peak_mb)
+        return Result(head["objective"], statistics.median(seconds), run.peak_mb, statistics.median(solving))
 
     def examples(self) -> Iterator[Row]:
         yield "Example", "Best known", "Ipopt", "pavecast", "Against best known", "Seconds"
@@ -99,15 +103,24 @@ class Bench:
             yield 100, seed, *times, excess(ours.cost, peer.cost), excess(local.cost, peer.cost)
 
     def warm(self) -> Iterator[Row]:
-        yield "agency", "Flags", "Cold, s", "Warm, s", "Warm / cold", "Warm cost / cold - 1"
-        for count in (1_000, 4_000, 40_000):
-            problem, changed = self.generated("agency", count, self.seeds[0]), self.folder / "changed.json"
-            helper("resurvey", problem, self.seeds[0], output=changed)
+        times = "Cold, s", "Warm, s", "Warm / cold", "Whole process: warm / cold"
+        yield "Problem", "Flags", *times, "Warm cost / cold - 1"
+        sizes = {"coupled": (100, 1_000), "agency": (400, 1_000, 4_000, 40_000)}
+        for family, count in ((family, count) for family, counts in sizes.items() for count in counts):
             for flags in ([], ["--local"]):
-                self.ours(problem, *flags, keep="last", once=True)
-                cold, warm = self.ours(changed, *flags), self.ours(changed, *flags, "--warm", self.folder / "last")
-                times = f"{cold.seconds:.3f}", f"{warm.seconds:.3f}", f"{warm.seconds / cold.seconds:.2f}"
-                yield f"{count:,}", "`--local`" if flags else "none", *times, f"{warm.cost / cold.cost - 1:+.1e}"
+                pairs = [self.cold_and_warm(self.generated(family, count, seed), seed, flags) for seed in self.seeds]
+                cold, warm = (statistics.mean(run.solving for run in runs) for runs in zip(*pairs, strict=True))
+                whole = sum(warm.seconds for _, warm in pairs) / sum(cold.seconds for cold, _ in pairs)
+                worst = max(warm.cost / cold.cost - 1 for cold, warm in pairs)
+                figures = f"{cold:.3f}", f"{warm:.3f}", f"{warm / cold:.2f}", f"{whole:.2f}", f"{worst:+.0e}"
+                yield f"{family} {count:,}", "`--local`" if flags else "none", *figures
+
+    def cold_and_warm(self, problem: Path, seed: int, flags: list[str]) -> tuple[Result, Result]:
+        """Both solves of the problem once 1% of its facilities have changed."""
+        changed = self.folder / "changed.json"
+        helper("resurvey", problem, seed, output=changed)
+        self.ours(problem, *flags, keep="last", once=True)
+        return self.ours(changed, *flags), self.ours(changed, *flags, "--warm", self.folder / "last")
 
     def scale(self, counts: tuple[int, ...] = (4_000, 40_000)) -> Iterator[Row]:
         yield "agency", "Seed", "Flags", "Seconds", "Times that of 4,000", "Peak MB"
@@ -130,6 +143,7 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=5, help="runs of pavecast for each median")
     parser.add_argument("--cache", type=Path, help="a folder that keeps the problems and Ipopt's results between runs")
     args = parser.parse_args()
+    os.environ["PAVECAST_LOG"] = "pavecast::cli::solve=debug"
     with tempfile.TemporaryDirectory() as scratch:
         bench = Bench((args.cache or Path(scratch)).resolve(), args.seeds, args.repeats)
         bench.folder.mkdir(parents=True, exist_ok=True)
