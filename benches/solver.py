@@ -1,6 +1,7 @@
 """Run `pavecast solve` and Ipopt side by side, and print the tables of docs/solver.md.
 
-pavecast is timed as a whole process, and Ipopt without building its model. Every plan goes through qp.check.
+pavecast is timed as a whole process unless a column says otherwise, and Ipopt without building its model.
+Every plan goes through qp.check.
 """
 
 import argparse
@@ -103,8 +104,8 @@ class Bench:
             yield 100, seed, *times, excess(ours.cost, peer.cost), excess(local.cost, peer.cost)
 
     def warm(self) -> Iterator[Row]:
-        times = "Cold, s", "Warm, s", "Warm / cold", "Whole process: warm / cold"
-        yield "Problem", "Flags", *times, "Warm cost / cold - 1"
+        times = "Cold solve, s", "Warm solve, s", "Warm / cold", "With the files"
+        yield "Problem", "Flags", *times, "Worst warm cost / cold - 1"
         sizes = {"coupled": (100, 1_000), "agency": (400, 1_000, 4_000, 40_000)}
         for family, count in ((family, count) for family, counts in sizes.items() for count in counts):
             for flags in ([], ["--local"]):

@@ -54,7 +54,7 @@ pub struct Work {
 impl Work {
     /// The years from a date until its treatment lets the section have work again. Negative once it does.
     pub fn rest_left(&self, catalogue: &[Treatment], on: NaiveDate) -> f64 {
-        let rest = catalogue.iter().find(|t| t.is_named(&self.treatment)).map_or(0.0, |t| t.min_years);
+        let rest = Treatment::find(catalogue, &self.treatment).map_or(0.0, |k| catalogue[k].min_years);
         rest - years_between(self.date, on)
     }
 }

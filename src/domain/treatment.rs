@@ -37,11 +37,11 @@ pub struct Treatment {
 }
 
 impl Treatment {
-    /// Whether a record's treatment is this one, in any case or spacing. An `&` may stand for `and`.
-    pub fn is_named(&self, name: &str) -> bool {
+    /// The place in `catalogue` of a record's treatment, in any case or spacing. Failing that, `&` stands for `and`.
+    pub fn find(catalogue: &[Self], name: &str) -> Option<usize> {
         let spelt_out = |text: &str| text.replace('&', "and");
-        same_letters(&self.name, name)
-            || (self.name.contains('&') || name.contains('&')) && same_letters(&spelt_out(&self.name), &spelt_out(name))
+        let as_written = catalogue.iter().position(|t| same_letters(&t.name, name));
+        as_written.or_else(|| catalogue.iter().position(|t| same_letters(&spelt_out(&t.name), &spelt_out(name))))
     }
 
     pub fn suits_family(&self, family: &str) -> bool {
@@ -210,11 +210,14 @@ mod tests {
     #[test]
     fn names_match_as_agencies_type_them() {
         let treatments = catalogue(&[], &Scale::built_in("pci").unwrap()).unwrap();
-        let named = |name| treatments.iter().find(|t| t.is_named(name)).map(|t| t.name.as_str());
+        let named = |name| Treatment::find(&treatments, name).map(|k| treatments[k].name.as_str());
         for name in ["Mill & Overlay", "MILL-AND-OVERLAY", "mill&overlay"] {
             assert_eq!(named(name), Some("mill and overlay"));
         }
         assert_eq!([named("overlay"), named("mill & fill")], [None, None]);
+        let twins = ["Mill & Overlay", "Mill and Overlay"];
+        let both = twins.map(|name| Treatment { name: name.into(), ..treatments[0].clone() });
+        assert_eq!(twins.map(|name| Treatment::find(&both, name)), [Some(0), Some(1)]);
     }
 
     #[test]

@@ -1,6 +1,6 @@
 //! The least level budget that meets the network's targets.
 
-use super::words::{money, significant};
+use super::words::significant;
 use super::{Budget, Inputs, Programme, plan};
 use crate::solve::Error;
 
@@ -10,7 +10,7 @@ const MOST_TRIALS: usize = 14;
 /// How often a budget that should have been enough is doubled.
 const MOST_RAISES: usize = 3;
 
-/// The least level budget found whose programme meets the policy's targets, or None if no budget does.
+/// The least level budget found whose programme meets the policy's targets, if it finds one.
 pub fn least_budget(inputs: Inputs) -> Result<Option<(f64, Programme)>, Error> {
     let mut trials = 0;
     let mut attempt = |budget: Option<f64>| {
@@ -34,36 +34,34 @@ pub fn least_budget(inputs: Inputs) -> Result<Option<(f64, Programme)>, Error> {
         .enumerate()
         .map(|(t, o)| o.agency_cost / inputs.policy.amount(&Budget::Level(1.0), t));
     let likely = significant(needed.fold(0.0, f64::max) * (1.0 + CLOSE), 3);
-    least(likely, |budget| attempt(Some(budget))).map(Some)
+    least(likely, |budget| attempt(Some(budget)))
 }
 
 /// The least budget for which `attempt` gives a result, where 0 does not and `likely` should.
-fn least<T>(likely: f64, mut attempt: impl FnMut(f64) -> Result<Option<T>, Error>) -> Result<(f64, T), Error> {
-    let (mut low, mut high, mut raises) = (0.0, likely, 0);
+fn least<T>(likely: f64, mut attempt: impl FnMut(f64) -> Result<Option<T>, Error>) -> Result<Option<(f64, T)>, Error> {
+    let (mut low, mut high) = (0.0, likely);
     // A limit changes the prices and so the programme, even one that the unlimited programme would keep.
-    let mut best = loop {
-        match attempt(high)? {
-            Some(found) => break found,
-            None if raises < MOST_RAISES => (low, high, raises) = (high, 2.0 * high, raises + 1),
-            None => {
-                let most = money(high);
-                return Err(Error::Failed(format!(
-                    "the target is met with no limit, but by no level budget up to {most}"
-                )));
+    for _ in 0..=MOST_RAISES {
+        let mut best = None;
+        for _ in 0..MOST_TRIALS {
+            if high - low <= CLOSE * high {
+                break;
+            }
+            let budget = significant((low + high) / 2.0, 3);
+            match attempt(budget)? {
+                Some(found) => (high, best) = (budget, Some(found)),
+                None => low = budget,
             }
         }
-    };
-    for _ in 0..MOST_TRIALS {
-        if high - low <= CLOSE * high {
-            break;
+        if best.is_none() {
+            best = attempt(high)?;
         }
-        let budget = significant((low + high) / 2.0, 3);
-        match attempt(budget)? {
-            Some(found) => (high, best) = (budget, found),
-            None => low = budget,
+        match best {
+            Some(found) => return Ok(Some((high, found))),
+            None => (low, high) = (high, 2.0 * high),
         }
     }
-    Ok((high, best))
+    Ok(None)
 }
 
 #[cfg(test)]
@@ -72,11 +70,11 @@ mod tests {
 
     #[test]
     fn the_result_is_that_of_the_budget_named_even_if_the_first_guess_falls_short() {
-        let needing = |needed: f64| least(1000.0, |budget| Ok((budget >= needed).then_some(budget)));
+        let needing = |needed: f64| least(1000.0, |budget| Ok((budget >= needed).then_some(budget))).unwrap();
         for needed in [37.0, 999.0, 1001.0, 5500.0] {
             let (budget, result) = needing(needed).unwrap();
             assert!(result == budget && (needed..=1.011 * needed).contains(&budget), "{budget} for {needed}");
         }
-        assert!(needing(9000.0).unwrap_err().to_string().contains("no level budget up to 8,000"));
+        assert_eq!(needing(9000.0), None);
     }
 }

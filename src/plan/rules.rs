@@ -4,7 +4,7 @@ use chrono::NaiveDate;
 
 use super::network::{Remedy, Site};
 use super::{Inputs, Policy};
-use crate::domain::{Commitment, Order, years_between};
+use crate::domain::{Commitment, Order, Treatment, years_between};
 
 /// Leap years must not cost a treatment a whole period.
 const SLACK_YEARS: f64 = 0.005;
@@ -136,7 +136,7 @@ impl Calendar<'_> {
 
     fn obey(&self, commitment: &Commitment, site: Option<&mut Site>, remedies: &[Remedy]) -> Result<(), String> {
         let find = |name: &str| {
-            let k = remedies.iter().position(|r| r.treatment.is_named(name));
+            let k = Treatment::find(&self.policy.catalogue[..remedies.len()], name);
             k.ok_or_else(|| format!("names \"{name}\", which is not in the catalogue, so it is ignored"))
         };
         let (date, horizon) = (commitment.date, self.policy.settings.horizon);

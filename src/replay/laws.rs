@@ -78,7 +78,7 @@ impl Laws {
         for (name, &share) in shares {
             let key = format!("{key}.{name}");
             within(&key, share, 0.0..=2.0, "")?;
-            let Some(k) = catalogue.iter().position(|treatment| treatment.is_named(name)) else {
+            let Some(k) = Treatment::find(catalogue, name) else {
                 return Err(Invalid::new(
                     key,
                     "must name a treatment of the catalogue; `achieved = {}` clears the list",

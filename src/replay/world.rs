@@ -11,6 +11,7 @@ use super::luck::{Luck, Stream};
 use super::scenario::{Sampling, Scenario, overlay};
 use super::town::{Block, Class, Town};
 use crate::config::Config;
+use crate::domain::Treatment;
 use crate::estimate::SectionModel;
 use crate::plan::Prices;
 
@@ -90,7 +91,7 @@ impl World {
     }
 
     pub fn treatment_named(&self, name: &str) -> Option<usize> {
-        self.config.policy.catalogue.iter().position(|treatment| treatment.is_named(name))
+        Treatment::find(&self.config.policy.catalogue, name)
     }
 
     /// What a treatment costs on a section, at the prices of the start.

@@ -115,8 +115,12 @@ fn unknown<'a>(kind: &str, filter: Option<&str>, known: impl Iterator<Item = &'a
     if known.iter().any(|known| wanted(filter, known)) {
         return None;
     }
-    let known: Vec<_> = known.into_iter().filter(|known| !known.is_empty()).take(NAMES_OFFERED).collect();
-    let offer = if known.is_empty() { String::new() } else { format!("; try one of: {}", known.join(", ")) };
+    let known: Vec<_> = known.into_iter().filter(|known| !known.is_empty()).collect();
+    let offer = match known.len() {
+        0 => String::new(),
+        1..=NAMES_OFFERED => format!("; it has {}", known.join(", ")),
+        count => format!("; it has {} and {} more", known[..NAMES_OFFERED].join(", "), count - NAMES_OFFERED),
+    };
     Some(format!("the plan has no {kind} {name:?}{offer}"))
 }
 

@@ -16,13 +16,12 @@ pub fn is_convex(network: &Network) -> bool {
     groups.iter().flat_map(|members| members.iter().enumerate()).for_each(|(place, &n)| places[n] = place);
     let mut work = 0.0;
     groups.iter().map(|members| Group { network, members, places: &places }).all(|group| {
-        // A group fails the first test if its first few members do, which is far quicker to find.
-        let few = Group { members: &group.members[..group.members.len().min(64)], ..group };
-        few.diagonal_dominates() && (few.size() == group.size() || group.diagonal_dominates()) || {
-            let size = group.size() as f64;
-            work += size * size * (size + 100.0);
-            work <= MOST_WORK && group.hessian_factorises()
+        if group.dominated() {
+            return true;
         }
+        let size = group.size() as f64;
+        work += size * size * (size + 100.0);
+        work <= MOST_WORK && group.hessian_factorises()
     })
 }
 
@@ -47,6 +46,12 @@ impl Group<'_> {
     fn decision(&self, k: usize) -> (f64, f64) {
         let node = &self.network.nodes[self.members[k % self.members.len()]];
         (2.0 * node.facility.a * self.network.weights[k / self.members.len()], node.y_scale)
+    }
+
+    /// A group fails Gershgorin's test if its first few members do, which is far quicker to find.
+    fn dominated(&self) -> bool {
+        let few = self.members.get(..64).map(|members| Group { members, ..*self });
+        few.is_none_or(|few| few.diagonal_dominates()) && self.diagonal_dominates()
     }
 
     /// Gershgorin's test: `a y^2` outweighs the products even if all their terms have the worst sign.

@@ -14,7 +14,7 @@ use super::walk::simulate;
 const RETIMED: f64 = 0.2;
 
 /// A period and a facility.
-type Cell = (usize, usize);
+type Place = (usize, usize);
 
 /// `held` with the patches in which `offered` is cheaper, if that is neither plan. It needs a descent to
 /// smooth its seams.
@@ -44,26 +44,26 @@ pub fn graft(network: &Network, held: &Array2<f64>, offered: &Array2<f64>) -> Op
     Some(Zip::from(&patches).and(held).and(offered).map_collect(choose))
 }
 
-/// Numbers the clusters of touching cells that were `retimed`, and gives each other cell to the nearest.
+/// Numbers the clusters of touching places that were `retimed`, and gives each other place to the nearest.
 fn patches(network: &Network, retimed: &Array2<bool>) -> (Array2<Option<usize>>, usize) {
     let (mut patches, mut count) = (Array2::from_elem(retimed.dim(), None), 0);
-    let spread = |patches: &mut Array2<Option<usize>>, mut queue: VecDeque<Cell>, to_all: bool| {
+    let spread = |patches: &mut Array2<Option<usize>>, mut queue: VecDeque<Place>, to_all: bool| {
         while let Some((t, n)) = queue.pop_front() {
             let in_time = [t.wrapping_sub(1), t + 1].into_iter().filter(|&t| t < retimed.nrows()).map(|t| (t, n));
-            for cell in in_time.chain(network.nodes[n].others.iter().map(|link| (t, link.of))) {
-                if patches[cell].is_none() && (to_all || retimed[cell]) {
-                    patches[cell] = patches[(t, n)];
-                    queue.push_back(cell);
+            for place in in_time.chain(network.nodes[n].others.iter().map(|link| (t, link.of))) {
+                if patches[place].is_none() && (to_all || retimed[place]) {
+                    patches[place] = patches[(t, n)];
+                    queue.push_back(place);
                 }
             }
         }
     };
-    let cores: VecDeque<_> = retimed.indexed_iter().filter(|(_, retimed)| **retimed).map(|(cell, _)| cell).collect();
-    for &cell in &cores {
-        if patches[cell].is_none() {
-            patches[cell] = Some(count);
+    let cores: VecDeque<_> = retimed.indexed_iter().filter(|(_, retimed)| **retimed).map(|(place, _)| place).collect();
+    for &place in &cores {
+        if patches[place].is_none() {
+            patches[place] = Some(count);
             count += 1;
-            spread(&mut patches, [cell].into(), false);
+            spread(&mut patches, [place].into(), false);
         }
     }
     spread(&mut patches, cores, true);

@@ -14,6 +14,8 @@ pub type Grid<T = Lanes> = Array2<T>;
 
 /// One period's loop is worth sharing among threads from this many blocks.
 const SHARED_FROM: usize = 768;
+/// Two whole jobs are worth two threads from this many facilities.
+const SIDE_BY_SIDE_FROM: usize = 768;
 
 #[inline(always)]
 pub fn splat(value: f64) -> Lanes {
@@ -88,5 +90,5 @@ pub fn each<A: Send, B: Send>(a: &mut [A], b: &mut [B], body: impl Fn(usize, &mu
 
 /// Runs two jobs that each pass over `count` facilities, side by side if those are many.
 pub fn both<A: Send, B: Send>(count: usize, a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
-    if count < SHARED_FROM { (a(), b()) } else { rayon::join(a, b) }
+    if count < SIDE_BY_SIDE_FROM { (a(), b()) } else { rayon::join(a, b) }
 }

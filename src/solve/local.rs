@@ -35,13 +35,13 @@ pub struct Optimum {
     /// The budgets' discounted prices, and the same as the caller wants them.
     pub prices: Vec<f64>,
     pub shadow_prices: Vec<f64>,
-    /// The work, the deterioration and the cost of a trip at which the last step was linearised.
-    linearised: [Grid; 3],
+    /// The work, the deterioration and the cost of a trip, to within a step of `plan`.
+    grids: [Grid; 3],
 }
 
 impl Optimum {
     pub fn backdrop(&self) -> Backdrop<'_> {
-        let [y, x, trip_cost] = &self.linearised;
+        let [y, x, trip_cost] = &self.grids;
         Backdrop { y, x, trip_cost, prices: &self.prices }
     }
 }
@@ -50,23 +50,31 @@ impl Local<'_> {
     /// `progress` is the share of the whole solve that is done when this returns.
     pub fn descend(&self, from: &Array2<f64>, prices: &[f64], progress: f64) -> Result<Optimum, Error> {
         let first = self.attempt(self.step.unwrap_or(Step::Decomposed), from, prices, progress)?;
-        let size = self.packed.network.decisions();
-        let strayed = size <= MEDIUM && first.as_ref().is_some_and(|first| self.strayed(first, from));
-        let settled =
-            !strayed && first.as_ref().is_some_and(|first| size > if first.converged { SMALL } else { MEDIUM });
-        let best = if settled || self.step.is_some() || self.control.expired()? {
-            first
-        } else {
-            let from = first.as_ref().filter(|_| !strayed).map_or(from, |first| &first.plan.y);
-            match (self.attempt(Step::Whole, from, prices, progress), first) {
-                // A feasible plan in hand outweighs a certificate, which is subject to rounding.
-                (Err(Error::Infeasible(_)), Some(first)) => Some(first),
-                (second, first) => better(first, second?),
+        let best = match self.second_opinion(first.as_ref(), from) {
+            Some(from) if !self.control.expired()? => {
+                match (self.attempt(Step::Whole, from, prices, progress), first) {
+                    // A feasible plan in hand outweighs a certificate, which is subject to rounding.
+                    (Err(Error::Infeasible(_)), Some(first)) => Some(first),
+                    (second, first) => better(first, second?),
+                }
             }
+            _ => first,
         };
         match best {
             Some(best) if best.converged => Ok(best),
             best => self.fall_back(best, from),
+        }
+    }
+
+    /// The plan from which Clarabel should descend after the `first` attempt, if it should.
+    fn second_opinion<'b>(&self, first: Option<&'b Optimum>, from: &'b Array2<f64>) -> Option<&'b Array2<f64>> {
+        let size = self.packed.network.decisions();
+        match first {
+            _ if self.step.is_some() => None,
+            None => Some(from),
+            Some(_) if size > MEDIUM => None,
+            Some(first) if self.strayed(first, from) => Some(from),
+            Some(first) => (size <= SMALL || !first.converged).then_some(&first.plan.y),
         }
     }
 
@@ -86,13 +94,19 @@ impl Local<'_> {
             resume(&mut descent, goal)?;
         }
         let Outcome { ending, best } = descent.run(goal)?;
+        let shadow_prices = descent.shadow_prices(step);
+        // A descent that did not converge may have gone on far past its best plan.
+        if let Some((plan, _)) = best.as_ref().filter(|_| ending != Ending::Converged) {
+            descent.move_to(&plan.y);
+            descent.linearise();
+        }
         Ok(best.map(|(plan, residual)| Optimum {
             plan,
             converged: ending == Ending::Converged || (ending == Ending::Stalled && residual <= ACCEPTABLE),
             residual,
             iterations: descent.iterations,
-            shadow_prices: descent.shadow_prices(step),
-            linearised: [descent.sweep.y, descent.sweep.x, descent.sweep.trip_cost],
+            shadow_prices,
+            grids: [descent.sweep.y, descent.sweep.x, descent.sweep.trip_cost],
             prices: descent.prices.values,
         }))
     }
@@ -107,7 +121,7 @@ impl Local<'_> {
             iterations: 0,
             prices: vec![0.0; network.periods()],
             shadow_prices: vec![0.0; network.periods()],
-            linearised: Default::default(),
+            grids: [0, 1, 1].map(|extra| self.packed.grid(extra)),
         });
         match found.into_iter().chain(bare).min_by(|a, b| a.plan.cost.total_cmp(&b.plan.cost)) {
             Some(best) => Ok(best),

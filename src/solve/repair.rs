@@ -8,7 +8,7 @@ use super::walk::{Cell, Walk};
 /// A cut moves the neighbours' traffic, and so their wear, which may call for more cuts.
 const MOST_ROUNDS: usize = 100;
 /// Far below [`SLACK`], since unstable deterioration makes a small debt grow.
-const NEGLIGIBLE: f64 = 1e-9;
+const NEGLIGIBLE: f64 = 1e-10;
 
 /// A plan that plain simulation has found feasible.
 #[derive(Debug, Clone)]
@@ -27,7 +27,10 @@ pub fn repair(network: &Network, mut y: Array2<f64>) -> Option<Feasible> {
             y.iter_mut().enumerate().for_each(|(n, y)| *y = y.min(network.y_max(t, n)));
         }
         // The round that cuts nothing has simulated the work as it now stands.
-        (0..MOST_ROUNDS).find(|_| !cut(network, t, walk.attempt(y), y))?;
+        let settled = (0..MOST_ROUNDS).any(|_| !cut(network, t, walk.attempt(y), y));
+        if !settled && affordable_share(network, t, walk.attempt(y), y).is_some() {
+            return None;
+        }
         for cell in walk.advance() {
             if cell.violation > SLACK {
                 return None;

@@ -18,8 +18,9 @@ pub fn teams(network: &Network) -> Vec<bool> {
     let mut ties = vec![Vec::new(); network.nodes.len()];
     for (n, node) in network.nodes.iter().enumerate() {
         for link in &node.others {
-            // Positive where the other's work sends traffic here.
-            let diverted = link.per_y * network.nodes[link.of].y_scale / node.q_scale;
+            // Positive where the other's work or decay sends traffic here.
+            let other = &network.nodes[link.of];
+            let diverted = (link.per_y * other.y_scale + link.per_x * other.x_scale) / node.q_scale;
             // The bits of sizes order as the sizes do.
             let (strength, apart) = (diverted.abs().to_bits(), diverted > 0.0);
             ties[n].push((strength, link.of, apart));

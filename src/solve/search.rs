@@ -20,9 +20,13 @@ use super::{Error, part, rota};
 
 /// The facilities in the first part. Each later part is eight times as large.
 const FIRST_PART: usize = 128;
+/// From this share of the facilities moved, a warm start gets a first part of full size.
+const MUCH_MOVED: f64 = 0.125;
+/// Small trials are short, so a round holds enough of them to fill this many blocks for each of two threads.
+const BLOCKS_A_ROUND: usize = 8;
 /// The noise that melts a plan, as a share of the gradient that a neighbour's work can cause.
 const HEAT: f64 = 0.42;
-/// The effort for a whole search, in steps times periods times blocks: about three quarters of a second of one core.
+/// The effort for a whole search, unless its opening takes more, in steps times periods times blocks: about three quarters of a second of one core.
 const EFFORT: f64 = 4.5e6;
 
 pub struct Search<'a> {
@@ -46,9 +50,9 @@ impl Search<'_> {
         }
         let seeds = self.seeds(&coupling, &best);
         let all = part::gather(network, &seeds, usize::MAX);
-        // Where little of a warm start has moved, little is likely to be found.
+        // Where little of a warm start has moved, little is likely to be found, so the first part is smaller.
         let moved = if self.warm.is_some() { all.len() as f64 / network.nodes.len() as f64 } else { 1.0 };
-        let mut count = ((8.0 * moved * FIRST_PART as f64) as usize).clamp(SMALL, FIRST_PART);
+        let mut count = ((moved / MUCH_MOVED * FIRST_PART as f64) as usize).clamp(SMALL, FIRST_PART);
         while all.len() > 2 * count {
             if !self.improve_part(&mut best, &part::gather(network, &seeds, count), &heat, 0.0)? {
                 return Ok(best);
@@ -97,7 +101,7 @@ impl Search<'_> {
     }
 
     /// Rounds of trials on `part`, each from the best plan so far. Returns that plan if it is new.
-    /// `share` is how much of the search's effort the part deserves beyond one round.
+    /// `share` is how much of the search's effort the part deserves; its opening is run regardless.
     fn explore(
         &mut self,
         part: &Network,
@@ -118,8 +122,7 @@ impl Search<'_> {
         let mut champion = Champion::new(part, groups, from.clone(), self.margin());
         let mut seeds = 0..0;
         loop {
-            // Small trials are short, so a round holds more of them.
-            seeds = seeds.end..seeds.end + (8 / packed.blocks.len() * 2).max(tactics.fewest_trials());
+            seeds = seeds.end..seeds.end + (BLOCKS_A_ROUND / packed.blocks.len() * 2).max(tactics.fewest_trials());
             let run = |seed: usize| {
                 let mut rng = ChaCha8Rng::seed_from_u64(seed as u64);
                 trials.run(tactics.draw(&mut rng), &champion.y, &mut rng)

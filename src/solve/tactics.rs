@@ -67,7 +67,8 @@ impl Tactics {
             Phase::Rotas { left } => Phase::Rotas { left: left - 1 },
             Phase::Melts { .. } if self.largest <= SMALL => Phase::Details,
             Phase::Melts { done } if paid && done + 1 < MOST_MELTS => Phase::Melts { done: done + 1 },
-            Phase::Melts { done: 0 } | Phase::Turns => Phase::Turns,
+            Phase::Melts { done: 0 } if self.saved > 0.0 => Phase::Turns,
+            Phase::Turns => Phase::Turns,
             Phase::Melts { .. } | Phase::Details => Phase::Details,
         };
         (self.spent, self.saved) = (self.spent + effort as f64, self.saved + saved);

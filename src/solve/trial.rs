@@ -63,7 +63,7 @@ impl Trials<'_> {
         let disturbed = self.disturb(kind, &mut descent, rng)?;
         let (mut plan, mut descents) = (self.settle(&mut descent, &disturbed)?, 1);
         // Small groups are judged whole.
-        if self.few.is_empty()
+        if self.is_large()
             && let Some(grafted) = plan.as_ref().and_then(|plan| graft(self.packed.network, from, &plan.y))
         {
             let both = plan.into_iter().chain(self.settle(&mut descent, &grafted)?);
@@ -71,6 +71,11 @@ impl Trials<'_> {
         }
         let iterations = descent.iterations;
         Ok(Trial { plan: plan.map(|plan| plan.y), iterations, effort: iterations + descents * OVERHEAD })
+    }
+
+    /// Whether some group is too large to rearrange.
+    fn is_large(&self) -> bool {
+        self.few.is_empty()
     }
 
     fn disturb(&self, kind: Kind, descent: &mut Descent, rng: &mut ChaCha8Rng) -> Result<Array2<f64>, Error> {
@@ -82,7 +87,7 @@ impl Trials<'_> {
                 let (middle, half) = (rng.random_range(0..periods), rng.random_range(periods / 8..=periods * 2 / 3));
                 let span = middle.saturating_sub(half)..periods.min(middle + half + 1);
                 // A large group is mostly right by now, and strong noise would spoil more than it found.
-                let (steps, strength) = if self.few.is_empty() { (30, 0.4..0.8) } else { (50, 0.6..1.6) };
+                let (steps, strength) = if self.is_large() { (30, 0.4..0.8) } else { (50, 0.6..1.6) };
                 y = self.shake(descent, steps, rng.random_range(strength), span, rng)?;
             }
             Kind::Rota => take_turns(network, self.teams, &mut y, 0..periods, rng),
@@ -100,7 +105,7 @@ impl Trials<'_> {
         descent.move_to(from);
 
         // In a large group the errors of a rough descent average out.
-        let tolerance = if self.few.is_empty() { 1e-3 } else { 1e-4 };
+        let tolerance = if self.is_large() { 1e-3 } else { 1e-4 };
         let goal = Goal { step: Step::Decomposed, tolerance, most_reviews: 20, control: self.control, progress: 0.0 };
         Ok(descent.run(goal)?.best.map(|(plan, _)| plan))
     }

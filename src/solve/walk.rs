@@ -1,4 +1,4 @@
-//! Plain simulation, one number at a time. Every plan is judged by this file alone.
+//! Plain simulation, one number at a time. Every plan is judged by what this file says it brings.
 
 use ndarray::Array2;
 use rayon::prelude::*;

@@ -132,6 +132,12 @@ impl Store {
         Ok(self.db.query_row(sql, [], basis).optional()?)
     }
 
+    /// The digest of the settings behind the current recommendations.
+    pub fn current_settings_digest(&self) -> anyhow::Result<Option<String>> {
+        let sql = "SELECT settings_digest FROM cycles WHERE id = ?";
+        Ok(self.db.query_row(sql, [self.current_cycle_id()?], |row| row.get(0)).optional()?)
+    }
+
     /// The first day on which an observation that was too new for the current cycle comes to count.
     pub fn next_dated_observation(&self) -> anyhow::Result<Option<NaiveDate>> {
         let sql =

@@ -46,7 +46,7 @@ pub fn warn_if_stale(report: &Report) {
 
 pub fn warn_if_settings_changed(config: &Config, store: &Store) -> anyhow::Result<()> {
     let digest = config.planning_digest()?;
-    if store.last_basis()?.is_some_and(|basis| basis.settings_digest != digest) {
+    if store.current_settings_digest()?.is_some_and(|current| current != digest) {
         tracing::warn!(
             "this plan was made with other settings, or by another version; reload the daemon or run `pavecast run --once`"
         );

@@ -1,7 +1,7 @@
 //! Each section's counts period by period, beside the closures and damage that could have moved them.
 
 use super::network::{Tie, class};
-use crate::domain::{History, Work, years_between};
+use crate::domain::{History, Treatment, Work, years_between};
 use crate::estimate::Context;
 use crate::estimate::deterioration::{Deterioration, Track};
 use crate::estimate::traffic::{Volume, vehicles};
@@ -122,7 +122,7 @@ impl Surroundings<'_> {
     }
 
     fn closure(&self, work: &Work) -> f64 {
-        let treatment = self.context.catalogue.iter().find(|treatment| treatment.is_named(&work.treatment));
+        let treatment = Treatment::find(self.context.catalogue, &work.treatment).map(|k| &self.context.catalogue[k]);
         let by_intensity = work.intensity.map(|y| (y / self.context.scale.span()).clamp(0.0, 1.0));
         treatment.map(|treatment| treatment.capacity_taken).or(by_intensity).unwrap_or(UNKNOWN_CLOSURE)
     }

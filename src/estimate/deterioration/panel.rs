@@ -6,7 +6,7 @@ use std::collections::HashMap;
 
 use chrono::{Datelike, NaiveDate};
 
-use crate::domain::{History, Road, Work, years_between};
+use crate::domain::{History, Road, Treatment, Work, years_between};
 use crate::estimate::statistics::{effective_scale, mean, moments, quantile};
 use crate::estimate::traffic::Volume;
 use crate::estimate::{Context, Families};
@@ -170,7 +170,7 @@ impl Panel {
     }
 
     fn job(&mut self, work: &Work, as_of: NaiveDate, names: &mut HashMap<String, usize>, context: Context) -> Job {
-        let known = context.catalogue.iter().position(|treatment| treatment.is_named(&work.treatment));
+        let known = Treatment::find(context.catalogue, &work.treatment);
         let other = || {
             *names.entry(work.treatment.trim().to_lowercase()).or_insert_with(|| {
                 self.treatments.push(work.treatment.trim().into());

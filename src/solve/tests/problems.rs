@@ -121,8 +121,12 @@ pub fn town(count: usize, seed: u64) -> Problem {
 /// Copies of a published example that do not touch each other.
 pub fn copies(example: &str, count: usize) -> Problem {
     let path = format!("{}/fixtures/problems/{example}.json", env!("CARGO_MANIFEST_DIR"));
-    let one: Problem = serde_json::from_str(&std::fs::read_to_string(path).unwrap()).unwrap();
+    repeated(&serde_json::from_str(&std::fs::read_to_string(path).unwrap()).unwrap(), count)
+}
+
+pub fn repeated(one: &Problem, count: usize) -> Problem {
     let mut problem = Problem { facilities: vec![], elasticities: vec![], ..one.clone() };
+    problem.budget.iter_mut().flatten().for_each(|budget| *budget *= count as f64);
     for copy in 0..count {
         let id = |id: &str| format!("{id}-{copy}");
         problem.facilities.extend(one.facilities.iter().map(|f| Facility { id: id(&f.id), ..f.clone() }));

@@ -4,9 +4,9 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use ndarray::{Array2, s};
+use ndarray::{Array2, Axis, concatenate, s};
 
-use super::problems::{copies, link, town};
+use super::problems::{copies, link, repeated, town};
 use super::{assert_close, local, solved};
 use crate::solve::{Error, Options, Plan, Status, Step, solve};
 
@@ -51,7 +51,7 @@ fn a_warm_start_from_the_optimum_stays_there() {
 }
 
 #[test]
-fn a_warm_start_reaches_the_same_cost_in_half_the_steps() {
+fn a_warm_start_reaches_the_same_cost_in_half_the_steps_on_the_whole_network() {
     for seed in 0..4 {
         let mut problem = town(400, seed);
         let before = solved(&problem, &local());
@@ -67,7 +67,12 @@ fn a_warm_start_is_not_lost_where_traffic_is_at_zero() {
     // A synthetic problem on which the decomposed step leaves the best plan for one that costs 0.8% more.
     let problem = serde_json::from_str(include_str!("emptied-roads.json")).unwrap();
     let before = solved(&problem, &Options::default());
-    assert_close(solved(&problem, &warm_from(&before)).objective, before.objective, 1e-5);
+    // Two copies are too large for Clarabel to finish as a matter of course.
+    for count in [1, 2] {
+        let y = concatenate(Axis(1), &vec![before.y.view(); count]).unwrap();
+        let again = solved(&repeated(&problem, count), &Options { warm: Some(&y), ..warm_from(&before) });
+        assert_close(again.objective, count as f64 * before.objective, 1e-5);
+    }
 }
 
 #[test]
