@@ -113,9 +113,11 @@ fn seconds(text: &str) -> Result<Duration, String> {
 }
 
 pub(super) fn read<T: DeserializeOwned>(path: &Path, kind: &str) -> anyhow::Result<T> {
-    let text = fs::read_to_string(path).with_context(|| format!("cannot read {}", path.display()))?;
-    serde_json::from_str(text.trim_start_matches('\u{feff}'))
-        .with_context(|| format!("{}: malformed {kind}", path.display()))
+    let bytes = fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
+    // This heeds a byte-order mark: Windows PowerShell redirects output to UTF-16.
+    let (text, encoding, damaged) = encoding_rs::UTF_8.decode(&bytes);
+    ensure!(!damaged, "cannot read {}: it is not valid {}", path.display(), encoding.name());
+    serde_json::from_str(&text).with_context(|| format!("{}: malformed {kind}", path.display()))
 }
 
 fn read_warm(path: &Path) -> anyhow::Result<(Array2<f64>, Vec<f64>)> {

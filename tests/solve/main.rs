@@ -73,6 +73,19 @@ fn a_printed_plan_is_a_warm_start() {
 }
 
 #[test]
+fn a_file_may_have_any_byte_order_mark() {
+    let (site, text) = (Site::new(""), fs::read_to_string(fixture("elasticity-0.json")).unwrap());
+    let marked = format!("\u{feff}{text}");
+    for bytes in [marked.encode_utf16().flat_map(u16::to_le_bytes).collect(), marked.into_bytes()] {
+        site.write("marked.json", bytes);
+        let plan = serde_json::from_str(&site.ok(&["solve", "marked.json"])).unwrap();
+        assert_eq!(work(&plan, 10), [35.0; 2]);
+    }
+    site.write("latin.json", b"{\"id\": \"\xe9\"}");
+    assert!(site.fails(&["solve", "latin.json"]).contains("not valid UTF-8"));
+}
+
+#[test]
 fn wrong_files_get_a_message_and_no_plan() {
     let site = Site::new("");
     let problem =
