@@ -112,8 +112,7 @@ impl Report {
             progress: bench.progress,
         };
         let mut alternative = if variation.least_budget {
-            let unreachable =
-                || Refusal::Invalid("no level budget meets the target; ease it or allow more periods".into());
+            let unreachable = || Refusal::Invalid("no budget meets the target; ease it or allow more periods".into());
             let (budget, programme) = plan::least_budget(inputs)?.ok_or_else(unreachable)?;
             Alternative { budget: Some(budget), ..Alternative::new(variation.name(), &programme, policy) }
         } else {
