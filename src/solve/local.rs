@@ -13,7 +13,8 @@ use super::{Error, Step};
 
 /// Up to this many decisions Clarabel takes the last steps, which meet every constraint exactly.
 const SMALL: usize = 200;
-/// Up to this many it takes over when the decomposed step stalls or strays. Beyond, only when that has no feasible plan.
+/// Up to this many it takes over when the decomposed step stalls or strays.
+/// Beyond, only when that has no feasible plan.
 const MEDIUM: usize = 2_000;
 /// A descent that stalls below this residual is at the limit of its arithmetic, and counts as converged.
 const ACCEPTABLE: f64 = 1e-4;

@@ -26,7 +26,8 @@ const MUCH_MOVED: f64 = 0.125;
 const BLOCKS_A_ROUND: usize = 8;
 /// The noise that melts a plan, as a share of the gradient that a neighbour's work can cause.
 const HEAT: f64 = 0.42;
-/// The effort for a whole search, unless its opening takes more, in steps times periods times blocks: about three quarters of a second of one core.
+/// The effort for a whole search, unless its opening takes more, in steps times periods times blocks:
+/// about three quarters of a second of one core.
 const EFFORT: f64 = 4.5e6;
 
 pub struct Search<'a> {
@@ -115,7 +116,6 @@ impl Search<'_> {
         let largest = groups.iter().map(Vec::len).max().unwrap_or(1);
         let (few, teams) = (if largest <= SMALL { groups.clone() } else { Vec::new() }, rota::teams(part));
         let trials = Trials { packed: &packed, prices, heat, teams: &teams, few: &few, control };
-
         // Effort is counted in steps. A small part's steps cost more than its size suggests.
         let size = (packed.blocks.len() + 1) * part.periods();
         let mut tactics = Tactics::new(largest, (share * EFFORT / size as f64).min(1e5));
