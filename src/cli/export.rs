@@ -7,7 +7,7 @@ use anyhow::{Context, bail};
 use clap::ValueEnum;
 
 use super::output::{self, Current};
-use crate::report::{Export, Selection, Shapes};
+use crate::report::{Export, Selection};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -42,7 +42,7 @@ pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
     let export = args.export()?;
     let current = Current::open(config)?;
     current.warn_of_unknown_names(&args.selection);
-    if export == Export::GeoJson && Shapes::read(&current.store)?.is_empty() {
+    if export == Export::GeoJson && !current.store.has_geometry()? {
         tracing::warn!("no section has a geometry, so a GIS will show a table and no map");
     }
     let bytes = current.report.export(export, &args.selection, &current.store)?;

@@ -6,6 +6,7 @@ mod scale;
 mod section;
 mod setting;
 mod treatment;
+mod words;
 
 pub use history::{Commitment, History, Order, Reading, Relation, RelationKind, Road, Traffic, Work};
 pub use period::{Period, years_between};
@@ -13,3 +14,4 @@ pub use scale::{Band, ConditionSettings, Scale};
 pub use section::{KM_PER_MILE, Section};
 pub use setting::{Invalid, within};
 pub use treatment::{Effect, Treatment, TreatmentSettings, catalogue};
+pub use words::{listed, number};

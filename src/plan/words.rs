@@ -1,5 +1,7 @@
 //! Numbers as they read in a sentence.
 
+use crate::domain::number;
+
 /// `amount` to so many significant figures.
 pub fn significant(amount: f64, figures: i32) -> f64 {
     if !amount.is_normal() {
@@ -14,12 +16,7 @@ pub fn significant(amount: f64, figures: i32) -> f64 {
 
 /// With thousands separators; small amounts, as of an agency that counts in millions, keep three figures.
 pub fn money(amount: f64) -> String {
-    if amount.abs() < 100.0 {
-        return significant(amount, 3).to_string();
-    }
-    let digits = format!("{:.0}", amount.abs());
-    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
-    format!("{}{}", if amount < 0.0 { "-" } else { "" }, groups.join(","))
+    if amount.abs() < 100.0 { significant(amount, 3).to_string() } else { number(amount, 0) }
 }
 
 /// Rising periods, counted from 0, as users count them: `periods 1 to 3, 7`.

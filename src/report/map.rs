@@ -50,10 +50,6 @@ impl Shapes {
     pub fn read(store: &Store) -> anyhow::Result<Self> {
         Ok(Self(store.geometries()?.into_iter().collect()))
     }
-
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
 }
 
 impl Report {

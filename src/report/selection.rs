@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use super::{Flag, Planned, Report, coordinated, total};
-use crate::domain::Band;
+use crate::domain::{Band, listed};
 use crate::plan::{Project, ReasonCode};
 
 /// The most names that a message offers in place of an unknown one.
@@ -116,11 +116,7 @@ fn unknown<'a>(kind: &str, filter: Option<&str>, known: impl Iterator<Item = &'a
         return None;
     }
     let known: Vec<_> = known.into_iter().filter(|known| !known.is_empty()).collect();
-    let offer = match known.len() {
-        0 => String::new(),
-        1..=NAMES_OFFERED => format!("; it has {}", known.join(", ")),
-        count => format!("; it has {} and {} more", known[..NAMES_OFFERED].join(", "), count - NAMES_OFFERED),
-    };
+    let offer = if known.is_empty() { String::new() } else { format!("; it has {}", listed(&known, NAMES_OFFERED)) };
     Some(format!("the plan has no {kind} {name:?}{offer}"))
 }
 

@@ -65,7 +65,12 @@ impl Switch {
 const MOST_GUESSES: usize = 12;
 
 /// The bits of a regime that belong to the first lane.
-pub const FIRST_LANE: u32 = 0x11111;
+const FIRST_LANE: u32 = 0x11111;
+
+/// `regime`, with its lane `to` replaced by lane `from` of `other`.
+pub fn with_lane(regime: u32, to: usize, other: u32, from: usize) -> u32 {
+    regime & !(FIRST_LANE << to) | (other >> from & FIRST_LANE) << to
+}
 
 static MASKS: [Lanes; 1 << WIDTH] = {
     let mut masks = [ZERO; 1 << WIDTH];
@@ -127,7 +132,7 @@ impl Chain {
         for lane in (0..WIDTH).filter(|lane| changed & FIRST_LANE << lane != 0) {
             let stages: Vec<_> = self.stages.iter().map(|stage| stage.lane(lane)).collect();
             for (regime, found) in self.regimes.iter_mut().zip(knots::regimes(&stages)) {
-                *regime = *regime & !(FIRST_LANE << lane) | found << lane;
+                *regime = with_lane(*regime, lane, found, 0);
             }
         }
         self.backward();

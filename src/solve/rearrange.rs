@@ -1,5 +1,7 @@
 //! Changes of timing that noise is slow to find: a rota that starts a period later, or in another order.
 
+use std::ops::Range;
+
 use ndarray::Array2;
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
@@ -18,11 +20,16 @@ pub fn rearrange(network: &Network, from: &Array2<f64>, groups: &[Vec<usize>], r
     y
 }
 
+/// Some periods, which run to the horizon at least half the time.
+pub fn draw_span(periods: usize, rng: &mut ChaCha8Rng) -> Range<usize> {
+    let start = rng.random_range(0..periods);
+    start..if rng.random_bool(0.5) { periods } else { rng.random_range(start + 1..=periods) }
+}
+
 fn change(y: &mut Array2<f64>, group: &[usize], rng: &mut ChaCha8Rng) {
     let periods = y.nrows();
     let [a, b] = [(); 2].map(|()| group[rng.random_range(0..group.len())]);
-    let start = rng.random_range(0..periods);
-    let end = if rng.random_bool(0.5) { periods } else { rng.random_range(start + 1..=periods) };
+    let Range { start, end } = draw_span(periods, rng);
     let (one, later) = ([a], rng.random_bool(0.5));
     let moved = if rng.random_bool(0.5) { group } else { &one };
     match rng.random_range(0..4) {

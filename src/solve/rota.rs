@@ -40,9 +40,15 @@ pub fn teams(network: &Network) -> Vec<bool> {
     teams.into_iter().flatten().collect()
 }
 
-/// Makes the teams work in turn over a span of periods. Now and then both rest, which lengthens the cycle.
-pub fn take_turns(network: &Network, teams: &[bool], y: &mut Array2<f64>, span: Range<usize>, rng: &mut ChaCha8Rng) {
-    let restful = rng.random_range(0.0..0.5);
+/// `from`, with the teams working in turn over a span of periods. Now and then both rest, which lengthens the cycle.
+pub fn take_turns(
+    network: &Network,
+    teams: &[bool],
+    from: &Array2<f64>,
+    span: Range<usize>,
+    rng: &mut ChaCha8Rng,
+) -> Array2<f64> {
+    let (mut y, restful) = (from.clone(), rng.random_range(0.0..0.5));
     let (mut team, mut turns) = (rng.random_bool(0.5), rng.random_range(0..=2));
     for t in span {
         if turns >= 2 && rng.random_bool(restful) {
@@ -56,4 +62,5 @@ pub fn take_turns(network: &Network, teams: &[bool], y: &mut Array2<f64>, span: 
         }
         (team, turns) = (!team, turns + 1);
     }
+    y
 }

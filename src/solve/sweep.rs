@@ -6,7 +6,7 @@ use std::convert::identity;
 
 use ndarray::Array2;
 
-use super::chain::FIRST_LANE;
+use super::chain::with_lane;
 use super::damping::Damping;
 use super::lanes::{Grid, Lanes, ZERO, each, positive, splat, unpack};
 use super::network::{row, row_mut};
@@ -28,7 +28,7 @@ impl Decision {
     pub fn copy_lane(&mut self, to: usize, other: &Self, from: usize) {
         self.y.as_mut_array()[to] = other.y.as_array()[from];
         self.mu.as_mut_array()[to] = other.mu.as_array()[from];
-        self.regime = self.regime & !(FIRST_LANE << to) | (other.regime >> from & FIRST_LANE) << to;
+        self.regime = with_lane(self.regime, to, other.regime, from);
     }
 }
 

@@ -13,7 +13,7 @@ use super::lanes::{Lanes, block_of, splat};
 use super::network::row_mut;
 use super::pace::Pace;
 use super::packed::Packed;
-use super::rearrange::rearrange;
+use super::rearrange::{draw_span, rearrange};
 use super::repair::Feasible;
 use super::rota::take_turns;
 use super::{Error, Step};
@@ -60,7 +60,7 @@ pub struct Trial {
 impl Trials<'_> {
     pub fn run(&self, kind: Kind, from: &Array2<f64>, rng: &mut ChaCha8Rng) -> Result<Trial, Error> {
         let mut descent = Descent::new(self.packed, from, self.prices.to_vec());
-        let disturbed = self.disturb(kind, &mut descent, rng)?;
+        let disturbed = self.disturb(kind, from, &mut descent, rng)?;
         let (mut plan, mut descents) = (self.settle(&mut descent, &disturbed)?, 1);
         // Small groups are judged whole.
         if self.is_large()
@@ -78,27 +78,27 @@ impl Trials<'_> {
         self.few.is_empty()
     }
 
-    fn disturb(&self, kind: Kind, descent: &mut Descent, rng: &mut ChaCha8Rng) -> Result<Array2<f64>, Error> {
-        let (network, mut y) = (self.packed.network, descent.plan());
-        let periods = network.periods();
-        match kind {
-            Kind::Melt { steps } => y = self.shake(descent, steps, 1.0, 0..periods, rng)?,
+    fn disturb(
+        &self,
+        kind: Kind,
+        from: &Array2<f64>,
+        descent: &mut Descent,
+        rng: &mut ChaCha8Rng,
+    ) -> Result<Array2<f64>, Error> {
+        let (network, periods) = (self.packed.network, from.nrows());
+        Ok(match kind {
+            Kind::Melt { steps } => self.shake(descent, steps, 1.0, 0..periods, rng)?,
             Kind::Shake => {
                 let (middle, half) = (rng.random_range(0..periods), rng.random_range(periods / 8..=periods * 2 / 3));
                 let span = middle.saturating_sub(half)..periods.min(middle + half + 1);
                 // A large group is mostly right by now, and strong noise would spoil more than it found.
                 let (steps, strength) = if self.is_large() { (30, 0.4..0.8) } else { (50, 0.6..1.6) };
-                y = self.shake(descent, steps, rng.random_range(strength), span, rng)?;
+                self.shake(descent, steps, rng.random_range(strength), span, rng)?
             }
-            Kind::Rota => take_turns(network, self.teams, &mut y, 0..periods, rng),
-            Kind::Splice => {
-                let start = rng.random_range(0..periods);
-                let end = if rng.random_bool(0.5) { periods } else { rng.random_range(start + 1..=periods) };
-                take_turns(network, self.teams, &mut y, start..end, rng);
-            }
-            Kind::Rearrange => y = rearrange(network, &y, self.few, rng),
-        }
-        Ok(y)
+            Kind::Rota => take_turns(network, self.teams, from, 0..periods, rng),
+            Kind::Splice => take_turns(network, self.teams, from, draw_span(periods, rng), rng),
+            Kind::Rearrange => rearrange(network, from, self.few, rng),
+        })
     }
 
     fn settle(&self, descent: &mut Descent, from: &Array2<f64>) -> Result<Option<Feasible>, Error> {

@@ -11,6 +11,7 @@ use comfy_table::{CellAlignment, ContentArrangement, Table, presets};
 use serde::Serialize;
 use serde_json::Value;
 
+pub use crate::domain::number;
 use crate::report::plain;
 
 /// How to print a result.
@@ -160,19 +161,6 @@ pub fn printable(text: &str) -> Cow<'_, str> {
         return text.into();
     }
     text.chars().map(|c| if commands(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
-}
-
-/// Rounded, with thousands separators.
-pub fn number(value: f64, decimals: usize) -> String {
-    let mut text = format!("{:.decimals$}", value.abs());
-    let whole_digits = text.find('.').unwrap_or(text.len());
-    for place in (3..whole_digits).step_by(3) {
-        text.insert(whole_digits - place, ',');
-    }
-    if value < 0.0 && text.contains(|c| matches!(c, '1'..='9')) {
-        text.insert(0, '-');
-    }
-    text
 }
 
 /// In whole units, unless the agency counts in units so large that they would hide the amount.

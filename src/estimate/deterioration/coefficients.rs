@@ -3,6 +3,7 @@
 use super::Deterioration;
 use super::law::{H, H_DOUBT, LATER_LAGS, NEW, POOR, SCATTER, SECTIONS, SURVEY_SHARE, TILT, TRAFFIC, noise};
 use super::section::MOST_GROWTH;
+use crate::domain::listed;
 use crate::estimate::armax::Figure;
 use crate::estimate::forecast::growth;
 use crate::estimate::{Coefficient, Context, Families, NETWORK};
@@ -29,7 +30,7 @@ impl Deterioration {
         let step = |p: &[f64]| growth(p[POOR] - p[NEW], panel.period);
         let points = |p: &[f64]| step(p).1 * panel.unit;
         // The years' doubt about the network's rate falls on both ends of the line, as the noise scale does.
-        let (doubt, tilt) = (self.state.years.rate_variance.sqrt(), fit.values(None)[TILT]);
+        let (doubt, tilt) = (self.state.years.rate_variance().sqrt(), fit.values(None)[TILT]);
         let widened = |figure: Figure, by: f64| Figure { standard_error: figure.standard_error.hypot(by), ..figure };
         let g_x = widened(fit.figure(group, &[POOR], |p| step(p).0), 2.0 * tilt * doubt * panel.period);
         let k_x = fit.figure(group, &[NEW], |p| p[NEW] * points(p));
@@ -87,7 +88,7 @@ impl Deterioration {
             ));
         }
         if !explosive.is_empty() {
-            let (names, percent) = (listed(&explosive), 100.0 * (MOST_GROWTH - 1.0));
+            let (names, percent) = (listed(&explosive, NAMED), 100.0 * (MOST_GROWTH - 1.0));
             warnings.push(format!(
                 "the fit for {names} is unstable over a long plan, so its growth is held to {percent:.0}% a year"
             ));
@@ -96,17 +97,11 @@ impl Deterioration {
             warnings.push(format!(
                 "work records name treatments that are not in the catalogue ({}); their effects come from the \
                  surveys, and the plan cannot choose them",
-                listed(&unknown)
+                listed(&unknown, NAMED)
             ));
         }
         warnings
     }
-}
-
-fn listed(names: &[&str]) -> String {
-    let rest = names.len().saturating_sub(NAMED);
-    let shown = names[..names.len() - rest].join(", ");
-    if rest > 0 { format!("{shown} and {rest} more") } else { shown }
 }
 
 /// The lag-1 coefficient for surveys one period apart: the invertible moving average with the same

@@ -34,8 +34,6 @@ pub struct Years {
     pub design_effect: f64,
     /// The variance of a forecast's common error: constant, for each year ahead, and for its square.
     pub common: [f64; 3],
-    /// What the years add to the variance of the network's rate.
-    pub rate_variance: f64,
 }
 
 /// A weighted mean in the making.
@@ -118,6 +116,11 @@ impl Years {
         Self { offsets: vec![0.0; years], shocks: vec![0.0; years], design_effect: 1.0, ..Self::default() }
     }
 
+    /// What the years add to the variance of the network's rate.
+    pub fn rate_variance(&self) -> f64 {
+        self.common[2]
+    }
+
     pub fn refit(state: &State, settings: &Settings) -> Self {
         let steps = steps(state);
         let parts = Parts::compare(&steps.by_part);
@@ -171,7 +174,6 @@ impl Years {
             shocks: (0..n).map(|year| (n..trend).map(|j| sizes[j] * effects[j].by(year)).sum()).collect(),
             variances: Some(evidence.map(|evidence| evidence.variance())),
             common: [variances[0] + c[[n - 1, n - 1]], variances[1] - 2.0 * c[[n - 1, trend]], rate_variance],
-            rate_variance,
             design_effect: self.design_effect,
         }
     }

@@ -36,6 +36,10 @@ impl Store {
         Ok(without_unplaced(assembly.sourced()))
     }
 
+    pub fn has_geometry(&self) -> anyhow::Result<bool> {
+        Ok(self.db.prepare_cached("SELECT 1 FROM standing_records WHERE field = 'geometry'")?.exists([])?)
+    }
+
     /// Section ids with their GeoJSON geometry, for those that have one.
     pub fn geometries(&self) -> anyhow::Result<Vec<(String, String)>> {
         let mut select = self.db.prepare_cached(
