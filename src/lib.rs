@@ -12,6 +12,7 @@ mod domain;
 mod estimate;
 mod ingest;
 mod plan;
+mod progress;
 mod replay;
 mod report;
 mod solve;

@@ -7,6 +7,7 @@ use anyhow::{Context, ensure};
 use super::output;
 use crate::config::Config;
 use crate::plan::{self, Inputs};
+use crate::progress::Progress;
 use crate::store::Store;
 
 const EXAMPLES: &str = "\
@@ -33,7 +34,6 @@ pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
         policy: &cycle.policy,
         commitments: &cycle.commitments,
         previous: None,
-        cancel: None,
-        progress: None,
+        progress: Progress::default(),
     }))
 }

@@ -11,6 +11,7 @@ use super::progress;
 use crate::config::Config;
 use crate::cycle::{self, Request};
 use crate::daemon;
+use crate::progress::Progress;
 use crate::store::{Cycle, Lock, Store};
 
 const EXAMPLES: &str = "\
@@ -53,7 +54,8 @@ fn once(args: &Args, config: &Config) -> anyhow::Result<()> {
     let request = Request::new(args.as_of.unwrap_or_else(|| cycle::local_date(now)), now, "run --once");
     let cycle = {
         let bar = progress::bar("Planning");
-        let request = Request { progress: Some(&|share| bar.set(share)), ..request };
+        let advance = |share| bar.set(share);
+        let request = Request { progress: Progress::default().reporting_to(&advance), ..request };
         cycle::run(&mut store, config, &request).context("the cycle failed")?
     };
 

@@ -7,6 +7,7 @@ use serde_json::json;
 use super::output::{self, Cell, Current, Document, Format, condition, money};
 use super::progress;
 use crate::domain::Scale;
+use crate::progress::Progress;
 use crate::report::{Alternative, Bench, Comparison, PeriodOutlook, Variation};
 
 const EXAMPLES: &str = "\
@@ -72,11 +73,11 @@ pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
 
 fn compare<'a>(current: &'a Current, variations: &[Variation]) -> anyhow::Result<Comparison<'a>> {
     let bar = progress::bar("planning");
+    let advance = |share| bar.set(share);
     let bench = Bench {
         folder: &current.config.folder,
         tables: &["plan", "costs", "treatment"],
-        cancel: None,
-        progress: Some(&|share| bar.set(share)),
+        progress: Progress::default().reporting_to(&advance),
     };
     current.report.compare(variations, &bench)
 }

@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::{RawValue, to_raw_value};
 
 use super::{output, progress};
+use crate::progress::Progress;
 use crate::solve::{Options, Problem, Status, Step, solve};
 
 const EXAMPLES: &str = "\
@@ -78,7 +79,6 @@ pub fn run(args: Args, _config: &Path) -> anyhow::Result<()> {
     let advance = |share| bar.set(share);
     let options = Options {
         local: args.local,
-        time_limit: args.time_limit,
         warm: warm.as_ref().map(|(y, _)| y),
         warm_prices: warm.as_ref().map(|(_, prices)| &prices[..]),
         step: match args.step {
@@ -86,7 +86,7 @@ pub fn run(args: Args, _config: &Path) -> anyhow::Result<()> {
             StepChoice::Decomposed => Some(Step::Decomposed),
             StepChoice::Whole => Some(Step::Whole),
         },
-        progress: Some(&advance),
+        progress: Progress::default().reporting_to(&advance).within(args.time_limit.unwrap_or(Duration::MAX)),
         ..Options::default()
     };
     let began = Instant::now();

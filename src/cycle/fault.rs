@@ -2,11 +2,11 @@
 //!
 //! `PAVECAST_FAULT` names a file, which says what goes wrong for as long as it exists.
 
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use chrono::TimeDelta;
 
+use crate::progress::Progress;
 use crate::solve;
 
 fn requested() -> Option<String> {
@@ -17,13 +17,15 @@ fn requested() -> Option<String> {
 }
 
 /// `fail`, `panic`, or `stall` until the solve is cancelled.
-pub fn in_solver(cancel: Option<&AtomicBool>) -> Result<(), solve::Error> {
+pub fn in_solver(progress: &Progress) -> Result<(), solve::Error> {
     loop {
         match requested().as_deref() {
             Some("fail") => return Err(solve::Error::Failed("a test asked for it".into())),
             Some("panic") => panic!("a test asked for it"),
-            Some("stall") if cancel.is_some_and(|c| c.load(Ordering::Relaxed)) => return Err(solve::Error::Cancelled),
-            Some("stall") => std::thread::sleep(Duration::from_millis(10)),
+            Some("stall") => {
+                progress.expired()?;
+                std::thread::sleep(Duration::from_millis(10));
+            }
             _ => return Ok(()),
         }
     }

@@ -5,7 +5,6 @@ pub mod intake;
 
 use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 use anyhow::{Context, anyhow};
@@ -16,6 +15,7 @@ use crate::config::Config;
 use crate::domain::History;
 use crate::estimate::{self, Model};
 use crate::plan::{self, SectionPlan};
+use crate::progress::{Cancelled, Progress};
 use crate::solve;
 use crate::store::{self, Basis, Cycle, CycleInfo, Filing, Store};
 
@@ -30,21 +30,12 @@ pub struct Request<'a> {
     pub trigger: &'a str,
     /// Stands in for the estimator, so that a replay can give a controller other knowledge.
     pub estimator: Option<&'a dyn Fn(&History) -> Model>,
-    pub cancel: Option<&'a AtomicBool>,
-    /// Told the share done, from 0 to 1.
-    pub progress: Option<&'a (dyn Fn(f64) + Sync)>,
+    pub progress: Progress<'a>,
 }
 
 impl<'a> Request<'a> {
     pub fn new(as_of: NaiveDate, now: DateTime<Utc>, trigger: &'a str) -> Self {
-        Self { as_of, now, trigger, estimator: None, cancel: None, progress: None }
-    }
-
-    /// Reports progress, and stops here if the cycle has been cancelled.
-    fn reached(&self, share: f64) -> Result<(), solve::Error> {
-        self.progress.inspect(|report| report(share));
-        let cancelled = self.cancel.is_some_and(|flag| flag.load(Ordering::Relaxed));
-        if cancelled { Err(solve::Error::Cancelled) } else { Ok(()) }
+        Self { as_of, now, trigger, estimator: None, progress: Progress::default() }
     }
 }
 
@@ -129,7 +120,7 @@ pub fn run(store: &mut Store, config: &Config, request: &Request) -> anyhow::Res
 }
 
 pub fn was_cancelled(error: &anyhow::Error) -> bool {
-    matches!(error.downcast_ref(), Some(solve::Error::Cancelled))
+    error.is::<Cancelled>() || matches!(error.downcast_ref(), Some(solve::Error::Cancelled(_)))
 }
 
 /// Turns a panic into an error, so that one bad step does not end a daemon.
@@ -149,7 +140,7 @@ fn compute(
     configuration: &str,
 ) -> anyhow::Result<Cycle> {
     let mut history = timed(&mut info.load_seconds, || store.history(&config.scale, request.as_of))?;
-    request.reached(LOADED)?;
+    request.progress.goes_on(LOADED)?;
 
     let model = timed(&mut info.estimate_seconds, || match request.estimator {
         Some(estimator) => estimator(&history),
@@ -157,25 +148,23 @@ fn compute(
     });
     let commitments = std::mem::take(&mut history.commitments);
     drop(history);
-    request.reached(ESTIMATED)?;
+    request.progress.goes_on(ESTIMATED)?;
 
     // The last programme is only a start, so damage to it must not stop every later cycle.
     let previous = store.programme_before(request.as_of).unwrap_or_else(|error| {
         warn!("planning from scratch: {error:#}");
         None
     });
-    let progress = request.progress.map(|report| move |share: f64| report(ESTIMATED + share * (PLANNED - ESTIMATED)));
     let inputs = plan::Inputs {
         model: &model,
         policy: &config.policy,
         commitments: &commitments,
         previous: previous.as_ref(),
-        cancel: request.cancel,
-        progress: progress.as_ref().map(|report| report as _),
+        progress: request.progress.stage(ESTIMATED, PLANNED),
     };
     let programme =
-        timed(&mut info.plan_seconds, || fault::in_solver(request.cancel).and_then(|()| plan::plan(inputs)))?;
-    request.reached(PLANNED)?;
+        timed(&mut info.plan_seconds, || fault::in_solver(&request.progress).and_then(|()| plan::plan(inputs)))?;
+    request.progress.goes_on(PLANNED)?;
 
     let first_period = || programme.sections.iter().filter_map(SectionPlan::now);
     // `sum` would give -0 where there is no work.

@@ -16,6 +16,7 @@ use super::systemd::{self, Watchdog};
 use super::{Event, Notice};
 use crate::config::Config;
 use crate::cycle::{self, Request, fault, intake};
+use crate::progress::Progress;
 use crate::store::{self, Basis, Cycle, Store};
 use crate::web::Live;
 
@@ -147,9 +148,9 @@ impl Worker {
 
         info!("planning for {as_of}: {trigger}");
         systemd::status("Planning");
-        let progress = |_| self.watchdog.progress();
-        let request =
-            Request { cancel: Some(&self.stop), progress: Some(&progress), ..Request::new(as_of, now, trigger) };
+        let feed = |_| self.watchdog.progress();
+        let progress = Progress::default().cancelled_by(&self.stop).reporting_to(&feed);
+        let request = Request { progress, ..Request::new(as_of, now, trigger) };
         match cycle::run(&mut self.store, config, &request) {
             Ok(cycle) => self.announce(&cycle, wanted)?,
             Err(error) if cycle::was_cancelled(&error) => info!("the cycle was cancelled"),

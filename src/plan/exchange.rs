@@ -10,9 +10,9 @@ use rand_chacha::ChaCha8Rng;
 use super::ledger::Ledger;
 use super::market::{self, Market};
 use super::network::Network;
-use super::pace::Pace;
 use super::path::{Path, Schedule};
 use super::value::{Menu, Values};
+use crate::progress::Progress;
 use crate::solve::Error;
 
 /// Each trial simulates the whole network, and larger ones have little to gain.
@@ -26,7 +26,7 @@ pub fn improve(
     tails: &[Values],
     market: &Market,
     schedule: &mut Schedule,
-    pace: &Pace,
+    progress: &Progress,
 ) -> Result<(), Error> {
     if !(1..=MOST_SITES).contains(&network.sites.len()) {
         return Ok(());
@@ -35,7 +35,7 @@ pub fn improve(
     let mut path = Path::of(network, schedule);
     let mut best = market.score(network, tails, schedule, &path);
     for trial in 0..TRIALS {
-        if !pace.goes_on(trial as f64 / TRIALS as f64)? {
+        if !progress.goes_on(trial as f64 / TRIALS as f64)? {
             break;
         }
         let group = group(network, &mut rng);

@@ -16,9 +16,9 @@ pub fn least_budget(inputs: Inputs) -> Result<Option<(f64, Programme)>, Error> {
     let mut attempt = |budget: Option<f64>| {
         let mut policy = inputs.policy.clone();
         policy.settings.budget = budget.map(Budget::Level);
-        let progress =
-            |share: f64| inputs.progress.map_or((), |tell| tell((trials as f64 + share) / (MOST_TRIALS + 3) as f64));
-        let programme = plan(Inputs { policy: &policy, previous: None, progress: Some(&progress), ..inputs });
+        let share = |trials: usize| trials as f64 / (MOST_TRIALS + 3) as f64;
+        let progress = inputs.progress.stage(share(trials), share(trials + 1));
+        let programme = plan(Inputs { policy: &policy, previous: None, progress, ..inputs });
         trials += 1;
         programme.map(|programme| programme.summary.targets_met.then_some(programme))
     };

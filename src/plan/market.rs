@@ -11,7 +11,6 @@ use super::auction::{self, Bidder, Outcome};
 use super::ledger::Ledger;
 use super::long_run::LongRun;
 use super::network::Network;
-use super::pace::Pace;
 use super::path::{Path, Schedule};
 use super::response::Response;
 use super::rules::{members, set_of};
@@ -19,6 +18,7 @@ use super::targets::Targets;
 use super::traffic::State;
 use super::value::{Menu, Stage, Values};
 use super::words::significant;
+use crate::progress::Progress;
 use crate::solve::Error;
 
 /// Prices are found on about this many sites, and only finished on a larger network.
@@ -66,7 +66,7 @@ pub struct Start<'a> {
     pub advised: &'a [Advice],
 }
 
-pub fn search(network: &Network, long_run: &LongRun, start: &Start, pace: &Pace) -> Result<Found, Error> {
+pub fn search(network: &Network, long_run: &LongRun, start: &Start, progress: &Progress) -> Result<Found, Error> {
     // Two figures are plenty for a start, and keep the solver's last digits out of the result.
     let blend = |(a, t): (usize, usize)| {
         let relaxed = start.shadow_prices.map(|prices| significant(1.0 + prices[t], 2).min(100.0));
@@ -87,11 +87,11 @@ pub fn search(network: &Network, long_run: &LongRun, start: &Start, pace: &Pace)
             advised: Vec::new(),
             ..market.clone()
         };
-        small.settle(&sample, &tails, rounds, &pace.part(0.0, 0.3))?;
+        small.settle(&sample, &tails, rounds, &progress.stage(0.0, 0.3))?;
         (market.cutoffs, market.targets) = (small.cutoffs, small.targets);
         rounds = rounds.finishing();
     }
-    market.settle(network, &long_run.tails, rounds, &pace.part(0.3, 1.0))
+    market.settle(network, &long_run.tails, rounds, &progress.stage(0.3, 1.0))
 }
 
 #[derive(Clone, Copy)]
@@ -125,11 +125,17 @@ impl Rounds {
 }
 
 impl Market {
-    fn settle(&mut self, network: &Network, tails: &[Values], rounds: Rounds, pace: &Pace) -> Result<Found, Error> {
+    fn settle(
+        &mut self,
+        network: &Network,
+        tails: &[Values],
+        rounds: Rounds,
+        progress: &Progress,
+    ) -> Result<Found, Error> {
         let (mut best, mut path) = self.round(network, tails);
         let mut cleared = best.outcome.cutoffs.clone();
         for round in 1..rounds.count {
-            if !pace.goes_on(round as f64 / rounds.count as f64)? {
+            if !progress.goes_on(round as f64 / rounds.count as f64)? {
                 break;
             }
             self.learn(network, tails, &cleared, &path, rounds.step(round));

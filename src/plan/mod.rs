@@ -17,7 +17,6 @@ mod market;
 mod network;
 mod optimise;
 mod outlook;
-mod pace;
 mod path;
 mod policy;
 mod prices;
@@ -38,13 +37,12 @@ pub use policy::{Budget, Method, Policy, Settings};
 pub use prices::{Costs, Prices};
 pub use programme::*;
 
-use std::sync::atomic::AtomicBool;
-
 use self::long_run::LongRun;
 use self::network::Network;
 use self::optimise::Choice;
 use crate::domain::Commitment;
 use crate::estimate::Model;
+use crate::progress::Progress;
 use crate::solve;
 
 /// What a programme is made from.
@@ -55,9 +53,7 @@ pub struct Inputs<'a> {
     pub commitments: &'a [Commitment],
     /// The last cycle's programme: a start for the solver, and the winner of near-ties.
     pub previous: Option<&'a Programme>,
-    pub cancel: Option<&'a AtomicBool>,
-    /// Told the share done, from 0 to 1.
-    pub progress: Option<&'a (dyn Fn(f64) + Sync)>,
+    pub progress: Progress<'a>,
 }
 
 /// Plans by `policy.method`. The result has passed an independent check of every rule.

@@ -1,6 +1,6 @@
 //! From the quadratic programme to whole treatments.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use ndarray::Array2;
 
@@ -8,9 +8,9 @@ use super::auction::Outcome;
 use super::long_run::LongRun;
 use super::market::{self, Advice, Found, Start};
 use super::network::Network;
-use super::pace::Pace;
 use super::path::Path;
 use super::{BudgetUse, Inputs, Programme, Relaxed, SectionPlan, exchange, relax};
+use crate::progress::Progress;
 use crate::solve::{self, Error};
 
 /// Whole treatments cannot use a more exact relaxed plan.
@@ -28,11 +28,14 @@ pub struct Choice {
 }
 
 pub fn choose(network: &Network, long_run: &LongRun, inputs: Inputs) -> Result<Choice, Error> {
-    let (pace, last) = (Pace::new(inputs), inputs.previous.and_then(|previous| Last::new(network, inputs, previous)));
+    let (progress, last) = (
+        inputs.progress.within(Duration::from_secs_f64(inputs.policy.settings.time_limit_seconds)),
+        inputs.previous.and_then(|previous| Last::new(network, inputs, previous)),
+    );
     let mut warnings = Vec::new();
-    let (relaxed, path) = match solve_relaxed(network, long_run, last.as_ref(), &pace.part(0.0, 0.3)) {
+    let (relaxed, path) = match solve_relaxed(network, long_run, last.as_ref(), &progress.stage(0.0, 0.3)) {
         Ok((relaxed, y, path)) => (Some((relaxed, y)), path),
-        Err(Error::Cancelled) => return Err(Error::Cancelled),
+        Err(cancelled @ Error::Cancelled(_)) => return Err(cancelled),
         // Whole treatments need only a start from it, and are checked on their own.
         Err(error) => {
             warnings.push(format!(
@@ -44,13 +47,13 @@ pub fn choose(network: &Network, long_run: &LongRun, inputs: Inputs) -> Result<C
     let advised = last.map_or_else(Vec::new, |last| last.advised(network));
     let start =
         Start { path: &path, shadow_prices: relaxed.as_ref().map(|(r, _)| &r.shadow_prices[..]), advised: &advised };
-    let Found { mut outcome, market, .. } = market::search(network, long_run, &start, &pace.part(0.3, 0.95))?;
-    exchange::improve(network, &long_run.tails, &market, &mut outcome.schedule, &pace.part(0.95, 1.0))?;
+    let Found { mut outcome, market, .. } = market::search(network, long_run, &start, &progress.stage(0.3, 0.95))?;
+    exchange::improve(network, &long_run.tails, &market, &mut outcome.schedule, &progress.stage(0.95, 1.0))?;
     // A bid's bonus for having been advised is no saving, and must not be reported as one.
     for Advice { n, k, bonus } in advised {
         outcome.opening_bids[n * network.remedies.len() + k] -= bonus;
     }
-    if !pace.goes_on(1.0)? {
+    if !progress.goes_on(1.0)? {
         warnings.push(
             "The time limit ended the search early: the programme keeps every rule, but a cheaper one is likely."
                 .into(),
@@ -64,21 +67,19 @@ fn solve_relaxed(
     network: &Network,
     long_run: &LongRun,
     last: Option<&Last>,
-    pace: &Pace,
+    progress: &Progress,
 ) -> Result<(Relaxed, Array2<f64>, Path), Error> {
     let (began, problem) = (Instant::now(), relax::problem(network, &long_run.tails));
     let (warm, warm_prices) = (last.map(|last| last.intensities(network)), last.and_then(|last| last.prices(network)));
     let options = solve::Options {
         local: true,
-        time_limit: Some(pace.time_left() / 2),
         warm: warm.as_ref(),
         warm_prices: warm_prices.as_deref(),
         tolerance: Some(TOLERANCE),
-        cancel: pace.cancel,
-        progress: Some(&|share| pace.report(share)),
+        progress: progress.within_share_of_time(0.5),
         ..solve::Options::default()
     };
-    let solve::Plan { status, y, residual, iterations, shadow_prices, .. } = solve::solve(&problem, &options)?;
+    let solve::Solution { status, y, residual, iterations, shadow_prices, .. } = solve::solve(&problem, &options)?;
     let path = relax::path(network, &problem, &y);
     let (objective, seconds) = (path.objective(network, &long_run.tails), began.elapsed().as_secs_f64());
     Ok((Relaxed { status, objective, residual, iterations, shadow_prices, seconds }, y, path))

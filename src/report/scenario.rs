@@ -1,7 +1,6 @@
 //! Planning the current cycle again under other settings. Nothing here writes.
 
 use std::path::Path;
-use std::sync::atomic::AtomicBool;
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -9,6 +8,7 @@ use utoipa::ToSchema;
 use super::{Course, NetworkCondition, Refusal, Report, Stamp, first_budget};
 use crate::config::Config;
 use crate::plan::{self, Inputs, Policy, Programme};
+use crate::progress::Progress;
 
 /// How one scenario departs from the current plan.
 #[derive(Debug, Clone, Default, Deserialize, ToSchema)]
@@ -30,9 +30,8 @@ pub struct Bench<'a> {
     pub folder: &'a Path,
     /// The tables of the configuration that may be changed.
     pub tables: &'a [&'a str],
-    pub cancel: Option<&'a AtomicBool>,
-    /// Told the share done of the scenario in hand, from 0 to 1.
-    pub progress: Option<&'a (dyn Fn(f64) + Sync)>,
+    /// Of the scenario in hand.
+    pub progress: Progress<'a>,
 }
 
 #[derive(Debug, Serialize, ToSchema)]
@@ -108,7 +107,6 @@ impl Report {
             policy,
             commitments: &self.cycle.commitments,
             previous: Some(&self.cycle.programme),
-            cancel: bench.cancel,
             progress: bench.progress,
         };
         let mut alternative = if variation.least_budget {

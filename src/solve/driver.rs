@@ -7,14 +7,14 @@ use super::local::{Local, Optimum};
 use super::network::{Network, row_mut};
 use super::packed::Packed;
 use super::search::Search;
-use super::{Error, Options, Plan, Problem, Status, convexity, infeasible};
+use super::{Error, Options, Problem, Solution, Status, convexity, infeasible};
 
 /// The cost is then within about 1e-6 of its local optimum.
 const TOLERANCE: f64 = 1e-5;
 /// From this many facilities the solve runs inside the thread pool, where handing out work costs least.
 const POOLED: usize = 256;
 
-pub fn solve(problem: &Problem, options: &Options) -> Result<Plan, Error> {
+pub fn solve(problem: &Problem, options: &Options) -> Result<Solution, Error> {
     if problem.facilities.len() < POOLED {
         solve_here(problem, options)
     } else {
@@ -22,7 +22,7 @@ pub fn solve(problem: &Problem, options: &Options) -> Result<Plan, Error> {
     }
 }
 
-fn solve_here(problem: &Problem, options: &Options) -> Result<Plan, Error> {
+fn solve_here(problem: &Problem, options: &Options) -> Result<Solution, Error> {
     let control = Control::new(options);
     let (network, idle_is_feasible) = Network::new(problem)?;
     if !idle_is_feasible {
@@ -47,7 +47,7 @@ fn solve_here(problem: &Problem, options: &Options) -> Result<Plan, Error> {
         (false, _) => Status::TimeLimit,
     };
     let Optimum { plan, residual, shadow_prices, .. } = best;
-    Ok(Plan { status, objective: plan.cost, y: plan.y, residual, shadow_prices, iterations })
+    Ok(Solution { status, objective: plan.cost, y: plan.y, residual, shadow_prices, iterations })
 }
 
 fn starting_plan(network: &Network, options: &Options) -> Result<Array2<f64>, Error> {

@@ -46,13 +46,12 @@ mod validate;
 mod walk;
 mod whole;
 
-use std::sync::atomic::AtomicBool;
-use std::time::Duration;
-
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
 pub use driver::solve;
+
+use crate::progress::{Cancelled, Progress};
 
 /// A problem as its file holds it. Coefficients left out are 0.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -116,7 +115,6 @@ pub struct Elasticity {
 pub struct Options<'a> {
     /// Stop at the first local optimum.
     pub local: bool,
-    pub time_limit: Option<Duration>,
     /// Intensities by period and facility to start from. They need not be feasible.
     pub warm: Option<&'a Array2<f64>>,
     /// The budgets' shadow prices that went with `warm`.
@@ -125,9 +123,8 @@ pub struct Options<'a> {
     pub tolerance: Option<f64>,
     /// Take only this kind of step on the way to a local optimum.
     pub step: Option<Step>,
-    pub cancel: Option<&'a AtomicBool>,
-    /// Told the share done, from 0 to 1.
-    pub progress: Option<&'a (dyn Fn(f64) + Sync)>,
+    /// At its deadline, the best feasible plan in hand is returned.
+    pub progress: Progress<'a>,
 }
 
 /// The two ways to take a convex step.
@@ -151,7 +148,7 @@ pub enum Status {
 
 /// A plan that plain simulation has found feasible.
 #[derive(Debug, Clone)]
-pub struct Plan {
+pub struct Solution {
     pub status: Status,
     pub objective: f64,
     /// Intensities by period and facility.
@@ -169,8 +166,8 @@ pub enum Error {
     Malformed(String),
     #[error("infeasible problem: {0}")]
     Infeasible(String),
-    #[error("the solve was cancelled")]
-    Cancelled,
+    #[error(transparent)]
+    Cancelled(#[from] Cancelled),
     #[error("the solver failed: {0}")]
     Failed(String),
 }

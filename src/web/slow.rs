@@ -14,6 +14,7 @@ use super::api::{json, page};
 use super::app::{App, Size};
 use super::error::{Error, Result};
 use crate::cycle::fault;
+use crate::progress::Progress;
 use crate::report::{Backtest, Bench, Comparison, Diff, Export, Refusal, Report, Selection, Variation};
 
 const MOST_SCENARIOS: usize = 4;
@@ -77,8 +78,9 @@ pub async fn scenarios(State(app): State<Arc<App>>, Json(request): Json<Scenario
     let cancel = client.0.clone();
     let solve = move || {
         let _permit = permit;
-        fault::in_solver(Some(&cancel))?;
-        let bench = Bench { folder: &config.folder, tables: &["plan", "costs"], cancel: Some(&cancel), progress: None };
+        let progress = Progress::default().cancelled_by(&cancel);
+        fault::in_solver(&progress)?;
+        let bench = Bench { folder: &config.folder, tables: &["plan", "costs"], progress };
         json(report.compare(&request.scenarios, &bench)?)
     };
     Ok(tokio::task::spawn_blocking(solve).await??)

@@ -122,7 +122,7 @@ impl Case {
 
     fn inputs(&self) -> Inputs<'_> {
         let Self { model, policy, commitments } = self;
-        Inputs { model, policy, commitments, previous: None, cancel: None, progress: None }
+        Inputs { model, policy, commitments, previous: None, progress: Default::default() }
     }
 
     fn plan(&self) -> Programme {

@@ -117,8 +117,11 @@ fn the_horizon_hardly_moves_the_first_period() {
 #[test]
 fn a_cancelled_plan_stops_and_one_out_of_time_keeps_the_rules() {
     let mut case = Case::random(400, 7).with_budget(3_000.0);
-    let cancelled = plan(Inputs { cancel: Some(&AtomicBool::new(true)), ..case.inputs() });
-    assert!(matches!(cancelled, Err(solve::Error::Cancelled)));
+    let cancelled = plan(Inputs {
+        progress: crate::progress::Progress::default().cancelled_by(&AtomicBool::new(true)),
+        ..case.inputs()
+    });
+    assert!(matches!(cancelled, Err(solve::Error::Cancelled(_))));
     case.policy.settings.time_limit_seconds = 0.0;
     let hurried = plan(case.inputs()).unwrap();
     let total = &hurried.summary.budgets[0];

@@ -9,7 +9,7 @@ mod runs;
 
 use ndarray::Array2;
 
-use super::{Options, Plan, Problem, solve};
+use super::{Options, Problem, Solution, solve};
 
 fn local<'a>() -> Options<'a> {
     Options { local: true, ..Options::default() }
@@ -42,14 +42,14 @@ fn evaluate(problem: &Problem, y: &Array2<f64>) -> (f64, f64) {
 
 /// Solves a problem, and checks the plan's cost and feasibility.
 #[track_caller]
-fn solved(problem: &Problem, options: &Options) -> Plan {
+fn solved(problem: &Problem, options: &Options) -> Solution {
     let plan = solve(problem, options).unwrap();
     assert_sound(problem, &plan);
     plan
 }
 
 #[track_caller]
-fn assert_sound(problem: &Problem, plan: &Plan) {
+fn assert_sound(problem: &Problem, plan: &Solution) {
     let (cost, least) = evaluate(problem, &plan.y);
     assert_close(plan.objective, cost, 1e-9);
     let scale = problem.facilities.iter().map(|f| f.kappa).fold(100.0, f64::max);

@@ -8,7 +8,8 @@ use ndarray::{Array2, Axis, concatenate, s};
 
 use super::problems::{copies, link, repeated, town};
 use super::{assert_close, local, solved};
-use crate::solve::{Error, Options, Plan, Status, Step, solve};
+use crate::progress::Progress;
+use crate::solve::{Error, Options, Solution, Status, Step, solve};
 
 #[test]
 fn the_search_breaks_the_symmetry_in_every_corner_of_a_large_network() {
@@ -35,7 +36,7 @@ fn parallel_routes_take_turns_across_a_whole_grid() {
     }
 }
 
-fn warm_from(plan: &Plan) -> Options<'_> {
+fn warm_from(plan: &Solution) -> Options<'_> {
     Options { warm: Some(&plan.y), warm_prices: Some(&plan.shadow_prices), ..local() }
 }
 
@@ -105,7 +106,7 @@ fn a_time_limit_returns_the_best_feasible_plan_in_hand() {
     let problem = town(50, 5);
     let finished = solved(&problem, &local());
     for step in [None, Some(Step::Whole)] {
-        let hurried = Options { time_limit: Some(Duration::ZERO), step, ..Options::default() };
+        let hurried = Options { progress: Progress::default().within(Duration::ZERO), step, ..Options::default() };
         assert_eq!(solved(&problem, &hurried).status, Status::TimeLimit);
         let kept = solved(&problem, &Options { warm: Some(&finished.y), ..hurried });
         assert_close(kept.objective, finished.objective, 1e-9);
@@ -117,8 +118,11 @@ fn cancelling_stops_the_descent_and_the_search() {
     for when in [0.0, 0.301] {
         let cancel = AtomicBool::new(false);
         let progress = |share: f64| cancel.store(share > when, Ordering::Relaxed);
-        let options = Options { cancel: Some(&cancel), progress: Some(&progress), ..Options::default() };
-        assert!(matches!(solve(&copies("substitutable-c5", 1), &options), Err(Error::Cancelled)));
+        let options = Options {
+            progress: Progress::default().cancelled_by(&cancel).reporting_to(&progress),
+            ..Options::default()
+        };
+        assert!(matches!(solve(&copies("substitutable-c5", 1), &options), Err(Error::Cancelled(_))));
     }
 }
 
@@ -126,7 +130,7 @@ fn cancelling_stops_the_descent_and_the_search() {
 fn progress_rises_to_one() {
     let shares = Mutex::new(Vec::new());
     let progress = |share: f64| shares.lock().unwrap().push(share);
-    solved(&town(50, 6), &Options { progress: Some(&progress), ..Options::default() });
+    solved(&town(50, 6), &Options { progress: Progress::default().reporting_to(&progress), ..Options::default() });
     let shares = shares.into_inner().unwrap();
     assert!(shares.len() > 2 && shares.is_sorted() && shares[0] > 0.0 && shares.last() == Some(&1.0), "{shares:?}");
 }
