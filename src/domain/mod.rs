@@ -6,6 +6,7 @@ mod scale;
 mod section;
 mod setting;
 mod treatment;
+mod wear;
 mod words;
 
 pub use history::{Commitment, History, Order, Reading, Relation, RelationKind, Road, Traffic, Work};
@@ -14,4 +15,5 @@ pub use scale::{Band, ConditionSettings, Scale};
 pub use section::{KM_PER_MILE, Section};
 pub use setting::{Invalid, within};
 pub use treatment::{Effect, Treatment, TreatmentSettings, catalogue};
-pub use words::{listed, number};
+pub use wear::{WearRate, WearStep};
+pub use words::{listed, money, number, periods_named, significant};

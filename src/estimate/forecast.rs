@@ -6,7 +6,7 @@ use chrono::{Datelike, Months, NaiveDate};
 use serde::{Deserialize, Serialize};
 
 use super::{Model, SectionModel};
-use crate::domain::{Effect, years_between};
+use crate::domain::{Effect, WearRate, WearStep, years_between};
 
 /// The 95th percentile of the standard normal distribution.
 pub const NORMAL_REACH: f64 = 1.644_853_6;
@@ -65,13 +65,6 @@ pub struct Spread {
 /// Noise at deterioration `x`, in multiples of `middle`, relative to the noise at the middle.
 pub fn noise_scale(tilt: f64, x: f64) -> f64 {
     (1.0 + tilt * (x.max(0.0) - 1.0)).max(0.1)
-}
-
-/// Under `dx/dt = slope x + 1` for a time: the factor on the start, and the gain from 0.
-pub fn growth(slope: f64, time: f64) -> (f64, f64) {
-    let exponent = (slope * time).min(20.0);
-    let rise = exponent.exp_m1();
-    (1.0 + rise, if exponent == 0.0 { time } else { rise / slope })
 }
 
 impl Spread {
@@ -143,29 +136,21 @@ impl Model {
     /// It runs on past the end of the scale, so that the interval of a failed road closes there too.
     fn mean(&self, section: &SectionModel, spell: Spell, on: NaiveDate) -> f64 {
         let periods = self.period.between(spell.date, on);
-        let slope = slope(section);
-        let (decay, gain) = growth(slope, periods);
-        let rate = (section.k_x + section.lambda_q * section.q) / growth(slope, 1.0).1;
+        let rate = section.wear(section.q).rate();
         let is_last = section.uncertainty.spells.last() == Some(&spell);
         let carry = if is_last { section.uncertainty.carry * periods.clamp(0.0, 1.0) } else { 0.0 };
         let shock = (self.spread.shock(on) - self.spread.shock(spell.date)) * self.spread.scale(spell.x);
-        // Decay that slows has a ceiling, past which the section's own law would heal it.
-        let ceiling = if slope < 0.0 { -rate / slope } else { f64::MAX };
-        let x = (decay * spell.x + gain * rate + carry + shock).min(ceiling);
+        let x = (rate.over(periods).next(spell.x) + carry + shock).min(rate.ceiling());
         if periods < 0.0 { x.clamp(spell.x.min(0.0), spell.x) } else { x.max(spell.x) }
     }
 
     /// Of the true deterioration, where `x` is expected.
     fn variance(&self, section: &SectionModel, spell: Spell, on: NaiveDate, x: f64) -> f64 {
         let (own, scale) = (&section.uncertainty, self.spread.scale((spell.x + x) / 2.0));
-        let (decay, gain) = growth(slope(section) / self.period.years(), years_between(spell.date, on).abs());
+        let yearly = WearRate::unit(section.wear(section.q).rate().slope / self.period.years());
+        let WearStep { growth: decay, drift: gain } = yearly.over(years_between(spell.date, on).abs());
         let (of_state, of_rate) = (decay * spell.variance.sqrt(), gain * scale * own.rate_variance.sqrt());
         let inherited = of_state.powi(2) + 2.0 * own.correlation * of_state * of_rate + of_rate.powi(2);
         inherited.max(0.0) + own.process_variance * scale * scale * gain * (decay + 1.0) / 2.0
     }
-}
-
-/// The continuous rate of growth in a period.
-fn slope(section: &SectionModel) -> f64 {
-    section.g_x.max(1e-12).ln()
 }

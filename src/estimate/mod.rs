@@ -96,7 +96,7 @@ pub fn estimate(history: &History, context: Context) -> Model {
 fn plateau_warning(model: &Model) -> Option<String> {
     let scale = &model.scale;
     let ruin = (scale.deterioration(scale.poor) + scale.span()) / 2.0;
-    let stalls = |s: &&SectionModel| s.g_x * ruin + s.lambda_q * s.q + s.k_x < ruin;
+    let stalls = |s: &&SectionModel| s.wear(s.q).next(ruin) < ruin;
     let (stalling, all) = (model.sections.iter().filter(stalls).count(), model.sections.len());
     (2 * stalling > all).then(|| {
         format!(

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::armax::Figure;
 use super::{Spread, Uncertainty};
-use crate::domain::{Effect, Period, RelationKind, Scale, Section, Work};
+use crate::domain::{Effect, Period, RelationKind, Scale, Section, WearStep, Work};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Model {
@@ -53,6 +53,13 @@ pub struct SectionModel {
     /// Improvements that no record explains.
     pub inferred_work: Vec<InferredWork>,
     pub uncertainty: Uncertainty,
+}
+
+impl SectionModel {
+    /// One period's wear under traffic `q`.
+    pub fn wear(&self, q: f64) -> WearStep {
+        WearStep { growth: self.g_x, drift: self.k_x + self.lambda_q * q }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]

@@ -1,7 +1,7 @@
 //! The least level budget that meets the network's targets.
 
-use super::words::significant;
 use super::{Budget, Inputs, Programme, plan};
+use crate::domain::significant;
 use crate::solve::Error;
 
 /// The search ends when a budget that fails is within this share of one that does not.

@@ -90,7 +90,7 @@ fn spending(network: &Network, tails: &[Values], cutoffs: &[f64]) -> Vec<f64> {
 fn blank_tails(network: &Network) -> Vec<Values> {
     let blank = |site: &Site| {
         let q = site.model.q;
-        let stage = Stage { wear: site.wear(q), per_point: site.prices.per_point(q, q), target: [0.0; 2] };
+        let stage = Stage { wear: site.model.wear(q), per_point: site.prices.per_point(q, q), target: [0.0; 2] };
         Values::endless(site, stage, network.discount, network.poor())
     };
     network.sites.iter().map(blank).collect()

@@ -17,7 +17,7 @@ use super::rules::{members, set_of};
 use super::targets::Targets;
 use super::traffic::State;
 use super::value::{Menu, Stage, Values};
-use super::words::significant;
+use crate::domain::significant;
 use crate::progress::Progress;
 use crate::solve::Error;
 
@@ -190,7 +190,7 @@ impl Market {
             let seen = self.response.0[[t, n]];
             let own = site.prices.per_point(seen.q, seen.usual);
             let per_point = own + seen.per_point.max(-MOST_RELIEF * own);
-            Stage { wear: site.wear(seen.q), per_point, target: self.targets.charge(network, t, n) }
+            Stage { wear: site.model.wear(seen.q), per_point, target: self.targets.charge(network, t, n) }
         };
         tail.after(site, &network.remedies, (0..network.periods).map(stage), menu)
     }

@@ -30,7 +30,6 @@ mod targets;
 mod tests;
 mod traffic;
 mod value;
-mod words;
 
 pub use least_budget::least_budget;
 pub use policy::{Budget, Method, Policy, Settings};

@@ -158,14 +158,9 @@ impl<'a> Site<'a> {
         &self.model.section.id
     }
 
-    /// What one period adds to deterioration, apart from `g_x`.
-    pub fn wear(&self, q: f64) -> f64 {
-        self.model.k_x + self.model.lambda_q * q
-    }
-
     /// The deterioration at the end of a period that starts, after any work, at `x`.
     pub fn next(&self, x: f64, q: f64) -> f64 {
-        (self.model.g_x * x + self.wear(q)).clamp(0.0, self.worst)
+        self.model.wear(q).next(x).clamp(0.0, self.worst)
     }
 
     /// The next period's traffic after `q`, with no work and today's conditions.

@@ -8,9 +8,9 @@ use super::network::{Network, Site};
 use super::path::{Path, Schedule};
 use super::rules::members;
 use super::targets::Targets;
-use super::words::{money, periods_named};
 use super::{BudgetUse, Condition, Outlook};
 use crate::domain::Band;
+use crate::domain::{money, periods_named};
 
 pub fn outlook(network: &Network, path: &Path, as_of: NaiveDate) -> Vec<Outlook> {
     let period = |t: usize| {

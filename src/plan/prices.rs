@@ -97,7 +97,7 @@ impl Prices {
 
     /// To six figures, so that a trip through kilometres leaves a round price round.
     pub fn treatment(&self, treatment: &Treatment) -> f64 {
-        super::words::significant(treatment.cost_per_lane_km * self.lane_km, 6)
+        crate::domain::significant(treatment.cost_per_lane_km * self.lane_km, 6)
     }
 
     /// A period on a road that its work leaves at deterioration `x`, over what it would cost on a new and open road.

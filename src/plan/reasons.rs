@@ -5,9 +5,9 @@ use super::ledger::Ledger;
 use super::network::Network;
 use super::rules::{members, set_of};
 use super::traffic::State;
-use super::words::{money, significant};
 use super::{Method, Reason, ReasonCode, Timing};
 use crate::domain::RelationKind;
+use crate::domain::{money, significant};
 
 pub struct Reasons<'a> {
     network: &'a Network<'a>,

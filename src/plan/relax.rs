@@ -118,7 +118,7 @@ fn terminal_cost(tail: &Values, span: f64) -> (f64, f64) {
 fn damping(network: &Network, idle: &Path) -> Vec<f64> {
     let mut loss = vec![0.0; network.sites.len()];
     for (n, site) in network.sites.iter().enumerate() {
-        let unbounded = |x: f64, &q: &f64| (site.model.g_x * x + site.wear(2.0 * q)).max(x);
+        let unbounded = |x: f64, &q: &f64| site.model.wear(2.0 * q).next(x).max(x);
         let rise = idle.usual.column(n).iter().fold(site.x, unbounded) - site.x;
         for pull in &site.pulls {
             loss[pull.on] += (-pull.per_point * rise).max(0.0);

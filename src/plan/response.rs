@@ -53,7 +53,7 @@ impl Response {
                         entry.per_taken_now += pull.per_taken * (vehicle[pull.on] - vehicle_later[pull.on]);
                     }
                 }
-                let once_treated = site.prices.per_point(q, usual) + site.model.g_x * point[n];
+                let once_treated = site.prices.per_point(q, usual) + site.model.wear(q).slope() * point[n];
                 point[n] = entry.per_point + path.keep[[t, n]] * once_treated;
                 table[[t, n]] = entry;
             }

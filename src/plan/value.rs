@@ -5,6 +5,7 @@
 
 use super::network::{Remedy, Site};
 use super::rules::members;
+use crate::domain::WearStep;
 
 const POINTS: usize = 32;
 /// Grid points are stepped together, which the compiler turns into vector instructions.
@@ -15,8 +16,7 @@ type Row = [f32; POINTS];
 /// One period as the site sees it, in real money.
 #[derive(Clone, Copy)]
 pub struct Stage {
-    /// What the period adds to deterioration, apart from `g_x`.
-    pub wear: f64,
+    pub wear: WearStep,
     /// For each point left once the period's work is done.
     pub per_point: f64,
     /// What the network's targets charge at its end: for each point, and for being poor.
@@ -33,7 +33,6 @@ pub struct Menu<F> {
 #[derive(Clone)]
 pub struct Values {
     unit: f64,
-    g: f32,
     discount: f32,
     worst: f32,
     poor: f32,
@@ -47,7 +46,7 @@ pub struct Values {
 
 #[derive(Clone, Copy)]
 struct Step {
-    wear: f32,
+    wear: WearStep<f32>,
     per_point: f32,
     target: [f32; 2],
 }
@@ -58,7 +57,6 @@ impl Values {
         let unit = site.costs.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
         Self {
             unit,
-            g: site.model.g_x as f32,
             discount: discount as f32,
             worst: site.worst as f32,
             poor: poor as f32,
@@ -160,7 +158,7 @@ impl Values {
             let step = self.step(s);
 
             for i in 0..N {
-                let next = lesser(greater(self.g * x[i] + step.wear, 0.0), self.worst);
+                let next = lesser(greater(step.wear.next(x[i]), 0.0), self.worst);
                 let over = greater(next - floor, 0.0);
                 let targets = step.target[0] * next + if next > self.poor { step.target[1] } else { 0.0 };
                 total[i] += weight * (step.per_point * x[i] + (linear + square * over) * over + targets);
@@ -195,7 +193,7 @@ impl Values {
 impl Step {
     fn new(stage: Stage, unit: f64) -> Self {
         let money = |amount: f64| (amount / unit) as f32;
-        Self { wear: stage.wear as f32, per_point: money(stage.per_point), target: stage.target.map(money) }
+        Self { wear: stage.wear.to_f32(), per_point: money(stage.per_point), target: stage.target.map(money) }
     }
 }
 

@@ -4,8 +4,8 @@ use super::Deterioration;
 use super::law::{H, H_DOUBT, LATER_LAGS, NEW, POOR, SCATTER, SECTIONS, SURVEY_SHARE, TILT, TRAFFIC, noise};
 use super::section::MOST_GROWTH;
 use crate::domain::listed;
+use crate::domain::{WearRate, WearStep};
 use crate::estimate::armax::Figure;
-use crate::estimate::forecast::growth;
 use crate::estimate::{Coefficient, Context, Families, NETWORK};
 
 const EQUATION: &str = "deterioration";
@@ -27,12 +27,12 @@ impl Deterioration {
 
     fn of_group(&self, group: Option<usize>, name: &str) -> Vec<Coefficient> {
         let (panel, fit) = (&self.state.panel, &self.state.fit);
-        let step = |p: &[f64]| growth(p[POOR] - p[NEW], panel.period);
-        let points = |p: &[f64]| step(p).1 * panel.unit;
+        let step = |p: &[f64]| WearRate::unit(p[POOR] - p[NEW]).over(panel.period);
+        let points = |p: &[f64]| step(p).drift * panel.unit;
         // The years' doubt about the network's rate falls on both ends of the line, as the noise scale does.
         let (doubt, tilt) = (self.state.years.rate_variance().sqrt(), fit.values(None)[TILT]);
         let widened = |figure: Figure, by: f64| Figure { standard_error: figure.standard_error.hypot(by), ..figure };
-        let g_x = widened(fit.figure(group, &[POOR], |p| step(p).0), 2.0 * tilt * doubt * panel.period);
+        let g_x = widened(fit.figure(group, &[POOR], |p| step(p).growth), 2.0 * tilt * doubt * panel.period);
         let k_x = fit.figure(group, &[NEW], |p| p[NEW] * points(p));
         let figures = [
             ("g_x", g_x),
@@ -108,7 +108,7 @@ impl Deterioration {
 /// autocorrelation as the process and survey noise together.
 fn theta_1(p: &[f64], period: f64) -> f64 {
     let (process, survey, [persistence, ..]) = noise(p);
-    let (g, gain) = growth(p[POOR] - p[NEW], period);
+    let WearStep { growth: g, drift: gain } = WearRate::unit(p[POOR] - p[NEW]).over(period);
     let correlation = -g * survey / (process * gain * (g + 1.0) / 2.0 + (1.0 + g * g) * survey);
     persistence + 2.0 * correlation / (1.0 + (1.0 - 4.0 * correlation * correlation).max(0.0).sqrt())
 }

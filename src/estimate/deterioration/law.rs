@@ -6,9 +6,10 @@
 use super::effects::Action;
 use super::panel::{Job, Panel, Series, Verdict};
 use super::years::Years;
+use crate::domain::{WearRate, WearStep};
 use crate::estimate::Context;
 use crate::estimate::armax::{Filter, Move, Parameter, Theta};
-use crate::estimate::forecast::{growth, noise_scale};
+use crate::estimate::forecast::noise_scale;
 
 // The places of the parameters. The first four differ between families.
 /// The yearly rate of a new pavement without traffic, and of one that is turning poor.
@@ -137,7 +138,7 @@ impl<'a> Law<'a> {
 
     /// Deterioration left alone for some years.
     pub fn wear(&self, x: f64, years: f64, load: f64) -> Move {
-        let (decay, gain) = growth(self.p[POOR] - self.p[NEW], years);
+        let WearStep { growth: decay, drift: gain } = WearRate::unit(self.p[POOR] - self.p[NEW]).over(years);
         let drift = gain * (self.p[NEW] + self.p[TRAFFIC] * load);
         let scale = self.scale((x + decay * x + drift) / 2.0);
         let variance = self.process_variance * scale * scale * gain * (decay + 1.0) / 2.0;

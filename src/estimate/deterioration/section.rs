@@ -7,8 +7,9 @@ use super::Deterioration;
 use super::law::{Law, NEW, POOR, SECTIONS, TRAFFIC};
 use super::panel::Series;
 use super::track::Point;
+use crate::domain::{WearRate, WearStep};
 use crate::estimate::armax::Filter;
-use crate::estimate::forecast::{Spell, growth};
+use crate::estimate::forecast::Spell;
 use crate::estimate::statistics::moments;
 use crate::estimate::{Model, SectionModel, Uncertainty};
 
@@ -47,8 +48,8 @@ impl Deterioration {
         let (new, slope) = sane_line(at_new, at_poor, last.x);
         // Some wear is left even if all the traffic goes.
         let traffic = (law.p[TRAFFIC] * load).min(0.95 * new.min(new + slope));
-        let (decay, gain) = growth(slope, panel.period);
-        section.g_x = decay;
+        let WearStep { growth, drift: gain } = WearRate::unit(slope).over(panel.period);
+        section.g_x = growth;
         section.lambda_q = traffic * gain * panel.unit / section.q;
         section.k_x = (new - traffic) * gain * panel.unit;
     }
