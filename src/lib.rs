@@ -10,6 +10,7 @@ mod cycle;
 mod daemon;
 mod domain;
 mod estimate;
+mod fault;
 mod ingest;
 mod plan;
 mod progress;

@@ -6,8 +6,7 @@ use anyhow::{Context, ensure};
 
 use super::output;
 use crate::config::Config;
-use crate::plan::{self, Inputs};
-use crate::progress::Progress;
+use crate::plan;
 use crate::store::Store;
 
 const EXAMPLES: &str = "\
@@ -29,11 +28,5 @@ pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
     let cycle = store.cycle(id)?.with_context(|| format!("cycle {id} failed, has been pruned or never ran"))?;
     ensure!(!cycle.programme.sections.is_empty(), "cycle {id} had no section to plan");
 
-    output::json(&plan::problem(Inputs {
-        model: &cycle.model,
-        policy: &cycle.policy,
-        commitments: &cycle.commitments,
-        previous: None,
-        progress: Progress::default(),
-    }))
+    output::json(&plan::problem(cycle.inputs()))
 }

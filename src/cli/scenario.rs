@@ -6,9 +6,10 @@ use serde_json::json;
 
 use super::output::{self, Cell, Current, Document, Format, condition, money};
 use super::progress;
+use crate::cycle::scenario::{self, Bench, Variation};
 use crate::domain::Scale;
 use crate::progress::Progress;
-use crate::report::{Alternative, Bench, Comparison, PeriodOutlook, Variation};
+use crate::report::{Alternative, Comparison, PeriodOutlook};
 
 const EXAMPLES: &str = "\
 The current recommendations never change.
@@ -79,7 +80,7 @@ fn compare<'a>(current: &'a Current, variations: &[Variation]) -> anyhow::Result
         tables: &["plan", "costs", "treatment"],
         progress: Progress::default().reporting_to(&advance),
     };
-    current.report.compare(variations, &bench)
+    Ok(current.report.compare(scenario::run(current.report.cycle(), variations, &bench)?))
 }
 
 impl Args {

@@ -1,10 +1,15 @@
 //! The configuration file: each module's settings, read and checked together.
 
 mod change;
+mod daemon;
 mod refusal;
+mod server;
 #[cfg(test)]
 mod tests;
 mod text;
+
+pub use daemon::DaemonSettings;
+pub use server::ServerSettings;
 
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
@@ -15,7 +20,7 @@ use sha2::{Digest, Sha256};
 
 use self::refusal::Refusal;
 use crate::domain::{self, ConditionSettings, Invalid, Scale, TreatmentSettings};
-use crate::{daemon, estimate, ingest, plan, store, web};
+use crate::{estimate, ingest, plan, store};
 
 /// The commented file that `init` writes.
 pub const TEMPLATE: &str = include_str!("../../config/pavecast.toml");
@@ -32,9 +37,9 @@ pub struct Config {
     pub ingest: ingest::Settings,
     pub estimate: estimate::Settings,
     pub policy: plan::Policy,
-    pub daemon: daemon::Settings,
+    pub daemon: DaemonSettings,
     pub retention: store::Retention,
-    pub server: web::Settings,
+    pub server: ServerSettings,
 }
 
 #[derive(Deserialize)]
@@ -58,11 +63,11 @@ struct File {
     #[serde(default)]
     treatment: Vec<TreatmentSettings>,
     #[serde(default)]
-    daemon: daemon::Settings,
+    daemon: DaemonSettings,
     #[serde(default)]
     retention: store::Retention,
     #[serde(default)]
-    server: web::Settings,
+    server: ServerSettings,
 }
 
 impl Config {

@@ -1,7 +1,7 @@
 //! One step: load, estimate, plan, store.
 
-pub mod fault;
 pub mod intake;
+pub mod scenario;
 
 use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
@@ -13,10 +13,10 @@ use tracing::warn;
 
 use crate::config::Config;
 use crate::domain::History;
-use crate::estimate::{self, Model};
+use crate::estimate::{self, BacktestRow, Model};
+use crate::fault;
 use crate::plan::{self, SectionPlan};
 use crate::progress::{Cancelled, Progress};
-use crate::solve;
 use crate::store::{self, Basis, Cycle, CycleInfo, Filing, Store};
 
 /// The shares of a cycle that are done when loading, estimation and planning end.
@@ -119,8 +119,15 @@ pub fn run(store: &mut Store, config: &Config, request: &Request) -> anyhow::Res
     outcome
 }
 
+/// Refits the models several times under a cycle's own settings, so it is slow.
+pub fn backtest(store: &Store, cycle: &Cycle, folder: &Path) -> anyhow::Result<Vec<BacktestRow>> {
+    let config = Config::parse(&cycle.configuration, folder)?;
+    let history = store.history(&config.scale, cycle.info.as_of)?;
+    Ok(estimate::backtest(&history, config.estimate_context()))
+}
+
 pub fn was_cancelled(error: &anyhow::Error) -> bool {
-    error.is::<Cancelled>() || matches!(error.downcast_ref(), Some(solve::Error::Cancelled(_)))
+    error.is::<Cancelled>() || matches!(error.downcast_ref(), Some(plan::Error::Cancelled(_)))
 }
 
 /// Turns a panic into an error, so that one bad step does not end a daemon.

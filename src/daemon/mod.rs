@@ -6,13 +6,11 @@ mod inbox;
 mod journal;
 mod reload;
 mod schedule;
-mod settings;
 mod settling;
 mod systemd;
 mod worker;
 
 pub use journal::Journal;
-pub use settings::Settings;
 
 use std::net::SocketAddr;
 use std::path::Path;

@@ -1,29 +1,32 @@
 //! The least level budget that meets the network's targets.
 
-use super::{Budget, Inputs, Programme, plan};
+use super::error::Error;
+use super::inputs::Inputs;
+use super::method::plan;
+use super::policy::Budget;
+use super::programme::Programme;
+use super::tuning::LEAST_BUDGET;
 use crate::domain::significant;
-use crate::solve::Error;
 
-/// The search ends when a budget that fails is within this share of one that does not.
-const CLOSE: f64 = 0.01;
-const MOST_TRIALS: usize = 14;
-/// How often a budget that should have been enough is doubled.
-const MOST_RAISES: usize = 3;
+pub struct Least<T> {
+    pub budget: f64,
+    pub result: T,
+}
 
 /// The least level budget found whose programme meets the policy's targets, if it finds one.
-pub fn least_budget(inputs: Inputs) -> Result<Option<(f64, Programme)>, Error> {
+pub fn least_budget(inputs: Inputs) -> Result<Option<Least<Programme>>, Error> {
     let mut trials = 0;
     let mut attempt = |budget: Option<f64>| {
         let mut policy = inputs.policy.clone();
         policy.settings.budget = budget.map(Budget::Level);
-        let share = |trials: usize| trials as f64 / (MOST_TRIALS + 3) as f64;
+        let share = |trials: usize| trials as f64 / (LEAST_BUDGET.most_trials + 3) as f64;
         let progress = inputs.progress.stage(share(trials), share(trials + 1));
         let programme = plan(Inputs { policy: &policy, previous: None, progress, ..inputs });
         trials += 1;
         programme.map(|programme| programme.summary.targets_met.then_some(programme))
     };
     if let Some(programme) = attempt(Some(0.0))? {
-        return Ok(Some((0.0, programme)));
+        return Ok(Some(Least { budget: 0.0, result: programme }));
     }
     let Some(unlimited) = attempt(None)? else { return Ok(None) };
     // The level budget that would pay for the unlimited programme in every period.
@@ -33,18 +36,18 @@ pub fn least_budget(inputs: Inputs) -> Result<Option<(f64, Programme)>, Error> {
         .iter()
         .enumerate()
         .map(|(t, o)| o.agency_cost / inputs.policy.amount(&Budget::Level(1.0), t));
-    let likely = significant(needed.fold(0.0, f64::max) * (1.0 + CLOSE), 3);
+    let likely = significant(needed.fold(0.0, f64::max) * (1.0 + LEAST_BUDGET.tolerance), 3);
     least(likely, |budget| attempt(Some(budget)))
 }
 
 /// The least budget for which `attempt` gives a result, where 0 does not and `likely` should.
-fn least<T>(likely: f64, mut attempt: impl FnMut(f64) -> Result<Option<T>, Error>) -> Result<Option<(f64, T)>, Error> {
+fn least<T>(likely: f64, mut attempt: impl FnMut(f64) -> Result<Option<T>, Error>) -> Result<Option<Least<T>>, Error> {
     let (mut low, mut high) = (0.0, likely);
     // A limit changes the prices and so the programme, even one that the unlimited programme would keep.
-    for _ in 0..=MOST_RAISES {
+    for _ in 0..=LEAST_BUDGET.most_raises {
         let mut best = None;
-        for _ in 0..MOST_TRIALS {
-            if high - low <= CLOSE * high {
+        for _ in 0..LEAST_BUDGET.most_trials {
+            if high - low <= LEAST_BUDGET.tolerance * high {
                 break;
             }
             let budget = significant((low + high) / 2.0, 3);
@@ -57,7 +60,7 @@ fn least<T>(likely: f64, mut attempt: impl FnMut(f64) -> Result<Option<T>, Error
             best = attempt(high)?;
         }
         match best {
-            Some(found) => return Ok(Some((high, found))),
+            Some(result) => return Ok(Some(Least { budget: high, result })),
             None => (low, high) = (high, 2.0 * high),
         }
     }
@@ -72,9 +75,9 @@ mod tests {
     fn the_result_is_that_of_the_budget_named_even_if_the_first_guess_falls_short() {
         let needing = |needed: f64| least(1000.0, |budget| Ok((budget >= needed).then_some(budget))).unwrap();
         for needed in [37.0, 999.0, 1001.0, 5500.0] {
-            let (budget, result) = needing(needed).unwrap();
+            let Least { budget, result } = needing(needed).unwrap();
             assert!(result == budget && (needed..=1.011 * needed).contains(&budget), "{budget} for {needed}");
         }
-        assert_eq!(needing(9000.0), None);
+        assert!(needing(9000.0).is_none());
     }
 }

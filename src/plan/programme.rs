@@ -27,7 +27,7 @@ pub struct Summary {
     pub objective: f64,
     pub objective_do_nothing: f64,
     /// None for the baseline methods, which solve nothing.
-    pub relaxed: Option<Relaxed>,
+    pub relaxed: Option<QpResult>,
     /// True too if there are none.
     pub targets_met: bool,
     /// Missed floors and targets, commitments over budget, and the like, as sentences.
@@ -36,7 +36,7 @@ pub struct Summary {
 
 /// The quadratic programme's own result, before whole treatments.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Relaxed {
+pub struct QpResult {
     pub status: solve::Status,
     /// Comparable with the programme's objective.
     pub objective: f64,

@@ -10,7 +10,7 @@ use super::past::past;
 use super::scenario::Scenario;
 use super::town::Class;
 use super::world::{Records, World};
-use crate::web;
+use crate::config::ServerSettings;
 
 /// The share of the scale that a flood costs the streets in the held-back survey.
 const FLOOD_DAMAGE: f64 = 0.15;
@@ -46,6 +46,6 @@ impl Demo {
 
 /// The usual address, or port 0 if it is taken, so that the system picks another.
 fn free_address() -> SocketAddr {
-    let usual = web::Settings::default().listen;
+    let usual = ServerSettings::default().listen;
     if TcpListener::bind(usual).is_ok() { usual } else { SocketAddr::new(usual.ip(), 0) }
 }

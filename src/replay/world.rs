@@ -13,7 +13,7 @@ use super::town::{Block, Class, Town};
 use crate::config::Config;
 use crate::domain::Treatment;
 use crate::estimate::SectionModel;
-use crate::plan::Prices;
+use crate::plan::UnitCosts;
 
 /// Others repave only a section that is worn this share of the way to failure, and leave it at the second.
 const OTHERS_REPAVE: [f64; 2] = [0.3, 0.05];
@@ -28,7 +28,7 @@ pub struct World {
     /// The agency's configuration.
     pub config: Config,
     /// The agency's prices, for each section.
-    pub prices: Vec<Prices>,
+    pub prices: Vec<UnitCosts>,
     first_laws: Laws,
     changed_laws: Option<(usize, Laws)>,
 }
@@ -71,7 +71,7 @@ impl World {
         let prices = town.blocks.iter().map(|block| {
             let section =
                 SectionModel { section: block.section.clone(), capacity: block.capacity, ..Default::default() };
-            Prices::new(&config.policy, &config.scale, &section)
+            UnitCosts::new(&config.policy, &config.scale, &section)
         });
         let prices = prices.collect();
         Ok(Self { scenario: scenario.clone(), seed, town, config, prices, first_laws, changed_laws })

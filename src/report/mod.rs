@@ -128,6 +128,10 @@ impl Report {
         }
     }
 
+    pub fn cycle(&self) -> &Cycle {
+        &self.cycle
+    }
+
     pub fn scale(&self) -> &Scale {
         &self.cycle.model.scale
     }

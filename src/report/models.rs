@@ -1,16 +1,13 @@
 //! The fitted coefficients, and how well the models forecast surveys that they had not seen.
 
 use std::collections::BTreeSet;
-use std::path::Path;
 
 use chrono::NaiveDate;
 use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::{Report, Stamp};
-use crate::config::Config;
-use crate::estimate::{self, BacktestRow, Coefficient, Source};
-use crate::store::Store;
+use crate::estimate::{BacktestRow, Coefficient, Source};
 
 #[derive(Debug, Serialize, ToSchema)]
 pub struct Models<'a> {
@@ -87,13 +84,6 @@ impl Report {
         let distances: BTreeSet<_> = by_origin.iter().map(|row| row.periods_ahead).collect();
         let pooled = distances.into_iter().map(|periods_ahead| pool(by_origin, periods_ahead)).collect();
         Backtest { stamp: self.stamp(), pooled, by_origin }
-    }
-
-    /// Refits the models several times under the cycle's own settings, so it is slow.
-    pub fn forecast_errors(&self, store: &Store, folder: &Path) -> anyhow::Result<Vec<ForecastError>> {
-        let config = Config::parse(&self.cycle.configuration, folder)?;
-        let history = store.history(&config.scale, self.cycle.info.as_of)?;
-        Ok(estimate::backtest(&history, config.estimate_context()).into_iter().map(ForecastError::from).collect())
     }
 }
 

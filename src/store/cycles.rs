@@ -10,7 +10,8 @@ use super::packed::{pack, unpack};
 use super::{Retention, Store, results};
 use crate::domain::Commitment;
 use crate::estimate::Model;
-use crate::plan::{Policy, Programme};
+use crate::plan::{Inputs, Policy, Programme};
+use crate::progress::Progress;
 
 /// The record of one cycle, good or failed.
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
@@ -43,6 +44,12 @@ pub struct Cycle {
 }
 
 impl Cycle {
+    /// What its programme was made from.
+    pub fn inputs(&self) -> Inputs<'_> {
+        let Self { model, policy, commitments, .. } = self;
+        Inputs { model, policy, commitments, previous: None, progress: Progress::default() }
+    }
+
     /// One line for a log.
     pub fn headline(&self) -> String {
         let CycleInfo { id, as_of, projects, spending, .. } = self.info;

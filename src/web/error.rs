@@ -8,6 +8,7 @@ use serde::Serialize;
 use serde_json::json;
 use utoipa::ToSchema;
 
+use crate::cycle::scenario;
 use crate::report::Refusal;
 
 #[derive(Debug, Serialize, ToSchema)]
@@ -32,6 +33,7 @@ impl<E: Into<anyhow::Error>> From<E> for Error {
         let status = match error.downcast_ref() {
             Some(Refusal::NoPlan | Refusal::NotFound(_)) => StatusCode::NOT_FOUND,
             Some(Refusal::Invalid(_)) => StatusCode::BAD_REQUEST,
+            None if error.is::<scenario::Refused>() => StatusCode::BAD_REQUEST,
             None => {
                 tracing::warn!("a request failed: {error:#}");
                 StatusCode::INTERNAL_SERVER_ERROR

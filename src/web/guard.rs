@@ -11,8 +11,8 @@ use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 use sha2::{Digest, Sha256};
 
-use super::Settings;
 use super::error::Error;
+use crate::config::ServerSettings;
 
 const TOKEN_VARIABLE: &str = "PAVECAST_TOKEN";
 const SHORTEST_TOKEN: usize = 16;
@@ -27,7 +27,7 @@ pub struct Guard {
 }
 
 impl Guard {
-    pub fn from_environment(settings: &Settings) -> anyhow::Result<Self> {
+    pub fn from_environment(settings: &ServerSettings) -> anyhow::Result<Self> {
         let token = match &settings.token_file {
             Some(file) => Some(
                 std::fs::read_to_string(file)
@@ -38,7 +38,7 @@ impl Guard {
         Self::new(settings, token.as_deref().map(str::trim))
     }
 
-    fn new(settings: &Settings, token: Option<&str>) -> anyhow::Result<Self> {
+    fn new(settings: &ServerSettings, token: Option<&str>) -> anyhow::Result<Self> {
         let loopback = settings.listen.ip().to_canonical().is_loopback();
         ensure!(
             loopback || token.is_some(),
@@ -116,7 +116,7 @@ mod tests {
 
     fn guard(listen: &str, token: Option<&str>) -> anyhow::Result<Guard> {
         let allowed_hosts = vec!["roads.example".into()];
-        Guard::new(&Settings { listen: listen.parse()?, allowed_hosts, ..Settings::default() }, token)
+        Guard::new(&ServerSettings { listen: listen.parse()?, allowed_hosts, ..ServerSettings::default() }, token)
     }
 
     #[test]

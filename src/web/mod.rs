@@ -9,10 +9,7 @@ mod health;
 mod metrics;
 mod openapi;
 mod page;
-mod settings;
 mod slow;
-
-pub use settings::Settings;
 
 use std::sync::Arc;
 

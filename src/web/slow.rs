@@ -13,9 +13,10 @@ use utoipa::{IntoParams, ToSchema};
 use super::api::{json, page};
 use super::app::{App, Size};
 use super::error::{Error, Result};
-use crate::cycle::fault;
+use crate::cycle::scenario::{self, Bench, Variation};
 use crate::progress::Progress;
-use crate::report::{Backtest, Bench, Comparison, Diff, Export, Refusal, Report, Selection, Variation};
+use crate::report::{Backtest, Comparison, Diff, Export, ForecastError, Refusal, Report, Selection};
+use crate::{cycle, fault};
 
 const MOST_SCENARIOS: usize = 4;
 
@@ -81,7 +82,7 @@ pub async fn scenarios(State(app): State<Arc<App>>, Json(request): Json<Scenario
         let progress = Progress::default().cancelled_by(&cancel);
         fault::in_solver(&progress)?;
         let bench = Bench { folder: &config.folder, tables: &["plan", "costs"], progress };
-        json(report.compare(&request.scenarios, &bench)?)
+        json(report.compare(scenario::run(report.cycle(), &request.scenarios, &bench)?))
     };
     Ok(tokio::task::spawn_blocking(solve).await??)
 }
@@ -91,7 +92,10 @@ pub async fn scenarios(State(app): State<Arc<App>>, Json(request): Json<Scenario
 pub async fn backtest(State(app): State<Arc<App>>) -> Result {
     let (report, open, config) = (app.report().await?, app.opener(), app.live().config);
     let subject = report.clone();
-    let errors = app.backtest.get(report.stamp().cycle, move || subject.forecast_errors(&open()?, &config.folder));
+    let errors = app.backtest.get(report.stamp().cycle, move || {
+        let rows = cycle::backtest(&open()?, subject.cycle(), &config.folder)?;
+        Ok(rows.into_iter().map(ForecastError::from).collect())
+    });
     Ok(json(report.backtest(&errors.await?))?)
 }
 

@@ -51,7 +51,7 @@ fn targets_that_the_plain_plan_misses_are_met() {
 fn the_least_budget_meets_the_target_and_a_tenth_less_does_not() {
     let mut case = Case::random(100, 4).with_horizon(8);
     case.policy.settings.target.average = Some(68.0);
-    let (budget, programme) = least_budget(case.inputs()).unwrap().unwrap();
+    let Least { budget, result: programme } = least_budget(case.inputs()).unwrap().unwrap();
     assert!(programme.summary.outlook[4..].iter().all(|o| o.condition.average >= 68.0 && o.agency_cost <= budget));
     case.policy.settings.budget = Some(Budget::Level(0.9 * budget));
     assert!(!case.plan().summary.targets_met);

@@ -9,9 +9,15 @@ use chrono::NaiveDate;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use super::evaluate::{AppliedWork, Schedule, Trajectory, audit};
+use super::instance::Instance;
+use super::lagrangian::TrafficSensitivities;
+use super::least_budget::Least;
+use super::policy::Budget;
+use super::section_dp::{LongRun, ValueFunction};
 use super::*;
-use crate::domain::{self, Order, RelationKind, Scale, Section};
-use crate::estimate::{Link, SectionModel};
+use crate::domain::{self, Commitment, Order, RelationKind, Scale, Section};
+use crate::estimate::{Link, Model, SectionModel};
 
 struct Case {
     model: Model,
@@ -24,7 +30,7 @@ fn rng(seed: u64) -> ChaCha8Rng {
 }
 
 /// Two lanes, a kilometre long, that lose about two and a half points a year.
-fn road(n: usize, x: f64, q: f64) -> SectionModel {
+fn section(n: usize, x: f64, q: f64) -> SectionModel {
     SectionModel {
         section: Section { id: format!("{n:05}"), length_km: Some(1.0), lanes: Some(2.0), ..Section::default() },
         x,
@@ -62,7 +68,7 @@ impl Case {
     fn random(count: usize, seed: u64) -> Self {
         let mut rng = rng(seed);
         let mut any = |n: usize| {
-            let mut road = road(n, rng.random_range(0.0..75.0), 300.0 * rng.random_range(0.0..4.2f64).exp());
+            let mut road = section(n, rng.random_range(0.0..75.0), 300.0 * rng.random_range(0.0..4.2f64).exp());
             (road.g_x, road.k_x) = (rng.random_range(1.0..1.04), rng.random_range(1.0..2.5));
             road.section.length_km = Some(rng.random_range(0.1..1.2));
             road.section.family = Some(["asphalt", "concrete"][rng.random_range(0..2)].into());

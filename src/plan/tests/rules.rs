@@ -118,14 +118,15 @@ fn no_programme_breaks_a_budget_an_eligibility_rule_or_a_commitment() {
 
 #[test]
 fn the_audit_refuses_each_kind_of_broken_rule() {
-    let mut case = Case::of(vec![road(0, 35.0, 5000.0), road(1, 35.0, 5000.0)]).with_horizon(4).with_budget(10_000.0);
+    let mut case =
+        Case::of(vec![section(0, 35.0, 5000.0), section(1, 35.0, 5000.0)]).with_horizon(4).with_budget(10_000.0);
     case.order(1, 3, commit("crack seal"));
     case.order(0, 2, Order::Forbidden { treatment: None, until: None });
-    let network = Network::new(case.inputs());
+    let instance = Instance::new(case.inputs());
     let fault = |projects: &[(usize, usize, u8)]| {
-        let mut schedule = path::Schedule::from_elem((4, 2), None);
+        let mut schedule = Schedule::from_elem((4, 2), None);
         projects.iter().for_each(|&(t, n, k)| schedule[[t, n]] = Some(k));
-        audit::check(&network, &schedule, &path::Path::of(&network, &schedule)).err().unwrap_or_default()
+        audit::check(&instance, &schedule, &Trajectory::of(&instance, &schedule)).err().unwrap_or_default()
     };
     assert_eq!(fault(&[(0, 0, 2), (3, 1, 0)]), "");
     assert!(fault(&[]).contains("misses its commitment"));
@@ -157,7 +158,7 @@ fn a_budget_of_zero_gives_the_plan_that_does_nothing() {
 #[test]
 fn a_budget_that_is_exactly_a_projects_price_pays_for_it() {
     // A mile of two lanes, at 27,000 a lane-mile.
-    let mut case = Case::of(vec![road(0, 50.0, 9000.0)]);
+    let mut case = Case::of(vec![section(0, 50.0, 9000.0)]);
     case.model.sections[0].section.length_km = Some(domain::KM_PER_MILE);
     case.policy.settings.budget = Some(Budget::Level(54_000.0));
     assert_eq!(case.plan().sections[0].now().map(|p| (&*p.treatment, p.cost)), Some(("thin overlay", 54_000.0)));
@@ -165,7 +166,8 @@ fn a_budget_that_is_exactly_a_projects_price_pays_for_it() {
 
 #[test]
 fn commitments_that_cannot_be_honoured_as_written_are_named() {
-    let mut case = Case::of(vec![road(0, 10.0, 900.0), road(1, 50.0, 9000.0), road(2, 10.0, 900.0)]).with_horizon(3);
+    let mut case =
+        Case::of(vec![section(0, 10.0, 900.0), section(1, 50.0, 9000.0), section(2, 10.0, 900.0)]).with_horizon(3);
     case.policy.settings.budget = Some(Budget::Level(100_000.0));
     case.policy.settings.district_budget.insert("nroth".into(), Budget::Level(1.0));
     case.model.sections[2].section.length_km = None;

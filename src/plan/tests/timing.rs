@@ -1,11 +1,15 @@
 //! When work is done, and the reasons given.
 
+use std::sync::atomic::AtomicBool;
+
 use super::*;
 use crate::domain::Work;
+use crate::progress::Progress;
 
 /// Two busy roads near capacity, and one treatment that closes half of either.
 fn pair(x: [f64; 2], kind: RelationKind) -> Case {
-    let mut case = Case::of((0..2).map(|n| SectionModel { capacity: 24_000.0, ..road(n, x[n], 20_000.0) }).collect());
+    let mut case =
+        Case::of((0..2).map(|n| SectionModel { capacity: 24_000.0, ..section(n, x[n], 20_000.0) }).collect());
     case.policy.catalogue = vec![domain::Treatment { capacity_taken: 0.5, ..case.policy.catalogue[3].clone() }];
     case.model.effects = vec![case.policy.catalogue[0].effect];
     (0..2).for_each(|n| case.link(n, n, None, 0.4));
@@ -40,7 +44,7 @@ fn sections_of_one_route_are_worked_together() {
 
 #[test]
 fn a_road_is_not_left_to_decay_so_that_its_traffic_leaves() {
-    let mut case = Case::of(vec![road(0, 60.0, 8000.0)]);
+    let mut case = Case::of(vec![section(0, 60.0, 8000.0)]);
     case.model.links.push(Link { on: 0, of: 0, kind: None, lambda_x: -200.0, lambda_u: 0.0 });
     case.model.sections[0].k_q += 200.0 * 60.0;
     case.model.sections[0].capacity = 32_000.0;
@@ -52,13 +56,13 @@ fn a_road_is_not_left_to_decay_so_that_its_traffic_leaves() {
 #[test]
 fn each_section_is_told_why() {
     let conditions = [(35.0, 20_000.0), (35.0, 4_000.0), (3.0, 900.0), (50.0, 900.0), (50.0, 900.0), (5.0, 900.0)];
-    let mut case = Case::of(conditions.iter().enumerate().map(|(n, &(x, q))| road(n, x, q)).collect());
+    let mut case = Case::of(conditions.iter().enumerate().map(|(n, &(x, q))| section(n, x, q)).collect());
     let date = "2022-06-01".parse().unwrap();
     case.model.sections[3].resting_after =
         Some(Work { date, treatment: "Thin Overlay".into(), cost: None, intensity: None });
     case.order(4, 0, Order::Forbidden { treatment: None, until: None });
     case.order(5, 0, commit("crack seal"));
-    case.model.sections.push(SectionModel { last_survey: None, ..road(6, 35.0, 30_000.0) });
+    case.model.sections.push(SectionModel { last_survey: None, ..section(6, 35.0, 30_000.0) });
     case.policy.settings.budget = Some(Budget::Level(40_000.0));
     let programme = case.plan();
     let codes: Vec<ReasonCode> = programme.sections.iter().map(|s| s.reason.code).collect();
@@ -76,15 +80,15 @@ fn the_optimiser_costs_less_than_either_baseline_and_no_less_than_the_relaxed_pl
     assert!(best.relaxed.unwrap().objective < best.objective);
     for method in [Method::BenefitCost, Method::WorstFirst] {
         case.policy.settings.method = method;
-        let baseline = case.plan().summary;
-        assert!(best.objective < baseline.objective && baseline.objective < baseline.objective_do_nothing);
+        let baselines = case.plan().summary;
+        assert!(best.objective < baselines.objective && baselines.objective < baselines.objective_do_nothing);
     }
 }
 
 #[test]
 fn worst_first_goes_down_the_list() {
     let mut case =
-        Case::of([35.0, 70.0, 20.0, 60.0, 45.0].iter().enumerate().map(|(n, &x)| road(n, x, 1000.0)).collect());
+        Case::of([35.0, 70.0, 20.0, 60.0, 45.0].iter().enumerate().map(|(n, &x)| section(n, x, 1000.0)).collect());
     // Two mills at 161,556 and one thin overlay at 33,554.
     (case.policy.settings.method, case.policy.settings.budget) = (Method::WorstFirst, Some(Budget::Level(360_000.0)));
     let mill = Some("mill and overlay");
@@ -94,7 +98,7 @@ fn worst_first_goes_down_the_list() {
 #[test]
 fn a_near_tie_keeps_the_last_recommendation() {
     let twins = |traffic: [f64; 2]| {
-        let mut case = Case::of((0..2).map(|n| road(n, 35.0, traffic[n])).collect());
+        let mut case = Case::of((0..2).map(|n| section(n, 35.0, traffic[n])).collect());
         case.policy.catalogue.drain(..2);
         case.model.effects.drain(..2);
         case.policy.settings.budget = Some(Budget::Level(34_000.0));
@@ -117,11 +121,9 @@ fn the_horizon_hardly_moves_the_first_period() {
 #[test]
 fn a_cancelled_plan_stops_and_one_out_of_time_keeps_the_rules() {
     let mut case = Case::random(400, 7).with_budget(3_000.0);
-    let cancelled = plan(Inputs {
-        progress: crate::progress::Progress::default().cancelled_by(&AtomicBool::new(true)),
-        ..case.inputs()
-    });
-    assert!(matches!(cancelled, Err(solve::Error::Cancelled(_))));
+    let cancelled =
+        plan(Inputs { progress: Progress::default().cancelled_by(&AtomicBool::new(true)), ..case.inputs() });
+    assert!(matches!(cancelled, Err(Error::Cancelled(_))));
     case.policy.settings.time_limit_seconds = 0.0;
     let hurried = plan(case.inputs()).unwrap();
     let total = &hurried.summary.budgets[0];

@@ -1,0 +1,17 @@
+//! A schedule in; its future, its cost and its verdict out.
+//!
+//! This is forward simulation, with no search and no approximation. Every method's result is costed and audited
+//! here, so that methods compare fairly and none is trusted.
+
+pub mod audit;
+mod dynamics;
+mod schedule;
+mod spending;
+mod targets;
+mod trajectory;
+
+pub use dynamics::NetworkState;
+pub use schedule::{Schedule, Scheduled, projects};
+pub use spending::Spending;
+pub use targets::{Aim, Miss, misses};
+pub use trajectory::{AppliedWork, Trajectory};

@@ -1,0 +1,49 @@
+//! How far a trajectory lies from the network's targets.
+
+use ndarray::ArrayView1;
+
+use super::trajectory::Trajectory;
+use crate::plan::instance::Instance;
+
+/// What a target is set on. Both run from 0 to 1, weighted by lane length.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Aim {
+    /// Mean deterioration, as a share of the scale.
+    Average,
+    SharePoor,
+}
+
+/// How far the end of a period lies past an aim; negative if it is met.
+pub struct Miss {
+    pub period: usize,
+    pub aim: Aim,
+    pub by: f64,
+}
+
+/// One for each aim that is set, in each period in which it holds.
+pub fn misses(instance: &Instance, trajectory: &Trajectory) -> Vec<Miss> {
+    let (target, scale) = (&instance.policy.settings.target, instance.scale);
+    let average = target.average.map(|value| scale.deterioration(value) / scale.span());
+    let aims = [(Aim::Average, average), (Aim::SharePoor, target.share_poor)];
+    let each = |period: usize| {
+        let end = trajectory.x.row(period + 1);
+        aims.into_iter().filter_map(move |(aim, level)| {
+            level.map(|level| Miss { period, aim, by: reached(instance, end, aim) - level })
+        })
+    };
+    (target.first_period(instance.periods)..instance.periods).flat_map(each).collect()
+}
+
+fn reached(instance: &Instance, x: ArrayView1<f64>, aim: Aim) -> f64 {
+    let (poor, mut sum, mut all) = (instance.poor(), 0.0, f64::MIN_POSITIVE);
+    for (section, &x) in instance.sections.iter().zip(x) {
+        let lane_km = section.unit_costs.lane_km;
+        all += lane_km;
+        sum += match aim {
+            Aim::Average => lane_km * x / instance.scale.span(),
+            Aim::SharePoor if x > poor => lane_km,
+            Aim::SharePoor => 0.0,
+        };
+    }
+    sum / all
+}

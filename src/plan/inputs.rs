@@ -1,0 +1,17 @@
+//! What a programme is made from.
+
+use super::policy::Policy;
+use super::programme::Programme;
+use crate::domain::Commitment;
+use crate::estimate::Model;
+use crate::progress::Progress;
+
+#[derive(Clone, Copy)]
+pub struct Inputs<'a> {
+    pub model: &'a Model,
+    pub policy: &'a Policy,
+    pub commitments: &'a [Commitment],
+    /// The last cycle's programme: a start for the solver, and the winner of near-ties.
+    pub previous: Option<&'a Programme>,
+    pub progress: Progress<'a>,
+}

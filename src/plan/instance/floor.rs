@@ -1,0 +1,42 @@
+//! The soft limit on one section's condition.
+
+use crate::domain::Scale;
+use crate::plan::policy::Policy;
+use crate::plan::tuning::FLOOR;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Floor<T = f64> {
+    pub x: T,
+    /// The penalty for ending a period past `x` is `linear * over + square * over^2`.
+    pub linear: T,
+    pub square: T,
+}
+
+impl Floor {
+    /// `dearest` is what the dearest treatment costs on this section.
+    pub fn new(policy: &Policy, scale: &Scale, family: &str, dearest: f64) -> Self {
+        let reach = scale.span() / 2.0;
+        let guard = FLOOR.guard_share * policy.settings.floor_weight * dearest * policy.period().years();
+        match policy.stated_floor(family) {
+            None => Self { x: scale.deterioration(scale.poor), linear: 0.0, square: guard / reach.powi(2) },
+            Some(floor) => Self {
+                x: scale.deterioration(floor),
+                linear: FLOOR.stated_weight * guard / reach,
+                square: FLOOR.stated_weight * guard / reach.powi(2),
+            },
+        }
+    }
+
+    pub fn in_units_of(&self, money: f64) -> Floor<f32> {
+        Floor { x: self.x as f32, linear: (self.linear / money) as f32, square: (self.square / money) as f32 }
+    }
+
+    pub fn penalty(&self, x: f64) -> f64 {
+        let over = (x - self.x).max(0.0);
+        (self.linear + self.square * over) * over
+    }
+
+    pub fn per_point(&self, x: f64) -> f64 {
+        if x > self.x { self.linear + 2.0 * self.square * (x - self.x) } else { 0.0 }
+    }
+}

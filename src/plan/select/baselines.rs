@@ -1,0 +1,52 @@
+//! The two ways in which agencies usually choose work, on the same models, catalogue, rules and budgets.
+
+use super::greedy::BenefitModel;
+use crate::plan::evaluate::NetworkState;
+use crate::plan::instance::Instance;
+use crate::plan::tuning::RANKING;
+
+/// Incremental benefit-cost ranking: each treatment is set against never treating the section.
+pub struct BenefitCost<'a>(pub &'a Instance<'a>);
+
+impl BenefitModel for BenefitCost<'_> {
+    const COORDINATES: bool = false;
+
+    fn benefit(&self, state: &NetworkState, _: usize, n: usize, k: usize) -> f64 {
+        let (instance, x, q) = (self.0, state.x[n], state.q(n));
+        let (section, option) = (&instance.sections[n], &instance.options[k]);
+        let per_point = section.unit_costs.per_point(q, q);
+        let periods = (RANKING.analysis_years / instance.policy.period().years()).ceil() as usize;
+        let left_alone = |mut x: f64| {
+            let (mut total, mut weight) = (0.0, 1.0);
+            for _ in 0..periods {
+                let next = section.next(x, q);
+                total += weight * (per_point * x + section.floor.penalty(next));
+                x = next;
+                weight *= instance.discount;
+            }
+            total
+        };
+        left_alone(x)
+            - left_alone(option.effect.apply(x))
+            - section.unit_costs.disruption(q, q, option.treatment.capacity_taken)
+    }
+}
+
+/// Worst first: down the list from the worst section, each gets the cheapest treatment that makes it good,
+/// or else the one that does most. A section that the money left cannot pay for is passed over.
+pub struct WorstFirst<'a>(pub &'a Instance<'a>);
+
+impl BenefitModel for WorstFirst<'_> {
+    const COORDINATES: bool = false;
+
+    fn benefit(&self, state: &NetworkState, t: usize, n: usize, k: usize) -> f64 {
+        let (instance, x) = (self.0, state.x[n]);
+        let (section, good) = (&instance.sections[n], instance.scale.deterioration(instance.scale.good));
+        let open = section.eligibility.open(t, &instance.options).iter();
+        let merit = |k: usize| (instance.options[k].effect.apply(x).max(good), section.costs[k]);
+        let eligible = open.filter(|&k| instance.options[k].treatment.suits_condition(x));
+        let fix = eligible.min_by(|&a, &b| merit(a).0.total_cmp(&merit(b).0).then(merit(a).1.total_cmp(&merit(b).1)));
+        // The selection ranks by benefit over cost, which this makes the order of deterioration.
+        if x > good && fix == Some(k) { section.costs[k] * (1.0 + x / instance.scale.span()) } else { 0.0 }
+    }
+}
