@@ -2,8 +2,8 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::{Error, Options};
 use crate::progress::Progress;
+use crate::solve::{Error, Options};
 
 #[derive(Default)]
 pub struct Control<'a> {

@@ -2,12 +2,14 @@
 
 use ndarray::Array2;
 
-use super::control::Control;
-use super::local::{Local, Optimum};
-use super::network::{Network, row_mut};
-use super::packed::Packed;
-use super::search::Search;
-use super::{Error, Options, Problem, Solution, Status, convexity, infeasible};
+use crate::solve::control::Control;
+use crate::solve::descent::local_solver::{Local, Optimum};
+use crate::solve::model::bound_propagation as infeasible;
+use crate::solve::model::convexity;
+use crate::solve::model::instance::{Network, row_mut};
+use crate::solve::search::iterated_local_search::Search;
+use crate::solve::simd::packed::Packed;
+use crate::solve::{Error, Options, Problem, Solution, Status};
 
 /// The cost is then within about 1e-6 of its local optimum.
 const TOLERANCE: f64 = 1e-5;

@@ -1,50 +1,15 @@
 //! The T-period quadratic programme: a problem in, a plan out.
-//!
-//! | Files | Their job |
-//! |---|---|
-//! | `validate`, `network`, `walk`, `repair`, `infeasible`, `convexity` | the model stated plainly, and what can be proved of it |
-//! | `lanes`, `packed`, `sweep` | the same model in vector form, and its gradient |
-//! | `driver`, `local`, `descent`, `residual`, `review`, `damping`, `pace`, `strain`, `control` | the outer method |
-//! | `decomposed`, `chain`, `knots`, `prices` | the convex step, one facility at a time |
-//! | `whole`, `conic` | the convex step by Clarabel |
-//! | `resume`, `balance`, `part` | warm starts, and cutting out a part of the network |
-//! | `search`, `tactics`, `trial`, `rota`, `rearrange`, `graft` | the search past the first local optimum |
 
-mod balance;
-mod chain;
-mod conic;
 mod control;
-mod convexity;
-mod damping;
-mod decomposed;
+mod convex_step;
 mod descent;
 mod driver;
-mod graft;
-mod infeasible;
-mod knots;
-mod lanes;
-mod local;
-mod network;
-mod pace;
-mod packed;
-mod part;
-mod prices;
-mod rearrange;
-mod repair;
-mod residual;
-mod resume;
-mod review;
-mod rota;
+mod linearisation;
+mod model;
 mod search;
-mod strain;
-mod sweep;
-mod tactics;
+mod simd;
 #[cfg(test)]
 mod tests;
-mod trial;
-mod validate;
-mod walk;
-mod whole;
 
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};

@@ -2,9 +2,9 @@
 
 use super::assert_close;
 use super::problems::Draw;
-use crate::solve::chain::{Chain, Hinge, Stage};
-use crate::solve::knots;
-use crate::solve::lanes::{Lanes, WIDTH, ZERO, splat};
+use crate::solve::convex_step::piecewise_dp as knots;
+use crate::solve::convex_step::riccati::{Chain, Hinge, Stage};
+use crate::solve::simd::lanes::{Lanes, WIDTH, ZERO, splat};
 
 const PERIODS: usize = 15;
 

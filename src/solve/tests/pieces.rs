@@ -4,12 +4,12 @@ use ndarray::{Array2, array, s};
 
 use super::assert_close;
 use super::problems::{copies, link};
-use crate::solve::balance::balance;
-use crate::solve::descent::Descent;
-use crate::solve::graft::graft;
-use crate::solve::network::Network;
-use crate::solve::packed::Packed;
-use crate::solve::rota::teams;
+use crate::solve::descent::iteration::Descent;
+use crate::solve::descent::multiplier_recovery::balance;
+use crate::solve::model::instance::Network;
+use crate::solve::search::alternation::teams;
+use crate::solve::search::partition_crossover::graft;
+use crate::solve::simd::packed::Packed;
 use crate::solve::{Facility, Problem};
 
 /// Deterioration grows by 10 a period and costs 30 a unit, and work costs `2 y + y^2 / 4`.

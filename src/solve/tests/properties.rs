@@ -5,12 +5,12 @@ use ndarray::Array2;
 
 use super::problems::{Draw, copies, in_other_money, motley, town};
 use super::{assert_close, evaluate, local, solved};
-use crate::solve::convexity::is_convex;
-use crate::solve::damping::Dampers;
-use crate::solve::lanes::pack;
-use crate::solve::network::Network;
-use crate::solve::packed::Packed;
-use crate::solve::sweep::Sweep;
+use crate::solve::linearisation::adjoint::Sweep;
+use crate::solve::linearisation::proximal_weights::Dampers;
+use crate::solve::model::convexity::is_convex;
+use crate::solve::model::instance::Network;
+use crate::solve::simd::lanes::pack;
+use crate::solve::simd::packed::Packed;
 use crate::solve::{Options, Problem, Status, Step};
 
 fn by<'a>(step: Step) -> Options<'a> {

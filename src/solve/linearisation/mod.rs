@@ -1,0 +1,3 @@
+pub mod adjoint;
+pub mod augmented_lagrangian;
+pub mod proximal_weights;
