@@ -62,18 +62,18 @@ pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
             commitments(&history, args.format)
         };
     }
-    let mut roads = store.sourced_history(&config.scale, NaiveDate::MAX)?;
-    roads.retain(|road| wanted(&road.section.id));
-    if let Some(id) = args.section.as_ref().filter(|_| roads.is_empty()) {
+    let mut sections = store.sourced_history(&config.scale, NaiveDate::MAX)?;
+    sections.retain(|section| wanted(&section.section.id));
+    if let Some(id) = args.section.as_ref().filter(|_| sections.is_empty()) {
         anyhow::bail!("there is no section \"{id}\"");
     }
     let imports = if args.sources { store.imports()? } else { Vec::new() };
     let listing = Listing { sources: imports.iter().map(|i| (i.id, i.source.as_str())).collect(), format: args.format };
     match args.kind {
-        Kind::Condition => listing.condition(&roads),
-        Kind::Traffic => listing.traffic(&roads),
-        Kind::Work => listing.work(&roads),
-        _ => sections(&roads, args.format),
+        Kind::Condition => listing.condition(&sections),
+        Kind::Traffic => listing.traffic(&sections),
+        Kind::Work => listing.work(&sections),
+        _ => inventory(&sections, args.format),
     }
 }
 
@@ -117,9 +117,9 @@ struct Listing<'a> {
 }
 
 impl<'a> Listing<'a> {
-    fn row<T, S>(&self, road: &'a Sourced, seen: &Seen<S>, fields: T) -> Row<'a, T> {
+    fn row<T, S>(&self, section: &'a Sourced, seen: &Seen<S>, fields: T) -> Row<'a, T> {
         let origin = self.sources.get(&i64::from(seen.import)).map(|&source| Origin { source, line: seen.line });
-        Row { section_id: &road.section.id, date: seen.date, fields, origin }
+        Row { section_id: &section.section.id, date: seen.date, fields, origin }
     }
 
     fn print<T: Serialize>(&self, fields: &[&str], rows: &[Row<T>]) -> anyhow::Result<()> {
@@ -127,37 +127,40 @@ impl<'a> Listing<'a> {
         output::rows(self.format, &[&["section_id", "date"], fields, origin].concat(), rows)
     }
 
-    fn condition(&self, roads: &'a [Sourced]) -> anyhow::Result<()> {
-        let row =
-            |road, seen: &Seen<f64>| self.row(road, seen, Measured { value: seen.value, measure: None, esal: None });
+    fn condition(&self, sections: &'a [Sourced]) -> anyhow::Result<()> {
+        let row = |section, seen: &Seen<f64>| {
+            self.row(section, seen, Measured { value: seen.value, measure: None, esal: None })
+        };
         let rows: Vec<_> =
-            roads.iter().flat_map(|road| road.condition.iter().map(move |seen| row(road, seen))).collect();
+            sections.iter().flat_map(|section| section.condition.iter().map(move |seen| row(section, seen))).collect();
         self.print(&["value"], &rows)
     }
 
-    fn traffic(&self, roads: &'a [Sourced]) -> anyhow::Result<()> {
-        let (any_esal, mut rows) = (roads.iter().any(|road| !road.esal.is_empty()), Vec::new());
-        for road in roads {
+    fn traffic(&self, sections: &'a [Sourced]) -> anyhow::Result<()> {
+        let (any_esal, mut rows) = (sections.iter().any(|section| !section.esal.is_empty()), Vec::new());
+        for section in sections {
             let on = |list: &[Seen<f64>], date| {
                 list.binary_search_by_key(&date, |seen| seen.date).ok().map(|i| list[i].value)
             };
-            let loads = road.esal.iter().filter(|seen| on(&road.aadt, seen.date).is_none()).map(|seen| (seen, "esal"));
-            let mut counts: Vec<_> = road.aadt.iter().map(|seen| (seen, "aadt")).chain(loads).collect();
+            let loads =
+                section.esal.iter().filter(|seen| on(&section.aadt, seen.date).is_none()).map(|seen| (seen, "esal"));
+            let mut counts: Vec<_> = section.aadt.iter().map(|seen| (seen, "aadt")).chain(loads).collect();
             counts.sort_by_key(|(seen, _)| seen.date);
             rows.extend(counts.into_iter().map(|(seen, measure)| {
-                let (measure, esal) = (any_esal.then_some(measure), on(&road.esal, seen.date));
-                self.row(road, seen, Measured { value: seen.value, measure, esal })
+                let (measure, esal) = (any_esal.then_some(measure), on(&section.esal, seen.date));
+                self.row(section, seen, Measured { value: seen.value, measure, esal })
             }));
         }
         self.print(if any_esal { &["value", "measure", "esal"] } else { &["value"] }, &rows)
     }
 
-    fn work(&self, roads: &'a [Sourced]) -> anyhow::Result<()> {
+    fn work(&self, sections: &'a [Sourced]) -> anyhow::Result<()> {
         let mut rows = Vec::new();
-        for (road, seen) in roads.iter().flat_map(|road| road.work.iter().map(move |seen| (road, seen))) {
+        for (section, seen) in sections.iter().flat_map(|section| section.work.iter().map(move |seen| (section, seen)))
+        {
             rows.extend(seen.value.iter().map(|job| {
                 self.row(
-                    road,
+                    section,
                     seen,
                     Done { treatment: job.treatment.as_deref(), cost: job.cost, intensity: job.intensity },
                 )
@@ -169,14 +172,14 @@ impl<'a> Listing<'a> {
 
 // The last three are listed under the columns of the files that give them.
 
-fn sections(roads: &[Sourced], format: Format) -> anyhow::Result<()> {
-    let row = |road: &Sourced| renamed(&road.section, "id", "section_id");
+fn inventory(sections: &[Sourced], format: Format) -> anyhow::Result<()> {
+    let row = |section: &Sourced| renamed(&section.section, "id", "section_id");
     let columns =
         "section_id name family district length_km lanes capacity route from_km to_km from_node to_node retired";
     output::rows(
         format,
         &columns.split(' ').collect::<Vec<_>>(),
-        &roads.iter().map(row).collect::<Result<Vec<_>, _>>()?,
+        &sections.iter().map(row).collect::<Result<Vec<_>, _>>()?,
     )
 }
 

@@ -10,14 +10,14 @@ use super::{Section, Treatment, years_between};
 pub struct History {
     pub as_of: NaiveDate,
     /// Sorted by section id.
-    pub roads: Vec<Road>,
+    pub sections: Vec<SectionHistory>,
     pub relations: Vec<Relation>,
     pub commitments: Vec<Commitment>,
 }
 
 /// One section and its records, each list sorted by date.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub struct Road {
+pub struct SectionHistory {
     pub section: Section,
     /// In the configured index, at most one a day.
     pub condition: Vec<Reading>,

@@ -9,7 +9,7 @@ mod treatment;
 mod wear;
 mod words;
 
-pub use history::{Commitment, History, Order, Reading, Relation, RelationKind, Road, Traffic, Work};
+pub use history::{Commitment, History, Order, Reading, Relation, RelationKind, SectionHistory, Traffic, Work};
 pub use period::{Period, years_between};
 pub use scale::{Band, ConditionSettings, Scale};
 pub use section::{KM_PER_MILE, Section};

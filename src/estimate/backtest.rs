@@ -5,9 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use chrono::{Months, NaiveDate};
 use serde::{Deserialize, Serialize};
 
-use super::armax::Triangle;
+use super::armax::IncrementalQr;
 use super::{Context, estimate};
-use crate::domain::{History, Period, Reading, Road, Scale};
+use crate::domain::{History, Period, Reading, Scale, SectionHistory};
 
 const PERIODS_AHEAD: usize = 5;
 const MOST_ORIGINS: usize = 12;
@@ -29,7 +29,7 @@ pub struct BacktestRow {
 ///
 /// The origins are the ends of the latest periods that hold surveys and have later ones to test.
 pub fn backtest(history: &History, context: Context) -> Vec<BacktestRow> {
-    let readings = history.roads.iter().flat_map(|road| &road.condition);
+    let readings = history.sections.iter().flat_map(|section| &section.condition);
     let surveyed: BTreeSet<i32> = readings.map(|reading| context.period.calendar_number(reading.date)).collect();
     let testable = |&&period: &&i32| surveyed.range(period + 1..=period + PERIODS_AHEAD as i32).next().is_some();
     let origins: Vec<i32> = surveyed.iter().rev().filter(testable).take(MOST_ORIGINS).copied().collect();
@@ -47,15 +47,15 @@ fn from_origin(history: &History, origin: NaiveDate, context: Context) -> Vec<Ba
     let (model, lines) = (estimate(&known, context), family_lines(&known, context));
     let mut rows: Vec<_> =
         (1..=PERIODS_AHEAD).map(|periods_ahead| BacktestRow { origin, periods_ahead, ..Default::default() }).collect();
-    for (road, past) in history.roads.iter().zip(&known.roads) {
-        let (Some(last), Some(place)) = (past.condition.last(), model.position(&road.section.id)) else { continue };
-        let later = road.condition[past.condition.len() - 1..].windows(2);
-        for survey in later.take_while(|pair| is_untreated(road, pair, context.scale)).map(|pair| pair[1]) {
+    for (section, past) in history.sections.iter().zip(&known.sections) {
+        let (Some(last), Some(place)) = (past.condition.last(), model.position(&section.section.id)) else { continue };
+        let later = section.condition[past.condition.len() - 1..].windows(2);
+        for survey in later.take_while(|pair| is_untreated(section, pair, context.scale)).map(|pair| pair[1]) {
             let ahead = context.period.calendar_number(survey.date) - context.period.calendar_number(origin);
             let Some(row) = rows.get_mut(ahead as usize - 1) else { break };
             let forecast = model.forecast(&model.sections[place], survey.date);
             let by_family = lines
-                .get(road.section.family())
+                .get(section.section.family())
                 .map_or(last.value, |line| extended(line, last.value, context.period.between(last.date, survey.date)));
             row.forecasts += 1;
             row.rmse += (survey.value - forecast.condition).powi(2);
@@ -78,30 +78,30 @@ fn from_origin(history: &History, origin: NaiveDate, context: Context) -> Vec<Ba
 
 /// The history as it stood on an earlier day.
 fn until(history: &History, as_of: NaiveDate) -> History {
-    let earlier = |road: &Road| Road {
-        section: road.section.clone(),
-        condition: road.condition.iter().filter(|reading| reading.date <= as_of).copied().collect(),
-        traffic: road.traffic.iter().filter(|count| count.date <= as_of).copied().collect(),
-        work: road.work.iter().filter(|work| work.date <= as_of).cloned().collect(),
+    let earlier = |section: &SectionHistory| SectionHistory {
+        section: section.section.clone(),
+        condition: section.condition.iter().filter(|reading| reading.date <= as_of).copied().collect(),
+        traffic: section.traffic.iter().filter(|count| count.date <= as_of).copied().collect(),
+        work: section.work.iter().filter(|work| work.date <= as_of).cloned().collect(),
     };
-    let roads = history.roads.iter().map(earlier).collect();
-    History { as_of, roads, relations: history.relations.clone(), commitments: Vec::new() }
+    let sections = history.sections.iter().map(earlier).collect();
+    History { as_of, sections, relations: history.relations.clone(), commitments: Vec::new() }
 }
 
 /// No work is on record between two surveys, and the road did not improve by 15% of a roughness or of any other
 /// scale's span. The rule is fixed, so that the model has no say in what it is tested on.
-fn is_untreated(road: &Road, pair: &[Reading], scale: &Scale) -> bool {
+fn is_untreated(section: &SectionHistory, pair: &[Reading], scale: &Scale) -> bool {
     let gain = scale.deterioration(pair[0].value) - scale.deterioration(pair[1].value);
     let size = if scale.per_m_km().is_some() { pair[0].value } else { scale.span() };
-    gain <= 0.15 * size + 1e-9 && !road.work.iter().any(|work| (pair[0].date..=pair[1].date).contains(&work.date))
+    gain <= 0.15 * size + 1e-9 && !section.work.iter().any(|work| (pair[0].date..=pair[1].date).contains(&work.date))
 }
 
 /// For each family, ordinary least squares of a period's change on the value before it, over untreated steps.
 fn family_lines<'a>(history: &'a History, context: Context) -> BTreeMap<&'a str, Vec<f64>> {
-    let mut fits: BTreeMap<&str, (Triangle, usize)> = BTreeMap::new();
-    for road in &history.roads {
-        for pair in road.condition.windows(2).filter(|pair| is_untreated(road, pair, context.scale)) {
-            let (rows, steps) = fits.entry(road.section.family()).or_insert_with(|| (Triangle::new(2), 0));
+    let mut fits: BTreeMap<&str, (IncrementalQr, usize)> = BTreeMap::new();
+    for section in &history.sections {
+        for pair in section.condition.windows(2).filter(|pair| is_untreated(section, pair, context.scale)) {
+            let (rows, steps) = fits.entry(section.section.family()).or_insert_with(|| (IncrementalQr::new(2), 0));
             let periods = context.period.between(pair[0].date, pair[1].date);
             rows.add(&mut [periods, periods * pair[0].value, pair[1].value - pair[0].value], 1.0);
             *steps += 1;

@@ -11,17 +11,20 @@ mod statistics;
 #[cfg(test)]
 mod tests;
 mod traffic;
+mod uncertainty;
 
+pub use armax::Source;
 pub use backtest::{BacktestRow, backtest};
-pub use forecast::{Forecast, Spread, Uncertainty};
+pub use forecast::Forecast;
 pub use model::*;
 pub use settings::Settings;
+pub use uncertainty::{Spread, Uncertainty};
 
 use std::collections::BTreeSet;
 
 use self::demand::Demand;
 use self::deterioration::Deterioration;
-use crate::domain::{History, Period, Road, Scale, Treatment, Work};
+use crate::domain::{History, Period, Scale, SectionHistory, Treatment, Work};
 
 /// The group of the coefficients that all families share.
 const NETWORK: &str = "network";
@@ -36,37 +39,39 @@ pub struct Context<'a> {
 
 struct Families<'a> {
     names: Vec<&'a str>,
-    /// For each road of the history, a place in `names`.
-    of_road: Vec<usize>,
+    /// For each section of the history, a place in `names`.
+    of_section: Vec<usize>,
 }
 
 impl<'a> Families<'a> {
-    fn new(roads: &'a [Road]) -> Self {
-        let names = Vec::from_iter(roads.iter().map(|road| road.section.family()).collect::<BTreeSet<_>>());
-        let of_road = roads.iter().map(|road| names.partition_point(|&name| name < road.section.family())).collect();
-        Self { names, of_road }
+    fn new(sections: &'a [SectionHistory]) -> Self {
+        let names = Vec::from_iter(sections.iter().map(|section| section.section.family()).collect::<BTreeSet<_>>());
+        let of_section =
+            sections.iter().map(|section| names.partition_point(|&name| name < section.section.family())).collect();
+        Self { names, of_section }
     }
 }
 
 /// Never fails: what the data cannot decide, the priors do. Every number in the result is finite.
 pub fn estimate(history: &History, context: Context) -> Model {
-    let families = Families::new(&history.roads);
-    let volumes = traffic::volumes(&history.roads, &families, context);
+    let families = Families::new(&history.sections);
+    let volumes = traffic::volumes(&history.sections, &families, context);
     let deterioration = Deterioration::fit(history, &families, &volumes, context);
     let demand = Demand::fit(history, &volumes, &deterioration, context);
 
-    let in_service: Vec<usize> = (0..history.roads.len()).filter(|&i| !history.roads[i].section.retired).collect();
+    let in_service: Vec<usize> =
+        (0..history.sections.len()).filter(|&i| !history.sections[i].section.retired).collect();
     let rest_left = |work: &Work| work.rest_left(context.catalogue, history.as_of);
-    let section = |&i: &usize| {
-        let road = &history.roads[i];
+    let described = |&i: &usize| {
+        let section = &history.sections[i];
         SectionModel {
-            section: road.section.clone(),
+            section: section.section.clone(),
             q: demand.last_period(i),
-            capacity: volumes[i].capacity(road),
-            last_survey: road.condition.last().map(|reading| reading.date),
+            capacity: volumes[i].capacity(section),
+            last_survey: section.condition.last().map(|reading| reading.date),
             traffic_assumed: volumes[i].assumed,
-            last_work: road.work.last().cloned(),
-            resting_after: road.work.iter().min_by(|a, b| rest_left(b).total_cmp(&rest_left(a))).cloned(),
+            last_work: section.work.last().cloned(),
+            resting_after: section.work.iter().min_by(|a, b| rest_left(b).total_cmp(&rest_left(a))).cloned(),
             ..SectionModel::default()
         }
     };
@@ -74,7 +79,7 @@ pub fn estimate(history: &History, context: Context) -> Model {
         as_of: history.as_of,
         period: context.period,
         scale: context.scale.clone(),
-        sections: in_service.iter().map(section).collect(),
+        sections: in_service.iter().map(described).collect(),
         links: Vec::new(),
         effects: deterioration.effects(context),
         coefficients: [deterioration.coefficients(&families, context), demand.coefficients(context)].concat(),

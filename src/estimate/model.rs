@@ -5,8 +5,8 @@
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
-use super::armax::Figure;
-use super::{Spread, Uncertainty};
+use super::armax::{Figure, Source};
+use super::uncertainty::{Spread, Uncertainty};
 use crate::domain::{Effect, Period, RelationKind, Scale, Section, WearStep, Work};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -101,15 +101,6 @@ impl Coefficient {
         let [equation, group, name] = [equation, group, name].map(String::from);
         Self { equation, group, name, value, standard_error, samples, decided_by }
     }
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Source {
-    Data,
-    Prior,
-    /// The data pointed the wrong way, and a sign constraint holds it.
-    Constraint,
 }
 
 impl Model {

@@ -6,7 +6,7 @@ use chrono::NaiveDate;
 
 use super::statistics::{mean, quantile};
 use super::{Context, Families};
-use crate::domain::{Road, Traffic};
+use crate::domain::{SectionHistory, Traffic};
 
 /// Yearly ESALs for each vehicle a day, unless counts give both: a tenth are trucks, of one ESAL each.
 const ESAL_PER_AADT: f64 = 36.5;
@@ -36,9 +36,10 @@ impl Volume {
         mean(self.counts[first..end].iter().map(|count| count.1)).unwrap_or(self.counts[first.saturating_sub(1)].1)
     }
 
-    pub fn capacity(&self, road: &Road) -> f64 {
-        let assumed = || (road.section.lanes.unwrap_or(2.0) * LANE_CAPACITY).max(2.0 * self.latest().max(self.usual()));
-        road.section.capacity.filter(|&given| given > 0.0).unwrap_or_else(assumed)
+    pub fn capacity(&self, section: &SectionHistory) -> f64 {
+        let assumed =
+            || (section.section.lanes.unwrap_or(2.0) * LANE_CAPACITY).max(2.0 * self.latest().max(self.usual()));
+        section.section.capacity.filter(|&given| given > 0.0).unwrap_or_else(assumed)
     }
 }
 
@@ -51,27 +52,27 @@ fn axle_loads(count: &Traffic) -> Option<f64> {
     count.esal.filter(|&esal| esal > 0.0)
 }
 
-fn esal_per_aadt(road: &Road) -> Option<f64> {
-    Some(mean(road.traffic.iter().filter_map(axle_loads))? / mean(road.traffic.iter().filter_map(vehicles))?)
+fn esal_per_aadt(section: &SectionHistory) -> Option<f64> {
+    Some(mean(section.traffic.iter().filter_map(axle_loads))? / mean(section.traffic.iter().filter_map(vehicles))?)
 }
 
-pub fn volumes(roads: &[Road], families: &Families, context: Context) -> Vec<Volume> {
+pub fn volumes(sections: &[SectionHistory], families: &Families, context: Context) -> Vec<Volume> {
     let median = |mut values: Vec<f64>| quantile(&mut values, 0.5);
-    let usual_ratio = median(roads.iter().filter_map(esal_per_aadt).collect()).unwrap_or(ESAL_PER_AADT);
-    let counted = |road: &Road| {
-        let ratio = esal_per_aadt(road).unwrap_or(usual_ratio);
+    let usual_ratio = median(sections.iter().filter_map(esal_per_aadt).collect()).unwrap_or(ESAL_PER_AADT);
+    let counted = |section: &SectionHistory| {
+        let ratio = esal_per_aadt(section).unwrap_or(usual_ratio);
         let count = |count: &Traffic| Some((count.date, vehicles(count).or(axle_loads(count).map(|e| e / ratio))?));
-        let counts: Vec<_> = road.traffic.iter().filter_map(count).collect();
+        let counts: Vec<_> = section.traffic.iter().filter_map(count).collect();
         Volume { assumed: counts.is_empty(), counts, wear: (ratio / usual_ratio).clamp(0.1, 10.0) }
     };
-    let mut volumes: Vec<Volume> = roads.iter().map(counted).collect();
+    let mut volumes: Vec<Volume> = sections.iter().map(counted).collect();
     let mut by_family: BTreeMap<usize, Vec<f64>> = BTreeMap::new();
-    for (volume, &family) in volumes.iter().zip(&families.of_road).filter(|(volume, _)| !volume.assumed) {
+    for (volume, &family) in volumes.iter().zip(&families.of_section).filter(|(volume, _)| !volume.assumed) {
         by_family.entry(family).or_default().push(volume.latest());
     }
     let network = median(by_family.values().flatten().copied().collect()).unwrap_or(context.settings.assumed_aadt);
     let typical: BTreeMap<_, _> = by_family.into_iter().filter_map(|(f, counts)| Some((f, median(counts)?))).collect();
-    for (volume, family) in volumes.iter_mut().zip(&families.of_road).filter(|(volume, _)| volume.assumed) {
+    for (volume, family) in volumes.iter_mut().zip(&families.of_section).filter(|(volume, _)| volume.assumed) {
         volume.counts.push((NaiveDate::MIN, typical.get(family).copied().unwrap_or(network)));
     }
     volumes

@@ -6,8 +6,9 @@ use std::io;
 use super::column::Column;
 use super::problems::{Problems, quoted};
 use super::record::{Field, Job, Key, Record, Value};
-use super::rules::{Conflicts, Rules};
+use super::rules::Rules;
 use super::sorter::Sorted;
+use super::source::Conflicts;
 
 /// More work than this on one section in one day is a sign of a wrong key.
 const JOBS_A_DAY: usize = 100;

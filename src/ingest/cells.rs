@@ -2,14 +2,15 @@
 
 use chrono::NaiveDate;
 
+use super::binding::{Binding, Content};
 use super::column::Column;
-use super::dates;
-use super::layout::{Binding, Content, Layout};
+use super::dates::{self, DateOrder};
+use super::layout::Layout;
 use super::limits::TEXT_CHARS;
 use super::problems::{Problems, quoted};
 use super::profile::{ROUGHNESS_DIVIDE, unit_hint};
 use super::record::Origin;
-use super::rules::{DateOrder, Rules};
+use super::rules::Rules;
 use super::table::Row;
 
 /// What databases and spreadsheets write for nothing.

@@ -1,10 +1,10 @@
 //! Dates as people write them.
 
 use chrono::{DateTime, Datelike, Days, NaiveDate};
+use serde::{Deserialize, Serialize};
 use unicode_normalization::UnicodeNormalization;
 
-use super::rules::DateOrder;
-use super::table::folded;
+use super::spelling::folded;
 
 /// Earlier dates are the zero of a spreadsheet or a database, and later ones stand for "never".
 const YEARS: std::ops::RangeInclusive<i32> = 1901..=2199;
@@ -26,6 +26,13 @@ const MONTHS: [&[&str]; 12] = [
 ];
 const WEEKDAYS: [&str; 7] = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
 const FILLERS: [&str; 7] = ["st", "nd", "rd", "th", "er", "of", "de"];
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum DateOrder {
+    MonthFirst,
+    DayFirst,
+}
 
 /// What a cell could mean, before its column's order is known.
 #[derive(Debug, Clone, Copy, PartialEq)]

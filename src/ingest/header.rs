@@ -2,14 +2,16 @@
 
 use std::ops::ControlFlow;
 
+use super::binding::{Binding, Place};
 use super::column::{Column, Known};
 use super::dates::mid_year;
-use super::layout::{Binding, Place};
 use super::limits::TITLE_ROWS;
 use super::numbers;
 use super::problems::{ReadError, quoted, refuse};
-use super::rules::{Names, Rules, YEAR};
-use super::table::{Row, Table, folded};
+use super::rules::Rules;
+use super::source::{Names, YEAR};
+use super::spelling::folded;
+use super::table::{Row, Table};
 
 const NAME_CHARS: usize = 200;
 const JOINER: &str = "-";

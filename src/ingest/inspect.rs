@@ -7,11 +7,15 @@ use std::ops::ControlFlow;
 use serde::Serialize;
 
 use super::batch::Batch;
-use super::layout::{Binding, Layout, Place};
+use super::binding::{Binding, Place};
+use super::dates::DateOrder;
+use super::layout::Layout;
+use super::numbers::Decimal;
 use super::problems::ReadError;
-use super::rules::{DateOrder, Decimal, Rules};
+use super::record::{Field, Job, Value};
+use super::rules::Rules;
 use super::table::Table;
-use super::{Field, Job, Value, format, reader, suggest};
+use super::{format, reader, suggest};
 
 const SAMPLE_ROWS: usize = 500;
 

@@ -4,6 +4,7 @@
 //! settles how they are written, and `rows` makes records, which `batch` gives out in order of key.
 
 mod batch;
+mod binding;
 mod cells;
 mod column;
 mod database;
@@ -23,6 +24,8 @@ mod rows;
 mod rules;
 mod settings;
 mod sorter;
+mod source;
+mod spelling;
 mod suggest;
 mod table;
 #[cfg(test)]
@@ -40,7 +43,8 @@ pub use inspect::{Inspection, ProblemReport, TableReport, inspect};
 pub use problems::ReadError;
 pub use record::{Day, Decision, Field, Job, Key, Link, Record, Value};
 pub use rules::Rules;
-pub use settings::{Columns, InputSettings, Settings, SourceSettings};
+pub use settings::Settings;
+pub use source::{Columns, InputSettings, SourceSettings};
 
 /// Reads a file of any format. `this_year` places two-digit years.
 pub fn read(file: &mut File, rules: &Rules, this_year: i32) -> Result<Batch, ReadError> {

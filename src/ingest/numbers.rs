@@ -1,9 +1,18 @@
 //! Numbers as people write them.
 
+use serde::{Deserialize, Serialize};
 use unicode_normalization::UnicodeNormalization;
 
-use super::rules::Decimal;
-use super::table::{Cell, folded};
+use super::spelling::folded;
+use super::table::Cell;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Decimal {
+    #[serde(rename = ".")]
+    Point,
+    #[serde(rename = ",")]
+    Comma,
+}
 
 /// A cell's value with a decimal point and with a decimal comma. At least one is a number.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -3,11 +3,13 @@
 
 use std::ops::ControlFlow;
 
+use super::binding::{Binding, Content, Place};
 use super::column::{Column, other_roughness};
-use super::dates::{self, Written};
-use super::layout::{Binding, Content, Layout, Place};
+use super::dates::{self, DateOrder, Written};
+use super::layout::Layout;
+use super::numbers::Decimal;
 use super::problems::{ReadError, quoted, refuse};
-use super::rules::{DateOrder, Decimal, Rules};
+use super::rules::Rules;
 use super::table::Table;
 
 /// Roughness under this is surely in m/km, and over it surely in in/mi.

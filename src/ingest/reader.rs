@@ -12,7 +12,8 @@ use super::problems::{Problems, ReadError, refuse};
 use super::record::Origin;
 use super::rules::Rules;
 use super::sorter::Sorter;
-use super::table::{Row, Table, folded};
+use super::spelling::folded;
+use super::table::{Row, Table};
 use super::{profile, rows};
 
 const TOTALS: [&str; 9] = ["total", "totals", "grandtotal", "subtotal", "sum", "average", "summe", "gesamt", "totaux"];

@@ -3,7 +3,7 @@
 use chrono::{Datelike, NaiveDate};
 use serde::{Deserialize, Serialize};
 
-use super::table::folded;
+use super::spelling::folded;
 use crate::domain::RelationKind;
 
 /// What a record says about its section. In the order of the names, since the store sorts by those.

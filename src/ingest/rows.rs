@@ -4,12 +4,12 @@ use std::mem::replace;
 
 use chrono::{Datelike, NaiveDate};
 
+use super::binding::{Binding, Place};
 use super::cells::{Cells, SetAside, is_nothing};
 use super::column::Column;
-use super::layout::{Binding, Place};
 use super::problems::quoted;
 use super::record::{Day, Decision, Field, Job, Key, Link, Record, Value};
-use super::table::folded;
+use super::spelling::folded;
 use super::{dates, geometry};
 use crate::domain::RelationKind;
 

@@ -3,62 +3,15 @@
 use std::collections::BTreeMap;
 
 use encoding_rs::Encoding;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use super::column::{Column, Known};
-use super::settings::{Columns, SourceSettings};
-use super::table::folded;
-use super::{dates, digest, numbers};
+use super::dates::{self, DateOrder};
+use super::digest;
+use super::numbers::{self, Decimal};
+use super::source::{Columns, Conflicts, Names, SourceSettings, YEAR};
+use super::spelling::folded;
 use crate::domain::{Invalid, Scale, within};
-
-/// Stands for the year in the name of a column that is repeated for each.
-pub const YEAR: &str = "{year}";
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(untagged, deny_unknown_fields, expecting = "expected a column's name, a list of names, or { join = [names] }")]
-pub enum Names {
-    One(String),
-    /// Whichever the file has. An empty list turns the column off.
-    Any(Vec<String>),
-    Joined {
-        join: Vec<String>,
-        with: Option<String>,
-    },
-}
-
-impl Names {
-    pub fn all(&self) -> &[String] {
-        match self {
-            Self::One(name) => std::slice::from_ref(name),
-            Self::Any(names) | Self::Joined { join: names, .. } => names,
-        }
-    }
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Decimal {
-    #[serde(rename = ".")]
-    Point,
-    #[serde(rename = ",")]
-    Comma,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum DateOrder {
-    MonthFirst,
-    DayFirst,
-}
-
-/// Which value holds where rows of one source disagree.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Conflicts {
-    #[default]
-    Last,
-    First,
-    Mean,
-}
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 pub struct Rules {

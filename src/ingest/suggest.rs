@@ -3,8 +3,10 @@
 use super::column::{Column, Known};
 use super::layout::Layout;
 use super::profile::ROUGHNESS_DIVIDE;
-use super::rules::{Rules, YEAR};
-use super::table::{Cell, folded};
+use super::rules::Rules;
+use super::source::YEAR;
+use super::spelling::folded;
+use super::table::Cell;
 use super::{dates, numbers};
 
 /// Parts of a name that hint at a column, the strongest first.

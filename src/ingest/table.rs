@@ -113,11 +113,3 @@ fn clean(text: &str, out: &mut String) {
     let spaced = |c: char| if c.is_whitespace() || c.is_control() { ' ' } else { c };
     out.push_str(text.chars().filter(visible).map(spaced).nfc().collect::<String>().trim());
 }
-
-/// The letters and digits of a name, in lower case: `Length (ft)` and `length_ft` are one name.
-pub fn folded(text: &str) -> String {
-    if text.is_ascii() {
-        return text.chars().filter(char::is_ascii_alphanumeric).map(|c| c.to_ascii_lowercase()).collect();
-    }
-    text.nfkd().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}

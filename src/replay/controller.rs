@@ -53,7 +53,7 @@ fn with_true_coefficients(world: &World, year: usize, history: &History, mut mod
         Pavement { g_x: section.g_x, lambda_q: section.lambda_q, k_x: section.k_x } = laws.pavements[n];
         (section.g_q, section.k_q) = (g_q, (1.0 - g_q) * blocks[n].usual_traffic);
         let in_force = |year| (world.laws(year).pavements[n], world.laws(year).effects.as_slice());
-        section.x = track(world, &history.roads[n], section.q, year, in_force);
+        section.x = track(world, &history.sections[n], section.q, year, in_force);
     }
     model.links.clear();
     for d in &laws.diversions {
@@ -66,11 +66,11 @@ fn with_true_coefficients(world: &World, year: usize, history: &History, mut mod
 }
 
 fn with_coefficients_of(first: &Model, world: &World, year: usize, history: &History, mut model: Model) -> Model {
-    for ((section, old), road) in model.sections.iter_mut().zip(&first.sections).zip(&history.roads) {
+    for ((section, old), past) in model.sections.iter_mut().zip(&first.sections).zip(&history.sections) {
         let law = Pavement { g_x: old.g_x, lambda_q: old.lambda_q, k_x: old.k_x };
         Pavement { g_x: section.g_x, lambda_q: section.lambda_q, k_x: section.k_x } = law;
         (section.g_q, section.k_q, section.capacity) = (old.g_q, old.k_q, old.capacity);
-        section.x = track(world, road, section.q, year, |_| (law, &first.effects));
+        section.x = track(world, past, section.q, year, |_| (law, &first.effects));
     }
     Model { links: first.links.clone(), effects: first.effects.clone(), ..model }
 }

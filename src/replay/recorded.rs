@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::scratch::Scratch;
 use crate::config::Config;
-use crate::domain::{History, Road};
+use crate::domain::{History, SectionHistory};
 use crate::estimate::{Coefficient, Model};
 use crate::store::{Cycle, Store};
 
@@ -75,7 +75,7 @@ impl Recording {
 
     /// A date for each period: unless told otherwise, from a period after the first survey up to the last.
     pub fn dates(&self, from: Option<NaiveDate>, to: Option<NaiveDate>) -> anyhow::Result<Vec<NaiveDate>> {
-        let surveys = self.whole.roads.iter().flat_map(|road| &road.condition).map(|reading| reading.date);
+        let surveys = self.whole.sections.iter().flat_map(|section| &section.condition).map(|reading| reading.date);
         let (first, last) = surveys.clone().min().zip(surveys.max()).context(
             "the database and the inbox hold no condition surveys to replay; `--scenario town` replays a synthetic town",
         )?;
@@ -100,8 +100,8 @@ impl Recording {
         });
         let recommendations: Vec<Recommended> = recommended.collect();
         let carried_out = |project: &&Recommended| {
-            let place = self.whole.roads.binary_search_by(|road| road.section.id.cmp(&project.section_id));
-            place.is_ok_and(|n| worked_on(&self.whole.roads[n], as_of, end))
+            let place = self.whole.sections.binary_search_by(|section| section.section.id.cmp(&project.section_id));
+            place.is_ok_and(|n| worked_on(&self.whole.sections[n], as_of, end))
         };
         Ok(PastCycle {
             as_of,
@@ -110,23 +110,23 @@ impl Recording {
             projects: info.projects,
             spending: info.spending,
             carried_out: recommendations.iter().filter(carried_out).count(),
-            forecasts: score(&model, &self.whole.roads, end),
+            forecasts: score(&model, &self.whole.sections, end),
             recommendations,
             coefficients: model.coefficients,
         })
     }
 }
 
-fn worked_on(road: &Road, after: NaiveDate, until: NaiveDate) -> bool {
-    road.work.iter().any(|work| after < work.date && work.date <= until)
+fn worked_on(section: &SectionHistory, after: NaiveDate, until: NaiveDate) -> bool {
+    section.work.iter().any(|work| after < work.date && work.date <= until)
 }
 
-fn score(model: &Model, roads: &[Road], end: NaiveDate) -> Score {
+fn score(model: &Model, sections: &[SectionHistory], end: NaiveDate) -> Score {
     let (mut surveys, mut squares, mut squares_no_change, mut errors, mut covered) = (0, 0.0, 0.0, 0.0, 0.0);
-    for road in roads {
-        let (known, later) = road.condition.split_at(road.condition.partition_point(|r| r.date <= model.as_of));
-        let (Some(last), Some(n)) = (known.last(), model.position(&road.section.id)) else { continue };
-        for survey in later.iter().take_while(|r| r.date <= end && !worked_on(road, last.date, r.date)) {
+    for section in sections {
+        let (known, later) = section.condition.split_at(section.condition.partition_point(|r| r.date <= model.as_of));
+        let (Some(last), Some(n)) = (known.last(), model.position(&section.section.id)) else { continue };
+        for survey in later.iter().take_while(|r| r.date <= end && !worked_on(section, last.date, r.date)) {
             let forecast = model.forecast(&model.sections[n], survey.date);
             surveys += 1;
             errors += forecast.condition - survey.value;

@@ -4,7 +4,7 @@
 
 use super::laws::Pavement;
 use super::world::World;
-use crate::domain::{Effect, Road, years_between};
+use crate::domain::{Effect, SectionHistory, years_between};
 
 /// A survey this many standard deviations from its forecast is believed outright, as after unrecorded work.
 const SURPRISE: f64 = 3.0;
@@ -54,14 +54,14 @@ impl Belief {
 /// The deterioration at the start of year `now`. `laws` gives the coefficients believed for each year.
 pub fn track<'a>(
     world: &World,
-    road: &Road,
+    section: &SectionHistory,
     q: f64,
     now: usize,
     laws: impl Fn(usize) -> (Pavement, &'a [Effect]),
 ) -> f64 {
     let (scale, wear) = (&world.config.scale, world.scenario.wear);
     let mut belief = Belief { x: 0.25 * scale.span(), e: 0.0, xx: (0.25 * scale.span()).powi(2), xe: 0.0, ee: 0.0 };
-    let (mut work, mut surveys) = (road.work.iter().peekable(), road.condition.iter().peekable());
+    let (mut work, mut surveys) = (section.work.iter().peekable(), section.condition.iter().peekable());
     for year in 0..now {
         let ((law, effects), end) = (laws(year), world.date(year + 1));
         while let Some(work) = work.next_if(|work| work.date <= end) {
@@ -90,18 +90,18 @@ mod tests {
     fn error(changes: &[&str]) -> f64 {
         let world = World::for_test("town", &[changes, &["surveys.every=1", "surveys.missed=0"]].concat());
         let (state, records) = past(&world);
-        let mut roads = vec![Road::default(); state.x.len()];
+        let mut sections = vec![SectionHistory::default(); state.x.len()];
         for (n, date, value) in records.surveys {
-            roads[n].condition.push(Reading { date, value });
+            sections[n].condition.push(Reading { date, value });
         }
         for (n, date, k) in records.work {
             let treatment = world.config.policy.catalogue[k].name.clone();
-            roads[n].work.push(Work { date, treatment, cost: None, intensity: None });
+            sections[n].work.push(Work { date, treatment, cost: None, intensity: None });
         }
         let laws = world.laws(0);
         let tracked =
-            |n: usize| track(&world, &roads[n], state.q[n], state.year, |_| (laws.pavements[n], &laws.effects));
-        ((0..roads.len()).map(|n| (tracked(n) - state.x[n]).powi(2)).sum::<f64>() / roads.len() as f64).sqrt()
+            |n: usize| track(&world, &sections[n], state.q[n], state.year, |_| (laws.pavements[n], &laws.effects));
+        ((0..sections.len()).map(|n| (tracked(n) - state.x[n]).powi(2)).sum::<f64>() / sections.len() as f64).sqrt()
     }
 
     #[test]

@@ -5,7 +5,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::{Flag, FlaggedSection, Planned, Recommendation, Refusal, Report, ScheduledSection, Selection, Stamp};
-use crate::domain::{Road, Scale};
+use crate::domain::{Scale, SectionHistory};
 use crate::estimate::{Forecast, SectionModel};
 use crate::plan::{Project, SectionPlan};
 use crate::store::Store;
@@ -82,7 +82,7 @@ impl Report {
         let place = self.cycle.model.position(id).ok_or_else(|| self.unknown(id))?;
         let model = &self.cycle.model.sections[place];
         let (section, planned) = (&model.section, self.find(id));
-        let road = store.road(id, self.scale(), self.cycle.info.as_of)?.unwrap_or_default();
+        let past = store.section_history(id, self.scale(), self.cycle.info.as_of)?.unwrap_or_default();
         let everything = Selection::default();
         let timings = planned.iter().flat_map(|planned| &planned.plan.timed_with);
         let related = timings.filter_map(|timing| self.find(&timing.other_id));
@@ -100,8 +100,8 @@ impl Report {
             recommendation: planned.map(|planned| self.recommendation(planned)),
             schedule: planned.map(|planned| self.scheduled(planned, &everything)),
             related: related.map(|other| self.scheduled(other, &everything)).collect(),
-            surveys: road.condition.iter().map(|reading| Survey { date: reading.date, value: reading.value }).collect(),
-            work: past_work(road, model),
+            surveys: past.condition.iter().map(|reading| Survey { date: reading.date, value: reading.value }).collect(),
+            work: past_work(past, model),
             forecast: self.forecast(model, planned.map(|planned| planned.plan)),
         })
     }
@@ -144,8 +144,8 @@ fn moved_to(condition: f64, forecast: Forecast, scale: &Scale) -> Expected {
     Expected { condition, low: moved(forecast.low).min(condition), high: moved(forecast.high).max(condition) }
 }
 
-fn past_work(road: Road, model: &SectionModel) -> Vec<PastWork> {
-    let recorded = road.work.into_iter().map(|work| PastWork {
+fn past_work(past: SectionHistory, model: &SectionModel) -> Vec<PastWork> {
+    let recorded = past.work.into_iter().map(|work| PastWork {
         date: work.date,
         inferred: false,
         after: None,

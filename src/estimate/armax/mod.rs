@@ -3,17 +3,16 @@
 //! Each iteration linearises the innovations and their variances in the parameters, and solves the resulting
 //! regression together with the priors and bounds. That is Fisher scoring on the prediction-error likelihood.
 
-mod filter;
+mod kalman;
+mod qr;
 mod rows;
-mod triangle;
 
-pub use filter::{EXTREME, Filter, Move, Theta};
+pub use kalman::{EXTREME, Filter, Theta, Transition};
+pub use qr::{IncrementalQr, dot};
 pub use rows::{Equation, Innovation};
-pub use triangle::{Triangle, dot};
 
 use ndarray::{Array1, Array2, Axis};
-
-use super::Source;
+use serde::{Deserialize, Serialize};
 
 /// A fit has settled when no parameter wants to move by more than this many standard errors.
 const SETTLED: f64 = 0.15;
@@ -62,6 +61,16 @@ impl Parameter {
     fn nudge(&self, value: f64) -> f64 {
         (1e-6 * self.sd).copysign(self.range[0] + self.range[1] - 2.0 * value)
     }
+}
+
+/// What decided a figure.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Source {
+    Data,
+    Prior,
+    /// The data pointed the wrong way, and a sign constraint holds it.
+    Constraint,
 }
 
 /// A figure that follows from the parameters, ready to report.
@@ -143,17 +152,17 @@ impl Fit {
 
     /// Each group's estimate, then the network's. A group's own unknowns are eliminated first, so that the cost
     /// is linear in the number of groups.
-    fn solve(&mut self, data: Vec<(Triangle, usize)>) -> Vec<Estimate> {
+    fn solve(&mut self, data: Vec<(IncrementalQr, usize)>) -> Vec<Estimate> {
         let (n, own) = (self.parameters.len(), self.between.len());
         let place = |j: usize| if j < own { j } else { own + j };
         let ranges: Vec<[f64; 2]> = self.parameters.iter().map(|p| p.range).collect();
-        let mut top = Triangle::new(n);
+        let mut top = IncrementalQr::new(n);
         for (j, parameter) in self.parameters.iter().enumerate() {
             top.add_sparse([(j, 1.0)], parameter.prior, parameter.sd.powi(-2));
         }
         let mut joints = Vec::new();
         for (rows, samples) in data {
-            let mut joint = Triangle::new(own + n);
+            let mut joint = IncrementalQr::new(own + n);
             joint.merge(&rows, place);
             for (j, (_, variance)) in self.between.iter().enumerate() {
                 joint.add_sparse([(j, 1.0), (own + j, -1.0)], 0.0, 1.0 / variance);

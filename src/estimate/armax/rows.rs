@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{EXTREME, Fit, Triangle, dot};
+use super::{EXTREME, Fit, IncrementalQr, dot};
 
 /// Series are shared among threads in runs of a fixed length, so that no sum depends on the number of threads.
 const RUN: usize = 512;
@@ -28,7 +28,7 @@ pub trait Equation: Sync {
 }
 
 /// For each group, the factor of its rows and the number of its observations.
-pub fn regressions(equation: &impl Equation, fit: &Fit) -> Vec<(Triangle, usize)> {
+pub fn regressions(equation: &impl Equation, fit: &Fit) -> Vec<(IncrementalQr, usize)> {
     let mut order: Vec<usize> = (0..equation.series()).collect();
     order.sort_by_key(|&i| equation.group(i));
     let runs: Vec<&[usize]> =
@@ -37,7 +37,7 @@ pub fn regressions(equation: &impl Equation, fit: &Fit) -> Vec<(Triangle, usize)
         let group = equation.group(run[0]);
         (group, linearised(equation, run, fit, group))
     };
-    let mut groups = vec![(Triangle::new(fit.parameters.len()), 0); fit.groups.len()];
+    let mut groups = vec![(IncrementalQr::new(fit.parameters.len()), 0); fit.groups.len()];
     for (group, (rows, samples)) in runs.par_iter().with_min_len(4).map(linearise).collect::<Vec<_>>() {
         groups[group].0.merge(&rows, |j| j);
         groups[group].1 += samples;
@@ -46,7 +46,7 @@ pub fn regressions(equation: &impl Equation, fit: &Fit) -> Vec<(Triangle, usize)
 }
 
 /// Each innovation gives two rows: one asks that it be zero, and one that its variance match its size.
-fn linearised(equation: &impl Equation, run: &[usize], fit: &Fit, group: usize) -> (Triangle, usize) {
+fn linearised(equation: &impl Equation, run: &[usize], fit: &Fit, group: usize) -> (IncrementalQr, usize) {
     let (at, n) = (fit.values(Some(group)), fit.parameters.len());
     // The first step is plain generalised least squares, or the noise would be reshaped to hide a bad start.
     let is_first = fit.last_moves.is_empty();
@@ -69,15 +69,15 @@ fn linearised(equation: &impl Equation, run: &[usize], fit: &Fit, group: usize) 
             }
         }
     }
-    let mut triangle = Triangle::new(n);
+    let mut qr = IncrementalQr::new(n);
     for (pair, innovation) in rows.chunks_exact_mut(2 * (n + 1)).zip(&base) {
         let (mean, spread) = pair.split_at_mut(n + 1);
         let size = innovation.error.abs() / innovation.variance.sqrt();
         let weight = innovation.weight * (EXTREME / size).min(1.0);
         mean[n] = innovation.error + dot(mean, at);
         spread[n] = size.min(EXTREME).powi(2) - 1.0 + dot(spread, at);
-        triangle.add(mean, weight / innovation.variance);
-        triangle.add(spread, weight / 2.0);
+        qr.add(mean, weight / innovation.variance);
+        qr.add(spread, weight / 2.0);
     }
-    (triangle, base.len())
+    (qr, base.len())
 }

@@ -34,7 +34,7 @@ pub struct Step {
 }
 
 pub struct Series {
-    pub road: usize,
+    pub index: usize,
     /// One period apart. The first and the last have a count.
     pub steps: Vec<Step>,
     pub today: Inputs,
@@ -48,18 +48,18 @@ pub fn series(
     deterioration: &Deterioration,
     context: Context,
 ) -> Vec<Series> {
-    let counted = (0..history.roads.len()).map(|road| (road, counts(history, road, context.period.years())));
+    let counted = (0..history.sections.len()).map(|index| (index, counts(history, index, context.period.years())));
     let counted: Vec<_> = counted.filter(|(_, counts)| counts.len() >= 3).collect();
     if counted.is_empty() {
         return Vec::new();
     }
-    let tracks = (0..history.roads.len()).map(|road| deterioration.track(road)).collect();
+    let tracks = (0..history.sections.len()).map(|index| deterioration.track(index)).collect();
     let surroundings = Surroundings { history, volumes, tracks, context };
-    let series = |(road, counts): (usize, Vec<(f64, f64)>)| {
-        let usual = volumes[road].usual();
+    let series = |(index, counts): (usize, Vec<(f64, f64)>)| {
+        let usual = volumes[index].usual();
         let step = |time: f64, count: Option<f64>| Step {
             time,
-            inputs: surroundings.inputs(&ties[road], usual, time),
+            inputs: surroundings.inputs(&ties[index], usual, time),
             count: count.map(|count| count / usual),
         };
         let mut steps = vec![step(counts[0].0, Some(counts[0].1))];
@@ -69,14 +69,14 @@ pub fn series(
             steps.extend((1..periods as usize).map(|i| step(from + (to - from) * i as f64 / periods, None)));
             steps.push(step(to, Some(count)));
         }
-        Series { road, steps, today: surroundings.inputs(&ties[road], usual, context.period.years()) }
+        Series { index, steps, today: surroundings.inputs(&ties[index], usual, context.period.years()) }
     };
     counted.into_iter().map(series).collect()
 }
 
 /// Times and counts. Those within half a period are averaged, and a figure carried forward is no new count.
-fn counts(history: &History, road: usize, period: f64) -> Vec<(f64, f64)> {
-    let traffic = &history.roads[road].traffic;
+fn counts(history: &History, index: usize, period: f64) -> Vec<(f64, f64)> {
+    let traffic = &history.sections[index].traffic;
     let mut all: Vec<(f64, f64)> =
         traffic.iter().filter_map(|count| Some((years_between(history.as_of, count.date), vehicles(count)?))).collect();
     all.dedup_by_key(|count| count.1);
@@ -104,13 +104,13 @@ impl Surroundings<'_> {
         let (began, span) = (time - self.context.period.years() + SLACK, self.context.scale.span());
         let mut inputs = Inputs::default();
         for tie in ties {
-            let road = &self.history.roads[tie.of];
+            let section = &self.history.sections[tie.of];
             let [first, end] = [began, time]
-                .map(|t| road.work.partition_point(|work| years_between(self.history.as_of, work.date) <= t));
-            let closed = road.work[first..end].iter().map(|work| self.closure(work)).fold(0.0, f64::max);
+                .map(|t| section.work.partition_point(|work| years_between(self.history.as_of, work.date) <= t));
+            let closed = section.work[first..end].iter().map(|work| self.closure(work)).fold(0.0, f64::max);
             let x = self.tracks[tie.of].before_work(began, time).unwrap_or_default().min(span);
             match tie.lambda_u {
-                Some(given) => inputs.given_closure -= given * closed * self.volumes[tie.of].capacity(road) / usual,
+                Some(given) => inputs.given_closure -= given * closed * self.volumes[tie.of].capacity(section) / usual,
                 None => inputs.closure[class(tie.kind)] -= closed * tie.stake / usual,
             }
             match tie.lambda_x {

@@ -11,12 +11,12 @@ const MOST_FEEDBACK: f64 = 0.02;
 
 impl Demand {
     /// Adds the links, `g_q` and `k_q` to a model whose sections stand for `roads` and have their deterioration.
-    pub fn describe(&self, model: &mut Model, roads: &[usize]) {
+    pub fn describe(&self, model: &mut Model, indices: &[usize]) {
         let g_q = self.fit.values(None)[G];
         let (mut drained, mut unstable) = (0, 0);
-        for (on, &road) in roads.iter().enumerate() {
-            let (ties, inflow) = (&self.ties[road], self.traffic[road][1] * (1.0 - g_q));
-            let mut links: Vec<Link> = ties.iter().map(|tie| self.pooled(model, on, tie, roads)).collect();
+        for (on, &index) in indices.iter().enumerate() {
+            let (ties, inflow) = (&self.ties[index], self.traffic[index][1] * (1.0 - g_q));
+            let mut links: Vec<Link> = ties.iter().map(|tie| self.pooled(model, on, tie, indices)).collect();
             let share = (MOST_LOST * inflow / worst_loss(model, &links)).min(1.0);
             for (link, tie) in links.iter_mut().zip(ties) {
                 link.lambda_x = tie.lambda_x.unwrap_or(link.lambda_x * share);
@@ -26,7 +26,7 @@ impl Demand {
             links.iter_mut().for_each(|link| link.lambda_x *= stable);
             // A section whose traffic has merely fallen below its usual is no cause for alarm.
             let usual = ties.iter().find(|tie| tie.kind.is_none()).map_or(0.0, |own| own.stake);
-            drained += usize::from(share < (self.traffic[road][1] / usual).min(1.0));
+            drained += usize::from(share < (self.traffic[index][1] / usual).min(1.0));
             unstable += usize::from(stable < 1.0);
 
             let pull = |link: &Link| {
@@ -51,8 +51,8 @@ impl Demand {
         }
     }
 
-    fn pooled(&self, model: &Model, on: usize, tie: &Tie, roads: &[usize]) -> Link {
-        let of = roads.partition_point(|&road| road < tie.of);
+    fn pooled(&self, model: &Model, on: usize, tie: &Tie, indices: &[usize]) -> Link {
+        let of = indices.partition_point(|&index| index < tie.of);
         let [closure, damage] = [CLOSURE, DAMAGE].map(|first| self.elasticity(first + class(tie.kind)).0 * tie.stake);
         let (lambda_x, lambda_u) = (-damage / model.scale.span(), closure / model.sections[of].capacity);
         Link { on, of, kind: tie.kind, lambda_x, lambda_u }

@@ -10,7 +10,7 @@ mod topology;
 
 use self::counts::{Inputs, Series};
 use self::network::Tie;
-use super::armax::{Equation, Figure, Filter, Fit, Innovation, Move, Parameter, dot};
+use super::armax::{Equation, Figure, Filter, Fit, Innovation, Parameter, Transition, dot};
 use super::deterioration::Deterioration;
 use super::statistics::{effective_scale, quantile};
 use super::traffic::Volume;
@@ -43,7 +43,7 @@ const MAX_ITERATIONS: usize = 20;
 pub struct Demand {
     fit: Fit,
     ties: Vec<Vec<Tie>>,
-    /// For each road, its traffic in the last period, and where it settles with today's conditions and no work.
+    /// For each section, its traffic in the last period, and where it settles with today's conditions and no work.
     traffic: Vec<[f64; 2]>,
     /// For each elasticity, the counts that could show it.
     exposed: [usize; 6],
@@ -63,17 +63,17 @@ impl Demand {
         let p = fit.values(None);
         let mut traffic: Vec<[f64; 2]> = volumes.iter().map(|volume| [volume.latest(); 2]).collect();
         for (place, series) in counts.series.iter().enumerate() {
-            let (road, latest) = (series.road, volumes[series.road].latest());
-            let level = usual[road] * (counts.filter(place, p, &mut Vec::new()).s + damage_effect(&series.today, p));
-            let level = level.clamp(latest.min(usual[road]) / 2.0, latest.max(usual[road]) * 2.0);
+            let (index, latest) = (series.index, volumes[series.index].latest());
+            let level = usual[index] * (counts.filter(place, p, &mut Vec::new()).s + damage_effect(&series.today, p));
+            let level = level.clamp(latest.min(usual[index]) / 2.0, latest.max(usual[index]) * 2.0);
             let is_fresh = series.steps.last().is_some_and(|last| -last.time <= context.period.years() * 1.01);
-            traffic[road] = [if is_fresh { latest } else { level }, level];
+            traffic[index] = [if is_fresh { latest } else { level }, level];
         }
         Self { exposed: counts.exposed(), fit, ties, traffic }
     }
 
-    pub fn last_period(&self, road: usize) -> f64 {
-        self.traffic[road][0]
+    pub fn last_period(&self, index: usize) -> f64 {
+        self.traffic[index][0]
     }
 
     /// An elasticity for one period, and whether it was cut: a detour gains no more than the road itself loses.
@@ -161,7 +161,7 @@ impl Counts {
         };
         for (step, &weight) in steps.iter().zip(weights).skip(1) {
             let drift = (1.0 - g) * damage_effect(&step.inputs, p) + closure_effect(&step.inputs, p) + p[GROWTH];
-            filter = filter.advanced(Move { decay: g, loading: 1.0 - g, drift, variance: noise }, theta);
+            filter = filter.advanced(Transition { decay: g, loading: 1.0 - g, drift, variance: noise }, theta);
             // A lasting change moves the level and the traffic alike.
             let wander = p[WANDER] * noise;
             (filter.xx, filter.xs, filter.ss) = (filter.xx + wander, filter.xs + wander, filter.ss + wander);

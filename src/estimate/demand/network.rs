@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::topology;
 use crate::domain::{History, RelationKind};
 
-/// One section's pull on the traffic of another, or on its own. `of` is a place among the history's roads.
+/// One section's pull on the traffic of another, or on its own. `of` is a place among the history's sections.
 #[derive(Debug, Clone, Copy)]
 pub struct Tie {
     pub of: usize,
@@ -26,18 +26,21 @@ pub fn class(kind: Option<RelationKind>) -> usize {
     }
 }
 
-/// For each road, the ties that act on it, sorted by `of`. A retired road has only its own.
+/// For each section, the ties that act on it, sorted by `of`. A retired section has only its own.
 ///
 /// A pair's stake is the lesser of its two volumes, shared among the relations of whichever has more. So the
 /// sections that take up a closed road's traffic never gain more than it has, nor lose more than they have.
 pub fn ties(history: &History, usual: &[f64], use_topology: bool) -> Vec<Vec<Tie>> {
-    let roads = &history.roads;
+    let sections = &history.sections;
     let tie = |of, kind| Tie { of, kind, stake: 0.0, lambda_u: None, lambda_x: None };
     let place = |id: &str| {
-        roads.binary_search_by(|road| road.section.id.as_str().cmp(id)).ok().filter(|&i| !roads[i].section.retired)
+        sections
+            .binary_search_by(|section| section.section.id.as_str().cmp(id))
+            .ok()
+            .filter(|&i| !sections[i].section.retired)
     };
-    let mut all: BTreeMap<(usize, usize), Tie> = (0..roads.len()).map(|i| ((i, i), tie(i, None))).collect();
-    let mut named = vec![false; roads.len()];
+    let mut all: BTreeMap<(usize, usize), Tie> = (0..sections.len()).map(|i| ((i, i), tie(i, None))).collect();
+    let mut named = vec![false; sections.len()];
     for relation in &history.relations {
         let Some((on, of)) = place(&relation.section_id).zip(place(&relation.other_id)) else { continue };
         let kind = (on != of).then_some(relation.kind);
@@ -48,15 +51,16 @@ pub fn ties(history: &History, usual: &[f64], use_topology: bool) -> Vec<Vec<Tie
         }
     }
     if use_topology {
-        let sections: Vec<_> = roads.iter().map(|road| &road.section).enumerate().filter(|(_, s)| !s.retired).collect();
-        for (a, b, kind) in topology::relations(&sections).into_iter().filter(|&(a, b, _)| !named[a] && !named[b]) {
+        let in_service: Vec<_> =
+            sections.iter().map(|section| &section.section).enumerate().filter(|(_, s)| !s.retired).collect();
+        for (a, b, kind) in topology::relations(&in_service).into_iter().filter(|&(a, b, _)| !named[a] && !named[b]) {
             all.entry((a, b)).or_insert(tie(b, Some(kind)));
             all.entry((b, a)).or_insert(tie(a, Some(kind)));
         }
     }
-    let mut degrees = vec![[0.0_f64; 3]; roads.len()];
+    let mut degrees = vec![[0.0_f64; 3]; sections.len()];
     all.iter().for_each(|(&(on, _), tie)| degrees[on][class(tie.kind)] += 1.0);
-    let mut ties = vec![Vec::new(); roads.len()];
+    let mut ties = vec![Vec::new(); sections.len()];
     for ((on, of), tie) in all {
         let sign = if tie.kind == Some(RelationKind::Substitute) { -1.0 } else { 1.0 };
         let shared_among = degrees[on][class(tie.kind)].max(degrees[of][class(tie.kind)]);

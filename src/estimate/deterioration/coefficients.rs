@@ -1,10 +1,9 @@
 //! The fit as the user sees it: per period, in index points and vehicles a day.
 
 use super::Deterioration;
-use super::law::{H, H_DOUBT, LATER_LAGS, NEW, POOR, SCATTER, SECTIONS, SURVEY_SHARE, TILT, TRAFFIC, noise};
+use super::parameters::{H, H_DOUBT, LATER_LAGS, NEW, POOR, SCATTER, SECTIONS, SURVEY_SHARE, TILT, TRAFFIC, noise};
 use super::section::MOST_GROWTH;
-use crate::domain::listed;
-use crate::domain::{WearRate, WearStep};
+use crate::domain::{WearRate, WearStep, listed};
 use crate::estimate::armax::Figure;
 use crate::estimate::{Coefficient, Context, Families, NETWORK};
 

@@ -5,7 +5,7 @@
 use super::State;
 use super::panel::Panel;
 use crate::domain::Effect;
-use crate::estimate::armax::{Equation, Filter, Fit, Innovation, Move, Parameter};
+use crate::estimate::armax::{Equation, Filter, Fit, Innovation, Parameter, Transition};
 use crate::estimate::statistics::mean;
 use crate::estimate::{Coefficient, Context};
 
@@ -30,12 +30,12 @@ impl Action {
     }
 
     /// Linearised at `x`, where the noise scale is `scale`.
-    pub fn at(self, x: f64, scale: f64) -> Move {
+    pub fn at(self, x: f64, scale: f64) -> Transition {
         let after = self.effect.apply(x);
         // Fading rather than switching at the floor keeps the filter smooth in the parameters.
         let overshoot = (after - self.effect.keep * x - self.effect.shift).max(0.0);
         let decay = self.effect.keep / (1.0 + (20.0 * overshoot).powi(2));
-        Move { decay, loading: 0.0, drift: after - decay * x, variance: self.variance * scale * scale }
+        Transition { decay, loading: 0.0, drift: after - decay * x, variance: self.variance * scale * scale }
     }
 }
 

@@ -3,11 +3,11 @@
 //! Real errors are skewed and heavy-tailed, so the normal distribution's 1.645 is only the prior.
 
 use super::Deterioration;
-use super::law::TILT;
 use super::panel::Verdict;
+use super::parameters::TILT;
 use crate::estimate::Spread;
-use crate::estimate::forecast::NORMAL_REACH;
 use crate::estimate::statistics::quantile;
+use crate::estimate::uncertainty::NORMAL_REACH;
 
 /// The prior counts as this many forecasts.
 const PRIOR_FORECASTS: f64 = 100.0;

@@ -6,6 +6,7 @@ mod intervals;
 mod jumps;
 mod law;
 mod panel;
+mod parameters;
 mod section;
 mod track;
 mod years;
@@ -88,7 +89,7 @@ pub struct Deterioration {
 impl Deterioration {
     pub fn fit(history: &History, families: &Families, volumes: &[Volume], context: Context) -> Self {
         let panel = Panel::new(history, families, volumes, context);
-        let (parameters, between) = law::priors(&panel, context);
+        let (parameters, between) = parameters::priors(&panel, context);
         let mut treatments = effects::priors(&panel, context);
         let mut state = State {
             fit: Fit::new(parameters, families.names.len(), &between),

@@ -6,7 +6,7 @@ use std::collections::HashMap;
 
 use chrono::{Datelike, NaiveDate};
 
-use crate::domain::{History, Road, Treatment, Work, years_between};
+use crate::domain::{History, SectionHistory, Treatment, Work, years_between};
 use crate::estimate::statistics::{effective_scale, mean, moments, quantile};
 use crate::estimate::traffic::Volume;
 use crate::estimate::{Context, Families};
@@ -94,7 +94,7 @@ impl Series {
 }
 
 pub struct Panel {
-    /// One for each road of the history.
+    /// One for each section of the history.
     pub series: Vec<Series>,
     /// The catalogue's names, then the other names on record.
     pub treatments: Vec<String>,
@@ -118,7 +118,7 @@ impl Panel {
     pub fn new(history: &History, families: &Families, volumes: &[Volume], context: Context) -> Self {
         let scale = context.scale;
         let unit = scale.deterioration(scale.poor).max(0.1 * scale.span());
-        let dates = || history.roads.iter().flat_map(|road| &road.condition).map(|reading| reading.date);
+        let dates = || history.sections.iter().flat_map(|section| &section.condition).map(|reading| reading.date);
         let newest = dates().max().unwrap_or(history.as_of);
         let first_year = dates().min().unwrap_or(newest).year().max(newest.year() - YEARS_APART);
         let mut loads: Vec<f64> = volumes.iter().map(|volume| volume.usual() * volume.wear).collect();
@@ -135,9 +135,9 @@ impl Panel {
             rough: None,
         };
         let mut names = HashMap::new();
-        for ((road, volume), &family) in history.roads.iter().zip(volumes).zip(&families.of_road) {
-            let jobs = road.work.iter().map(|work| panel.job(work, history.as_of, &mut names, context)).collect();
-            let surveys = panel.surveys(road, volume, [history.as_of, newest], context);
+        for ((section, volume), &family) in history.sections.iter().zip(volumes).zip(&families.of_section) {
+            let jobs = section.work.iter().map(|work| panel.job(work, history.as_of, &mut names, context)).collect();
+            let surveys = panel.surveys(section, volume, [history.as_of, newest], context);
             let load_per_vehicle = volume.wear / panel.load_unit;
             let load = volume.latest() * load_per_vehicle;
             panel.series.push(Series { family, surveys, jobs, load, load_per_vehicle });
@@ -150,23 +150,29 @@ impl Panel {
         ((date.year() - self.first_year).max(0) as usize).min(self.years - 1)
     }
 
-    fn surveys(&self, road: &Road, volume: &Volume, [as_of, newest]: [NaiveDate; 2], context: Context) -> Vec<Survey> {
+    fn surveys(
+        &self,
+        section: &SectionHistory,
+        volume: &Volume,
+        [as_of, newest]: [NaiveDate; 2],
+        context: Context,
+    ) -> Vec<Survey> {
         let survey = |i: usize| {
-            let date = road.condition[i].date;
+            let date = section.condition[i].date;
             Survey {
                 date,
                 time: years_between(as_of, date),
-                x: context.scale.deterioration(road.condition[i].value) / self.unit,
+                x: context.scale.deterioration(section.condition[i].value) / self.unit,
                 year: self.year_of(date),
-                load: volume.between(road.condition[i.saturating_sub(1)].date, date) * volume.wear / self.load_unit,
+                load: volume.between(section.condition[i.saturating_sub(1)].date, date) * volume.wear / self.load_unit,
                 weight: context.settings.weight(years_between(date, newest)),
                 // A survey on the day of the work shows the road before it.
-                jobs_before: road.work.partition_point(|work| work.date < date),
+                jobs_before: section.work.partition_point(|work| work.date < date),
                 verdict: Verdict::Ordinary,
                 informative: false,
             }
         };
-        (0..road.condition.len()).map(survey).collect()
+        (0..section.condition.len()).map(survey).collect()
     }
 
     fn job(&mut self, work: &Work, as_of: NaiveDate, names: &mut HashMap<String, usize>, context: Context) -> Job {

@@ -4,13 +4,14 @@ use chrono::NaiveDate;
 use rayon::prelude::*;
 
 use super::Deterioration;
-use super::law::{Law, NEW, POOR, SECTIONS, TRAFFIC};
+use super::law::Law;
 use super::panel::Series;
+use super::parameters::{NEW, POOR, SECTIONS, TRAFFIC};
 use super::track::Point;
 use crate::domain::{WearRate, WearStep};
 use crate::estimate::armax::Filter;
-use crate::estimate::forecast::Spell;
 use crate::estimate::statistics::moments;
+use crate::estimate::uncertainty::Spell;
 use crate::estimate::{Model, SectionModel, Uncertainty};
 
 /// No section's deterioration compounds faster than this a year, so that a long plan stays finite.
@@ -21,14 +22,14 @@ const LEAST_SHARE: f64 = 0.25;
 const UNSEEN: (f64, f64) = (0.5, 0.1);
 
 impl Deterioration {
-    /// Fills in the model's sections, which stand for `roads` and already hold their traffic.
-    pub fn describe(&self, model: &mut Model, roads: &[usize]) {
+    /// Fills in the model's sections, which stand for those at `indices` in the history and already hold their traffic.
+    pub fn describe(&self, model: &mut Model, indices: &[usize]) {
         let fit = &self.state.fit;
 
         let mut sections = std::mem::take(&mut model.sections);
-        sections.par_iter_mut().zip(roads).with_min_len(1024).for_each(|(section, &road)| {
-            let series = &self.state.panel.series[road];
-            let track = self.track(road);
+        sections.par_iter_mut().zip(indices).with_min_len(1024).for_each(|(section, &index)| {
+            let series = &self.state.panel.series[index];
+            let track = self.track(index);
             let unseen = Filter { ss: fit.values(None)[SECTIONS], ..Filter::default() };
             let last = track.points.last().map_or(unseen, |point| point.filter);
             self.set_law(section, series, &last);
@@ -36,7 +37,7 @@ impl Deterioration {
             section.inferred_work = track.inferred;
             section.x = model.present(section);
         });
-        self.place_unsurveyed(model, &mut sections, roads);
+        self.place_unsurveyed(model, &mut sections, indices);
         model.sections = sections;
     }
 
@@ -83,11 +84,11 @@ impl Deterioration {
     }
 
     /// A section never surveyed is as its family is today, or better if its last work says so.
-    fn place_unsurveyed(&self, model: &Model, sections: &mut [SectionModel], roads: &[usize]) {
+    fn place_unsurveyed(&self, model: &Model, sections: &mut [SectionModel], indices: &[usize]) {
         let panel = &self.state.panel;
         let mut surveyed = vec![Vec::new(); panel.first_surveys.len()];
-        for (section, &road) in sections.iter().zip(roads).filter(|(section, _)| section.last_survey.is_some()) {
-            surveyed[panel.series[road].family].push(section.x / panel.unit);
+        for (section, &index) in sections.iter().zip(indices).filter(|(section, _)| section.last_survey.is_some()) {
+            surveyed[panel.series[index].family].push(section.x / panel.unit);
         }
         let network = moments(&surveyed.concat()).unwrap_or(UNSEEN);
         // A few sections say little about how much a family varies.
@@ -96,8 +97,8 @@ impl Deterioration {
             Filter { x, xx: (count * variance + 3.0 * network.1.max(UNSEEN.1)) / (count + 3.0), ..Filter::default() }
         };
         let families: Vec<Filter> = surveyed.iter().map(typical).collect();
-        for (section, &road) in sections.iter_mut().zip(roads).filter(|(section, _)| section.last_survey.is_none()) {
-            let series = &panel.series[road];
+        for (section, &index) in sections.iter_mut().zip(indices).filter(|(section, _)| section.last_survey.is_none()) {
+            let series = &panel.series[index];
             let typical = families[series.family];
             self.set_law(section, series, &typical);
             let as_family = self.spell(model.as_of, model.as_of, &typical);

@@ -40,8 +40,8 @@ impl Track {
 }
 
 impl Deterioration {
-    pub fn track(&self, road: usize) -> Track {
-        let series = &self.state.panel.series[road];
+    pub fn track(&self, index: usize) -> Track {
+        let series = &self.state.panel.series[index];
         let law = self.state.law(series);
         let mut track = Track { unit: self.state.panel.unit, ..Track::default() };
         if series.surveys.is_empty() {

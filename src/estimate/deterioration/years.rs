@@ -6,10 +6,10 @@
 use std::collections::BTreeMap;
 
 use super::State;
-use super::law::SCATTER;
 use super::panel::Verdict;
+use super::parameters::SCATTER;
 use crate::estimate::Settings;
-use crate::estimate::armax::{EXTREME, Evidence, Triangle};
+use crate::estimate::armax::{EXTREME, Evidence, IncrementalQr};
 
 /// Before the data speaks, a year's common change has this share of the variance of one section's.
 const PRIOR_SHARE: f64 = 0.35;
@@ -148,7 +148,7 @@ impl Years {
             _ => variances[effect.kind().0],
         };
 
-        let mut rows = Triangle::new(trend + 1);
+        let mut rows = IncrementalQr::new(trend + 1);
         effects.iter().enumerate().for_each(|(j, &e)| rows.add_sparse([(j, 1.0)], 0.0, 1.0 / prior_variance(e)));
         let (gap, weight_of_belief) = steps.belief(1.0 / settings.life_years);
         rows.add_sparse([(trend, 1.0)], gap, weight_of_belief);

@@ -1,8 +1,8 @@
 //! Traffic, relations and the demand equation as the planner gets it.
 
-use super::{Setup, assert_near, count, fit, history, july, road};
+use super::{Setup, assert_near, count, fit, history, july, section};
 use crate::domain::RelationKind::{Complement, Substitute};
-use crate::domain::{History, Relation, RelationKind, Road, Traffic};
+use crate::domain::{History, Relation, RelationKind, SectionHistory, Traffic};
 use crate::estimate::Model;
 
 /// Sections named by their end nodes, such as `AB`, each a kilometre long.
@@ -10,8 +10,10 @@ fn network(names: &str) -> History {
     let mut names: Vec<&str> = names.split(' ').collect();
     names.sort_unstable();
     let link = |(i, name): (usize, &&str)| {
-        let mut link =
-            Road { traffic: vec![count(july(2020), 300.0 * 4f64.powi(i as i32 % 4))], ..road(name, &[(2020, 70.0)]) };
+        let mut link = SectionHistory {
+            traffic: vec![count(july(2020), 300.0 * 4f64.powi(i as i32 % 4))],
+            ..section(name, &[(2020, 70.0)])
+        };
         (link.section.from_node, link.section.to_node) = (Some(name[..1].into()), Some(name[1..2].into()));
         link
     };
@@ -50,8 +52,8 @@ fn in_series_are_complements_and_short_detours_are_substitutes() {
 
     let mut bypass = network("AB1 AB2");
     assert_eq!(pairs(&fit(&bypass), Substitute), "AB1-AB2");
-    bypass.roads.extend(network("AB3").roads);
-    bypass.roads[0].section.retired = true;
+    bypass.sections.extend(network("AB3").sections);
+    bypass.sections[0].section.retired = true;
     assert_eq!(pairs(&fit(&bypass), Substitute), "AB2-AB3");
 }
 
@@ -61,7 +63,8 @@ fn a_long_way_round_is_no_substitute_and_a_street_goes_on_under_its_name() {
     let related = |model: &Model| model.links.iter().filter(|link| link.on == 0).filter_map(|link| link.kind).count();
     assert_eq!(related(&fit(&streets)), 0);
     for name in ["AB", "BC"] {
-        streets.roads.iter_mut().find(|road| road.section.id == name).unwrap().section.name = Some("High St".into());
+        streets.sections.iter_mut().find(|section| section.section.id == name).unwrap().section.name =
+            Some("High St".into());
     }
     assert!(pairs(&fit(&streets), Complement).starts_with("AB-BC"));
 }
@@ -69,9 +72,10 @@ fn a_long_way_round_is_no_substitute_and_a_street_goes_on_under_its_name() {
 #[test]
 fn mileposts_join_the_sections_of_one_route() {
     let stretch = |&(id, route, from, to): &(&str, &str, f64, f64)| {
-        let mut road = road(id, &[]);
-        (road.section.route, road.section.from_km, road.section.to_km) = (Some(route.into()), Some(from), Some(to));
-        road
+        let mut section = section(id, &[]);
+        (section.section.route, section.section.from_km, section.section.to_km) =
+            (Some(route.into()), Some(from), Some(to));
+        section
     };
     let stretches = [("a", "7", 1.0, 2.5), ("b", "7", 1.01, 0.0), ("c", "7", 3.0, 4.0), ("d", "9", 4.0, 5.0)];
     assert_eq!(pairs(&fit(&history(july(2020), stretches.iter().map(stretch).collect())), Complement), "a-b");
@@ -127,13 +131,15 @@ fn a_loop_that_would_run_away_is_reined_in() {
 
 #[test]
 fn axle_loads_stand_in_for_counts_and_a_section_with_neither_takes_its_familys() {
-    let loaded = |id, aadt, esal| Road { traffic: vec![Traffic { date: july(2020), aadt, esal }], ..road(id, &[]) };
-    let roads = vec![loaded("a", None, Some(365_000.0)), loaded("b", Some(0.0), None)];
-    let model = fit(&history(july(2020), roads));
+    let loaded =
+        |id, aadt, esal| SectionHistory { traffic: vec![Traffic { date: july(2020), aadt, esal }], ..section(id, &[]) };
+    let sections = vec![loaded("a", None, Some(365_000.0)), loaded("b", Some(0.0), None)];
+    let model = fit(&history(july(2020), sections));
     let seen: Vec<_> = model.sections.iter().map(|s| (s.q, s.traffic_assumed, s.capacity >= 2.0 * s.q)).collect();
     assert_eq!(seen, [(10_000.0, false, true), (10_000.0, true, true)]);
 
-    let roads = ["a", "b", "c"].into_iter().zip([1e4, 1e4, 3e4]).map(|(id, esal)| loaded(id, Some(500.0), Some(esal)));
-    let model = fit(&history(july(2020), roads.collect()));
+    let sections =
+        ["a", "b", "c"].into_iter().zip([1e4, 1e4, 3e4]).map(|(id, esal)| loaded(id, Some(500.0), Some(esal)));
+    let model = fit(&history(july(2020), sections.collect()));
     assert_near(model.sections[2].lambda_q / model.sections[0].lambda_q, 3.0, 1e-9);
 }

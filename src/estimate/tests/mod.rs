@@ -9,7 +9,7 @@ mod synthetic;
 use chrono::NaiveDate;
 
 use super::{Coefficient, Context, Model, Settings, estimate};
-use crate::domain::{History, Period, Reading, Road, Scale, Section, Traffic, Treatment, Work, catalogue};
+use crate::domain::{History, Period, Reading, Scale, Section, SectionHistory, Traffic, Treatment, Work, catalogue};
 
 /// Owns what a `Context` borrows.
 struct Setup {
@@ -43,15 +43,15 @@ fn july(year: i32) -> NaiveDate {
     NaiveDate::from_ymd_opt(year, 7, 1).unwrap()
 }
 
-fn history(as_of: NaiveDate, roads: Vec<Road>) -> History {
-    History { as_of, roads, relations: Vec::new(), commitments: Vec::new() }
+fn history(as_of: NaiveDate, sections: Vec<SectionHistory>) -> History {
+    History { as_of, sections, relations: Vec::new(), commitments: Vec::new() }
 }
 
-fn road(id: &str, surveys: &[(i32, f64)]) -> Road {
-    Road {
+fn section(id: &str, surveys: &[(i32, f64)]) -> SectionHistory {
+    SectionHistory {
         section: Section { id: id.into(), ..Section::default() },
         condition: surveys.iter().map(|&(year, value)| Reading { date: july(year), value }).collect(),
-        ..Road::default()
+        ..SectionHistory::default()
     }
 }
 

@@ -102,8 +102,9 @@ fn unrecorded_work_is_found_and_kept_out_of_the_rate() {
 #[test]
 fn wild_readings_neither_drag_the_fit_nor_pass_for_work() {
     let mut history = Town { missed: 0.0, ..TOWN }.make(3).history;
-    let untouched = history.roads.iter_mut().filter(|road| road.work.iter().all(|work| work.date > july(2004)));
-    untouched.step_by(2).for_each(|road| road.condition[3].value = 1.0);
+    let untouched =
+        history.sections.iter_mut().filter(|section| section.work.iter().all(|work| work.date > july(2004)));
+    untouched.step_by(2).for_each(|section| section.condition[3].value = 1.0);
     let model = fit(&history);
     assert_near(rate_error(&model), 0.0, 0.12);
     assert_near(coefficient(&model, "deterioration/asphalt/survey_sd").value, TOWN.survey_sd, 0.15);
@@ -117,7 +118,7 @@ fn the_rate_follows_a_change_of_regime_and_sooner_under_a_short_half_life() {
 
     // A change in one family alone is no turn of the whole network, so only the weights can follow it.
     let mut mixed = Town { years: 20, ..TOWN }.make(4).history;
-    mixed.roads.iter_mut().zip(history.roads).step_by(2).for_each(|(road, asphalt)| *road = asphalt);
+    mixed.sections.iter_mut().zip(history.sections).step_by(2).for_each(|(section, asphalt)| *section = asphalt);
     let [short, endless] = [2.0, 1000.0].map(|years| {
         let mut setup = Setup::new("pci");
         setup.settings.half_life_years = years;

@@ -4,8 +4,8 @@ use chrono::Days;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::{Setup, assert_near, coefficient, count, fit, history, july, road, work};
-use crate::domain::{Band, Period, Reading, Road, Work};
+use super::{Setup, assert_near, coefficient, count, fit, history, july, section, work};
+use crate::domain::{Band, Period, Reading, SectionHistory, Work};
 use crate::estimate::{Model, SectionModel, Source, backtest};
 
 const INDICES: [&str; 5] = ["pci", "iri_m_km", "iri_in_mi", "psr", "paser"];
@@ -34,7 +34,7 @@ fn assert_sane(model: &Model) {
 fn one_survey_starts_every_index_with_a_believable_life() {
     for index in INDICES {
         let setup = Setup::new(index);
-        let model = setup.fit(&history(july(2020), vec![road("a", &[(2020, setup.scale.best)])]));
+        let model = setup.fit(&history(july(2020), vec![section("a", &[(2020, setup.scale.best)])]));
         let is_poor =
             |&age: &i32| model.scale.band(model.forecast(&model.sections[0], july(2020 + age)).condition) == Band::Poor;
         assert!((20..=25).contains(&(0..99).find(is_poor).unwrap()), "{index}");
@@ -48,7 +48,7 @@ fn one_survey_starts_every_index_with_a_believable_life() {
 fn sixty(value: impl Fn(f64, i32) -> f64) -> Model {
     let one = |i: i32| {
         let surveys: Vec<_> = (0..8).map(|age| (2000 + age, value(f64::from(i), age))).collect();
-        Road { traffic: vec![count(july(2000), 5000.0)], ..road(&format!("{i:02}"), &surveys) }
+        SectionHistory { traffic: vec![count(july(2000), 5000.0)], ..section(&format!("{i:02}"), &surveys) }
     };
     fit(&history(july(2008), (0..60).map(one).collect()))
 }
@@ -106,24 +106,24 @@ proptest! {
     ) {
         let mut setup = Setup { period: Period { months }, ..Setup::new(index) };
         setup.settings.moving_average_order = order;
-        let mut roads = Vec::new();
+        let mut sections = Vec::new();
         for (i, records) in all.iter().enumerate() {
-            let (mut road, mut date) = (road(&format!("{i:02}"), &[]), july(1990));
-            (road.section.family, road.section.retired) = (Some((i % 3).to_string()), i == 5);
-            (road.section.from_node, road.section.to_node) = (Some((i % 4).to_string()), Some((i % 5).to_string()));
+            let (mut section, mut date) = (section(&format!("{i:02}"), &[]), july(1990));
+            (section.section.family, section.section.retired) = (Some((i % 3).to_string()), i == 5);
+            (section.section.from_node, section.section.to_node) = (Some((i % 4).to_string()), Some((i % 5).to_string()));
             for &(days, share, kind) in records {
                 date = date + Days::new(days);
                 let value = setup.scale.lowest + share * (setup.scale.highest - setup.scale.lowest);
                 match kind {
-                    0 => road.work.push(work(date, ["reconstruction", "crack seal", "?"][i % 3])),
-                    1 => road.work.push(Work { intensity: Some(value), ..work(date, "") }),
-                    2 | 3 => road.traffic.push(count(date, 1e6 * share.powi(4))),
-                    _ => road.condition.push(Reading { date, value }),
+                    0 => section.work.push(work(date, ["reconstruction", "crack seal", "?"][i % 3])),
+                    1 => section.work.push(Work { intensity: Some(value), ..work(date, "") }),
+                    2 | 3 => section.traffic.push(count(date, 1e6 * share.powi(4))),
+                    _ => section.condition.push(Reading { date, value }),
                 }
             }
-            roads.push(road);
+            sections.push(section);
         }
-        let history = history(july(2125), roads);
+        let history = history(july(2125), sections);
         assert_sane(&setup.fit(&history));
         if all.len() < 4 {
             prop_assert!(backtest(&history, setup.context()).iter().all(|row| (row.rmse + row.rmse_family_fit).is_finite()));

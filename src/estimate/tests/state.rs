@@ -2,15 +2,15 @@
 
 use chrono::Days;
 
-use super::{Setup, assert_near, coefficient, fit, history, july, road, work};
-use crate::domain::{Commitment, Effect, History, Order, Period, Road, Work};
+use super::{Setup, assert_near, coefficient, fit, history, july, section, work};
+use crate::domain::{Commitment, Effect, History, Order, Period, SectionHistory, Work};
 use crate::estimate::{Model, Source};
 
 /// Forty roads that lose exactly 2 points a year, surveyed at uneven gaps, and then the road under test.
-fn beside_steady_roads(last: Road) -> History {
+fn beside_steady_sections(last: SectionHistory) -> History {
     let steady = |i: i32| {
         let years = [2000, 2001 + i % 3, 2005, 2006 + i % 4, 2010];
-        road(&format!("{i:02}"), &years.map(|year| (year, f64::from(98 - i - 2 * (year - 2000)))))
+        section(&format!("{i:02}"), &years.map(|year| (year, f64::from(98 - i - 2 * (year - 2000)))))
     };
     history(july(2012), (0..40).map(steady).chain([last]).collect())
 }
@@ -23,7 +23,7 @@ fn condition(model: &Model, year: i32) -> f64 {
 fn a_state_is_carried_by_elapsed_time_whatever_the_period() {
     for months in [3, 12, 24] {
         let setup = Setup { period: Period { months }, ..Setup::new("pci") };
-        let model = setup.fit(&beside_steady_roads(road("x", &[(2009, 80.0)])));
+        let model = setup.fit(&beside_steady_sections(section("x", &[(2009, 80.0)])));
         let section = &model.sections[40];
         assert_near(section.x, 26.0, 0.1);
         assert_near(condition(&model, 2020), 58.0, 0.3);
@@ -36,7 +36,7 @@ fn a_state_is_carried_by_elapsed_time_whatever_the_period() {
 fn work_since_the_last_survey_acts_at_its_date_and_a_commitment_does_not() {
     let by_intensity = Work { intensity: Some(12.0), ..work(july(2010), "patching") };
     for (done, after) in [(work(july(2010), "Mill & and overlay"), 95.0), (by_intensity, 60.0)] {
-        let mut history = beside_steady_roads(Road { work: vec![done], ..road("x", &[(2008, 52.0)]) });
+        let mut history = beside_steady_sections(SectionHistory { work: vec![done], ..section("x", &[(2008, 52.0)]) });
         let order = Order::Committed { treatment: "reconstruction".into(), cost: None };
         history.commitments.push(Commitment { section_id: "x".into(), date: july(2011), order });
         let model = fit(&history);
@@ -48,7 +48,7 @@ fn work_since_the_last_survey_acts_at_its_date_and_a_commitment_does_not() {
 
 #[test]
 fn a_past_date_is_read_from_its_own_side_of_inferred_work() {
-    let model = fit(&beside_steady_roads(road("x", &[(2000, 60.0), (2003, 54.0), (2004, 96.0), (2010, 84.0)])));
+    let model = fit(&beside_steady_sections(section("x", &[(2000, 60.0), (2003, 54.0), (2004, 96.0), (2010, 84.0)])));
     assert_near(condition(&model, 2001), 58.0, 0.2);
     assert_near(condition(&model, 2006), 92.0, 0.2);
     let [inferred] = model.sections[40].inferred_work[..] else { panic!("one piece of work") };
@@ -59,29 +59,31 @@ fn a_past_date_is_read_from_its_own_side_of_inferred_work() {
 #[test]
 fn a_record_dated_just_after_the_survey_that_shows_it_is_not_counted_twice() {
     let late = vec![work(july(2010) + Days::new(60), "thin overlay")];
-    let model = fit(&beside_steady_roads(Road { work: late, ..road("x", &[(2009, 52.0), (2010, 72.0)]) }));
+    let model =
+        fit(&beside_steady_sections(SectionHistory { work: late, ..section("x", &[(2009, 52.0), (2010, 72.0)]) }));
     assert_near(condition(&model, 2012), 68.0, 0.3);
     assert!(model.sections[40].inferred_work.is_empty());
 }
 
 #[test]
 fn a_section_never_surveyed_takes_its_familys_condition_with_a_wide_interval() {
-    let model = fit(&beside_steady_roads(road("x", &[])));
+    let model = fit(&beside_steady_sections(section("x", &[])));
     let forecast = model.forecast(&model.sections[40], july(2012));
     assert_eq!(model.sections[40].last_survey, None);
     assert_near(forecast.condition, 98.0 - 19.5 - 24.0, 0.1);
     assert!(forecast.high - forecast.low > 30.0);
 
-    let rebuilt = Road { work: vec![work(july(2011), "reconstruction")], ..road("x", &[]) };
-    assert_near(condition(&fit(&beside_steady_roads(rebuilt)), 2012), 98.0, 0.2);
+    let rebuilt = SectionHistory { work: vec![work(july(2011), "reconstruction")], ..section("x", &[]) };
+    assert_near(condition(&fit(&beside_steady_sections(rebuilt)), 2012), 98.0, 0.2);
 }
 
 #[test]
 fn an_unknown_code_gets_its_effect_from_its_records() {
-    let mut history = beside_steady_roads(Road { work: vec![work(july(2011), "19")], ..road("x", &[(2010, 30.0)]) });
-    for road in history.roads.iter_mut().take(40).step_by(2) {
-        road.work.push(work(july(2009) + Days::new(1), "19"));
-        road.condition[4].value = 88.0;
+    let mut history =
+        beside_steady_sections(SectionHistory { work: vec![work(july(2011), "19")], ..section("x", &[(2010, 30.0)]) });
+    for section in history.sections.iter_mut().take(40).step_by(2) {
+        section.work.push(work(july(2009) + Days::new(1), "19"));
+        section.condition[4].value = 88.0;
     }
     let model = fit(&history);
     assert_near(condition(&model, 2012), 88.0, 1.0);
@@ -92,21 +94,21 @@ fn an_unknown_code_gets_its_effect_from_its_records() {
 
 #[test]
 fn the_interval_of_a_long_failed_road_closes_on_the_worst_value() {
-    let model = fit(&beside_steady_roads(road("x", &[(2010, 10.0)])));
+    let model = fit(&beside_steady_sections(section("x", &[(2010, 10.0)])));
     let forecast = model.forecast(&model.sections[40], july(2040));
     assert_eq!([forecast.low, forecast.condition, forecast.high], [0.0; 3]);
 }
 
 #[test]
 fn the_better_bound_does_not_turn_back_far_ahead() {
-    let model = Setup::new("iri_in_mi").fit(&history(july(2010), vec![road("x", &[(2010, 162.0)])]));
+    let model = Setup::new("iri_in_mi").fit(&history(july(2010), vec![section("x", &[(2010, 162.0)])]));
     let lows: Vec<f64> = (2013..2060).map(|year| model.forecast(&model.sections[0], july(year)).low).collect();
     assert!(lows.is_sorted(), "{lows:?}");
 }
 
 #[test]
 fn planned_work_moves_a_forecast_only_after_its_date() {
-    let model = fit(&beside_steady_roads(road("x", &[(2010, 50.0)])));
+    let model = fit(&beside_steady_sections(section("x", &[(2010, 50.0)])));
     let plan = [(july(2015), Effect { keep: 0.0, shift: 5.0 }), (july(2020), Effect { keep: 1.0, shift: -6.0 })];
     let planned = |year| model.forecast_with_work(&model.sections[40], &plan, july(year)).condition;
     assert_near(planned(2015), 40.0, 0.2);

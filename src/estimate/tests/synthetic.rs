@@ -5,8 +5,8 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Distribution, Normal, StudentT};
 
-use super::{count, history, july, road, work};
-use crate::domain::{History, Reading, Relation, RelationKind, Road, Work};
+use super::{count, history, july, section, work};
+use crate::domain::{History, Reading, Relation, RelationKind, SectionHistory, Work};
 
 /// Name, `g_x`, `lambda_q` and `k_x`.
 pub const FAMILIES: [(&str, f64, f64, f64); 2] = [("asphalt", 1.03, 1.0e-4, 1.6), ("concrete", 1.0, 0.6e-4, 1.4)];
@@ -91,10 +91,10 @@ impl Town {
     pub fn make(&self, seed: u64) -> Made {
         let rng = &mut ChaCha8Rng::seed_from_u64(seed);
         let name = |i: usize| format!("{i:06}");
-        let mut roads: Vec<Road> = (0..self.sections).map(|i| road(&name(i), &[])).collect();
+        let mut sections: Vec<SectionHistory> = (0..self.sections).map(|i| section(&name(i), &[])).collect();
         let mut truths = Vec::new();
-        for (i, road) in roads.iter_mut().enumerate() {
-            road.section.family = Some(FAMILIES[i % 2].0.into());
+        for (i, section) in sections.iter_mut().enumerate() {
+            section.section.family = Some(FAMILIES[i % 2].0.into());
             let (x, usual) = (rng.random_range(8.0..50.0), rng.random_range(1000.0..14000.0));
             truths.push(Truth { x, usual, departure: normal(rng, self.section_sd), ..Truth::default() });
         }
@@ -103,24 +103,26 @@ impl Town {
         let mut unrecorded = Vec::new();
         for year in 2000..2000 + self.years {
             let offset = normal(rng, self.year_sd);
-            for (i, (road, truth)) in roads.iter_mut().zip(&mut truths).enumerate() {
+            for (i, (section, truth)) in sections.iter_mut().zip(&mut truths).enumerate() {
                 let value = (100.0 - truth.x + offset + self.survey_noise(rng)).clamp(0.0, 100.0);
-                road.condition.extend((!rng.random_bool(self.missed)).then_some(Reading { date: july(year), value }));
+                section
+                    .condition
+                    .extend((!rng.random_bool(self.missed)).then_some(Reading { date: july(year), value }));
                 let seen =
-                    road.condition.last().filter(|last| last.date == july(year) && rng.random_bool(self.treated));
+                    section.condition.last().filter(|last| last.date == july(year) && rng.random_bool(self.treated));
                 match treat(truth, seen, rng) {
                     Some(_) if truth.closed == 0.35 && rng.random_bool(self.unrecorded) => unrecorded.push((i, year)),
-                    done => road.work.extend(done),
+                    done => section.work.extend(done),
                 }
             }
             move_traffic(&mut truths, rng);
-            for (i, (road, truth)) in roads.iter_mut().zip(&mut truths).enumerate() {
+            for (i, (section, truth)) in sections.iter_mut().zip(&mut truths).enumerate() {
                 let q = truth.usual + truth.excess;
-                road.traffic.extend((!rng.random_bool(self.missed)).then(|| count(july(year) + Days::new(300), q)));
+                section.traffic.extend((!rng.random_bool(self.missed)).then(|| count(july(year) + Days::new(300), q)));
                 self.wear(truth, FAMILIES[i % 2], year, rng);
             }
         }
-        let mut history = history(july(2000 + self.years), roads);
+        let mut history = history(july(2000 + self.years), sections);
         for (step, kind) in [(1, RelationKind::Complement), (2, RelationKind::Substitute)] {
             let pair =
                 |i| Relation { section_id: name(i), other_id: name(i ^ step), kind, lambda_u: None, lambda_x: None };

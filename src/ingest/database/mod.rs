@@ -12,7 +12,7 @@ use anyhow::ensure;
 
 use super::limits::{FILE_BYTES, ROWS, mebibytes};
 use super::rules::Rules;
-use super::settings::SourceSettings;
+use super::source::SourceSettings;
 use crate::domain::{Invalid, within};
 
 #[derive(Debug, Clone, PartialEq)]

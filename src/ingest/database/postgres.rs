@@ -15,7 +15,7 @@ use tokio_postgres_rustls::MakeRustlsConnect;
 
 use super::Dump;
 use crate::domain::Invalid;
-use crate::ingest::settings::SourceSettings;
+use crate::ingest::source::SourceSettings;
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
 

@@ -11,7 +11,8 @@ use calamine::{Data, Reader, Sheet, SheetType, SheetVisible, Xls, Xlsx};
 use super::Document;
 use crate::ingest::limits::{COLUMNS, UNPACKED_BYTES, WORKBOOK_BYTES, mebibytes};
 use crate::ingest::problems::{Problems, ReadError, refuse};
-use crate::ingest::table::{Cell, Table, folded};
+use crate::ingest::spelling::folded;
+use crate::ingest::table::{Cell, Table};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Kind {

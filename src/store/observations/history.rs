@@ -5,8 +5,9 @@ use chrono::NaiveDate;
 use rusqlite::types::ValueRef;
 use rusqlite::{Row, ToSql, Transaction, TransactionBehavior};
 
-use super::assemble::{Assembly, Sourced, Stored};
-use crate::domain::{History, Road, Scale};
+use super::assemble::Assembly;
+use super::sourced::{Sourced, Stored};
+use crate::domain::{History, Scale, SectionHistory};
 use crate::ingest::{Day, Field};
 use crate::store::Store;
 
@@ -19,14 +20,14 @@ impl Store {
     }
 
     /// One section's part of `history`.
-    pub fn road(&self, id: &str, scale: &Scale, as_of: NaiveDate) -> anyhow::Result<Option<Road>> {
+    pub fn section_history(&self, id: &str, scale: &Scale, as_of: NaiveDate) -> anyhow::Result<Option<SectionHistory>> {
         let mut assembly = Assembly::new(scale, as_of);
         self.in_snapshot(|| {
             self.scan(Some(id), &mut assembly)?;
             let route = assembly.route_of(id).filter(|route| route != id);
             route.map_or(Ok(()), |route| self.scan(Some(&route), &mut assembly))
         })?;
-        Ok(assembly.history().0.roads.into_iter().find(|road| road.section.id == id))
+        Ok(assembly.history().0.sections.into_iter().find(|section| section.section.id == id))
     }
 
     /// As `history`, with the import and line of each observation.

@@ -1,24 +1,12 @@
 //! Writes one import: what differs from the last version of its source, in one transaction.
 
-use chrono::{DateTime, Utc};
 use rusqlite::types::{Assign, ValueRef};
 use rusqlite::{CachedStatement, Connection, Row, Rows, ToSql, TransactionBehavior, params};
 
 use super::edit::Comparison;
-use super::{Import, imports, status};
+use super::{Delivery, Import, imports, status};
 use crate::ingest::{Batch, Day, Field, Key, Record, Value};
 use crate::store::Store;
-
-/// One version of a source.
-pub struct Delivery<'a> {
-    pub source: &'a str,
-    pub digest: &'a str,
-    /// The fingerprint of the rules that it is read under.
-    pub rules: &'a str,
-    /// Whether what it no longer holds is withdrawn. None leaves that to how much it repeats.
-    pub replace: Option<bool>,
-    pub at: DateTime<Utc>,
-}
 
 impl Store {
     pub fn load(&mut self, delivery: &Delivery, batch: &mut Batch) -> anyhow::Result<Import> {

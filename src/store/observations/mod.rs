@@ -6,6 +6,7 @@ mod history;
 mod imports;
 mod load;
 mod overlap;
+mod sourced;
 mod status;
 #[cfg(test)]
 mod tests;
@@ -13,8 +14,18 @@ mod tests;
 use chrono::{DateTime, NaiveDate, Utc};
 use serde::Serialize;
 
-pub use assemble::{Seen, Sourced};
-pub use load::Delivery;
+pub use sourced::{Seen, Sourced};
+
+/// One version of a source.
+pub struct Delivery<'a> {
+    pub source: &'a str,
+    pub digest: &'a str,
+    /// The fingerprint of the rules that it is read under.
+    pub rules: &'a str,
+    /// Whether what it no longer holds is withdrawn. None leaves that to how much it repeats.
+    pub replace: Option<bool>,
+    pub at: DateTime<Utc>,
+}
 
 /// One reading of one file, or one poll of a database that found something new.
 #[derive(Debug, Clone, PartialEq, Serialize)]

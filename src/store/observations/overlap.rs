@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::cmp::Reverse;
 
-use super::assemble::{Seen, Sourced, Stored};
+use super::sourced::{Seen, Sourced, Stored};
 use crate::ingest::{Field, Job};
 
 /// A day's readings must cover this share of a section to speak for it.
@@ -65,13 +65,13 @@ impl Route {
     }
 
     /// What is laid goes first, so that an observation under the section's own id supersedes it.
-    pub fn lay_onto(&self, road: &mut Sourced) {
-        let Some((a, b)) = road.section.from_km.zip(road.section.to_km) else { return };
+    pub fn lay_onto(&self, section: &mut Sourced) {
+        let Some((a, b)) = section.section.from_km.zip(section.section.to_km) else { return };
         let stretch = [a.min(b), a.max(b)];
         for (pieces, field) in self.measures.iter().zip(MEASURES) {
-            road.measure(field).splice(..0, by_date(pieces, stretch, mean));
+            section.measure(field).splice(..0, by_date(pieces, stretch, mean));
         }
-        road.work.splice(..0, by_date(&self.work, stretch, |shares| treatments(shares, stretch)));
+        section.work.splice(..0, by_date(&self.work, stretch, |shares| treatments(shares, stretch)));
     }
 }
 

@@ -42,18 +42,27 @@ const FILES: [&str; 6] = [
 fn nothing_dated_later_is_used_but_commitments() {
     let store = store(&FILES);
     let early = on(&store, "2020-06-30");
-    let [road] = &early.roads[..] else { panic!("{early:?}") };
-    assert_eq!((road.section.family(), road.section.length_km, road.section.lanes), ("asphalt", Some(1.0), Some(4.0)));
+    let [section] = &early.sections[..] else { panic!("{early:?}") };
     assert_eq!(
-        (road.condition.len(), road.traffic.len(), early.relations.len(), early.commitments.len()),
+        (section.section.family(), section.section.length_km, section.section.lanes),
+        ("asphalt", Some(1.0), Some(4.0))
+    );
+    assert_eq!(
+        (section.condition.len(), section.traffic.len(), early.relations.len(), early.commitments.len()),
         (1, 0, 0, 1)
     );
 
     let later = on(&store, "2020-07-01");
-    let road = &later.roads[0];
-    assert_eq!((road.section.family(), road.section.length_km, road.section.retired), ("concrete", Some(1.1), false));
-    assert_eq!((later.roads.len(), road.condition.len(), road.traffic.len(), later.relations.len()), (2, 2, 1, 1));
-    assert!(on(&store, "2022-01-01").roads[0].section.retired);
+    let section = &later.sections[0];
+    assert_eq!(
+        (section.section.family(), section.section.length_km, section.section.retired),
+        ("concrete", Some(1.1), false)
+    );
+    assert_eq!(
+        (later.sections.len(), section.condition.len(), section.traffic.len(), later.relations.len()),
+        (2, 2, 1, 1)
+    );
+    assert!(on(&store, "2022-01-01").sections[0].section.retired);
 }
 
 #[test]
@@ -69,7 +78,7 @@ fn the_order_of_the_files_makes_no_difference() {
 
 #[test]
 fn an_inventory_outranks_dated_rows_and_those_outrank_undated_ones() {
-    let length = |files: &[&str]| on(&store(files), "2025-01-01").roads[0].section.length_km;
+    let length = |files: &[&str]| on(&store(files), "2025-01-01").sections[0].section.length_km;
     let (inventory, undated) = ("section_id,length_km\nA,3\n", "section_id,date,length_km\nA,,5\n");
     assert_eq!(
         [length(&[inventory, FILES[0]]), length(&[FILES[0], undated]), length(&[undated])],
@@ -78,13 +87,13 @@ fn an_inventory_outranks_dated_rows_and_those_outrank_undated_ones() {
 }
 
 #[test]
-fn one_road_is_its_part_of_the_history() {
+fn one_section_is_its_part_of_the_history() {
     let store = store(&FILES);
     let history = on(&store, "2025-01-01");
-    let road = |id| store.road(id, &scale(), history.as_of).unwrap();
+    let section = |id| store.section_history(id, &scale(), history.as_of).unwrap();
     assert_eq!(
-        [road("A"), road("B"), road("R")],
-        [Some(history.roads[0].clone()), Some(history.roads[1].clone()), None]
+        [section("A"), section("B"), section("R")],
+        [Some(history.sections[0].clone()), Some(history.sections[1].clone()), None]
     );
 }
 

@@ -10,14 +10,14 @@ pub type Theta = [f64; MAX_ORDER];
 
 /// The change from one time to a later one: `x` becomes `decay x + loading s + drift`, plus noise.
 #[derive(Debug, Clone, Copy)]
-pub struct Move {
+pub struct Transition {
     pub decay: f64,
     pub loading: f64,
     pub drift: f64,
     pub variance: f64,
 }
 
-impl Move {
+impl Transition {
     pub const NONE: Self = Self { decay: 1.0, loading: 0.0, drift: 0.0, variance: 0.0 };
 
     pub fn then(self, next: Self) -> Self {
@@ -52,11 +52,11 @@ impl Filter {
         theta[0] * self.e + theta[1] * self.past[1] + theta[2] * self.past[2]
     }
 
-    pub fn mean_after(&self, by: Move) -> f64 {
+    pub fn mean_after(&self, by: Transition) -> f64 {
         by.decay * self.x + by.loading * self.s + by.drift
     }
 
-    pub fn advanced(&self, by: Move, theta: Theta) -> Self {
+    pub fn advanced(&self, by: Transition, theta: Theta) -> Self {
         let (g, l, t) = (by.decay, by.loading, theta[0]);
         let with_x = g * self.xx + l * self.xs + t * self.xe;
         let with_s = g * self.xs + l * self.ss + t * self.se;
@@ -100,7 +100,7 @@ mod tests {
     #[test]
     fn a_moving_average_has_the_innovation_variances_of_the_textbook() {
         // For x = e + theta e[-1] with unit shocks, v[0] = 1 + theta^2 and v[n] = 1 + theta^2 - theta^2 / v[n-1].
-        let (theta, step) = (0.6, Move { decay: 0.0, variance: 1.0, ..Move::NONE });
+        let (theta, step) = (0.6, Transition { decay: 0.0, variance: 1.0, ..Transition::NONE });
         let (mut filter, mut expected) = (Filter { ee: 1.0, ..Filter::default() }, 1.0 + theta * theta);
         for _ in 0..6 {
             filter = filter.advanced(step, [theta, 0.0, 0.0]);

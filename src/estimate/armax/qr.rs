@@ -4,12 +4,12 @@ use ndarray::Array2;
 
 /// The factor `sqrt(D) R` of the rows so far, with `R` unit upper triangular and the targets as its last column.
 #[derive(Debug, Clone)]
-pub struct Triangle {
+pub struct IncrementalQr {
     d: Vec<f64>,
     r: Vec<f64>,
 }
 
-impl Triangle {
+impl IncrementalQr {
     pub fn new(unknowns: usize) -> Self {
         let mut r = vec![0.0; unknowns * (unknowns + 1)];
         r.iter_mut().step_by(unknowns + 2).for_each(|diagonal| *diagonal = 1.0);
@@ -146,10 +146,10 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
 mod tests {
     use super::*;
 
-    fn fitted(rows: &[[f64; 3]]) -> Triangle {
-        let mut triangle = Triangle::new(2);
-        rows.iter().for_each(|row| triangle.add(&mut row.clone(), 1.0));
-        triangle
+    fn fitted(rows: &[[f64; 3]]) -> IncrementalQr {
+        let mut qr = IncrementalQr::new(2);
+        rows.iter().for_each(|row| qr.add(&mut row.clone(), 1.0));
+        qr
     }
 
     fn assert_close(found: &[f64], expected: &[f64], tolerance: f64) {

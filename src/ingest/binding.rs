@@ -1,0 +1,114 @@
+//! One of pavecast's columns, tied to the cells of a table that hold it.
+
+use std::borrow::Cow;
+
+use super::column::{Column, Known};
+use super::dates::DateOrder;
+use super::numbers::{self, Decimal};
+use super::rules::Rules;
+use super::spelling::folded;
+use super::table::{Cell, Row};
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Place {
+    Cell(usize),
+    /// A measure's column for one year.
+    Year(usize, i32),
+    Joined(Vec<usize>, String),
+    /// The `value` cell, in rows whose `item` cell is one of `names`.
+    Item {
+        item: usize,
+        value: usize,
+        names: Vec<String>,
+    },
+    Constant(String),
+}
+
+#[derive(Debug, Clone)]
+pub struct Binding<'a> {
+    pub known: &'a Known,
+    pub place: Place,
+    /// The column as the source names it.
+    pub label: String,
+    pub multiplier: f64,
+    /// The rest is settled by a first pass over the rows.
+    pub order: Option<DateOrder>,
+    pub decimal: Option<Decimal>,
+    /// Why none of the column's values can be believed.
+    pub distrust: Option<String>,
+    missing: &'a [String],
+}
+
+/// A cell that is not blank.
+pub struct Content<'r> {
+    pub text: Cow<'r, str>,
+    typed: bool,
+}
+
+impl Content<'_> {
+    pub fn number(&self, known: &Known) -> Option<numbers::Written> {
+        numbers::parse(Cell { text: &self.text, typed: self.typed }, known.units)
+    }
+}
+
+impl<'a> Binding<'a> {
+    pub fn new(known: &'a Known, place: Place, header: &[String], rules: &'a Rules) -> Self {
+        // An id of 0 or -1 is an id, whatever stands for a missing number.
+        let is_id = matches!(known.column, Column::SectionId | Column::OtherId | Column::FromNode | Column::ToNode);
+        let zero_counts = matches!(known.column, Column::From | Column::To | Column::Retired);
+        let mut binding = Self {
+            known,
+            place,
+            label: known.name.clone(),
+            multiplier: rules.multiply.get(&known.name).copied().unwrap_or(1.0),
+            order: rules.date_order,
+            decimal: rules.decimal,
+            distrust: None,
+            missing: if is_id || zero_counts { &[] } else { &rules.missing },
+        };
+        if !binding.cells().is_empty() {
+            binding.label = binding.cells().iter().map(|&i| header[i].as_str()).collect::<Vec<_>>().join(" + ");
+        }
+        binding
+    }
+
+    pub fn cells(&self) -> &[usize] {
+        match &self.place {
+            Place::Cell(index) | Place::Year(index, _) | Place::Item { value: index, .. } => {
+                std::slice::from_ref(index)
+            }
+            Place::Joined(indices, _) => indices,
+            Place::Constant(_) => &[],
+        }
+    }
+
+    /// Whether it means nothing without a date from another column.
+    pub fn needs_date(&self) -> bool {
+        let column = self.known.column;
+        let dated = column.is_measure() || matches!(column, Column::Treatment | Column::Commitment | Column::DataItem);
+        dated && !matches!(self.place, Place::Year(..))
+    }
+
+    /// None if the cell is blank, or holds a code for a missing value.
+    pub fn content<'r>(&'r self, row: &Row<'r>) -> Option<Content<'r>> {
+        let cell = match &self.place {
+            Place::Cell(index) | Place::Year(index, _) => row.cell(*index),
+            Place::Item { item, value, names } => {
+                names.contains(&folded(row.cell(*item).text)).then(|| row.cell(*value))?
+            }
+            Place::Constant(text) => return Some(Content { text: text.into(), typed: true }),
+            Place::Joined(indices, with) => {
+                let parts: Vec<&str> = indices.iter().map(|&i| row.cell(i).text).filter(|p| !p.is_empty()).collect();
+                // Part of a key would name some other section, whereas part of a name is still a name.
+                let enough = if self.known.column == Column::Name { 1 } else { indices.len() };
+                return (parts.len() >= enough).then(|| Content { text: parts.join(with).into(), typed: false });
+            }
+        };
+        let is_code = |code: &String| {
+            code.eq_ignore_ascii_case(cell.text)
+                || numbers::plain(code).is_some_and(|n| numbers::plain(cell.text) == Some(n))
+        };
+        (!cell.text.is_empty() && !self.missing.iter().any(is_code))
+            .then(|| Content { text: cell.text.into(), typed: cell.typed })
+    }
+}
