@@ -1,18 +1,18 @@
-//! Building a scaled conic programme with a diagonal Hessian, and handing it to Clarabel.
+//! Builds a scaled conic programme with a diagonal Hessian, and hands it to Clarabel.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::thread;
-use std::time::Duration;
 
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{
     DefaultInfo, DefaultSettings, DefaultSolution, DefaultSolver, IPSolver, SolverStatus, SupportedConeT,
 };
 
-use crate::solve::Error;
-use crate::solve::control::Control;
+use super::settings::INTERIOR_POINT;
+use crate::progress::Progress;
+use crate::solve::problem::Error;
 
 #[derive(Clone, Copy)]
 pub struct Variable {
@@ -30,25 +30,32 @@ pub enum Cone {
     SecondOrderTail,
 }
 
+/// The constraint matrix's entries.
 #[derive(Default)]
-pub struct Programme {
+struct Triplets {
+    rows: Vec<usize>,
+    columns: Vec<usize>,
+    values: Vec<f64>,
+}
+
+#[derive(Default)]
+pub struct ConicModel {
     cost_scale: f64,
     slopes: Vec<f64>,
     curvatures: Vec<f64>,
-    /// The constraint matrix's rows, columns and values.
-    entries: (Vec<usize>, Vec<usize>, Vec<f64>),
+    matrix: Triplets,
     constants: Vec<f64>,
     /// For each row, what turns its dual value into a multiplier in the caller's units.
     dual_scales: Vec<f64>,
     cones: Vec<SupportedConeT<f64>>,
 }
 
-pub struct Answer {
+pub struct ConicSolution {
     solution: DefaultSolution<f64>,
     dual_scales: Vec<f64>,
 }
 
-impl Programme {
+impl ConicModel {
     /// `cost_scale` is a typical variable's share of the cost.
     pub fn new(cost_scale: f64) -> Self {
         Self { cost_scale, ..Self::default() }
@@ -76,7 +83,9 @@ impl Programme {
     ) -> usize {
         let row = self.constants.len();
         for (variable, factor) in terms.into_iter().filter(|(_, factor)| *factor != 0.0) {
-            self.entries.extend([(row, variable.column, -factor * variable.scale / scale)]);
+            self.matrix.rows.push(row);
+            self.matrix.columns.push(variable.column);
+            self.matrix.values.push(-factor * variable.scale / scale);
         }
         self.constants.push(constant / scale);
         self.dual_scales.push(self.cost_scale / scale);
@@ -92,7 +101,7 @@ impl Programme {
     }
 
     /// Clarabel runs on a thread of its own, so that a panic stays there and this one can watch the clock.
-    pub fn solve(mut self, control: &Control) -> Result<Option<Answer>, Error> {
+    pub fn solve(mut self, progress: Progress) -> Result<Option<ConicSolution>, Error> {
         let dual_scales = std::mem::take(&mut self.dual_scales);
         let (stop, (sender, receiver)) = (Arc::new(AtomicBool::new(false)), channel());
         let stopped = Arc::clone(&stop);
@@ -100,27 +109,37 @@ impl Programme {
             .spawn(move || sender.send(self.run(stopped)).is_ok())
             .map_err(|error| Error::Failed(format!("no thread for Clarabel: {error}")))?;
         let solution = loop {
-            match (receiver.recv_timeout(Duration::from_millis(20)), control.expired()) {
+            match (receiver.recv_timeout(INTERIOR_POINT.poll_interval), progress.expired()) {
                 (Ok(solution), _) => break solution,
                 (Err(RecvTimeoutError::Timeout), Ok(false)) => {}
                 (_, expired) => {
                     stop.store(true, Ordering::Relaxed);
-                    return expired.map(|_| None);
+                    expired?;
+                    return Ok(None);
                 }
             }
         };
-        Ok(solution.transpose()?.map(|solution| Answer { solution, dual_scales }))
+        Ok(solution.transpose()?.map(|solution| ConicSolution { solution, dual_scales }))
     }
 
     /// `None` if Clarabel reaches no verdict, even with sturdier settings.
     fn run(self, stop: Arc<AtomicBool>) -> Option<Result<DefaultSolution<f64>, Error>> {
-        let (count, (rows, columns, values)) = (self.slopes.len(), self.entries);
+        let (count, Triplets { rows, columns, values }) = (self.slopes.len(), self.matrix);
         let hessian = CscMatrix::new(count, count, (0..=count).collect(), (0..count).collect(), self.curvatures);
         let matrix = CscMatrix::new_from_triplets(self.constants.len(), count, rows, columns, values);
         let usual = DefaultSettings { verbose: false, ..DefaultSettings::default() };
-        let tight = DefaultSettings { tol_gap_abs: 1e-11, tol_gap_rel: 1e-11, tol_feas: 1e-10, ..usual.clone() };
-        let sturdy = DefaultSettings { static_regularization_constant: 1e-7, max_step_fraction: 0.9, ..usual };
-        [tight, sturdy].into_iter().find_map(|settings| {
+        let tight = DefaultSettings {
+            tol_gap_abs: INTERIOR_POINT.gap_tolerance,
+            tol_gap_rel: INTERIOR_POINT.gap_tolerance,
+            tol_feas: INTERIOR_POINT.feasibility_tolerance,
+            ..usual.clone()
+        };
+        let retry = DefaultSettings {
+            static_regularization_constant: INTERIOR_POINT.retry_regularisation,
+            max_step_fraction: INTERIOR_POINT.retry_step_fraction,
+            ..usual
+        };
+        [tight, retry].into_iter().find_map(|settings| {
             let mut solver =
                 DefaultSolver::new(&hessian, &self.slopes, &matrix, &self.constants, &self.cones, settings).ok()?;
             let stop = Arc::clone(&stop);
@@ -138,7 +157,7 @@ impl Programme {
     }
 }
 
-impl Answer {
+impl ConicSolution {
     pub fn value(&self, variable: Variable) -> f64 {
         self.solution.x[variable.column] * variable.scale
     }

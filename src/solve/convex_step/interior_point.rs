@@ -1,137 +1,162 @@
-//! The convex step on the whole network at once, by Clarabel.
+//! The interior-point step (`--step whole`): the whole network as one second-order cone programme, for Clarabel.
 //!
 //! Only the products `b x q` and `c q y` are linearised. The dynamics, the constraints and the convex costs
 //! are exact, so the step's plan is feasible, and Clarabel can prove that no plan is.
 
 use ndarray::Array2;
 
-use crate::solve::Error;
-use crate::solve::control::Control;
-use crate::solve::convex_step::conic_model::{Answer, Cone, Programme, Variable};
-use crate::solve::descent::step_control::Proximal;
-use crate::solve::linearisation::adjoint::{Decision, Sweep};
-use crate::solve::model::instance::{Network, row};
-use crate::solve::simd::lanes::{Grid, WIDTH, lane, pack};
+use super::conic_model::{Cone, ConicModel, ConicSolution, Variable};
+use super::settings::INTERIOR_POINT;
+use crate::progress::Progress;
+use crate::solve::arrays::row;
+use crate::solve::linearisation::{Linearisation, ProximalTerm};
+use crate::solve::model::Instance;
+use crate::solve::problem::Error;
+use crate::solve::simd::{Decision, Grid, WIDTH, lane, pack};
 
-pub struct Found {
+pub struct InteriorPointStep {
     pub decisions: Grid<Decision>,
-    pub nu: Grid,
-    pub prices: Vec<f64>,
+    /// The multipliers on q >= 0.
+    pub q_multipliers: Grid,
+    pub budget_multipliers: Vec<f64>,
 }
 
 /// One facility in one period. `x` is its deterioration at the period's end.
 #[derive(Clone, Copy)]
-struct Cell {
+struct Variables {
     y: Variable,
     x: Variable,
     q: Variable,
 }
 
-/// The step from the plan that `sweep` has simulated, or `None` if Clarabel could not finish it.
-pub fn step(sweep: &Sweep, proximal: &[Proximal], control: &Control, cost_scale: f64) -> Result<Option<Found>, Error> {
-    let network = sweep.packed.network;
-    let shape = (network.periods(), network.nodes.len());
-    let mut programme = Programme::new(cost_scale / network.decisions() as f64);
-    let cells = Array2::from_shape_fn(shape, |(_, n)| {
-        let node = &network.nodes[n];
-        let [y, x, q] = [node.y_scale, node.x_scale, node.q_scale].map(|scale| programme.variable(scale));
-        Cell { y, x, q }
-    });
-    let floors = Array2::from_shape_fn(shape, |(t, n)| {
-        add_costs(&mut programme, sweep, &proximal[n / WIDTH], &cells, t, n);
-        add_dynamics(&mut programme, network, &cells, t, n);
-        add_bounds(&mut programme, network, cells[[t, n]], t, n)
-    });
-    let budgets: Vec<_> = (0..shape.0).map(|t| add_budget(&mut programme, network, row(&cells, t), t)).collect();
-    let Some(answer) = programme.solve(control)? else { return Ok(None) };
-    let y = pack(&Array2::from_shape_fn(shape, |(t, n)| {
-        // An interior-point method only approaches its bounds.
-        let y = answer.value(cells[[t, n]].y).min(network.y_max(t, n));
-        if y < 1e-8 * network.nodes[n].y_scale { 0.0 } else { y }
-    }));
-    let [mu, nu] = [0, 1].map(|k| pack(&floors.map(|rows| answer.multiplier(rows[k]))));
-    let decisions = Grid::from_shape_fn(y.dim(), |at| Decision { y: y[at], mu: mu[at], regime: 0 });
-    Ok(Some(Found { decisions, nu, prices: budgets.iter().map(|&first| price(&answer, first)).collect() }))
+/// The rows of x >= 0 and q >= 0 for one facility in one period.
+struct StateBoundRows {
+    x: usize,
+    q: usize,
 }
 
-fn add_costs(p: &mut Programme, sweep: &Sweep, proximal: &Proximal, cells: &Array2<Cell>, t: usize, n: usize) {
-    let network = sweep.packed.network;
-    let (node, cell, weight) = (&network.nodes[n], cells[[t, n]], network.weights[t]);
-    let f = node.facility;
+/// The step from the plan that `linearisation` has simulated, or `None` if Clarabel could not finish it.
+pub fn interior_point_step(
+    linearisation: &Linearisation,
+    proximal: &[ProximalTerm],
+    progress: Progress,
+    cost_scale: f64,
+) -> Result<Option<InteriorPointStep>, Error> {
+    let instance = linearisation.packed.instance;
+    let shape = (instance.periods(), instance.facilities.len());
+    let mut model = ConicModel::new(cost_scale / instance.decisions() as f64);
+    let variables = Array2::from_shape_fn(shape, |(_, n)| {
+        let facility = &instance.facilities[n];
+        let [y, x, q] = [facility.y_scale, facility.x_scale, facility.q_scale].map(|scale| model.variable(scale));
+        Variables { y, x, q }
+    });
+    let state_bounds = Array2::from_shape_fn(shape, |(t, n)| {
+        add_costs(&mut model, linearisation, &proximal[n / WIDTH], &variables, t, n);
+        add_dynamics(&mut model, instance, &variables, t, n);
+        add_bounds(&mut model, instance, variables[[t, n]], t, n)
+    });
+    let budgets: Vec<_> = (0..shape.0).map(|t| add_budget(&mut model, instance, row(&variables, t), t)).collect();
+    let Some(answer) = model.solve(progress)? else { return Ok(None) };
+    let y = pack(&Array2::from_shape_fn(shape, |(t, n)| {
+        let y = answer.value(variables[[t, n]].y).min(instance.y_max(t, n));
+        if y < INTERIOR_POINT.zero_work * instance.facilities[n].y_scale { 0.0 } else { y }
+    }));
+    let x_multipliers = pack(&state_bounds.map(|rows| answer.multiplier(rows.x)));
+    let decision = |at: (usize, usize)| Decision { y: y[at], x_multiplier: x_multipliers[at], ..Decision::default() };
+    Ok(Some(InteriorPointStep {
+        decisions: Grid::from_shape_fn(y.dim(), decision),
+        q_multipliers: pack(&state_bounds.map(|rows| answer.multiplier(rows.q))),
+        budget_multipliers: budgets.iter().map(|&first| budget_multiplier(&answer, first)).collect(),
+    }))
+}
+
+fn add_costs(
+    model: &mut ConicModel,
+    linearisation: &Linearisation,
+    proximal: &ProximalTerm,
+    variables: &Array2<Variables>,
+    t: usize,
+    n: usize,
+) {
+    let instance = linearisation.packed.instance;
+    let (facility, own, discount) = (&instance.facilities[n], variables[[t, n]], instance.discounts[t]);
+    let f = facility.spec;
     let [y, x, q, next_x] =
-        [(&sweep.y, t), (&sweep.x, t), (&sweep.q, t), (&sweep.x, t + 1)].map(|(grid, t)| lane(row(grid, t), n));
-    let [hold_y, hold_x] = [proximal.y + proximal.floor, proximal.x].map(|hold| weight * hold.as_array()[n % WIDTH]);
-    p.cost(cell.y, weight * (f.w + f.r + f.c * q) - hold_y * y, 2.0 * weight * f.a + hold_y);
-    p.cost(cell.q, weight * (f.b * x + f.c * y), 0.0);
-    p.cost(cell.x, -hold_x * next_x, hold_x);
+        [(&linearisation.y, t), (&linearisation.x, t), (&linearisation.q, t), (&linearisation.x, t + 1)]
+            .map(|(grid, t)| lane(row(grid, t), n));
+    let [proximal_y, proximal_x] =
+        [proximal.y + proximal.least_curvature, proximal.x].map(|curvature| discount * curvature.as_array()[n % WIDTH]);
+    model.cost(own.y, discount * (f.w + f.r + f.c * q) - proximal_y * y, 2.0 * discount * f.a + proximal_y);
+    model.cost(own.q, discount * (f.b * x + f.c * y), 0.0);
+    model.cost(own.x, -proximal_x * next_x, proximal_x);
     if t > 0 {
-        p.cost(cells[[t - 1, n]].x, weight * (f.b * q + f.e), 0.0);
+        model.cost(variables[[t - 1, n]].x, discount * (f.b * q + f.e), 0.0);
     }
-    if t + 1 == network.periods() {
-        p.cost(cell.x, network.weights[t + 1] * f.s, 2.0 * network.weights[t + 1] * f.l);
+    if t + 1 == instance.periods() {
+        model.cost(own.x, instance.discounts[t + 1] * f.s, 2.0 * instance.discounts[t + 1] * f.l);
     }
     let mut hinge = |price: f64, scale: f64, threshold: f64, terms: &[(Variable, f64)]| {
         if price > 0.0 {
-            let past = p.variable(scale);
-            p.cost(past, 0.0, 2.0 * weight * price);
+            let past = model.variable(scale);
+            model.cost(past, 0.0, 2.0 * discount * price);
             let terms = terms.iter().map(|&(variable, factor)| (variable, -factor));
-            p.row(Cone::NotNegative, scale, threshold, terms.chain([(past, 1.0)]));
+            model.row(Cone::NotNegative, scale, threshold, terms.chain([(past, 1.0)]));
         }
     };
-    hinge(f.d, node.q_scale, f.kappa, &[(cell.q, 1.0), (cell.y, f.psi)]);
-    hinge(f.m, node.x_scale, f.x_limit, &[(cell.x, 1.0)]);
+    hinge(f.d, facility.q_scale, f.kappa, &[(own.q, 1.0), (own.y, f.psi)]);
+    hinge(f.m, facility.x_scale, f.x_limit, &[(own.x, 1.0)]);
 }
 
-fn add_dynamics(p: &mut Programme, network: &Network, cells: &Array2<Cell>, t: usize, n: usize) {
-    let (node, cell) = (&network.nodes[n], cells[[t, n]]);
-    let f = node.facility;
-    let (mut wear, mut worn) = (vec![(cell.x, -1.0), (cell.y, -f.h), (cell.q, f.lambda_q)], f.k_x);
-    let (mut demand, mut base) = (vec![(cell.q, -1.0)], f.q1);
+fn add_dynamics(model: &mut ConicModel, instance: &Instance, variables: &Array2<Variables>, t: usize, n: usize) {
+    let (facility, own) = (&instance.facilities[n], variables[[t, n]]);
+    let f = facility.spec;
+    let (mut wear, mut wear_constant) = (vec![(own.x, -1.0), (own.y, -f.h), (own.q, f.lambda_q)], f.k_x);
+    let (mut demand, mut demand_constant) = (vec![(own.q, -1.0)], f.q1);
     if t > 0 {
-        wear.push((cells[[t - 1, n]].x, f.g_x));
-        demand.push((cells[[t - 1, n]].q, f.g_q));
-        demand.extend(node.links().map(|link| (cells[[t - 1, link.of]].x, link.per_x)));
-        base = node.demand;
+        wear.push((variables[[t - 1, n]].x, f.g_x));
+        demand.push((variables[[t - 1, n]].q, f.g_q));
+        demand.extend(facility.links().map(|link| (variables[[t - 1, link.of]].x, link.per_x)));
+        demand_constant = facility.demand;
     } else {
-        worn += f.g_x * f.x1;
-        if network.responds(t) {
-            let by_x = node.links().map(|link| link.per_x * network.nodes[link.of].facility.x1);
-            base = f.g_q * f.q1 + node.demand + by_x.sum::<f64>();
+        wear_constant += f.g_x * f.x1;
+        if instance.responds(t) {
+            let by_x = facility.links().map(|link| link.per_x * instance.facilities[link.of].spec.x1);
+            demand_constant = f.g_q * f.q1 + facility.demand + by_x.sum::<f64>();
         }
     }
-    if network.responds(t) {
-        demand.extend(node.links().map(|link| (cells[[t, link.of]].y, link.per_y)));
+    if instance.responds(t) {
+        demand.extend(facility.links().map(|link| (variables[[t, link.of]].y, link.per_y)));
     }
-    p.row(Cone::Zero, node.x_scale, worn, wear);
-    p.row(Cone::Zero, node.q_scale, base, demand);
+    model.row(Cone::Zero, facility.x_scale, wear_constant, wear);
+    model.row(Cone::Zero, facility.q_scale, demand_constant, demand);
 }
 
-/// Returns the rows of x >= 0 and q >= 0.
-fn add_bounds(p: &mut Programme, network: &Network, cell: Cell, t: usize, n: usize) -> [usize; 2] {
-    let (node, y_max) = (&network.nodes[n], network.y_max(t, n));
-    p.row(if y_max > 0.0 { Cone::NotNegative } else { Cone::Zero }, node.y_scale, 0.0, [(cell.y, 1.0)]);
-    // A bound far out of reach only harms the solve.
-    if y_max > 0.0 && y_max < 1e3 * node.y_scale {
-        p.row(Cone::NotNegative, y_max, y_max, [(cell.y, -1.0)]);
+fn add_bounds(model: &mut ConicModel, instance: &Instance, own: Variables, t: usize, n: usize) -> StateBoundRows {
+    let (facility, y_max) = (&instance.facilities[n], instance.y_max(t, n));
+    model.row(if y_max > 0.0 { Cone::NotNegative } else { Cone::Zero }, facility.y_scale, 0.0, [(own.y, 1.0)]);
+    if y_max > 0.0 && y_max < INTERIOR_POINT.farthest_bound * facility.y_scale {
+        model.row(Cone::NotNegative, y_max, y_max, [(own.y, -1.0)]);
     }
-    [(cell.x, node.x_scale), (cell.q, node.q_scale)]
-        .map(|(state, scale)| p.row(Cone::NotNegative, scale, 0.0, [(state, 1.0)]))
+    StateBoundRows {
+        x: model.row(Cone::NotNegative, facility.x_scale, 0.0, [(own.x, 1.0)]),
+        q: model.row(Cone::NotNegative, facility.q_scale, 0.0, [(own.q, 1.0)]),
+    }
 }
 
 /// With `s` for the budget less `sum w y`, the cone `|(s - budget, 2 sqrt(a budget) y)| <= s + budget`
-/// says that `sum a y^2 <= s`. Returns its first row, unless the budget cannot bind through a price.
-fn add_budget(p: &mut Programme, network: &Network, cells: &[Cell], t: usize) -> Option<usize> {
-    let most: f64 = network.nodes.iter().map(|node| node.spend(node.y_max)).sum();
-    let budget = network.budget.map(|budget| budget[t]).filter(|&budget| budget > 0.0 && budget < most)?;
-    let linear = || network.nodes.iter().zip(cells).map(|(node, cell)| (cell.y, -node.facility.w));
-    let first = p.row(Cone::SecondOrderHead, budget, 2.0 * budget, linear());
-    p.row(Cone::SecondOrderTail, budget, 0.0, linear());
-    for (node, cell) in network.nodes.iter().zip(cells).filter(|(node, _)| node.facility.a > 0.0) {
-        p.row(Cone::SecondOrderTail, budget, 0.0, [(cell.y, 2.0 * (node.facility.a * budget).sqrt())]);
+/// says that `sum a y^2 <= s`. Returns its first row, unless the budget is 0 or too large to bind.
+fn add_budget(model: &mut ConicModel, instance: &Instance, variables: &[Variables], t: usize) -> Option<usize> {
+    let most: f64 = instance.facilities.iter().map(|facility| facility.spend(facility.y_max)).sum();
+    let budget = instance.budget.map(|budget| budget[t]).filter(|&budget| budget > 0.0 && budget < most)?;
+    let linear = || instance.facilities.iter().zip(variables).map(|(facility, own)| (own.y, -facility.spec.w));
+    let first = model.row(Cone::SecondOrderHead, budget, 2.0 * budget, linear());
+    model.row(Cone::SecondOrderTail, budget, 0.0, linear());
+    for (facility, own) in instance.facilities.iter().zip(variables).filter(|(facility, _)| facility.spec.a > 0.0) {
+        model.row(Cone::SecondOrderTail, budget, 0.0, [(own.y, 2.0 * (facility.spec.a * budget).sqrt())]);
     }
     Some(first)
 }
 
-fn price(answer: &Answer, first_row: Option<usize>) -> f64 {
+fn budget_multiplier(answer: &ConicSolution, first_row: Option<usize>) -> f64 {
     first_row.map_or(0.0, |row| (answer.multiplier(row) + answer.multiplier(row + 1)).max(0.0))
 }

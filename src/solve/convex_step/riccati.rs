@@ -1,13 +1,14 @@
-//! One facility's convex subproblem, solved for a block of facilities at once.
+//! An active-set Riccati recursion for one facility's convex subproblem, run on a batch at once.
 //!
 //! The unknowns are the changes `dy[t]` to its work, which move its deterioration by
 //! `dx[t+1] = g dx[t] - h dy[t]`. Each period has bounds on `dy` and a quadratic cost in `dy` and `dx[t+1]`
-//! with three hinges: congestion, the soft limit and x >= 0. Once it is known which of those are in force
-//! (the regime), a Riccati recursion gives the answer. The regime seldom changes from one step to the next,
-//! so it is guessed, checked and corrected; [`crate::solve::convex_step::piecewise_dp`] finds it when the corrections go in circles.
+//! with three hinges: congestion, the soft limit on condition and x >= 0. Given the active set of bounds and
+//! hinges, a Riccati recursion gives the answer. The active set seldom changes from one step to the next, so it is
+//! guessed, checked and corrected. [`super::piecewise_dp`] finds it when the corrections cycle.
 
-use crate::solve::convex_step::piecewise_dp as knots;
-use crate::solve::simd::lanes::{Lanes, WIDTH, ZERO, positive, splat};
+use super::piecewise_dp;
+use super::settings::DECOMPOSITION;
+use crate::solve::simd::{ActiveSet, Constraint, Lanes, WIDTH, ZERO, positive, splat};
 
 /// The cost `curvature / 2` times the square of the distance past `at`.
 #[derive(Clone, Copy, Default)]
@@ -21,198 +22,177 @@ pub struct Hinge<T = Lanes> {
 pub struct Stage<T = Lanes> {
     pub g: T,
     pub h: T,
-    pub lowest: T,
-    pub highest: T,
+    /// The bounds on `dy`.
+    pub lower: T,
+    pub upper: T,
     pub y_slope: T,
     pub y_curvature: T,
     pub x_slope: T,
     pub x_curvature: T,
-    /// In force where `dy` is above it.
-    pub crowding: Hinge<T>,
-    /// In force where `dx` is above it.
-    pub limit: Hinge<T>,
-    /// In force where `dx` is below it.
-    pub floor: Hinge<T>,
+    /// Active where `dy` is above it.
+    pub congestion: Hinge<T>,
+    /// Active where `dx` is above it.
+    pub condition_limit: Hinge<T>,
+    /// Active where `dx` is below it.
+    pub x_bound: Hinge<T>,
 }
-
-/// The parts of a regime. Each takes [`WIDTH`] bits of a `u32`, one for each facility.
-#[derive(Clone, Copy)]
-pub enum Switch {
-    Lowest,
-    Highest,
-    Crowding,
-    Limit,
-    Floor,
-}
-
-impl Switch {
-    pub const fn shift(self) -> usize {
-        self as usize * WIDTH
-    }
-
-    #[inline(always)]
-    pub fn bits(self, mask: Lanes) -> u32 {
-        mask.to_bitmask() << self.shift()
-    }
-
-    #[inline(always)]
-    fn mask(self, regime: u32) -> Lanes {
-        MASKS[(regime >> self.shift()) as usize % MASKS.len()]
-    }
-}
-
-/// After this many wrong guesses of the regime, dynamic programming is quicker.
-const MOST_GUESSES: usize = 12;
-
-/// The bits of a regime that belong to the first lane.
-const FIRST_LANE: u32 = 0x11111;
-
-/// `regime`, with its lane `to` replaced by lane `from` of `other`.
-pub fn with_lane(regime: u32, to: usize, other: u32, from: usize) -> u32 {
-    regime & !(FIRST_LANE << to) | (other >> from & FIRST_LANE) << to
-}
-
-static MASKS: [Lanes; 1 << WIDTH] = {
-    let mut masks = [ZERO; 1 << WIDTH];
-    let mut bits = 0;
-    while bits < masks.len() {
-        const ON: [f64; 2] = [0.0, f64::from_bits(u64::MAX)];
-        masks[bits] = Lanes::from_array([ON[bits & 1], ON[bits >> 1 & 1], ON[bits >> 2 & 1], ON[bits >> 3]]);
-        bits += 1;
-    }
-    masks
-};
 
 /// The answer for one period.
 #[derive(Clone, Copy, Default)]
-pub struct Move {
+pub struct StageSolution {
     pub dy: Lanes,
     /// The change in deterioration at the period's end.
     pub dx: Lanes,
-    /// The rules with the hinge at x = 0 off and on. Whichever does less work is the one in force.
-    rules: [Rule; 2],
+    /// The feedback laws with the hinge at x = 0 off and on. Whichever does less work applies.
+    without_x_bound: Feedback,
+    with_x_bound: Feedback,
 }
 
 /// Without its bounds, `dy` is `offset + gain dx[t]`.
 #[derive(Clone, Copy, Default)]
-struct Rule {
+struct Feedback {
     offset: Lanes,
     gain: Lanes,
     /// The inverse of the curvature in `dy`, later periods included.
-    give: Lanes,
+    inverse_curvature: Lanes,
 }
 
-pub struct Chain {
+impl Feedback {
+    #[inline(always)]
+    fn dy(&self, dx: Lanes) -> Lanes {
+        self.offset + self.gain * dx
+    }
+}
+
+impl StageSolution {
+    #[inline(always)]
+    fn active_feedback(&self, on_x_bound: Lanes) -> Feedback {
+        let (with, without) = (&self.with_x_bound, &self.without_x_bound);
+        Feedback {
+            offset: on_x_bound.select(with.offset, without.offset),
+            gain: on_x_bound.select(with.gain, without.gain),
+            inverse_curvature: on_x_bound.select(with.inverse_curvature, without.inverse_curvature),
+        }
+    }
+}
+
+pub struct RiccatiSolver {
     pub stages: Vec<Stage>,
-    pub regimes: Vec<u32>,
-    pub moves: Vec<Move>,
+    pub active_sets: Vec<ActiveSet>,
+    pub solution: Vec<StageSolution>,
     covariances: Vec<Lanes>,
 }
 
-impl Chain {
+impl RiccatiSolver {
     pub fn new(periods: usize) -> Self {
         Self {
             stages: vec![Stage::default(); periods],
-            regimes: vec![0; periods],
-            moves: vec![Move::default(); periods],
+            active_sets: vec![ActiveSet::default(); periods],
+            solution: vec![StageSolution::default(); periods],
             covariances: vec![ZERO; periods],
         }
     }
 
-    /// Fills `moves` with the minimiser, starting from the guess in `regimes`.
+    /// Fills `solution` with the minimiser, starting from the guess in `active_sets`.
     pub fn solve(&mut self) {
-        let mut changed = 0;
-        for _ in 0..MOST_GUESSES {
+        let mut changed = ActiveSet::default();
+        for _ in 0..DECOMPOSITION.most_active_set_guesses {
             self.backward();
             changed = self.forward();
-            if changed == 0 {
+            if changed.is_empty() {
                 return;
             }
         }
-        for lane in (0..WIDTH).filter(|lane| changed & FIRST_LANE << lane != 0) {
+        for lane in (0..WIDTH).filter(|&lane| changed.any_in_lane(lane)) {
             let stages: Vec<_> = self.stages.iter().map(|stage| stage.lane(lane)).collect();
-            for (regime, found) in self.regimes.iter_mut().zip(knots::regimes(&stages)) {
-                *regime = with_lane(*regime, lane, found, 0);
+            for (active_set, found) in self.active_sets.iter_mut().zip(piecewise_dp::active_sets(&stages)) {
+                active_set.copy_lane(lane, found, 0);
             }
         }
+        self.solve_once();
+    }
+
+    /// Fills `solution` from the guess in `active_sets`, and is exact only if that is right.
+    pub fn solve_once(&mut self) {
         self.backward();
         self.forward();
     }
 
-    /// Fills `moves` with a rough answer, from the guess in `regimes` alone.
-    pub fn guess(&mut self) {
-        self.backward();
-        self.forward();
-    }
-
-    /// Builds each period's feedback rule from the quadratic cost to go, `curvature dx^2 / 2 + slope dx`.
+    /// Builds each period's feedback law from the quadratic cost to go, `curvature dx^2 / 2 + slope dx`.
     fn backward(&mut self) {
         let (mut curvature, mut slope) = (ZERO, ZERO);
-        for ((s, &regime), answer) in self.stages.iter().zip(&self.regimes).zip(&mut self.moves).rev() {
-            let limit = s.limit.curvature & Switch::Limit.mask(regime);
-            curvature += s.x_curvature + limit;
-            slope += s.x_slope - limit * s.limit.at;
-            let crowding = s.crowding.curvature & Switch::Crowding.mask(regime);
-            let (y_curvature, y_slope) = (s.y_curvature + crowding, s.y_slope - crowding * s.crowding.at);
-            let rule = |curvature: Lanes, slope: Lanes| {
-                let give = splat(1.0) / (y_curvature + s.h * s.h * curvature);
-                Rule { offset: (s.h * slope - y_slope) * give, gain: s.g * s.h * curvature * give, give }
+        for ((s, &active_set), answer) in self.stages.iter().zip(&self.active_sets).zip(&mut self.solution).rev() {
+            let condition_limit = s.condition_limit.curvature & active_set.mask(Constraint::ConditionLimit);
+            curvature += s.x_curvature + condition_limit;
+            slope += s.x_slope - condition_limit * s.condition_limit.at;
+            let congestion = s.congestion.curvature & active_set.mask(Constraint::Congestion);
+            let (y_curvature, y_slope) = (s.y_curvature + congestion, s.y_slope - congestion * s.congestion.at);
+            let feedback = |curvature: Lanes, slope: Lanes| {
+                let inverse_curvature = splat(1.0) / (y_curvature + s.h * s.h * curvature);
+                Feedback {
+                    offset: (s.h * slope - y_slope) * inverse_curvature,
+                    gain: s.g * s.h * curvature * inverse_curvature,
+                    inverse_curvature,
+                }
             };
-            let (walled, wall_slope) = (curvature + s.floor.curvature, slope - s.floor.curvature * s.floor.at);
-            answer.rules = [rule(curvature, slope), rule(walled, wall_slope)];
-            let floor = Switch::Floor.mask(regime);
-            (curvature, slope) = (floor.select(walled, curvature), floor.select(wall_slope, slope));
-            let (pull, give) = (s.h * curvature, floor.select(answer.rules[1].give, answer.rules[0].give));
-            let (lowest, highest) = (Switch::Lowest.mask(regime), Switch::Highest.mask(regime));
-            let (held, bound) = (lowest | highest, (s.lowest & lowest) | (s.highest & highest));
-            slope = s.g * held.select(slope - pull * bound, (y_curvature * slope + pull * y_slope) * give);
-            curvature = s.g * s.g * held.select(curvature, curvature * y_curvature * give);
+            let bounded_curvature = curvature + s.x_bound.curvature;
+            let bounded_slope = slope - s.x_bound.curvature * s.x_bound.at;
+            answer.without_x_bound = feedback(curvature, slope);
+            answer.with_x_bound = feedback(bounded_curvature, bounded_slope);
+            let on_x_bound = active_set.mask(Constraint::XNonNegative);
+            curvature = on_x_bound.select(bounded_curvature, curvature);
+            slope = on_x_bound.select(bounded_slope, slope);
+            let cross = s.h * curvature;
+            let inverse = answer.active_feedback(on_x_bound).inverse_curvature;
+            let (lower, upper) = (active_set.mask(Constraint::LowerBound), active_set.mask(Constraint::UpperBound));
+            let (fixed, bound) = (lower | upper, (s.lower & lower) | (s.upper & upper));
+            slope = s.g * fixed.select(slope - cross * bound, (y_curvature * slope + cross * y_slope) * inverse);
+            curvature = s.g * s.g * fixed.select(curvature, curvature * y_curvature * inverse);
         }
     }
 
-    /// Follows the rules, notes the regime that results, and returns the bits that differ from the guess.
-    fn forward(&mut self) -> u32 {
-        let (mut dx, mut changed) = (ZERO, 0);
-        for ((s, regime), answer) in self.stages.iter().zip(&mut self.regimes).zip(&mut self.moves) {
-            let [open, walled] = answer.rules.map(|rule| rule.offset + rule.gain * dx);
-            let wanted = open.fast_min(walled);
-            let dy = wanted.fast_max(s.lowest).fast_min(s.highest);
+    /// Follows the feedback laws, notes the active sets that result, and returns where they differ from the guess.
+    fn forward(&mut self) -> ActiveSet {
+        let (mut dx, mut changed) = (ZERO, ActiveSet::default());
+        for ((s, active_set), answer) in self.stages.iter().zip(&mut self.active_sets).zip(&mut self.solution) {
+            let wanted = answer.without_x_bound.dy(dx).fast_min(answer.with_x_bound.dy(dx));
+            let dy = wanted.fast_max(s.lower).fast_min(s.upper);
             dx = s.g * dx - s.h * dy;
             (answer.dy, answer.dx) = (dy, dx);
-            let lowest = wanted.simd_le(s.lowest);
-            let found = Switch::Lowest.bits(lowest)
-                | Switch::Highest.bits(wanted.simd_ge(s.highest) & !lowest)
-                | Switch::Crowding.bits(dy.simd_gt(s.crowding.at))
-                | Switch::Limit.bits(dx.simd_gt(s.limit.at))
-                | Switch::Floor.bits(dx.simd_lt(s.floor.at));
-            changed |= found ^ *regime;
-            *regime = found;
+            let lower = wanted.simd_le(s.lower);
+            let found = Constraint::LowerBound.active_in(lower)
+                | Constraint::UpperBound.active_in(wanted.simd_ge(s.upper) & !lower)
+                | Constraint::Congestion.active_in(dy.simd_gt(s.congestion.at))
+                | Constraint::ConditionLimit.active_in(dx.simd_gt(s.condition_limit.at))
+                | Constraint::XNonNegative.active_in(dx.simd_lt(s.x_bound.at));
+            changed = changed | found.changes_from(*active_set);
+            *active_set = found;
         }
         changed
     }
 
-    /// The subproblem's cost at `moves`.
+    /// The subproblem's cost at `solution`.
     pub fn value(&self) -> Lanes {
         let hinge = |hinge: Hinge, past: Lanes| hinge.curvature * positive(past) * past;
-        self.stages.iter().zip(&self.moves).fold(ZERO, |sum, (s, &Move { dy, dx, .. })| {
-            let hinges = hinge(s.crowding, dy - s.crowding.at)
-                + hinge(s.limit, dx - s.limit.at)
-                + hinge(s.floor, s.floor.at - dx);
+        self.stages.iter().zip(&self.solution).fold(ZERO, |sum, (s, &StageSolution { dy, dx, .. })| {
+            let hinges = hinge(s.congestion, dy - s.congestion.at)
+                + hinge(s.condition_limit, dx - s.condition_limit.at)
+                + hinge(s.x_bound, s.x_bound.at - dx);
             let squares = s.y_curvature * dy * dy + s.x_curvature * dx * dx + hinges;
             sum + s.y_slope * dy + s.x_slope * dx + splat(0.5) * squares
         })
     }
 
     /// Adds `marginal[s] marginal[t]` times the fall in `dy[s]` for a unit rise in `y_slope[t]` to a lower
-    /// triangle, stored by rows. The inverse Hessian is the covariance of a Gaussian chain that follows
-    /// the feedback rules with noise of variance `give`, so one forward pass finds it.
+    /// triangle, stored by rows. The inverse Hessian is the covariance of a Gauss-Markov chain that follows
+    /// the feedback laws with noise of variance `inverse_curvature`, so one forward pass finds it.
     pub fn add_sensitivity(&mut self, marginal: &[Lanes], mut triangle: &mut [Lanes]) {
         let (mut variance, mut first) = (ZERO, 0);
-        for (t, ((s, &regime), answer)) in self.stages.iter().zip(&self.regimes).zip(&self.moves).enumerate() {
-            let free = !(Switch::Lowest.mask(regime) | Switch::Highest.mask(regime));
-            let (floor, [open, walled]) = (Switch::Floor.mask(regime), &answer.rules);
-            let (gain, give) =
-                (floor.select(walled.gain, open.gain) & free, floor.select(walled.give, open.give) & free);
+        for (t, ((s, &active_set), answer)) in self.stages.iter().zip(&self.active_sets).zip(&self.solution).enumerate()
+        {
+            let free = !(active_set.mask(Constraint::LowerBound) | active_set.mask(Constraint::UpperBound));
+            let feedback = answer.active_feedback(active_set.mask(Constraint::XNonNegative));
+            let (gain, inverse_curvature) = (feedback.gain & free, feedback.inverse_curvature & free);
             let (carry, weighted) = (s.g - s.h * gain, marginal[t] * gain);
             let row;
             (row, triangle) = triangle.split_at_mut(t + 1);
@@ -224,9 +204,9 @@ impl Chain {
                 *entry += weighted * *covariance;
                 *covariance *= carry;
             }
-            row[t] += marginal[t] * marginal[t] * (gain * gain * variance + give);
-            self.covariances[t] = marginal[t] * (carry * variance * gain - s.h * give);
-            variance = carry * carry * variance + s.h * s.h * give;
+            row[t] += marginal[t] * marginal[t] * (gain * gain * variance + inverse_curvature);
+            self.covariances[t] = marginal[t] * (carry * variance * gain - s.h * inverse_curvature);
+            variance = carry * carry * variance + s.h * s.h * inverse_curvature;
         }
     }
 }
@@ -238,15 +218,15 @@ impl Stage {
         Stage {
             g: one(self.g),
             h: one(self.h),
-            lowest: one(self.lowest),
-            highest: one(self.highest),
+            lower: one(self.lower),
+            upper: one(self.upper),
             y_slope: one(self.y_slope),
             y_curvature: one(self.y_curvature),
             x_slope: one(self.x_slope),
             x_curvature: one(self.x_curvature),
-            crowding: hinge(self.crowding),
-            limit: hinge(self.limit),
-            floor: hinge(self.floor),
+            congestion: hinge(self.congestion),
+            condition_limit: hinge(self.condition_limit),
+            x_bound: hinge(self.x_bound),
         }
     }
 }

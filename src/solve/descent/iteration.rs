@@ -1,81 +1,74 @@
-//! The outer method: linearise, take a convex step, add momentum, and repeat until the step vanishes.
+//! The proximal-linear iteration: linearise, take a convex step, add momentum, and repeat until the step vanishes.
 
 use ndarray::Array2;
 
-use crate::solve::control::Control;
-use crate::solve::convex_step::budget_multipliers::Prices;
-use crate::solve::convex_step::dual_decomposition::Decomposed;
-use crate::solve::convex_step::interior_point as whole;
-use crate::solve::descent::stall_monitor::Watch;
-use crate::solve::descent::step_control::{Limits, Pace};
-use crate::solve::linearisation::adjoint::{Decision, Sweep};
-use crate::solve::linearisation::proximal_weights::Dampers;
-use crate::solve::model::instance::{row, row_mut};
-use crate::solve::model::repair::{Feasible, repair};
-use crate::solve::simd::lanes::{Grid, Lanes, ZERO, both, each, pack, splat, unpack};
-use crate::solve::simd::packed::Packed;
-use crate::solve::{Error, Step};
-
-/// A descent gives up when its reviews without headway add up to this.
-const MOST_SETBACKS: usize = 48;
+use super::settings::{ITERATION, STALL, STEP_CONTROL};
+use super::stall_monitor::{FeasibleIterate, StallMonitor};
+use super::step_control::{StepControl, StepLimits};
+use crate::progress::Progress;
+use crate::solve::arrays::{row, row_mut};
+use crate::solve::convex_step::{Accuracy, BudgetMultipliers, DualDecomposition, interior_point_step};
+use crate::solve::linearisation::{Linearisation, ProximalTerm, Scaling};
+use crate::solve::model::{FeasiblePlan, repair};
+use crate::solve::problem::{Error, Step};
+use crate::solve::simd::{Decision, Grid, Lanes, PackedInstance, ZERO, pack, splat, unpack};
+use crate::solve::threads::{for_each_batch, join};
 
 pub struct Descent<'a> {
-    pub sweep: Sweep<'a>,
-    pub dampers: Dampers,
-    pub pace: Vec<Pace>,
-    pub prices: Prices,
-    limits: Limits,
+    pub linearisation: Linearisation<'a>,
+    pub scaling: Scaling,
+    /// One for each batch.
+    pub step_controls: Vec<StepControl>,
+    pub budget_multipliers: BudgetMultipliers,
+    limits: StepLimits,
     /// The decisions of the latest step, and of the one before.
     pub last: Grid<Decision>,
     pub before: Grid<Decision>,
     velocity: Grid,
     /// The part of the residual that belongs to q >= 0.
-    unrest: f64,
+    traffic_residual: f64,
     pub residual: f64,
     pub iterations: usize,
 }
 
-/// How a descent ended.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Ending {
+pub enum Termination {
     Converged,
     Stalled,
     OutOfTime,
 }
 
-/// The best feasible plan that a descent saw, and its residual.
-pub struct Outcome {
-    pub ending: Ending,
-    pub best: Option<(Feasible, f64)>,
+pub struct DescentEnd {
+    pub termination: Termination,
+    /// The best feasible plan that the descent saw.
+    pub best: Option<FeasibleIterate>,
 }
 
-/// When a descent may stop, and how it reports on the way.
+/// How a descent steps, and when it stops.
 #[derive(Clone, Copy)]
-pub struct Goal<'a> {
+pub struct DescentOptions<'a> {
     pub step: Step,
     pub tolerance: f64,
     pub most_reviews: usize,
-    pub control: &'a Control<'a>,
-    /// The share of the whole solve that is done once this descent is.
-    pub progress: f64,
+    pub progress: Progress<'a>,
 }
 
 impl<'a> Descent<'a> {
-    pub fn new(packed: &'a Packed<'a>, y: &Array2<f64>, prices: Vec<f64>) -> Self {
-        let grids = || (Sweep::new(packed, pack(y)), packed.grid(0), packed.grid(0), packed.grid(0));
-        let (dampers, (sweep, last, before, velocity)) = both(y.ncols(), || Dampers::new(packed.network), grids);
-        let (pace, prices, limits) = (Vec::new(), Prices::new(prices), Limits::default());
+    pub fn new(packed: &'a PackedInstance<'a>, y: &Array2<f64>, budget_multipliers: Vec<f64>) -> Self {
+        let grids = || (Linearisation::new(packed, pack(y)), packed.grid(0), packed.grid(0), packed.grid(0));
+        let (scaling, (linearisation, last, before, velocity)) =
+            join(y.ncols(), || Scaling::new(packed.instance), grids);
         let mut descent = Self {
-            sweep,
-            dampers,
-            pace,
-            prices,
-            limits,
+            linearisation,
+            scaling,
+            step_controls: Vec::new(),
+            budget_multipliers: BudgetMultipliers::new(budget_multipliers),
+            limits: StepLimits::default(),
             last,
             before,
             velocity,
             residual: 1.0,
-            unrest: 0.0,
+            traffic_residual: 0.0,
             iterations: 0,
         };
         descent.restart();
@@ -84,148 +77,167 @@ impl<'a> Descent<'a> {
 
     /// Starts again from `y`, with the multipliers as they are.
     pub fn move_to(&mut self, y: &Array2<f64>) {
-        self.sweep.y = pack(y);
+        self.linearisation.y = pack(y);
         self.velocity.fill(ZERO);
         self.restart();
     }
 
     fn restart(&mut self) {
-        self.last.zip_mut_with(&self.sweep.y, |last, &y| last.y = y);
-        self.pace = vec![Pace::new(0.05, 0.0); self.sweep.packed.blocks.len()];
+        self.last.zip_mut_with(&self.linearisation.y, |last, &y| last.y = y);
+        self.step_controls = vec![StepControl::new(STEP_CONTROL.first_scale, 0.0); self.last.ncols()];
         self.residual = 1.0;
     }
 
     pub fn plan(&self) -> Array2<f64> {
-        unpack(&self.last, self.sweep.packed.network.nodes.len(), |decision| &decision.y)
+        unpack(&self.last, self.linearisation.packed.instance.facilities.len(), |decision| &decision.y)
     }
 
-    pub fn run(&mut self, goal: Goal) -> Result<Outcome, Error> {
-        let (mut tolerance, review_every) = match goal.step {
-            Step::Decomposed => (goal.tolerance, 60),
-            // An interior-point method is no more accurate than this.
-            Step::Whole => (goal.tolerance.max(1e-6), 12),
+    fn repaired_plan(&self) -> Option<FeasiblePlan> {
+        repair(self.linearisation.packed.instance, self.plan())
+    }
+
+    pub fn run(&mut self, options: &DescentOptions) -> Result<DescentEnd, Error> {
+        let (mut tolerance, review_interval) = match options.step {
+            Step::Decomposed => (options.tolerance, STALL.decomposed_review_interval),
+            Step::Whole => {
+                (options.tolerance.max(ITERATION.interior_point_tolerance), STALL.interior_point_review_interval)
+            }
         };
-        let mut watch = Watch::default();
-        for iteration in 1..=goal.most_reviews * review_every {
-            if goal.control.expired()? || !self.iterate(goal)? {
+        let mut monitor = StallMonitor::default();
+        for iteration in 1..=options.most_reviews * review_interval {
+            if options.progress.expired()? || !self.iterate(options)? {
                 break;
             }
-            goal.control.report(goal.progress * (self.residual.ln() / tolerance.ln()).min(1.0));
-            watch.residual.see(self.residual);
-            watch.unrest.see(self.unrest);
+            options.progress.report((self.residual.ln() / tolerance.ln()).min(1.0));
+            monitor.residual.record(self.residual);
+            monitor.traffic_residual.record(self.traffic_residual);
             if self.residual <= tolerance {
-                if let Some(plan) = repair(self.sweep.packed.network, self.plan()) {
-                    return Ok(Outcome { ending: Ending::Converged, best: Some((plan, self.residual)) });
+                if let Some(plan) = self.repaired_plan() {
+                    let best = Some(FeasibleIterate { plan, residual: self.residual });
+                    return Ok(DescentEnd { termination: Termination::Converged, best });
                 }
-                tolerance = 0.3 * self.residual;
+                tolerance = ITERATION.tolerance_tightening * self.residual;
             }
-            if iteration % review_every == 0 && !self.review(&mut watch) {
+            if iteration % review_interval == 0 && !self.review(&mut monitor) {
                 break;
             }
         }
-        self.offer(&mut watch);
-        let ending = if goal.control.expired()? { Ending::OutOfTime } else { Ending::Stalled };
-        Ok(Outcome { ending, best: watch.best })
+        self.keep_if_best(&mut monitor);
+        let termination = if options.progress.expired()? { Termination::OutOfTime } else { Termination::Stalled };
+        Ok(DescentEnd { termination, best: monitor.best })
     }
 
-    /// Takes more care if there has been no headway since the last review. Says whether to go on.
-    fn review(&mut self, watch: &mut Watch) -> bool {
-        let (gain, closer, calmer) = (self.offer(watch), watch.residual.fell(), watch.unrest.fell());
-        let cheaper = gain.is_some_and(|gain| gain > 1e-11 * self.dampers.cost_scale);
-        let stiffened = !calmer && self.unrest > 0.3 * self.residual && self.sweep.strain.stiffen();
-        if cheaper || closer || stiffened {
+    /// Raises the penalty or tightens the step limits if the descent has stalled. Says whether to go on.
+    fn review(&mut self, monitor: &mut StallMonitor) -> bool {
+        let saving = self.keep_if_best(monitor);
+        let (residual_fell, traffic_residual_fell) = (monitor.residual.fell(), monitor.traffic_residual.fell());
+        let cost_fell = saving.is_some_and(|saving| saving > STALL.least_saving * self.scaling.cost_scale);
+        let penalty_raised = !traffic_residual_fell
+            && self.traffic_residual > STALL.traffic_share * self.residual
+            && self.linearisation.traffic_constraint.raise_penalty();
+        if cost_fell || residual_fell || penalty_raised {
             return true;
         }
-        let strained = self.unrest > 0.0;
-        self.limits.tighten(strained);
-        if strained && gain.is_none() {
-            self.sweep.strain.widen_margin();
+        let traffic_binds = self.traffic_residual > 0.0;
+        self.limits.tighten(traffic_binds);
+        if traffic_binds && saving.is_none() {
+            self.linearisation.traffic_constraint.widen_margin();
         }
-        // Where q >= 0 binds, headway comes in fits and starts.
-        watch.setbacks += if strained { 1 } else { 4 };
-        watch.setbacks <= MOST_SETBACKS
+        monitor.stall_count += if traffic_binds { 1 } else { STALL.stall_weight };
+        monitor.stall_count <= STALL.most_stall_count
     }
 
-    /// What the present plan saves on the best so far, if it can be made feasible.
-    fn offer(&self, watch: &mut Watch) -> Option<f64> {
-        repair(self.sweep.packed.network, self.plan()).map(|plan| watch.offer(plan, self.residual))
+    /// Returns what the present plan saves on the best so far, if it can be made feasible.
+    fn keep_if_best(&self, monitor: &mut StallMonitor) -> Option<f64> {
+        self.repaired_plan().map(|plan| monitor.keep_if_best(FeasibleIterate { plan, residual: self.residual }))
     }
 
     /// Takes one step, and says whether that was possible.
-    pub fn iterate(&mut self, goal: Goal) -> Result<bool, Error> {
-        let unmet = match goal.step {
+    pub fn iterate(&mut self, options: &DescentOptions) -> Result<bool, Error> {
+        let constraint_residual = match options.step {
             Step::Decomposed => {
                 self.linearise();
-                // The budgets need be no more exact than the rest of the step.
-                let accuracy = (0.3 * self.residual).max(0.1 * goal.tolerance).min(0.3);
-                self.unrest = (self.sweep.strain.take_unrest() / self.dampers.cost_scale).sqrt();
-                self.step_apart(Some(accuracy)).max(self.unrest)
+                let accuracy = (ITERATION.budget_accuracy * self.residual)
+                    .max(ITERATION.finest_budget_accuracy * options.tolerance)
+                    .min(ITERATION.coarsest_budget_accuracy);
+                let squared = self.linearisation.traffic_constraint.take_squared_residual();
+                self.traffic_residual = (squared / self.scaling.cost_scale).sqrt();
+                self.decomposed_step(Accuracy::BudgetsWithin(accuracy)).max(self.traffic_residual)
             }
             Step::Whole => {
-                self.sweep.simulate();
-                let proximal = self.pace.iter().zip(&self.dampers.blocks).map(|(pace, damping)| pace.proximal(damping));
-                let Some(found) =
-                    whole::step(&self.sweep, &proximal.collect::<Vec<_>>(), goal.control, self.dampers.cost_scale)?
+                self.linearisation.simulate();
+                let (proximal, cost_scale) = (self.proximal_terms(), self.scaling.cost_scale);
+                let Some(found) = interior_point_step(&self.linearisation, &proximal, options.progress, cost_scale)?
                 else {
                     return Ok(false);
                 };
-                (self.before, self.prices.values) = (found.decisions, found.prices);
-                self.sweep.strain.adopt(&found.nu);
-                self.record();
+                (self.before, self.budget_multipliers.values) = (found.decisions, found.budget_multipliers);
+                self.linearisation.traffic_constraint.set_multipliers(&found.q_multipliers);
+                self.accept_step();
                 0.0
             }
         };
-        let moved = self.step_size();
-        self.residual = moved.max(unmet);
-        if goal.step == Step::Decomposed && self.residual <= goal.tolerance {
-            self.residual = self.residual.max(self.floor_unrest());
+        let stationarity_residual = self.stationarity_residual();
+        self.residual = stationarity_residual.max(constraint_residual);
+        if options.step == Step::Decomposed && self.residual <= options.tolerance {
+            self.residual = self.residual.max(self.x_bound_residual());
         }
-        self.sweep.strain.follow(moved, self.unrest);
-        if self.unrest > 0.0 {
-            Pace::pool(&mut self.pace, &self.dampers.blocks);
+        self.linearisation.traffic_constraint.adapt_dual_step(stationarity_residual, self.traffic_residual);
+        if self.traffic_residual > 0.0 {
+            StepControl::share_restart_test(&mut self.step_controls, &self.scaling.weights);
         }
-        self.pace.iter_mut().for_each(|pace| pace.adapt(self.limits));
+        self.step_controls.iter_mut().for_each(|control| control.adapt(self.limits));
         self.extrapolate();
-        Ok((moved + unmet).is_finite())
+        Ok((stationarity_residual + constraint_residual).is_finite())
     }
 
     pub fn linearise(&mut self) {
-        self.sweep.simulate();
-        self.sweep.differentiate(&self.last, &self.dampers.blocks);
+        self.linearisation.simulate();
+        self.linearisation.differentiate(&self.last, &self.scaling.weights);
+    }
+
+    fn proximal_terms(&self) -> Vec<ProximalTerm> {
+        self.step_controls
+            .iter()
+            .zip(&self.scaling.weights)
+            .map(|(control, weights)| control.proximal(weights))
+            .collect()
     }
 
     /// Takes a decomposed step from the last linearisation, and returns the error left in the budgets.
-    pub fn step_apart(&mut self, accuracy: Option<f64>) -> f64 {
-        let step = Decomposed {
-            sweep: &self.sweep,
-            damping: &self.dampers.blocks,
-            pace: &self.pace,
+    pub fn decomposed_step(&mut self, accuracy: Accuracy) -> f64 {
+        let decomposition = DualDecomposition {
+            linearisation: &self.linearisation,
+            weights: &self.scaling.weights,
+            proximal: &self.proximal_terms(),
             last: &self.last,
-            rough: accuracy.is_none(),
+            accuracy,
         };
-        let error = step.step(&mut self.prices, accuracy, &mut self.before);
-        self.record();
+        let error = decomposition.step(&mut self.budget_multipliers, &mut self.before);
+        self.accept_step();
         error
     }
 
-    /// Makes the decisions just written to `before` the latest, and sums what [`Pace`] needs to know.
-    fn record(&mut self) {
+    /// Makes the decisions just written to `before` the latest, and sums what [`StepControl`] needs to know.
+    fn accept_step(&mut self) {
         std::mem::swap(&mut self.last, &mut self.before);
         self.iterations += 1;
-        if self.limits.hesitation > 0.0 {
-            let hesitation = splat(self.limits.hesitation);
-            self.last.zip_mut_with(&self.before, |last, before| last.mu += hesitation * (before.mu - last.mu));
+        if self.limits.under_relaxation > 0.0 {
+            let under_relaxation = splat(self.limits.under_relaxation);
+            self.last.zip_mut_with(&self.before, |last, before| {
+                last.x_multiplier += under_relaxation * (before.x_multiplier - last.x_multiplier);
+            });
         }
-        let network = self.sweep.packed.network;
-        for t in 0..network.periods() {
-            let (base, last, before) = (row(&self.sweep.y, t), row(&self.last, t), row(&self.before, t));
-            let weight = splat(network.weights[t]);
-            each(row_mut(&mut self.velocity, t), &mut self.pace, |b, velocity, pace| {
+        let instance = self.linearisation.packed.instance;
+        for t in 0..instance.periods() {
+            let (base, last, before) = (row(&self.linearisation.y, t), row(&self.last, t), row(&self.before, t));
+            let discount = splat(instance.discounts[t]);
+            for_each_batch(row_mut(&mut self.velocity, t), &mut self.step_controls, |b, velocity, control| {
                 let (step, moved) = (last[b].y - base[b], last[b].y - before[b].y);
-                pace.step_squared += weight * step * step;
-                pace.step_by_move += weight * step * moved;
-                pace.move_by_last += weight * moved * *velocity;
-                pace.move_squared += weight * moved * moved;
+                control.step_squared += discount * step * step;
+                control.step_dot_move += discount * step * moved;
+                control.move_dot_last_move += discount * moved * *velocity;
+                control.move_squared += discount * moved * moved;
                 *velocity = moved;
             });
         }
@@ -233,35 +245,39 @@ impl<'a> Descent<'a> {
 
     /// Sets the next step's starting point: the latest decisions, carried on by their momentum.
     pub fn extrapolate(&mut self) {
-        let (blocks, hesitation) = (&self.sweep.packed.blocks, splat(self.limits.hesitation));
+        let (batches, under_relaxation) = (&self.linearisation.packed.batches, splat(self.limits.under_relaxation));
         for t in 0..self.last.nrows() {
             let (last, velocity) = (row(&self.last, t), row(&self.velocity, t));
-            each(row_mut(&mut self.sweep.y, t), &mut self.pace, |b, y: &mut Lanes, pace| {
-                let ahead = last[b].y + hesitation * (*y - last[b].y) + pace.momentum * velocity[b];
-                *y = ahead.fast_max(ZERO).fast_min(blocks[b].y_max);
-            });
+            for_each_batch(
+                row_mut(&mut self.linearisation.y, t),
+                &mut self.step_controls,
+                |b, y: &mut Lanes, control| {
+                    let ahead = last[b].y + under_relaxation * (*y - last[b].y) + control.momentum * velocity[b];
+                    *y = ahead.fast_max(ZERO).fast_min(batches[b].y_max);
+                },
+            );
         }
     }
 
     /// For each period, the cost saved by one more unit of its budget, both in that period's money.
     pub fn shadow_prices(&mut self, step: Step) -> Vec<f64> {
-        let network = self.sweep.packed.network;
-        let mut prices = self.prices.values.clone();
-        let penniless: Vec<_> = (0..network.periods()).filter(|&t| network.penniless[t]).collect();
+        let instance = self.linearisation.packed.instance;
+        let mut multipliers = self.budget_multipliers.values.clone();
+        let zero_budget: Vec<_> = (0..instance.periods()).filter(|&t| instance.zero_budget[t]).collect();
         if step == Step::Whole {
             self.linearise();
         }
-        if !penniless.is_empty() {
-            // The steps hold work at zero there without a price: the first unit would go where it saves most.
-            let gradient = self.sweep.gradient(&self.last);
-            for t in penniless {
-                let slopes = network.nodes.iter().zip(gradient.row(t));
-                let candidates = slopes.filter(|(node, _)| node.facility.w > 0.0 && node.y_max > 0.0);
-                prices[t] = candidates.map(|(node, slope)| -slope / node.facility.w).fold(0.0, f64::max);
+        if !zero_budget.is_empty() {
+            // The steps hold work at zero there without a multiplier: the first unit would go where it saves most.
+            let gradient = self.linearisation.gradient(&self.last);
+            for t in zero_budget {
+                let slopes = instance.facilities.iter().zip(gradient.row(t));
+                let candidates = slopes.filter(|(facility, _)| facility.spec.w > 0.0 && facility.y_max > 0.0);
+                multipliers[t] = candidates.map(|(facility, slope)| -slope / facility.spec.w).fold(0.0, f64::max);
             }
         }
         // A descent that diverged after its best plan has no prices to speak of.
-        let undiscounted = prices.iter().zip(&network.weights).map(|(price, weight)| price / weight);
-        undiscounted.map(|price| if price.is_finite() { price } else { 0.0 }).collect()
+        let prices = multipliers.iter().zip(&instance.discounts).map(|(multiplier, discount)| multiplier / discount);
+        prices.map(|price| if price.is_finite() { price } else { 0.0 }).collect()
     }
 }

@@ -1,61 +1,66 @@
-//! The multipliers on x >= 0 that a plan implies, and how far each facility is from stationary.
+//! Recovers the KKT multipliers on x >= 0 from a primal plan, and measures how far each facility is from stationary.
 
-use crate::solve::convex_step::riccati::Switch;
-use crate::solve::descent::iteration::Descent;
-use crate::solve::linearisation::adjoint::crowding_slope;
-use crate::solve::model::instance::{row, row_mut};
-use crate::solve::simd::lanes::{Lanes, ZERO, each, positive, splat};
-use crate::solve::simd::packed::Packed;
+use super::iteration::Descent;
+use super::settings::WARM_START;
+use crate::solve::arrays::{row, row_mut};
+use crate::solve::linearisation::congestion_slope;
+use crate::solve::simd::{Constraint, Lanes, PackedInstance, ZERO, positive, splat};
+use crate::solve::threads::for_each_batch;
 
-/// Deterioration counts as 0 up to this share of its scale, since a neighbour's change moves it a little.
-const NEAR_ZERO: f64 = 2e-3;
+/// Stands in for a divisor of 0.
+const TINY: f64 = 1e-300;
 
-/// Fills in the multipliers and regimes of a descent that has yet to take a step.
-/// Returns each facility's imbalance: its unbalanced gradient squared, in money.
+/// Fills in the multipliers and active sets of a descent that has yet to take a step.
+/// Returns each facility's stationarity error: its projected gradient squared, in money.
 ///
 /// Where work brings x to 0, the multiplier is whatever stops more work from paying. That is known only once
-/// the period is priced, so the neighbours miss its effect on that period's traffic, which is slight.
-pub fn balance(descent: &mut Descent) -> Vec<Lanes> {
-    let (sweep, last) = (&mut descent.sweep, &mut descent.last);
-    let (damping, prices) = (&descent.dampers.blocks, &descent.prices.values);
-    let Packed { network, blocks, .. } = sweep.packed;
-    let mut imbalance = vec![ZERO; blocks.len()];
-    sweep.simulate();
-    sweep.price_end(last);
-    for t in (0..network.periods()).rev() {
-        let later = sweep.costate.clone();
-        sweep.price_period(t, last, damping);
-        let (responds, weight, money) =
-            (network.responds(t), splat(network.weights[t]), splat(network.weights[t] + prices[t]));
-        let (q, next_x, slope) = (row(&sweep.q, t), row(&sweep.x, t + 1), row(&sweep.slope, t));
-        each(row_mut(last, t), &mut imbalance, |b, decision, imbalance| {
-            let (f, damping, y, next_x) = (&blocks[b], &damping[b], decision.y, next_x[b]);
-            let (own, crowding) = (f.own(responds), crowding_slope(f, y, q[b]));
+/// the adjoint pass has been through the period, so the neighbours miss its effect on that period's traffic, which is slight.
+pub fn recover_multipliers(descent: &mut Descent) -> Vec<Lanes> {
+    let (linearisation, last) = (&mut descent.linearisation, &mut descent.last);
+    let (weights, budget_multipliers) = (&descent.scaling.weights, &descent.budget_multipliers.values);
+    let PackedInstance { instance, batches, .. } = linearisation.packed;
+    let mut errors = vec![ZERO; batches.len()];
+    linearisation.simulate();
+    linearisation.backward_terminal(last);
+    for t in (0..instance.periods()).rev() {
+        let later = linearisation.costate_x.clone();
+        linearisation.backward_period(t, last, weights);
+        let (responds, discount, money_price) =
+            (instance.responds(t), splat(instance.discounts[t]), splat(instance.discounts[t] + budget_multipliers[t]));
+        let (q, next_x, slope) = (row(&linearisation.q, t), row(&linearisation.x, t + 1), row(&linearisation.slope, t));
+        for_each_batch(row_mut(last, t), &mut errors, |b, decision, error| {
+            let (f, weights, y, next_x) = (&batches[b], &weights[b], decision.y, next_x[b]);
+            let (own, congestion) = (f.own(responds), congestion_slope(f, y, q[b]));
             let gradient =
-                slope[b].y + money * (f.w + (f.a + f.a) * y) + weight * own.psi * crowding - own.h * later[b];
-            let on_floor = next_x.simd_lt(splat(NEAR_ZERO) * damping.x_scale) & (own.h * y).simd_gt(ZERO);
-            decision.mu = on_floor & positive(-gradient / own.h);
-            let (lowest, highest) = (y.simd_le(ZERO), y.simd_ge(f.y_max));
-            decision.regime = Switch::Lowest.bits(lowest)
-                | Switch::Highest.bits(highest & !lowest)
-                | Switch::Crowding.bits(crowding.simd_gt(ZERO))
-                | Switch::Limit.bits(next_x.simd_gt(f.x_limit))
-                | Switch::Floor.bits(decision.mu.simd_gt(ZERO));
+                slope[b].y + money_price * (f.w + (f.a + f.a) * y) + discount * own.psi * congestion - own.h * later[b];
+            let on_x_bound =
+                next_x.simd_lt(splat(WARM_START.zero_deterioration) * weights.x_scale) & (own.h * y).simd_gt(ZERO);
+            decision.x_multiplier = on_x_bound & positive(-gradient / own.h);
+            let (lower, upper) = (y.simd_le(ZERO), y.simd_ge(f.y_max));
+            decision.active_set = Constraint::LowerBound.active_in(lower)
+                | Constraint::UpperBound.active_in(upper & !lower)
+                | Constraint::Congestion.active_in(congestion.simd_gt(ZERO))
+                | Constraint::ConditionLimit.active_in(next_x.simd_gt(f.x_limit))
+                | Constraint::XNonNegative.active_in(decision.x_multiplier.simd_gt(ZERO));
 
             // The change that a plain gradient step would make, within the bounds and x >= 0.
             let most =
-                if network.penniless[t] { y } else { f.y_max.fast_min(y + next_x / own.h.fast_max(splat(1e-300))) };
-            let change = (y - gradient / (money * damping.unit)).fast_min(most).fast_max(ZERO) - y;
-            *imbalance += weight * damping.unit * change * change;
+                if instance.zero_budget[t] { y } else { f.y_max.fast_min(y + next_x / own.h.fast_max(splat(TINY))) };
+            let change = (y - gradient / (money_price * weights.typical_curvature)).fast_min(most).fast_max(ZERO) - y;
+            *error += discount * weights.typical_curvature * change * change;
         });
         let last = row(last, t);
-        each(row_mut(&mut sweep.trip_cost, t), &mut sweep.costate, |b, trip_cost, costate| {
-            *costate -= blocks[b].own(responds).g * last[b].mu;
-            if responds {
-                *trip_cost -= blocks[b].lambda_q * last[b].mu;
-            }
-        });
+        for_each_batch(
+            row_mut(&mut linearisation.costate_q, t),
+            &mut linearisation.costate_x,
+            |b, costate_q, costate_x| {
+                *costate_x -= batches[b].own(responds).g * last[b].x_multiplier;
+                if responds {
+                    *costate_q -= batches[b].lambda_q * last[b].x_multiplier;
+                }
+            },
+        );
     }
-    sweep.strain.take_unrest();
-    imbalance
+    linearisation.traffic_constraint.take_squared_residual();
+    errors
 }

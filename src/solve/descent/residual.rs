@@ -1,53 +1,53 @@
-//! How far a descent's last step shows it to be from a stationary point.
+//! First-order (KKT) residuals: how far a descent's last step shows it to be from a stationary point.
 
-use crate::solve::descent::iteration::Descent;
-use crate::solve::model::instance::row;
-use crate::solve::simd::lanes::{Lanes, ZERO, splat, total};
-use crate::solve::simd::packed::Packed;
+use super::iteration::Descent;
+use crate::solve::arrays::row;
+use crate::solve::simd::{Lanes, PackedInstance, ZERO, splat, total};
 
 impl Descent<'_> {
-    /// The step times its curvature is the gradient that was left unbalanced. This is its root mean square,
+    /// The step times its curvature is the gradient that was left over. This is its root mean square,
     /// relative to the facilities' marginal costs.
-    pub fn step_size(&self) -> f64 {
-        let blocks = self.sweep.packed.blocks.iter().zip(&self.dampers.blocks).zip(&self.pace);
-        let squares = blocks.fold(ZERO, |sum, ((f, damping), pace)| {
-            let proximal = pace.proximal(damping);
-            let curvature = f.a + f.a + proximal.y + proximal.floor + f.h * f.h * proximal.x;
-            sum + curvature * (curvature / damping.unit) * pace.step_squared
+    pub fn stationarity_residual(&self) -> f64 {
+        let batches = self.linearisation.packed.batches.iter().zip(&self.scaling.weights).zip(&self.step_controls);
+        let squares = batches.fold(ZERO, |sum, ((f, weights), control)| {
+            let proximal = control.proximal(weights);
+            let curvature = f.a + f.a + proximal.y + proximal.least_curvature + f.h * f.h * proximal.x;
+            sum + curvature * (curvature / weights.typical_curvature) * control.step_squared
         });
-        (total(squares + self.held_back()) / self.dampers.cost_scale).sqrt()
+        (total(squares + self.traffic_penalty_squares()) / self.scaling.cost_scale).sqrt()
     }
 
     /// The same sum of squares for the curvature that q >= 0 adds.
-    fn held_back(&self) -> Lanes {
-        let (Some(curvature), Packed { network, blocks, .. }) = (&self.sweep.strain.curvature, self.sweep.packed)
+    fn traffic_penalty_squares(&self) -> Lanes {
+        let (Some(curvature), PackedInstance { instance, batches, .. }) =
+            (&self.linearisation.traffic_constraint.curvature, self.linearisation.packed)
         else {
             return ZERO;
         };
         let mut sum = ZERO;
-        for (b, f) in blocks.iter().enumerate() {
+        for (b, f) in batches.iter().enumerate() {
             let (own, mut dx, mut squares) = (f.own(true), ZERO, ZERO);
-            for t in 0..network.periods() {
-                let dy = self.last[[t, b]].y - self.sweep.y[[t, b]];
+            for t in 0..instance.periods() {
+                let dy = self.last[[t, b]].y - self.linearisation.y[[t, b]];
                 dx = own.g * dx - own.h * dy;
                 let (by_y, by_x) = (curvature[[t, b]].y * dy, curvature[[t + 1, b]].x * dx * own.h);
-                squares += (by_y * by_y + by_x * by_x) * splat(network.weights[t].recip());
+                squares += (by_y * by_y + by_x * by_x) * splat(instance.discounts[t].recip());
             }
-            sum += squares / self.dampers.blocks[b].unit;
+            sum += squares / self.scaling.weights[b].typical_curvature;
         }
         sum
     }
 
     /// How far the last step moved the multipliers on x >= 0. A plan can stand still while they are wrong.
-    pub fn floor_unrest(&self) -> f64 {
-        let (weights, mut squares) = (&self.sweep.packed.network.weights, ZERO);
-        for (t, (weight, price)) in weights.iter().zip(&self.prices.values).enumerate() {
+    pub fn x_bound_residual(&self) -> f64 {
+        let (discounts, mut squares) = (&self.linearisation.packed.instance.discounts, ZERO);
+        for (t, (discount, budget_multiplier)) in discounts.iter().zip(&self.budget_multipliers.values).enumerate() {
             let decisions = row(&self.last, t).iter().zip(row(&self.before, t));
-            for ((last, before), damping) in decisions.zip(&self.dampers.blocks) {
-                let moved = last.mu - before.mu;
-                squares += moved * moved / (splat(weight + price) * damping.rho_x);
+            for ((last, before), weights) in decisions.zip(&self.scaling.weights) {
+                let moved = last.x_multiplier - before.x_multiplier;
+                squares += moved * moved / (splat(discount + budget_multiplier) * weights.rho_x);
             }
         }
-        (total(squares) / self.dampers.cost_scale).sqrt()
+        (total(squares) / self.scaling.cost_scale).sqrt()
     }
 }

@@ -1,8 +1,9 @@
-//! Watching a descent for headway, and keeping the best feasible plan that it passes.
+//! Stall detection: whether a descent's residuals still fall, and the best feasible plan that it has passed.
 
-use crate::solve::model::repair::Feasible;
+use super::settings::STALL;
+use crate::solve::model::FeasiblePlan;
 
-/// The largest values of a wavering quantity since the last review, and between the two before.
+/// The peaks of a wavering quantity since the last review, and between the two before.
 #[derive(Default)]
 pub struct Trend {
     now: f64,
@@ -10,34 +11,40 @@ pub struct Trend {
 }
 
 impl Trend {
-    pub fn see(&mut self, value: f64) {
+    pub fn record(&mut self, value: f64) {
         self.now = self.now.max(value);
     }
 
+    /// Says whether the peak fell, and starts the next interval.
     pub fn fell(&mut self) -> bool {
         let now = std::mem::take(&mut self.now);
-        self.before.replace(now).is_none_or(|before| now < 0.8 * before)
+        self.before.replace(now).is_none_or(|before| now < STALL.residual_fall * before)
     }
+}
+
+pub struct FeasibleIterate {
+    pub plan: FeasiblePlan,
+    pub residual: f64,
 }
 
 /// What a descent remembers between reviews.
 #[derive(Default)]
-pub struct Watch {
+pub struct StallMonitor {
     pub residual: Trend,
     /// The part of the residual that belongs to q >= 0.
-    pub unrest: Trend,
-    pub setbacks: usize,
-    /// The cheapest feasible plan so far, and its residual.
-    pub best: Option<(Feasible, f64)>,
+    pub traffic_residual: Trend,
+    pub stall_count: usize,
+    /// The cheapest so far.
+    pub best: Option<FeasibleIterate>,
 }
 
-impl Watch {
-    /// Keeps a plan if it is the best so far, and returns what it saves.
-    pub fn offer(&mut self, plan: Feasible, residual: f64) -> f64 {
-        let gain = self.best.as_ref().map_or(f64::INFINITY, |(best, _)| best.cost - plan.cost);
-        if gain >= 0.0 {
-            self.best = Some((plan, residual));
+impl StallMonitor {
+    /// Returns what `iterate` saves on the best before it.
+    pub fn keep_if_best(&mut self, iterate: FeasibleIterate) -> f64 {
+        let saving = self.best.as_ref().map_or(f64::INFINITY, |best| best.plan.cost - iterate.plan.cost);
+        if saving >= 0.0 {
+            self.best = Some(iterate);
         }
-        gain
+        saving
     }
 }

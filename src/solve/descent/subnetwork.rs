@@ -1,77 +1,58 @@
-//! Cutting a part out of a network, to be searched while the rest stands still.
+//! Fix and optimise: cuts a subnetwork out, to be solved while the rest of the plan is frozen.
 
 use ndarray::Array2;
 
-use crate::solve::model::instance::{Link, Network, Node, Surroundings, row};
-use crate::solve::simd::lanes::{Grid, lane};
+use crate::solve::arrays::row;
+use crate::solve::model::{Boundary, Instance, Link, ResolvedFacility};
+use crate::solve::simd::{Grid, lane};
 
 /// A plan for the whole network, and its costs at the margin.
-pub struct Backdrop<'a> {
+pub struct FrozenPlan<'a> {
     pub y: &'a Grid,
     pub x: &'a Grid,
-    pub trip_cost: &'a Grid,
-    pub prices: &'a [f64],
+    pub costate_q: &'a Grid,
+    pub budget_multipliers: &'a [f64],
 }
 
-/// The network of `members`, which are sorted. The others keep the plan of `backdrop`, and what the part
+/// The network of `members`, which are sorted. The others keep the `frozen` plan, and what the subnetwork
 /// does to them and to the budgets is priced at the margin.
-pub fn cut<'a>(network: &Network<'a>, members: &[usize], backdrop: &Backdrop) -> Network<'a> {
-    let mut places = vec![None; network.nodes.len()];
+pub fn subnetwork<'a>(instance: &Instance<'a>, members: &[usize], frozen: &FrozenPlan) -> Instance<'a> {
+    let mut places = vec![None; instance.facilities.len()];
     members.iter().enumerate().for_each(|(place, &n)| places[n] = Some(place));
-    let node = |(place, &n): (usize, &usize)| {
-        let node = &network.nodes[n];
-        let others = node.others.iter().filter_map(|link| Some(Link { of: places[link.of]?, ..*link })).collect();
-        Node { own: Link { of: place, ..node.own }, others, ..*node }
+    let facility = |(place, &n): (usize, &usize)| {
+        let facility = &instance.facilities[n];
+        let others = facility.others.iter().filter_map(|link| Some(Link { of: places[link.of]?, ..*link })).collect();
+        ResolvedFacility { own: Link { of: place, ..facility.own }, others, ..*facility }
     };
-    Network {
-        nodes: members.iter().enumerate().map(node).collect(),
-        weights: network.weights.clone(),
+    Instance {
+        facilities: members.iter().enumerate().map(facility).collect(),
+        discounts: instance.discounts.clone(),
         budget: None,
-        penniless: network.penniless.clone(),
-        first_period_responds: network.first_period_responds,
-        surroundings: Some(surroundings(network, &places, members.len(), backdrop)),
+        zero_budget: instance.zero_budget.clone(),
+        first_period_responds: instance.first_period_responds,
+        do_nothing_is_feasible: false,
+        boundary: Some(boundary(instance, &places, members.len(), frozen)),
     }
 }
 
-fn surroundings(network: &Network, places: &[Option<usize>], count: usize, backdrop: &Backdrop) -> Surroundings {
-    let links = network.nodes.iter().enumerate().flat_map(|(n, node)| node.others.iter().map(move |link| (n, link)));
+fn boundary(instance: &Instance, places: &[Option<usize>], count: usize, frozen: &FrozenPlan) -> Boundary {
+    let links = instance
+        .facilities
+        .iter()
+        .enumerate()
+        .flat_map(|(n, facility)| facility.others.iter().map(move |link| (n, link)));
     let crossing: Vec<_> = links.filter(|(n, link)| places[*n].is_some() != places[link.of].is_some()).collect();
-    let [mut traffic, mut y_cost, mut x_cost] = [(); 3].map(|()| Array2::zeros((network.periods(), count)));
-    for t in 0..network.periods() {
-        let [y, x, trip_cost] = [backdrop.y, backdrop.x, backdrop.trip_cost].map(|grid| row(grid, t));
+    let [mut traffic, mut y_cost, mut x_cost] = [(); 3].map(|()| Array2::zeros((instance.periods(), count)));
+    for t in 0..instance.periods() {
+        let [y, x, costate_q] = [frozen.y, frozen.x, frozen.costate_q].map(|grid| row(grid, t));
         for &(n, link) in &crossing {
             if let Some(inside) = places[n] {
                 traffic[[t, inside]] += link.per_x * lane(x, link.of) + link.per_y * lane(y, link.of);
             } else if let Some(inside) = places[link.of] {
-                x_cost[[t, inside]] += link.per_x * lane(trip_cost, n);
-                y_cost[[t, inside]] += link.per_y * lane(trip_cost, n);
+                x_cost[[t, inside]] += link.per_x * lane(costate_q, n);
+                y_cost[[t, inside]] += link.per_y * lane(costate_q, n);
             }
         }
     }
-    Surroundings { traffic, y_cost, x_cost, prices: backdrop.prices.to_vec() }
-}
-
-/// Up to `count` facilities, sorted: the `seeds` in turn, each with the seeds linked to it and their neighbours.
-pub fn gather(network: &Network, seeds: &[usize], count: usize) -> Vec<usize> {
-    let [mut is_seed, mut taken] = [(); 2].map(|()| vec![false; network.nodes.len()]);
-    seeds.iter().for_each(|&n| is_seed[n] = true);
-    let (mut members, mut visited) = (Vec::new(), 0);
-    let mut seeds = seeds.iter().copied();
-    while members.len() < count {
-        let found = match members.get(visited) {
-            Some(&n) => {
-                visited += 1;
-                let node: &Node = &network.nodes[n];
-                node.others.iter().filter(|_| is_seed[n]).map(|link| link.of).collect()
-            }
-            None => match seeds.next() {
-                Some(seed) => vec![seed],
-                None => break,
-            },
-        };
-        members.extend(found.into_iter().filter(|&n| !std::mem::replace(&mut taken[n], true)));
-    }
-    members.truncate(count);
-    members.sort_unstable();
-    members
+    Boundary { traffic, y_cost, x_cost, budget_multipliers: frozen.budget_multipliers.to_vec() }
 }

@@ -1,49 +1,67 @@
-//! A quick proof that no plan exists, which names the place.
+//! Interval bound propagation: a quick proof that no plan exists, which names the facility and the period.
 
-use crate::solve::Error;
-use crate::solve::model::instance::{Network, SLACK};
+use super::instance::{Instance, State};
+use super::settings::FEASIBILITY;
+use crate::solve::problem::Error;
 
-/// Carries a range for every x and q through the periods, as wide as any plan could make it.
-/// A range that lies wholly below zero refutes the problem.
-pub fn refute(network: &Network) -> Result<(), Error> {
-    let (x, q) = network.start();
-    let [mut x, mut q] = [x, q].map(|values| values.iter().map(|&value| [value; 2]).collect::<Vec<_>>());
-    for t in 0..network.periods() {
-        let y: Vec<_> = (0..x.len()).map(|n| [0.0, affordable(network, t, n)]).collect();
-        let not_negative = |n: usize, name: &str, [low, high]: [f64; 2], scale: f64| {
-            if high < -SLACK * scale {
-                let (id, period) = (&network.nodes[n].facility.id, t + 1);
+#[derive(Clone, Copy)]
+struct Interval {
+    low: f64,
+    high: f64,
+}
+
+impl Interval {
+    fn point(value: f64) -> Self {
+        Self { low: value, high: value }
+    }
+
+    fn times(self, factor: f64) -> Self {
+        let (a, b) = (factor * self.low, factor * self.high);
+        Self { low: a.min(b), high: a.max(b) }
+    }
+
+    fn plus(self, other: Self) -> Self {
+        Self { low: self.low + other.low, high: self.high + other.high }
+    }
+}
+
+/// Carries an interval for every x and q through the periods, as wide as any plan could make it.
+/// One that lies wholly below zero is the proof, and is returned as the error. `Ok` proves nothing.
+pub fn prove_infeasible(instance: &Instance) -> Result<(), Error> {
+    let State { x, q } = instance.initial_state();
+    let [mut x, mut q] = [x, q].map(|values| values.into_iter().map(Interval::point).collect::<Vec<_>>());
+    for t in 0..instance.periods() {
+        let y: Vec<_> = (0..x.len()).map(|n| Interval { low: 0.0, high: affordable(instance, t, n) }).collect();
+        let not_negative = |n: usize, name: &str, Interval { low, high }, scale: f64| {
+            if high < -FEASIBILITY.tolerance * scale {
+                let (id, period) = (&instance.facilities[n].spec.id, t + 1);
                 return Err(Error::Infeasible(format!(
                     "facility {id:?}: {name} period {period} is at most {high:.6} under any plan, and must not be negative"
                 )));
             }
-            Ok([low.max(0.0), high.max(0.0)])
+            Ok(Interval { low: low.max(0.0), high: high.max(0.0) })
         };
-        for (n, node) in network.nodes.iter().enumerate().filter(|_| network.responds(t)) {
-            let effects = node.links().flat_map(|link| [(link.per_x, x[link.of]), (link.per_y, y[link.of])]);
-            let range = combine(node.demand, effects.chain([(node.facility.g_q, q[n])]));
-            q[n] = not_negative(n, "traffic in", range, node.q_scale)?;
+        for (n, facility) in instance.facilities.iter().enumerate().filter(|_| instance.responds(t)) {
+            let effects =
+                facility.links().flat_map(|link| [x[link.of].times(link.per_x), y[link.of].times(link.per_y)]);
+            let interval =
+                effects.chain([q[n].times(facility.spec.g_q)]).fold(Interval::point(facility.demand), Interval::plus);
+            q[n] = not_negative(n, "traffic in", interval, facility.q_scale)?;
         }
-        for (n, node) in network.nodes.iter().enumerate() {
-            let f = node.facility;
-            let range = combine(f.k_x, [(f.g_x, x[n]), (-f.h, y[n]), (f.lambda_q, q[n])].into_iter());
-            x[n] = not_negative(n, "deterioration after", range, node.x_scale)?;
+        for (n, facility) in instance.facilities.iter().enumerate() {
+            let f = facility.spec;
+            let interval =
+                Interval::point(f.k_x).plus(x[n].times(f.g_x)).plus(y[n].times(-f.h)).plus(q[n].times(f.lambda_q));
+            x[n] = not_negative(n, "deterioration after", interval, facility.x_scale)?;
         }
     }
     Ok(())
 }
 
 /// The most work that a facility could have if it took the period's whole budget.
-fn affordable(network: &Network, t: usize, n: usize) -> f64 {
-    let (f, y_max) = (network.nodes[n].facility, network.y_max(t, n));
-    network
+fn affordable(instance: &Instance, t: usize, n: usize) -> f64 {
+    let (f, y_max) = (instance.facilities[n].spec, instance.y_max(t, n));
+    instance
         .budget
         .map_or(y_max, |budget| y_max.min(2.0 * budget[t] / (f.w + (f.w * f.w + 4.0 * f.a * budget[t]).sqrt())))
-}
-
-fn combine(constant: f64, terms: impl Iterator<Item = (f64, [f64; 2])>) -> [f64; 2] {
-    terms.fold([constant; 2], |[low, high], (factor, range)| {
-        let [a, b] = range.map(|end| factor * end);
-        [low + a.min(b), high + a.max(b)]
-    })
 }

@@ -1,25 +1,27 @@
-//! Refusing problems that make no sense, and resolving their ids.
+//! Validation: refuses problems that make no sense, and resolves their ids.
 
 use foldhash::{HashMap, HashMapExt};
 
-use crate::solve::simd::lanes::both;
-use crate::solve::{Error, Facility, Problem};
+use super::settings::LIMITS;
+use crate::solve::problem::{Error, Facility, Problem};
+use crate::solve::threads::join;
 
-/// The budgets' Newton step holds a matrix of periods by periods.
-const MOST_PERIODS: usize = 1_000;
-/// About 12 GB of working memory.
-const MOST_DECISIONS: usize = 100_000_000;
+/// An elasticity's two facilities, as positions in the problem.
+pub struct LinkEnds {
+    pub on: usize,
+    pub of: usize,
+}
 
-/// Checks every number, and returns each elasticity's facilities as positions `(on, of)`.
-pub fn validate(problem: &Problem) -> Result<Vec<(usize, usize)>, Error> {
-    let (shape, links) = both(problem.facilities.len(), || shape(problem), || links(problem));
+/// Checks every number, and resolves each elasticity's ids.
+pub fn validate(problem: &Problem) -> Result<Vec<LinkEnds>, Error> {
+    let (shape, links) = join(problem.facilities.len(), || shape(problem), || links(problem));
     shape.and(links).map_err(Error::Malformed)
 }
 
 fn shape(problem: &Problem) -> Result<(), String> {
     let Problem { periods, discount, facilities, budget, .. } = problem;
-    if !(1..=MOST_PERIODS).contains(periods) {
-        return Err(format!("periods is {periods}, and must be from 1 to {MOST_PERIODS}"));
+    if !(1..=LIMITS.most_periods).contains(periods) {
+        return Err(format!("periods is {periods}, and must be from 1 to {}", LIMITS.most_periods));
     }
     if !(*discount > 0.0 && *discount <= 1.0) {
         return Err(format!("discount is {discount}, and must be above 0 and at most 1"));
@@ -27,8 +29,8 @@ fn shape(problem: &Problem) -> Result<(), String> {
     if facilities.is_empty() {
         return Err("facilities is empty".into());
     }
-    if facilities.len() * periods > MOST_DECISIONS {
-        return Err(format!("facilities times periods must be at most {MOST_DECISIONS}"));
+    if facilities.len() * periods > LIMITS.most_decisions {
+        return Err(format!("facilities times periods must be at most {}", LIMITS.most_decisions));
     }
     if let Some(budget) = budget {
         if budget.len() != *periods {
@@ -53,7 +55,7 @@ fn coefficients(f: &Facility) -> Result<(), String> {
     drifts.iter().chain(&prices).try_for_each(|&(name, value)| finite(name, value))
 }
 
-fn links(problem: &Problem) -> Result<Vec<(usize, usize)>, String> {
+fn links(problem: &Problem) -> Result<Vec<LinkEnds>, String> {
     let mut positions = HashMap::with_capacity(problem.facilities.len());
     for (n, f) in problem.facilities.iter().enumerate() {
         if f.id.is_empty() {
@@ -67,7 +69,7 @@ fn links(problem: &Problem) -> Result<Vec<(usize, usize)>, String> {
     let resolved = problem.elasticities.iter().enumerate().map(|(k, e)| {
         finite("lambda_x", e.lambda_x)
             .and_then(|()| finite("lambda_u", e.lambda_u))
-            .and_then(|()| Ok((position(&e.on)?, position(&e.of)?)))
+            .and_then(|()| Ok(LinkEnds { on: position(&e.on)?, of: position(&e.of)? }))
             .map_err(|why| format!("elasticity {}: {why}", k + 1))
     });
     resolved.collect()

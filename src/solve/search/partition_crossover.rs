@@ -1,4 +1,4 @@
-//! Keeping the good parts of a trial.
+//! Partition crossover: recombines the incumbent and a trial by the connected components of their difference.
 //!
 //! On a large network a trial improves some places and spoils others. Patches that barely touch, in space
 //! or in time, can be judged apart, which turns one trial into many.
@@ -7,29 +7,32 @@ use std::collections::VecDeque;
 
 use ndarray::{Array2, Zip};
 
-use crate::solve::model::instance::Network;
-use crate::solve::model::simulate::simulate;
+use super::settings::MOVES;
+use crate::solve::model::{Instance, simulate};
 
-/// A change of this share of its scale, in work or in deterioration, is one of timing and not of amount.
-const RETIMED: f64 = 0.2;
-
-/// A period and a facility.
+/// An index by period and facility.
 type Place = (usize, usize);
 
-/// `held` with the patches in which `offered` is cheaper, if that is neither plan. It needs a descent to
-/// smooth its seams.
-pub fn graft(network: &Network, held: &Array2<f64>, offered: &Array2<f64>) -> Option<Array2<f64>> {
-    let [before, after] = [held, offered].map(|y| simulate(network, y));
+struct Partition {
+    /// The patch that each place belongs to.
+    patches: Array2<Option<usize>>,
+    count: usize,
+}
 
-    let retimed = Array2::from_shape_fn(held.dim(), |(t, n)| {
-        let node = &network.nodes[n];
+/// `incumbent` with the patches in which `trial` is cheaper, if that is neither plan. It needs a descent to
+/// smooth the joins.
+pub fn partition_crossover(instance: &Instance, incumbent: &Array2<f64>, trial: &Array2<f64>) -> Option<Array2<f64>> {
+    let [before, after] = [incumbent, trial].map(|y| simulate(instance, y));
+
+    let retimed = Array2::from_shape_fn(incumbent.dim(), |(t, n)| {
+        let facility = &instance.facilities[n];
         let (y, x) = (
-            held[[t, n]] - offered[[t, n]],
+            incumbent[[t, n]] - trial[[t, n]],
             t.checked_sub(1).map_or(0.0, |t| before[[t, n]].next_x - after[[t, n]].next_x),
         );
-        y.abs() > RETIMED * node.y_scale || x.abs() > RETIMED * node.x_scale
+        y.abs() > MOVES.retimed * facility.y_scale || x.abs() > MOVES.retimed * facility.x_scale
     });
-    let (patches, count) = patches(network, &retimed);
+    let Partition { patches, count } = partition(instance, &retimed);
     let mut gains = vec![0.0; count];
     Zip::from(&patches)
         .and(&before)
@@ -38,19 +41,19 @@ pub fn graft(network: &Network, held: &Array2<f64>, offered: &Array2<f64>) -> Op
     if gains.iter().all(|&gain| gain > 0.0) || gains.iter().all(|&gain| gain <= 0.0) {
         return None;
     }
-    let choose = |patch: &Option<usize>, &held: &f64, &offered: &f64| {
-        if patch.is_some_and(|patch| gains[patch] > 0.0) { offered } else { held }
+    let choose = |patch: &Option<usize>, &incumbent: &f64, &trial: &f64| {
+        if patch.is_some_and(|patch| gains[patch] > 0.0) { trial } else { incumbent }
     };
-    Some(Zip::from(&patches).and(held).and(offered).map_collect(choose))
+    Some(Zip::from(&patches).and(incumbent).and(trial).map_collect(choose))
 }
 
-/// Numbers the clusters of touching places that were `retimed`, and gives each other place to the nearest.
-fn patches(network: &Network, retimed: &Array2<bool>) -> (Array2<Option<usize>>, usize) {
+/// Numbers the connected components of the places that were `retimed`, and gives each other place to the nearest.
+fn partition(instance: &Instance, retimed: &Array2<bool>) -> Partition {
     let (mut patches, mut count) = (Array2::from_elem(retimed.dim(), None), 0);
-    let spread = |patches: &mut Array2<Option<usize>>, mut queue: VecDeque<Place>, to_all: bool| {
+    let flood_fill = |patches: &mut Array2<Option<usize>>, mut queue: VecDeque<Place>, to_all: bool| {
         while let Some((t, n)) = queue.pop_front() {
             let in_time = [t.wrapping_sub(1), t + 1].into_iter().filter(|&t| t < retimed.nrows()).map(|t| (t, n));
-            for place in in_time.chain(network.nodes[n].others.iter().map(|link| (t, link.of))) {
+            for place in in_time.chain(instance.facilities[n].others.iter().map(|link| (t, link.of))) {
                 if patches[place].is_none() && (to_all || retimed[place]) {
                     patches[place] = patches[(t, n)];
                     queue.push_back(place);
@@ -63,9 +66,9 @@ fn patches(network: &Network, retimed: &Array2<bool>) -> (Array2<Option<usize>>,
         if patches[place].is_none() {
             patches[place] = Some(count);
             count += 1;
-            spread(&mut patches, [place].into(), false);
+            flood_fill(&mut patches, [place].into(), false);
         }
     }
-    spread(&mut patches, cores, true);
-    (patches, count)
+    flood_fill(&mut patches, cores, true);
+    Partition { patches, count }
 }

@@ -1,4 +1,4 @@
-//! One trial of the search: disturb a plan, then descend from where it lands.
+//! One trial of the search: perturb a plan, by annealed gradient noise or a change of timing, and descend from there.
 
 use std::ops::Range;
 
@@ -6,47 +6,44 @@ use ndarray::Array2;
 use rand::{Rng, RngExt};
 use rand_chacha::ChaCha8Rng;
 
-use crate::solve::control::Control;
-use crate::solve::descent::iteration::{Descent, Goal};
-use crate::solve::descent::step_control::Pace;
-use crate::solve::model::instance::row_mut;
-use crate::solve::model::repair::Feasible;
-use crate::solve::search::alternation::take_turns;
-use crate::solve::search::partition_crossover::graft;
-use crate::solve::search::timing_moves::{draw_span, rearrange};
-use crate::solve::simd::lanes::{Lanes, block_of, splat};
-use crate::solve::simd::packed::Packed;
-use crate::solve::{Error, Step};
+use super::alternation::alternate;
+use super::partition_crossover::partition_crossover;
+use super::settings::{NOISE, SEARCH};
+use super::timing_moves::{draw_span, timing_moves};
+use crate::progress::Progress;
+use crate::solve::arrays::row_mut;
+use crate::solve::convex_step::Accuracy;
+use crate::solve::descent::{Descent, DescentOptions, StepControl};
+use crate::solve::model::FeasiblePlan;
+use crate::solve::problem::{Error, Step};
+use crate::solve::simd::{Lanes, PackedInstance, batch_of, splat};
 
-/// What setting up and judging a descent costs, in steps.
-const OVERHEAD: usize = 6;
-
-/// The ways to disturb a plan.
+/// The ways to perturb a plan.
 #[derive(Clone, Copy)]
-pub enum Kind {
+pub enum Perturbation {
     /// Strong noise on the whole plan, fading slowly.
-    Melt { steps: usize },
+    Anneal { steps: usize },
     /// Brief noise on a span of periods.
-    Shake,
+    LocalNoise,
     /// Routes take turns throughout.
-    Rota,
+    Alternate,
     /// Routes take turns over a span of periods.
-    Splice,
-    /// The timing of each small group is shifted, swapped or repeated.
-    Rearrange,
+    AlternateSpan,
+    /// The timing of each small component is shifted, swapped or repeated.
+    TimingMoves,
 }
 
-/// What all the trials on one part of the network share.
+/// What all the trials on one subnetwork share.
 pub struct Trials<'a> {
-    pub packed: &'a Packed<'a>,
-    pub prices: &'a [f64],
+    pub packed: &'a PackedInstance<'a>,
+    pub budget_multipliers: &'a [f64],
     /// For each facility, the noise in its gradient at which its timing comes loose.
-    pub heat: &'a [f64],
-    pub teams: &'a [bool],
-
-    /// The groups of linked facilities, if all are small enough to rearrange.
-    pub few: &'a [Vec<usize>],
-    pub control: &'a Control<'a>,
+    pub temperatures: &'a [f64],
+    /// Facilities of one colour work together when routes take turns.
+    pub colours: &'a [bool],
+    /// The connected components, if all are small enough for timing moves.
+    pub small_components: &'a [Vec<usize>],
+    pub progress: Progress<'a>,
 }
 
 pub struct Trial {
@@ -58,60 +55,67 @@ pub struct Trial {
 }
 
 impl Trials<'_> {
-    pub fn run(&self, kind: Kind, from: &Array2<f64>, rng: &mut ChaCha8Rng) -> Result<Trial, Error> {
-        let mut descent = Descent::new(self.packed, from, self.prices.to_vec());
-        let disturbed = self.disturb(kind, from, &mut descent, rng)?;
-        let (mut plan, mut descents) = (self.settle(&mut descent, &disturbed)?, 1);
-        // Small groups are judged whole.
+    pub fn run(&self, perturbation: Perturbation, from: &Array2<f64>, rng: &mut ChaCha8Rng) -> Result<Trial, Error> {
+        let mut descent = Descent::new(self.packed, from, self.budget_multipliers.to_vec());
+        let perturbed = self.perturb(perturbation, from, &mut descent, rng)?;
+        let (mut plan, mut descents) = (self.descend(&mut descent, &perturbed)?, 1);
+        // Small components are judged whole.
         if self.is_large()
-            && let Some(grafted) = plan.as_ref().and_then(|plan| graft(self.packed.network, from, &plan.y))
+            && let Some(offspring) =
+                plan.as_ref().and_then(|plan| partition_crossover(self.packed.instance, from, &plan.y))
         {
-            let both = plan.into_iter().chain(self.settle(&mut descent, &grafted)?);
+            let both = plan.into_iter().chain(self.descend(&mut descent, &offspring)?);
             (plan, descents) = (both.min_by(|a, b| a.cost.total_cmp(&b.cost)), 2);
         }
         let iterations = descent.iterations;
-        Ok(Trial { plan: plan.map(|plan| plan.y), iterations, effort: iterations + descents * OVERHEAD })
+        Ok(Trial {
+            plan: plan.map(|plan| plan.y),
+            iterations,
+            effort: iterations + descents * SEARCH.descent_overhead_steps,
+        })
     }
 
-    /// Whether some group is too large to rearrange.
+    /// Whether some component is too large for timing moves.
     fn is_large(&self) -> bool {
-        self.few.is_empty()
+        self.small_components.is_empty()
     }
 
-    fn disturb(
+    fn perturb(
         &self,
-        kind: Kind,
+        perturbation: Perturbation,
         from: &Array2<f64>,
         descent: &mut Descent,
         rng: &mut ChaCha8Rng,
     ) -> Result<Array2<f64>, Error> {
-        let (network, periods) = (self.packed.network, from.nrows());
-        Ok(match kind {
-            Kind::Melt { steps } => self.shake(descent, steps, 1.0, 0..periods, rng)?,
-            Kind::Shake => {
-                let (middle, half) = (rng.random_range(0..periods), rng.random_range(periods / 8..=periods * 2 / 3));
-                let span = middle.saturating_sub(half)..periods.min(middle + half + 1);
-                // A large group is mostly right by now, and strong noise would spoil more than it found.
-                let (steps, strength) = if self.is_large() { (30, 0.4..0.8) } else { (50, 0.6..1.6) };
-                self.shake(descent, steps, rng.random_range(strength), span, rng)?
+        let (instance, periods) = (self.packed.instance, from.nrows());
+        Ok(match perturbation {
+            Perturbation::Anneal { steps } => self.noisy_steps(descent, steps, 1.0, 0..periods, rng)?,
+            Perturbation::LocalNoise => {
+                let middle = rng.random_range(0..periods);
+                let reach = rng.random_range(NOISE.shortest_reach.of(periods)..=NOISE.longest_reach.of(periods));
+                let span = middle.saturating_sub(reach)..periods.min(middle + reach + 1);
+                let noise = if self.is_large() { NOISE.in_large_component } else { NOISE.in_small_component };
+                self.noisy_steps(descent, noise.steps, rng.random_range(noise.strength), span, rng)?
             }
-            Kind::Rota => take_turns(network, self.teams, from, 0..periods, rng),
-            Kind::Splice => take_turns(network, self.teams, from, draw_span(periods, rng), rng),
-            Kind::Rearrange => rearrange(network, from, self.few, rng),
+            Perturbation::Alternate => alternate(instance, self.colours, from, 0..periods, rng),
+            Perturbation::AlternateSpan => alternate(instance, self.colours, from, draw_span(periods, rng), rng),
+            Perturbation::TimingMoves => timing_moves(instance, from, self.small_components, rng),
         })
     }
 
-    fn settle(&self, descent: &mut Descent, from: &Array2<f64>) -> Result<Option<Feasible>, Error> {
+    fn descend(&self, descent: &mut Descent, from: &Array2<f64>) -> Result<Option<FeasiblePlan>, Error> {
         descent.move_to(from);
-
-        // In a large group the errors of a rough descent average out.
-        let tolerance = if self.is_large() { 1e-3 } else { 1e-4 };
-        let goal = Goal { step: Step::Decomposed, tolerance, most_reviews: 20, control: self.control, progress: 0.0 };
-        Ok(descent.run(goal)?.best.map(|(plan, _)| plan))
+        let options = DescentOptions {
+            step: Step::Decomposed,
+            tolerance: if self.is_large() { SEARCH.large_trial_tolerance } else { SEARCH.trial_tolerance },
+            most_reviews: SEARCH.trial_reviews,
+            progress: self.progress,
+        };
+        Ok(descent.run(&options)?.best.map(|best| best.plan))
     }
 
-    /// Rough steps with heavy momentum, which carries the plan over more ridges than noise alone would.
-    fn shake(
+    /// Annealed gradient noise: rough steps with heavy momentum, and uniform noise on the periods of `span`.
+    fn noisy_steps(
         &self,
         descent: &mut Descent,
         steps: usize,
@@ -119,28 +123,28 @@ impl Trials<'_> {
         span: Range<usize>,
         rng: &mut ChaCha8Rng,
     ) -> Result<Array2<f64>, Error> {
-        let weights = &self.packed.network.weights;
-        let heat: Vec<_> =
-            (0..self.packed.blocks.len()).map(|b| block_of(self.heat, b, |heat| heat * strength)).collect();
-        descent.pace.fill(Pace::new(0.25, 0.9));
+        let discounts = &self.packed.instance.discounts;
+        let temperatures: Vec<_> =
+            (0..self.packed.batches.len()).map(|b| batch_of(self.temperatures, b, |value| value * strength)).collect();
+        descent.step_controls.fill(StepControl::new(NOISE.proximal_scale, NOISE.momentum));
         for step in 0..steps {
-            if self.control.expired()? {
+            if self.progress.expired()? {
                 break;
             }
             descent.linearise();
-            // The timing has set by a fifth of the heat, and the descent does the rest.
-            let fade = 1.0 - 0.8 * step as f64 / steps as f64;
+            let fade = 1.0 - NOISE.cooling * step as f64 / steps as f64;
             for t in span.clone() {
-                let scale = splat(fade * weights[t] / -f64::from(i16::MIN));
-                for (slope, &heat) in row_mut(&mut descent.sweep.slope, t).iter_mut().zip(&heat) {
+                let scale = splat(fade * discounts[t] / -f64::from(i16::MIN));
+                for (slope, &temperature) in row_mut(&mut descent.linearisation.slope, t).iter_mut().zip(&temperatures)
+                {
                     // One draw gives each lane 16 bits of uniform noise.
                     let bits = rng.next_u64();
                     slope.y += scale
-                        * heat
+                        * temperature
                         * Lanes::from_array([0, 16, 32, 48].map(|shift| f64::from((bits >> shift) as i16)));
                 }
             }
-            descent.step_apart(None);
+            descent.decomposed_step(Accuracy::Rough);
             descent.extrapolate();
         }
         Ok(descent.plan())

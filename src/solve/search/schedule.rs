@@ -1,29 +1,24 @@
-//! What the search tries next on a part of the network, and when it stops.
+//! The perturbation schedule: what the search tries next on a subnetwork, and when it stops.
 
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
-use crate::solve::search::perturbation::Kind;
+use super::perturbation::Perturbation;
+use super::settings::{NEIGHBOURHOOD, SCHEDULE, SEARCH};
 
-/// A group of up to this many facilities is small enough to rearrange.
-pub const SMALL: usize = 16;
-/// A melt has paid if it adds this share to what was saved before it.
-const PAYS: f64 = 0.05;
-const MOST_MELTS: usize = 4;
-
-/// A large group settles its rhythm before its details, since a polished plan would beat a rough one in a
-/// better rhythm. It opens with rotas and a brief melt, and goes on with whichever served it better.
+/// A large component finds its pattern of work before the details, since a polished plan would beat a rough one in
+/// a better pattern. It opens with alternation and a brief anneal, and goes on with whichever served it better.
 #[derive(Clone, Copy, PartialEq)]
 enum Phase {
-    Rotas { left: usize },
-    Melts { done: usize },
-    Turns,
-    Details,
+    OpeningAlternation { left: usize },
+    Annealing { done: usize },
+    Alternation,
+    Refinement,
 }
 
-pub struct Tactics {
+pub struct PerturbationSchedule {
     phase: Phase,
-    /// The facilities in the largest group.
+    /// The facilities in the largest component.
     largest: usize,
     /// The effort to spend, in steps.
     allowance: f64,
@@ -33,55 +28,73 @@ pub struct Tactics {
     saved_at: f64,
 }
 
-impl Tactics {
+impl PerturbationSchedule {
     pub fn new(largest: usize, allowance: f64) -> Self {
-        let phase = if largest > SMALL { Phase::Rotas { left: 2 } } else { Phase::Melts { done: 0 } };
+        let phase = if largest > NEIGHBOURHOOD.small_component {
+            Phase::OpeningAlternation { left: SCHEDULE.opening_rounds }
+        } else {
+            Phase::Annealing { done: 0 }
+        };
         Self { phase, largest, allowance, spent: 0.0, saved: 0.0, saved_at: 0.0 }
     }
 
-    /// The fewest trials that keep the threads busy for a round. Only melts are equally long.
-    pub fn fewest_trials(&self) -> usize {
-        if self.largest > SMALL && !matches!(self.phase, Phase::Melts { .. }) { 4 } else { 2 }
+    fn is_large(&self) -> bool {
+        self.largest > NEIGHBOURHOOD.small_component
     }
 
-    /// A trial for this round.
-    pub fn draw(&self, rng: &mut ChaCha8Rng) -> Kind {
-        let large = self.largest > SMALL;
-        let (kind, chance) = match self.phase {
-            Phase::Rotas { .. } => return Kind::Rota,
-            Phase::Melts { done: 0 } if large => return Kind::Melt { steps: 300 },
-            Phase::Melts { .. } => return Kind::Melt { steps: (20 * self.largest).clamp(50, 2000) },
-            Phase::Turns if self.done() < 0.3 => return Kind::Rota,
-            Phase::Turns => (Kind::Splice, if self.done() < 0.6 { 0.8 } else { 0.2 }),
-            Phase::Details if large => return Kind::Shake,
-            Phase::Details => (Kind::Rearrange, 0.7),
-        };
-        if rng.random_bool(chance) { kind } else { Kind::Shake }
+    /// The fewest trials that keep the threads busy for a round. Only anneals are equally long.
+    pub fn fewest_trials(&self) -> usize {
+        let uneven = self.is_large() && !matches!(self.phase, Phase::Annealing { .. });
+        if uneven { SEARCH.fewest_uneven_trials } else { SEARCH.nominal_threads }
+    }
+
+    /// A perturbation for this round.
+    pub fn draw(&self, rng: &mut ChaCha8Rng) -> Perturbation {
+        let mut or_noise =
+            |perturbation, chance| if rng.random_bool(chance) { perturbation } else { Perturbation::LocalNoise };
+        match self.phase {
+            Phase::OpeningAlternation { .. } => Perturbation::Alternate,
+            Phase::Annealing { done: 0 } if self.is_large() => {
+                Perturbation::Anneal { steps: SCHEDULE.probe_anneal_steps }
+            }
+            Phase::Annealing { .. } => {
+                let steps = SCHEDULE.anneal_steps_per_facility * self.largest;
+                Perturbation::Anneal { steps: steps.clamp(SCHEDULE.fewest_anneal_steps, SCHEDULE.most_anneal_steps) }
+            }
+            Phase::Alternation if self.share_spent() < SCHEDULE.whole_horizon_until => Perturbation::Alternate,
+            Phase::Alternation if self.share_spent() < SCHEDULE.spans_until => {
+                or_noise(Perturbation::AlternateSpan, SCHEDULE.early_span_chance)
+            }
+            Phase::Alternation => or_noise(Perturbation::AlternateSpan, SCHEDULE.late_span_chance),
+            Phase::Refinement if self.is_large() => Perturbation::LocalNoise,
+            Phase::Refinement => or_noise(Perturbation::TimingMoves, SCHEDULE.timing_move_chance),
+        }
     }
 
     /// Notes what a round cost and saved, and says whether another is worth while.
-    pub fn goes_on(&mut self, effort: usize, saved: f64) -> bool {
-        let paid = saved > PAYS * self.saved;
+    pub fn end_round(&mut self, effort: usize, saved: f64) -> bool {
+        let paid = saved > SCHEDULE.anneal_pays * self.saved;
         self.phase = match self.phase {
-            Phase::Rotas { left: 1 } => Phase::Melts { done: 0 },
-            Phase::Rotas { left } => Phase::Rotas { left: left - 1 },
-            Phase::Melts { .. } if self.largest <= SMALL => Phase::Details,
-            Phase::Melts { done } if paid && done + 1 < MOST_MELTS => Phase::Melts { done: done + 1 },
-            Phase::Melts { done: 0 } if self.saved > 0.0 => Phase::Turns,
-            Phase::Turns => Phase::Turns,
-            Phase::Melts { .. } | Phase::Details => Phase::Details,
+            Phase::OpeningAlternation { left: 1 } => Phase::Annealing { done: 0 },
+            Phase::OpeningAlternation { left } => Phase::OpeningAlternation { left: left - 1 },
+            Phase::Annealing { .. } if !self.is_large() => Phase::Refinement,
+            Phase::Annealing { done } if paid && done + 1 < SCHEDULE.most_anneal_rounds => {
+                Phase::Annealing { done: done + 1 }
+            }
+            Phase::Annealing { done: 0 } if self.saved > 0.0 => Phase::Alternation,
+            Phase::Alternation => Phase::Alternation,
+            Phase::Annealing { .. } | Phase::Refinement => Phase::Refinement,
         };
         (self.spent, self.saved) = (self.spent + effort as f64, self.saved + saved);
         if saved > 0.0 {
             self.saved_at = self.spent;
         }
-        let patience = if self.saved > 0.0 { 0.5 } else { 0.1 } * self.allowance;
-        let opening = matches!(self.phase, Phase::Rotas { .. } | Phase::Melts { .. });
-        opening || self.spent <= self.allowance.min(self.saved_at + patience)
+        let patience = if self.saved > 0.0 { SCHEDULE.patience } else { SCHEDULE.patience_without_saving };
+        let opening = matches!(self.phase, Phase::OpeningAlternation { .. } | Phase::Annealing { .. });
+        opening || self.spent <= self.allowance.min(self.saved_at + patience * self.allowance)
     }
 
-    /// The share of the allowance that is spent.
-    pub fn done(&self) -> f64 {
+    pub fn share_spent(&self) -> f64 {
         (self.spent / self.allowance.max(1.0)).min(1.0)
     }
 }

@@ -1,21 +1,25 @@
-//! Four facilities at a time, in vector registers, and loops that share them among threads.
+//! Vectors of four numbers, and grids of them by period and batch.
 
 use ndarray::Array2;
 use rayon::prelude::*;
 
-use crate::solve::model::instance::{row, row_mut};
+use crate::solve::arrays::{row, row_mut};
+use crate::solve::settings::THREADS;
 
+/// One number for each facility of a batch.
 pub type Lanes = wide::f64x4;
 pub const WIDTH: usize = 4;
 pub const ZERO: Lanes = Lanes::ZERO;
 
-/// Values by period and by block of [`WIDTH`] facilities. The last block is padded with idle ones.
+/// Values by period and by batch of [`WIDTH`] facilities. The last batch is padded with facilities that do nothing.
 pub type Grid<T = Lanes> = Array2<T>;
 
-/// One period's loop is worth sharing among threads from this many blocks.
-const SHARED_FROM: usize = 768;
-/// Two whole jobs are worth two threads from this many facilities.
-const SIDE_BY_SIDE_FROM: usize = 768;
+/// A value for work and one for deterioration.
+#[derive(Clone, Copy, Default)]
+pub struct Pair<T = Lanes> {
+    pub y: T,
+    pub x: T,
+}
 
 #[inline(always)]
 pub fn splat(value: f64) -> Lanes {
@@ -32,34 +36,34 @@ pub fn total(value: Lanes) -> f64 {
     value.to_array().iter().sum()
 }
 
-/// Block `b` of values given one facility at a time.
-pub fn block_of<T>(items: &[T], b: usize, value: impl Fn(&T) -> f64) -> Lanes {
+/// Batch `b` of values given one facility at a time.
+pub fn batch_of<T>(items: &[T], b: usize, value: impl Fn(&T) -> f64) -> Lanes {
     Lanes::from_array(std::array::from_fn(|lane| items.get(b * WIDTH + lane).map_or(0.0, &value)))
 }
 
-/// Facility `n`'s value in a row of blocks.
+/// Facility `n`'s value in a row of batches.
 #[inline(always)]
 pub fn lane(row: &[Lanes], n: usize) -> f64 {
     row[n / WIDTH].as_array()[n % WIDTH]
 }
 
 /// A grid of `value`s. A large one is filled on several threads, which share the first touch of its memory.
-pub fn filled<T: Clone + Send>(shape: (usize, usize), value: T) -> Grid<T> {
-    if shape.1 < SHARED_FROM {
-        return Grid::from_elem(shape, value);
+pub fn filled<T: Clone + Send>(periods: usize, batches: usize, value: T) -> Grid<T> {
+    if batches < THREADS.share_from_batches {
+        return Grid::from_elem((periods, batches), value);
     }
-    let values = rayon::iter::repeat_n(value, shape.0 * shape.1).collect();
-    Grid::from_shape_vec(shape, values).expect("a value for each place")
+    let values = rayon::iter::repeat_n(value, periods * batches).collect();
+    Grid::from_shape_vec((periods, batches), values).expect("a value for each place")
 }
 
 pub fn pack(array: &Array2<f64>) -> Grid {
-    let mut grid = filled((array.nrows(), array.ncols().div_ceil(WIDTH)), ZERO);
+    let mut grid = filled(array.nrows(), array.ncols().div_ceil(WIDTH), ZERO);
     for t in 0..array.nrows() {
         let values = row(array, t);
         row_mut(&mut grid, t)
             .iter_mut()
             .enumerate()
-            .for_each(|(b, block)| *block = block_of(values, b, |&value| value));
+            .for_each(|(b, batch)| *batch = batch_of(values, b, |&value| value));
     }
     grid
 }
@@ -67,28 +71,8 @@ pub fn pack(array: &Array2<f64>) -> Grid {
 pub fn unpack<T>(grid: &Grid<T>, count: usize, field: impl Fn(&T) -> &Lanes) -> Array2<f64> {
     let mut values = Vec::with_capacity(grid.len() * WIDTH);
     for t in 0..grid.nrows() {
-        row(grid, t).iter().for_each(|block| values.extend_from_slice(field(block).as_array()));
+        row(grid, t).iter().for_each(|batch| values.extend_from_slice(field(batch).as_array()));
         values.truncate((t + 1) * count);
     }
     Array2::from_shape_vec((grid.nrows(), count), values).expect("a value for each facility")
-}
-
-/// Runs `body` on each block's entry in two rows, on several threads if the rows are long.
-#[inline(always)]
-pub fn each<A: Send, B: Send>(a: &mut [A], b: &mut [B], body: impl Fn(usize, &mut A, &mut B) + Sync) {
-    const CHUNK: usize = SHARED_FROM / 4;
-    let run = |first: usize, a: &mut [A], b: &mut [B]| {
-        a.iter_mut().zip(b).enumerate().for_each(|(k, (a, b))| body(first + k, a, b));
-    };
-    if a.len() < SHARED_FROM {
-        run(0, a, b);
-    } else {
-        let chunks = a.par_chunks_mut(CHUNK).zip(b.par_chunks_mut(CHUNK));
-        chunks.enumerate().for_each(|(k, (a, b))| run(k * CHUNK, a, b));
-    }
-}
-
-/// Runs two jobs that each pass over `count` facilities, side by side if those are many.
-pub fn both<A: Send, B: Send>(count: usize, a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
-    if count < SIDE_BY_SIDE_FROM { (a(), b()) } else { rayon::join(a, b) }
 }

@@ -1,2 +1,14 @@
-pub mod lanes;
-pub mod packed;
+//! The problem and its plans laid out for vector instructions (SIMD).
+//!
+//! Every facility follows the same equations, so four are worked on at once. Such a group is a *batch*, and each of
+//! its facilities has a *lane*. The layout is an array of structures of arrays, and the links between facilities
+//! are a sparse matrix in sliced ELLPACK form. Masks take the place of branches, so the lanes never part ways.
+
+mod decision;
+mod lanes;
+mod packed_instance;
+mod settings;
+
+pub use decision::{ActiveSet, Constraint, Decision};
+pub use lanes::{Grid, Lanes, Pair, WIDTH, ZERO, batch_of, lane, pack, positive, splat, total, unpack};
+pub use packed_instance::{Batch, OwnDynamics, PackedInstance};

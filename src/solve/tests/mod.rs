@@ -1,9 +1,8 @@
 //! Seeded tests of the solver against an independent statement of the model.
 
 mod edges;
-mod kernels;
 mod pieces;
-mod problems;
+pub mod problems;
 mod properties;
 mod runs;
 
@@ -62,6 +61,6 @@ fn assert_sound(problem: &Problem, plan: &Solution) {
 }
 
 #[track_caller]
-fn assert_close(found: f64, expected: f64, share: f64) {
+pub fn assert_close(found: f64, expected: f64, share: f64) {
     assert!((found - expected).abs() <= share * expected.abs().max(1.0), "{found} is not {expected}");
 }

@@ -74,7 +74,7 @@ pub fn motley(seed: u64) -> Problem {
     problem
 }
 
-/// Roads in dollars, side by side in a ring, with a tight budget, a soft limit and sizes far apart.
+/// Facilities in dollars, side by side in a ring, with a tight budget, a soft limit and sizes far apart.
 pub fn town(count: usize, seed: u64) -> Problem {
     let mut d = Draw::new(seed);
     let facility = |n: usize| {

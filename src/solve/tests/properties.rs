@@ -5,12 +5,9 @@ use ndarray::Array2;
 
 use super::problems::{Draw, copies, in_other_money, motley, town};
 use super::{assert_close, evaluate, local, solved};
-use crate::solve::linearisation::adjoint::Sweep;
-use crate::solve::linearisation::proximal_weights::Dampers;
-use crate::solve::model::convexity::is_convex;
-use crate::solve::model::instance::Network;
-use crate::solve::simd::lanes::pack;
-use crate::solve::simd::packed::Packed;
+use crate::solve::linearisation::{Linearisation, Scaling};
+use crate::solve::model::{Instance, is_convex};
+use crate::solve::simd::{PackedInstance, pack};
 use crate::solve::{Options, Problem, Status, Step};
 
 fn by<'a>(step: Step) -> Options<'a> {
@@ -27,9 +24,9 @@ fn nudged(y: &Array2<f64>, k: usize, by: f64) -> Array2<f64> {
 fn plans_are_feasible_and_beat_doing_nothing() {
     for problem in (0..140).map(motley).chain((0..6).map(|seed| town(150, seed))) {
         let plan = solved(&problem, &local());
-        let idle = evaluate(&problem, &Array2::zeros(plan.y.dim())).0;
+        let do_nothing = evaluate(&problem, &Array2::zeros(plan.y.dim())).0;
         assert_ne!(plan.status, Status::TimeLimit);
-        assert!(plan.objective <= idle * (1.0 + 1e-9), "{} is dearer than {idle}", plan.objective);
+        assert!(plan.objective <= do_nothing * (1.0 + 1e-9), "{} is dearer than {do_nothing}", plan.objective);
     }
 }
 
@@ -37,12 +34,12 @@ fn plans_are_feasible_and_beat_doing_nothing() {
 fn the_gradient_matches_finite_differences() {
     for seed in 0..40 {
         let (problem, mut draw) = (motley(seed), Draw::new(seed));
-        let network = Network::new(&problem).unwrap().0;
-        let (packed, y) = (Packed::new(&network), network.idle().map(|_| draw.within(0.0, 50.0)));
-        let (mut sweep, no_multipliers) = (Sweep::new(&packed, pack(&y)), packed.grid(0));
-        sweep.simulate();
-        sweep.differentiate(&no_multipliers, &Dampers::new(&network).blocks);
-        for (k, &slope) in sweep.gradient(&no_multipliers).iter().enumerate() {
+        let instance = Instance::new(&problem).unwrap();
+        let (packed, y) = (PackedInstance::new(&instance), instance.do_nothing().map(|_| draw.within(0.0, 50.0)));
+        let (mut linearisation, no_multipliers) = (Linearisation::new(&packed, pack(&y)), packed.grid(0));
+        linearisation.simulate();
+        linearisation.differentiate(&no_multipliers, &Scaling::new(&instance).weights);
+        for (k, &slope) in linearisation.gradient(&no_multipliers).iter().enumerate() {
             let [up, down] = [1e-4, -1e-4].map(|by| evaluate(&problem, &nudged(&y, k, by)).0);
             assert_close(slope, (up - down) / 2e-4, 1e-5);
         }
@@ -56,18 +53,18 @@ fn both_steps_agree_on_convex_problems() {
         for f in &mut problem.facilities {
             (f.e, f.b, f.c) = (f.e + 50.0 * f.b, 0.0, 0.0);
         }
-        let [apart, whole] = [Step::Decomposed, Step::Whole].map(|step| solved(&problem, &by(step)));
-        assert_eq!((apart.status, whole.status), (Status::Optimal, Status::Optimal), "seed {seed}");
-        assert_close(apart.objective, whole.objective, 1e-6);
+        let [decomposed, whole] = [Step::Decomposed, Step::Whole].map(|step| solved(&problem, &by(step)));
+        assert_eq!((decomposed.status, whole.status), (Status::Optimal, Status::Optimal), "seed {seed}");
+        assert_close(decomposed.objective, whole.objective, 1e-6);
     }
 }
 
 #[test]
 fn clarabel_cannot_improve_a_decomposed_optimum() {
     for problem in (0..30).map(motley).chain([town(12, 1)]) {
-        let apart = solved(&problem, &by(Step::Decomposed));
-        let whole = solved(&problem, &Options { warm: Some(&apart.y), ..by(Step::Whole) });
-        assert_close(apart.objective, whole.objective, 1e-6);
+        let decomposed = solved(&problem, &by(Step::Decomposed));
+        let whole = solved(&problem, &Options { warm: Some(&decomposed.y), ..by(Step::Whole) });
+        assert_close(decomposed.objective, whole.objective, 1e-6);
     }
 }
 
@@ -126,7 +123,7 @@ fn convexity_is_claimed_exactly_when_the_hessian_allows() {
     let mut verdicts = [0; 2];
     for mut problem in (0..100).map(motley).filter(|problem| problem.periods <= 6) {
         problem.facilities.iter_mut().for_each(|f| (f.d, f.m, f.a) = (0.0, 0.0, f.a + 0.05));
-        let convex = is_convex(&Network::new(&problem).unwrap().0);
+        let convex = is_convex(&Instance::new(&problem).unwrap());
         assert_eq!(convex, least_curvature(&problem) > 0.0);
         verdicts[usize::from(convex)] += 1;
     }
@@ -134,14 +131,14 @@ fn convexity_is_claimed_exactly_when_the_hessian_allows() {
 }
 
 #[test]
-fn one_facility_anywhere_in_a_large_group_can_spoil_its_convexity() {
+fn one_facility_anywhere_in_a_large_component_can_spoil_its_convexity() {
     let mut mild = town(200, 1);
     mild.facilities.iter_mut().for_each(|f| (f.a, f.b, f.c) = (1e4, 0.0, 1e-3));
-    assert!(is_convex(&Network::new(&mild).unwrap().0));
+    assert!(is_convex(&Instance::new(&mild).unwrap()));
     for n in [3, 190] {
         let mut problem = mild.clone();
         // With `a` at 0, the traffic that its own work turns away bends `c q y` downwards.
         (problem.facilities[n].a, problem.facilities[n].l) = (0.0, 0.0);
-        assert!(!is_convex(&Network::new(&problem).unwrap().0), "facility {n}");
+        assert!(!is_convex(&Instance::new(&problem).unwrap()), "facility {n}");
     }
 }

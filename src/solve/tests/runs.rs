@@ -66,7 +66,7 @@ fn a_warm_start_reaches_the_same_cost_in_half_the_steps_on_the_whole_network() {
 #[test]
 fn a_warm_start_is_not_lost_where_traffic_is_at_zero() {
     // A synthetic problem on which the decomposed step leaves the best plan for one that costs 0.8% more.
-    let problem = serde_json::from_str(include_str!("emptied-roads.json")).unwrap();
+    let problem = serde_json::from_str(include_str!("zero-traffic.json")).unwrap();
     let before = solved(&problem, &Options::default());
     // Two copies are too large for Clarabel to finish as a matter of course.
     for count in [1, 2] {
