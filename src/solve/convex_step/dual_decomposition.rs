@@ -6,8 +6,9 @@ use ndarray::{ArrayViewMut2, Axis};
 use rayon::prelude::*;
 
 use super::budget_multipliers::{BudgetMultipliers, DualEvaluation};
-use super::riccati::{Hinge, RiccatiSolver, Stage};
+use super::riccati::RiccatiSolver;
 use super::settings::DECOMPOSITION;
+use super::stage::{Hinge, Stage};
 use crate::solve::arrays::row;
 use crate::solve::linearisation::{Linearisation, ProximalTerm, ProximalWeights};
 use crate::solve::simd::{Batch, Decision, Grid, Lanes, OwnDynamics, PackedInstance, ZERO, positive, splat, total};

@@ -16,6 +16,7 @@ mod interior_point;
 mod piecewise_dp;
 mod riccati;
 mod settings;
+mod stage;
 #[cfg(test)]
 mod tests;
 

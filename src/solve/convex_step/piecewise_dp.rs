@@ -5,7 +5,7 @@
 //! on which a knot leaves the range that `dx` can reach says whether its bound or hinge is active, and at
 //! the start that range is a single point.
 
-use super::riccati::Stage;
+use super::stage::Stage;
 use crate::solve::simd::{ActiveSet, Constraint};
 
 #[derive(Clone, Copy)]

@@ -1,7 +1,8 @@
 //! One facility's subproblem, against its optimality conditions.
 
 use super::piecewise_dp;
-use super::riccati::{Hinge, RiccatiSolver, Stage};
+use super::riccati::RiccatiSolver;
+use super::stage::{Hinge, Stage};
 use crate::solve::simd::{Lanes, WIDTH, ZERO, splat};
 use crate::solve::tests::assert_close;
 use crate::solve::tests::problems::Draw;

@@ -9,6 +9,7 @@ mod bound_propagation;
 mod convexity;
 mod instance;
 mod repair;
+mod resolve;
 mod settings;
 mod simulate;
 mod validate;
