@@ -9,8 +9,8 @@ use serde_json::Value;
 
 use super::output::{self, Format};
 use crate::config::Config;
-use crate::domain::{History, Order};
-use crate::store::{Seen, Sourced, Store};
+use crate::domain::{History, Order, Treatment};
+use crate::store::{Seen, Sourced, Store, Taken};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -42,6 +42,7 @@ enum Kind {
     Condition,
     /// AADT, or yearly ESALs where there is none
     Traffic,
+    /// Each row of the work logs, and how it was taken
     Work,
     Sections,
     Relations,
@@ -72,7 +73,7 @@ pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
     match args.kind {
         Kind::Condition => listing.condition(&sections),
         Kind::Traffic => listing.traffic(&sections),
-        Kind::Work => listing.work(&sections),
+        Kind::Work => listing.work(&sections, &config.policy.catalogue),
         _ => inventory(&sections, args.format),
     }
 }
@@ -104,10 +105,15 @@ struct Measured {
 }
 
 #[derive(Serialize)]
-struct Done<'a> {
+struct Logged<'a> {
     treatment: Option<&'a str>,
     cost: Option<f64>,
     intensity: Option<f64>,
+    taken_as: Taken,
+    /// The last day of the job that the row is part of, and the share of the section that the job covers.
+    job_date: NaiveDate,
+    job_share: f64,
+    in_catalogue: bool,
 }
 
 struct Listing<'a> {
@@ -154,19 +160,27 @@ impl<'a> Listing<'a> {
         self.print(if any_esal { &["value", "measure", "esal"] } else { &["value"] }, &rows)
     }
 
-    fn work(&self, sections: &'a [Sourced]) -> anyhow::Result<()> {
+    fn work(&self, sections: &'a [Sourced], catalogue: &[Treatment]) -> anyhow::Result<()> {
         let mut rows = Vec::new();
-        for (section, seen) in sections.iter().flat_map(|section| section.work.iter().map(move |seen| (section, seen)))
-        {
-            rows.extend(seen.value.iter().map(|job| {
-                self.row(
-                    section,
-                    seen,
-                    Done { treatment: job.treatment.as_deref(), cost: job.cost, intensity: job.intensity },
-                )
+        for section in sections {
+            let jobs = section.jobs();
+            let job_of: HashMap<usize, _> =
+                jobs.iter().flat_map(|job| job.rows.iter().map(move |&(place, _)| (place, job))).collect();
+            rows.extend(section.log().enumerate().map(|(place, (seen, row))| {
+                let (job, treatment) = (job_of[&place], row.treatment.as_deref());
+                let fields = Logged {
+                    treatment,
+                    cost: row.cost,
+                    intensity: row.intensity,
+                    taken_as: job.taken,
+                    job_date: job.date(),
+                    job_share: job.share,
+                    in_catalogue: treatment.is_some_and(|name| Treatment::find(catalogue, name).is_some()),
+                };
+                self.row(section, seen, fields)
             }));
         }
-        self.print(&["treatment", "cost", "intensity"], &rows)
+        self.print(&["treatment", "cost", "intensity", "taken_as", "job_date", "job_share", "in_catalogue"], &rows)
     }
 }
 
@@ -192,7 +206,7 @@ fn relations(history: &History, format: Format) -> anyhow::Result<()> {
 fn commitments(history: &History, format: Format) -> anyhow::Result<()> {
     let rows = history.commitments.iter().map(|commitment| {
         let (kind, treatment, cost, until) = match &commitment.order {
-            Order::Committed { treatment, cost } => ("committed", Some(treatment), *cost, None),
+            Order::Committed { treatment, cost, until } => ("committed", Some(treatment), *cost, *until),
             Order::Forbidden { treatment, until } => ("forbidden", treatment.as_ref(), None, *until),
         };
         serde_json::json!({

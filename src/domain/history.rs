@@ -5,14 +5,18 @@ use serde::{Deserialize, Serialize};
 
 use super::{Section, Treatment, years_between};
 
-/// The observations in force, with nothing dated after `as_of` but commitments.
-#[derive(Debug, Clone, PartialEq)]
+/// The observations in force, with nothing dated after `as_of` but commitments and retirements.
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct History {
     pub as_of: NaiveDate,
     /// Sorted by section id.
     pub sections: Vec<SectionHistory>,
     pub relations: Vec<Relation>,
     pub commitments: Vec<Commitment>,
+    /// Sorted by section and date.
+    pub expenses: Vec<Expense>,
+    /// What the user should know of how the records were taken.
+    pub warnings: Vec<String>,
 }
 
 /// One section and its records, each list sorted by date.
@@ -41,7 +45,7 @@ pub struct Traffic {
     pub esal: Option<f64>,
 }
 
-/// Work on record. Its treatment need not be in the catalogue.
+/// A finished job that covers enough of its section to count as its treatment. Its name need not be in the catalogue.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Work {
     pub date: NaiveDate,
@@ -57,6 +61,28 @@ impl Work {
         let rest = Treatment::find(catalogue, &self.treatment).map_or(0.0, |k| catalogue[k].min_years);
         rest - years_between(self.date, on)
     }
+}
+
+/// Rows of one treatment no more than this many days apart are one job. It allows for weather and monthly logs.
+pub const JOB_GAP_DAYS: i64 = 60;
+/// A job that covers less of its section than this is a repair.
+pub const RENEWING_SHARE: f64 = 0.5;
+
+/// Money paid, or being paid, for logged work of any name and size.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Expense {
+    /// Empty for work by milepost that lies on no section.
+    pub section_id: String,
+    pub date: NaiveDate,
+    pub treatment: String,
+    /// None if no row of the job gives a cost. This is then the job's only expense.
+    pub cost: Option<f64>,
+    /// The share of the section that the whole job covers, from 0 to 1.
+    pub share: f64,
+    /// The job covers enough to count as the section's treatment.
+    pub renews: bool,
+    /// Started and not finished, so it has not changed the section's condition.
+    pub under_way: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -85,13 +111,22 @@ pub struct Commitment {
     pub section_id: String,
     pub date: NaiveDate,
     pub order: Order,
+    /// The precedence of the newest import that held its row. Rows that stand together in one source have the same.
+    #[serde(default)]
+    pub revision: u32,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Order {
     /// Carry out a catalogue treatment in the period that holds the date, at an agreed cost if one is given.
-    Committed { treatment: String, cost: Option<f64> },
+    Committed {
+        treatment: String,
+        cost: Option<f64>,
+        /// The last day of a project that is paid over several periods.
+        #[serde(default)]
+        until: Option<NaiveDate>,
+    },
     /// No work, or none of one treatment, in any period that overlaps the days from the date to `until`.
     Forbidden { treatment: Option<String>, until: Option<NaiveDate> },
 }

@@ -9,11 +9,14 @@ mod treatment;
 mod wear;
 mod words;
 
-pub use history::{Commitment, History, Order, Reading, Relation, RelationKind, SectionHistory, Traffic, Work};
+pub use history::{
+    Commitment, Expense, History, JOB_GAP_DAYS, Order, RENEWING_SHARE, Reading, Relation, RelationKind, SectionHistory,
+    Traffic, Work,
+};
 pub use period::{Period, years_between};
 pub use scale::{Band, ConditionSettings, Scale};
 pub use section::{KM_PER_MILE, Section};
 pub use setting::{Invalid, within};
-pub use treatment::{Effect, Treatment, TreatmentSettings, catalogue};
+pub use treatment::{Effect, Treatment, TreatmentSettings, catalogue, same_treatment, treatment_key};
 pub use wear::{WearRate, WearStep};
 pub use words::{listed, money, number, periods_named, significant};

@@ -1,5 +1,6 @@
 //! A stretch of road, as the inventory describes it.
 
+use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
 pub const KM_PER_MILE: f64 = 1.609_344;
@@ -23,6 +24,9 @@ pub struct Section {
     pub to_node: Option<String>,
     /// A retired section's history still informs the models, but it is not planned.
     pub retired: bool,
+    /// A known retirement after the planning date.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub retires: Option<NaiveDate>,
 }
 
 impl Section {

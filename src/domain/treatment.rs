@@ -1,6 +1,7 @@
 //! The treatment catalogue.
 
 use serde::{Deserialize, Serialize};
+use unicode_normalization::UnicodeNormalization;
 
 use super::{Invalid, Scale, within};
 
@@ -39,9 +40,8 @@ pub struct Treatment {
 impl Treatment {
     /// The place in `catalogue` of a record's treatment, in any case or spacing. Failing that, `&` stands for `and`.
     pub fn find(catalogue: &[Self], name: &str) -> Option<usize> {
-        let spelt_out = |text: &str| text.replace('&', "and");
         let as_written = catalogue.iter().position(|t| same_letters(&t.name, name));
-        as_written.or_else(|| catalogue.iter().position(|t| same_letters(&spelt_out(&t.name), &spelt_out(name))))
+        as_written.or_else(|| catalogue.iter().position(|t| same_treatment(&t.name, name)))
     }
 
     pub fn suits_family(&self, family: &str) -> bool {
@@ -51,6 +51,16 @@ impl Treatment {
     pub fn suits_condition(&self, x: f64) -> bool {
         (self.eligible[0]..=self.eligible[1]).contains(&x)
     }
+}
+
+/// Whether two names are one treatment's: in any case, spacing, punctuation or accents, and with `&` for `and`.
+pub fn same_treatment(a: &str, b: &str) -> bool {
+    a == b || treatment_key(a) == treatment_key(b)
+}
+
+/// What all the spellings of a treatment's name have in common.
+pub fn treatment_key(name: &str) -> String {
+    name.replace('&', "and").nfkd().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
 fn same_letters(a: &str, b: &str) -> bool {

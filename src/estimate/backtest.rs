@@ -85,7 +85,7 @@ fn until(history: &History, as_of: NaiveDate) -> History {
         work: section.work.iter().filter(|work| work.date <= as_of).cloned().collect(),
     };
     let sections = history.sections.iter().map(earlier).collect();
-    History { as_of, sections, relations: history.relations.clone(), commitments: Vec::new() }
+    History { as_of, sections, relations: history.relations.clone(), ..History::default() }
 }
 
 /// No work is on record between two surveys, and the road did not improve by 15% of a roughness or of any other

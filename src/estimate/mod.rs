@@ -6,6 +6,7 @@ mod demand;
 mod deterioration;
 mod forecast;
 mod model;
+mod other_work;
 mod settings;
 mod statistics;
 #[cfg(test)]
@@ -72,6 +73,7 @@ pub fn estimate(history: &History, context: Context) -> Model {
             traffic_assumed: volumes[i].assumed,
             last_work: section.work.last().cloned(),
             resting_after: section.work.iter().min_by(|a, b| rest_left(b).total_cmp(&rest_left(a))).cloned(),
+            unsurveyed_work: deterioration.unsurveyed_work(section, context).cloned(),
             ..SectionModel::default()
         }
     };
@@ -83,7 +85,7 @@ pub fn estimate(history: &History, context: Context) -> Model {
         links: Vec::new(),
         effects: deterioration.effects(context),
         coefficients: [deterioration.coefficients(&families, context), demand.coefficients(context)].concat(),
-        warnings: deterioration.warnings(&families, context),
+        warnings: [history.warnings.clone(), deterioration.warnings(&families, context)].concat(),
         spread: deterioration.spread(),
     };
     deterioration.describe(&mut model, &in_service);

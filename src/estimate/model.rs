@@ -50,6 +50,9 @@ pub struct SectionModel {
     pub last_work: Option<Work>,
     /// The recorded treatment whose rest ends last, which later minor work does not cut short.
     pub resting_after: Option<Work>,
+    /// Work since its last survey whose effect is unknown and may be large, so that its condition is unknown too.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unsurveyed_work: Option<Work>,
     /// Improvements that no record explains.
     pub inferred_work: Vec<InferredWork>,
     pub uncertainty: Uncertainty,

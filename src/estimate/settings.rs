@@ -1,5 +1,6 @@
 //! `[estimate]`
 
+use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
 use crate::domain::{Invalid, within};
@@ -19,11 +20,35 @@ pub struct Settings {
     pub assumed_aadt: f64,
     /// Whether end nodes and mileposts relate the sections that no relations file names.
     pub topology: bool,
+    pub survey_breaks: Vec<SurveyBreak>,
+}
+
+/// The first day of a new survey method. A year stands for its first day.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "toml::Value")]
+pub struct SurveyBreak(pub NaiveDate);
+
+impl TryFrom<toml::Value> for SurveyBreak {
+    type Error = &'static str;
+
+    fn try_from(value: toml::Value) -> Result<Self, Self::Error> {
+        let text = value.as_str().map_or_else(|| value.to_string(), String::from);
+        let year = text.parse().ok().filter(|year| (1900..=2200).contains(year));
+        let date = year.map_or_else(|| text.parse().ok(), |year| NaiveDate::from_ymd_opt(year, 1, 1));
+        date.map(Self).ok_or("a survey break must be a year, or a date such as 2023-04-01")
+    }
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { moving_average_order: 1, half_life_years: 8.0, life_years: 22.0, assumed_aadt: 2000.0, topology: true }
+        Self {
+            moving_average_order: 1,
+            half_life_years: 8.0,
+            life_years: 22.0,
+            assumed_aadt: 2000.0,
+            topology: true,
+            survey_breaks: Vec::new(),
+        }
     }
 }
 

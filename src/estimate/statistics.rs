@@ -22,3 +22,10 @@ pub fn effective_scale(weights: impl IntoIterator<Item = f64>) -> f64 {
     let (sum, squares) = weights.into_iter().fold((0.0, 0.0), |(sum, squares), w| (sum + w, squares + w * w));
     if squares > 0.0 { sum / squares } else { 1.0 }
 }
+
+/// The mean of the middle half: as deaf to strays as a median, and it does not jump on whole-number ratings.
+pub fn midmean(values: &mut [f64]) -> Option<f64> {
+    values.sort_unstable_by(f64::total_cmp);
+    let quarter = values.len() / 4;
+    mean(values[quarter..values.len() - quarter].iter().copied())
+}

@@ -5,13 +5,13 @@ use std::io;
 
 use super::column::Column;
 use super::problems::{Problems, quoted};
-use super::record::{Field, Job, Key, Record, Value};
+use super::record::{Field, Key, Record, Value, WorkRow};
 use super::rules::Rules;
 use super::sorter::Sorted;
 use super::source::Conflicts;
 
 /// More work than this on one section in one day is a sign of a wrong key.
-const JOBS_A_DAY: usize = 100;
+const WORK_ROWS_A_DAY: usize = 100;
 
 pub struct Batch {
     /// The name of each table, if it is a sheet.
@@ -65,7 +65,7 @@ impl Batch {
             if next.value == kept.value {
                 self.repeats += 1;
             } else if matches!(kept.key.field, Field::Work | Field::Commitment) {
-                self.add_job(&mut kept, next);
+                self.add_work(&mut kept, next);
             } else {
                 conflict = true;
                 self.settle(&mut kept, next);
@@ -91,24 +91,23 @@ impl Batch {
         }
     }
 
-    /// A section may get several treatments in a day. Only two accounts of the same one conflict.
-    fn add_job(&mut self, kept: &mut Record, next: Record) {
-        let jobs = |record: &Record| match &record.value {
-            Value::Text(text) => serde_json::from_str::<Vec<Job>>(text).unwrap_or_default(),
-            Value::Number(_) => Vec::new(),
-        };
-        let mut all = jobs(kept);
-        for job in jobs(&next) {
-            match all.iter().position(|other| other.commitment == job.commitment && other.same_treatment(&job)) {
-                Some(i) if all[i] == (Job { treatment: all[i].treatment.clone(), ..job }) => self.repeats += 1,
+    /// A section may get several treatments in a day, and in several stretches. Only two accounts of the same conflict.
+    fn add_work(&mut self, kept: &mut Record, next: Record) {
+        let mut all = kept.value.work_rows();
+        for row in next.value.work_rows() {
+            let kind = |row: &WorkRow| (row.commitment, row.status, row.extent);
+            match all.iter().position(|other| kind(other) == kind(&row) && other.same_treatment(&row)) {
+                Some(i) if all[i] == (WorkRow { treatment: all[i].treatment.clone(), ..row }) => self.repeats += 1,
                 Some(i) => {
                     self.report(kept, &next, "one treatment with different details here and");
                     if self.rule != Conflicts::First {
-                        all[i] = job;
+                        all[i] = row;
                     }
                 }
-                None if all.len() < JOBS_A_DAY => all.push(job),
-                None => self.problems.reject(next.origin, None, format!("over {JOBS_A_DAY} treatments in one day")),
+                None if all.len() < WORK_ROWS_A_DAY => all.push(row),
+                None => {
+                    self.problems.reject(next.origin, None, format!("over {WORK_ROWS_A_DAY} treatments in one day"))
+                }
             }
         }
         all.sort_by(|a, b| a.treatment.cmp(&b.treatment));

@@ -29,6 +29,7 @@ pub enum Column {
     Treatment,
     Cost,
     Intensity,
+    Status,
     OtherId,
     Relation,
     LambdaU,
@@ -85,7 +86,7 @@ const DATES: &str = "surveydate inspectiondate ratingdate countdate completionda
                      surveyyear inspectionyear year datayear yearrecord begindate";
 
 /// Name, column, aliases and range.
-const PLAIN: [(&str, Column, &str, Option<[f64; 2]>); 30] = [
+const PLAIN: [(&str, Column, &str, Option<[f64; 2]>); 31] = [
     ("section_id", Column::SectionId, "segmentid sectionnumber sectionno linkid section segment", None),
     ("name", Column::Name, "streetname roadname", None),
     ("family", Column::Family, "", None),
@@ -107,6 +108,7 @@ const PLAIN: [(&str, Column, &str, Option<[f64; 2]>); 30] = [
     ("treatment", Column::Treatment, "treatmenttype", None),
     ("cost", Column::Cost, "", Some([0.0, 1e15])),
     ("intensity", Column::Intensity, "", Some([0.0, 1e6])),
+    ("status", Column::Status, "workstatus workorderstatus wostatus orderstatus jobstatus projectstatus", None),
     ("other_id", Column::OtherId, "", None),
     ("relation", Column::Relation, "", None),
     ("lambda_u", Column::LambdaU, "", Some([-1e9, 1e9])),

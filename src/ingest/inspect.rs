@@ -12,7 +12,7 @@ use super::dates::DateOrder;
 use super::layout::Layout;
 use super::numbers::Decimal;
 use super::problems::ReadError;
-use super::record::{Field, Job, Value};
+use super::record::Field;
 use super::rules::Rules;
 use super::table::Table;
 use super::{format, reader, suggest};
@@ -80,9 +80,7 @@ impl Inspection {
         while let Some(record) = batch.next_record()? {
             let kind = record.key.field.kind();
             *self.counts.entry(kind).or_default() += match (record.key.field, &record.value) {
-                (Field::Work | Field::Commitment, Value::Text(list)) => {
-                    serde_json::from_str::<Vec<Job>>(list).map_or(1, |jobs| jobs.len())
-                }
+                (Field::Work | Field::Commitment, rows) => rows.work_rows().len(),
                 _ if kind == "sections" => {
                     usize::from(described.replace(record.key.section.clone()) != Some(record.key.section))
                 }

@@ -13,6 +13,8 @@ pub struct Layout<'a> {
     pub bindings: Vec<Binding<'a>>,
     /// Warnings about the table as a whole.
     pub remarks: Vec<String>,
+    /// Whether a treatment on a survey's row is work done; a first pass over the rows settles it.
+    pub work_in_surveys: bool,
     by_column: [Vec<usize>; Column::COUNT],
 }
 
@@ -23,7 +25,7 @@ impl<'a> Layout<'a> {
         for (i, binding) in bindings.iter().enumerate() {
             by_column[binding.known.column as usize].push(i);
         }
-        Ok(Self { header, bindings, remarks, by_column })
+        Ok(Self { header, bindings, remarks, work_in_surveys: true, by_column })
     }
 
     pub fn all(&self, column: Column) -> impl Iterator<Item = &Binding<'a>> {
@@ -47,6 +49,11 @@ impl<'a> Layout<'a> {
             _ => Column::WorkDate,
         };
         [own, Column::Date, Column::ValueDate].into_iter().find(|&date| self.has(date))
+    }
+
+    /// An inventory that also gives each section's last work, and not a log of jobs.
+    pub fn may_be_inventory(&self) -> bool {
+        self.has(Column::WorkDate) && ![Column::Status, Column::Cost, Column::Commitment].iter().any(|&c| self.has(c))
     }
 
     pub fn has_attributes(&self) -> bool {

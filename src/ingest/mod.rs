@@ -26,7 +26,9 @@ mod settings;
 mod sorter;
 mod source;
 mod spelling;
+mod status;
 mod suggest;
+mod survey_work;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -41,10 +43,11 @@ pub use database::Database;
 pub use format::check_size;
 pub use inspect::{Inspection, ProblemReport, TableReport, inspect};
 pub use problems::ReadError;
-pub use record::{Day, Decision, Field, Job, Key, Link, Record, Value};
+pub use record::{Day, Decision, Extent, Field, Key, Link, Record, Value, WorkRow};
 pub use rules::Rules;
 pub use settings::Settings;
 pub use source::{Columns, InputSettings, SourceSettings};
+pub use status::Status;
 
 /// Reads a file of any format. `this_year` places two-digit years.
 pub fn read(file: &mut File, rules: &Rules, this_year: i32) -> Result<Batch, ReadError> {

@@ -40,6 +40,8 @@ struct Evidence {
     positives: usize,
     log_sum: f64,
     largest: f64,
+    smallest: Option<f64>,
+    zeros: usize,
 }
 
 impl Evidence {
@@ -56,7 +58,9 @@ impl Evidence {
             if value > 0.0 && (number.certain().is_some() || !content.text.contains(',')) {
                 (self.positives, self.log_sum) = (self.positives + 1, self.log_sum + value.ln());
                 self.largest = self.largest.max(value);
+                self.smallest = Some(self.smallest.map_or(value, |least| least.min(value)));
             }
+            self.zeros += usize::from(number.certain() == Some(0.0));
             (number.point.is_some(), number.comma.is_some(), number.point != number.comma)
         };
         if first != second {
@@ -100,7 +104,7 @@ pub fn settle(table: &mut Table, layout: &mut Layout, rules: &Rules, this_year: 
                 layout.remarks.extend(doubtful_point(binding, evidence));
             }
             binding.distrust = wrong_roughness(binding, evidence);
-            layout.remarks.extend(odd_size(binding, evidence));
+            layout.remarks.extend(odd_size(binding, evidence).into_iter().chain(lone_zeros(binding, evidence)));
         }
     }
     Ok(())
@@ -210,4 +214,18 @@ fn odd_size(binding: &Binding, evidence: &Evidence) -> Option<String> {
     };
     let column = quoted(&binding.label);
     odd.then(|| format!("column {column} is typically {typical:.3}, which suggests the wrong unit for {name}"))
+}
+
+/// Ratings that truly reach 0 pass through the bottom quarter of their scale on the way.
+fn lone_zeros(binding: &Binding, evidence: &Evidence) -> Option<String> {
+    let ([low, high], smallest) = (binding.known.range?, evidence.smallest?);
+    let is_rating = binding.known.column == Column::Condition && low == 0.0;
+    (is_rating && evidence.zeros > 0 && evidence.positives >= 5 && smallest > high / 4.0).then(|| {
+        format!(
+            "column {} has {} readings of exactly 0 and no others under {smallest}; if 0 means not rated, set \
+             missing = [0] under [input] or its [[source]]",
+            quoted(&binding.label),
+            evidence.zeros
+        )
+    })
 }

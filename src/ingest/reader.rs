@@ -14,7 +14,7 @@ use super::rules::Rules;
 use super::sorter::Sorter;
 use super::spelling::folded;
 use super::table::{Row, Table};
-use super::{profile, rows};
+use super::{profile, rows, survey_work};
 
 const TOTALS: [&str; 9] = ["total", "totals", "grandtotal", "subtotal", "sum", "average", "summe", "gesamt", "totaux"];
 
@@ -72,7 +72,8 @@ impl Reader<'_> {
         if let Err(reason) = layout.check(self.rules) {
             return watch(table, &layout).map(|()| Outcome::NoData(reason));
         }
-        let settled = profile::settle(table, &mut layout, self.rules, self.this_year);
+        let settled = profile::settle(table, &mut layout, self.rules, self.this_year)
+            .and_then(|()| survey_work::settle(table, &mut layout, self.rules));
         watch(table, &layout).and(settled)?;
         if self.read_rows(table, &layout, index)? == 0 {
             layout.remarks.push("it has a header and no rows".into());

@@ -3,8 +3,8 @@
 use chrono::{Datelike, NaiveDate};
 use serde::{Deserialize, Serialize};
 
-use super::spelling::folded;
-use crate::domain::RelationKind;
+use super::status::Status;
+use crate::domain::{RelationKind, treatment_key};
 
 /// What a record says about its section. In the order of the names, since the store sorts by those.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -114,7 +114,7 @@ pub struct Key {
 #[derive(Debug, Clone, PartialEq)]
 pub enum Value {
     Number(f64),
-    /// Work and commitments are JSON lists of `Job`, and a relation is a JSON `Link`.
+    /// Work and commitments are JSON lists of `WorkRow`, and a relation is a JSON `Link`.
     Text(String),
 }
 
@@ -133,9 +133,9 @@ pub struct Origin {
     pub line: u32,
 }
 
-/// One piece of work: done, or with `commitment`, ordered or ruled out.
+/// A row of a work log, or with `commitment`, work that is ordered or ruled out.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-pub struct Job {
+pub struct WorkRow {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub commitment: Option<Decision>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -146,12 +146,27 @@ pub struct Job {
     pub intensity: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub until: Option<NaiveDate>,
+    #[serde(default, skip_serializing_if = "Status::is_done")]
+    pub status: Status,
+    #[serde(flatten)]
+    pub extent: Extent,
 }
 
-impl Job {
-    /// In any case, spacing or punctuation.
+/// How much road a row of work covers. With nothing given, it is the whole section.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub struct Extent {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub length_km: Option<f64>,
+    /// Its mileposts in kilometres, the lower first.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stretch: Option<[f64; 2]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lanes: Option<f64>,
+}
+
+impl WorkRow {
     pub fn same_treatment(&self, other: &Self) -> bool {
-        self.treatment.as_deref().map(folded) == other.treatment.as_deref().map(folded)
+        self.treatment.as_deref().map(treatment_key) == other.treatment.as_deref().map(treatment_key)
     }
 }
 
@@ -173,6 +188,14 @@ pub struct Link {
 }
 
 impl Value {
+    /// The rows that a record of work or commitments holds.
+    pub fn work_rows(&self) -> Vec<WorkRow> {
+        match self {
+            Self::Text(text) => serde_json::from_str(text).unwrap_or_default(),
+            Self::Number(_) => Vec::new(),
+        }
+    }
+
     pub fn json(value: &impl Serialize) -> Self {
         Self::Text(serde_json::to_string(value).expect("plain data serialises"))
     }

@@ -11,6 +11,7 @@ use super::digest;
 use super::numbers::{self, Decimal};
 use super::source::{Columns, Conflicts, Names, SourceSettings, YEAR};
 use super::spelling::folded;
+use super::status::Status;
 use crate::domain::{Invalid, Scale, within};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
@@ -22,6 +23,10 @@ pub struct Rules {
     pub multiply: BTreeMap<String, f64>,
     /// A treatment's name for each code in lower case.
     pub treatments: BTreeMap<String, String>,
+    /// The user's own words, folded.
+    pub statuses: BTreeMap<String, Status>,
+    /// Whether a treatment beside a condition reading is work done that day. None leaves it to the table's form.
+    pub work_in_surveys: Option<bool>,
     pub missing: Vec<String>,
     pub sheet: Option<String>,
     pub encoding: Option<String>,
@@ -82,6 +87,7 @@ impl Rules {
         rules.decimal = entry.decimal.or(rules.decimal);
         rules.conflicts = entry.conflicts.unwrap_or(rules.conflicts);
         rules.replace = entry.replace.or(rules.replace);
+        rules.work_in_surveys = entry.work_in_surveys.or(rules.work_in_surveys);
         rules.sheet = entry.sheet.clone().or(rules.sheet);
         for (name, value) in &entry.constants {
             let text = rules.constant(name, value, &format!("{place}.constants.{name}"))?;
@@ -103,7 +109,29 @@ impl Rules {
             let key = format!("{place}.missing");
             rules.missing = codes.iter().map(|code| scalar(code, &key)).collect::<Result<_, _>>()?;
         }
-        rules.with_text_format(entry, place)
+        rules.with_statuses(entry, place)?.with_text_format(entry, place)
+    }
+
+    fn with_statuses(mut self, entry: &SourceSettings, place: &str) -> Result<Self, Invalid> {
+        let (key, mut listed) = (format!("{place}.statuses"), BTreeMap::new());
+        for (&status, words) in &entry.statuses {
+            for word in words {
+                let word = scalar(word, &key)?;
+                if listed.insert(status_key(&word), status).is_some_and(|other| other != status) {
+                    return Err(Invalid::new(key, format!("lists \"{word}\" under two statuses")));
+                }
+            }
+        }
+        self.statuses.extend(listed);
+        Ok(self)
+    }
+
+    /// What a status cell means, by the user's words or else the usual ones.
+    pub(super) fn status(&self, text: &str) -> Option<Status> {
+        let word = status_key(text);
+        // Systems often number their stages, as in `5 - Complete`.
+        let unnumbered = word.trim_start_matches(|c: char| c.is_ascii_digit());
+        self.statuses.get(&word).copied().or_else(|| Status::usual(unnumbered))
     }
 
     fn with_text_format(mut self, entry: &SourceSettings, place: &str) -> Result<Self, Invalid> {
@@ -139,6 +167,14 @@ impl Rules {
             let names: Vec<&str> = self.known.iter().map(|known| known.name.as_str()).collect();
             Invalid::new(key, format!("is not one of pavecast's columns, which are {}", names.join(", ")))
         })
+    }
+}
+
+/// A code such as `-1` or `?` would lose its meaning if it were folded.
+fn status_key(text: &str) -> String {
+    match numbers::plain(text) {
+        Some(number) => number.to_string(),
+        None => Some(folded(text)).filter(|word| !word.is_empty()).unwrap_or_else(|| text.into()),
     }
 }
 

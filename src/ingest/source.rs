@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::dates::DateOrder;
 use super::numbers::Decimal;
+use super::status::Status;
 use crate::domain::Invalid;
 
 /// `[columns]`: for each of pavecast's names, the name in the agency's files.
@@ -37,6 +38,8 @@ pub struct SourceSettings {
     pub constants: BTreeMap<String, toml::Value>,
     pub multiply: BTreeMap<String, f64>,
     pub treatments: BTreeMap<String, Vec<toml::Value>>,
+    pub statuses: BTreeMap<Status, Vec<toml::Value>>,
+    pub work_in_surveys: Option<bool>,
     pub missing: Option<Vec<toml::Value>>,
     pub sheet: Option<String>,
     pub encoding: Option<String>,

@@ -9,3 +9,8 @@ pub fn folded(text: &str) -> String {
     }
     text.nfkd().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
+
+/// A treatment cell that says there is none.
+pub fn names_no_work(text: &str) -> bool {
+    ["none", "donothing", "nowork", "notreatment", "no", "false", "0", "00"].contains(&folded(text).as_str())
+}

@@ -1,9 +1,10 @@
 //! Each section's counts period by period, beside the closures and damage that could have moved them.
 
 use super::network::{Tie, class};
-use crate::domain::{History, Treatment, Work, years_between};
+use crate::domain::{History, Section, Treatment, Work, years_between};
 use crate::estimate::Context;
 use crate::estimate::deterioration::{Deterioration, Track};
+use crate::estimate::other_work::may_be_major;
 use crate::estimate::traffic::{Volume, vehicles};
 
 /// Counts more than this many periods before a section's last are left out.
@@ -107,7 +108,8 @@ impl Surroundings<'_> {
             let section = &self.history.sections[tie.of];
             let [first, end] = [began, time]
                 .map(|t| section.work.partition_point(|work| years_between(self.history.as_of, work.date) <= t));
-            let closed = section.work[first..end].iter().map(|work| self.closure(work)).fold(0.0, f64::max);
+            let closed =
+                section.work[first..end].iter().map(|work| self.closure(work, &section.section)).fold(0.0, f64::max);
             let x = self.tracks[tie.of].before_work(began, time).unwrap_or_default().min(span);
             match tie.lambda_u {
                 Some(given) => inputs.given_closure -= given * closed * self.volumes[tie.of].capacity(section) / usual,
@@ -121,9 +123,10 @@ impl Surroundings<'_> {
         inputs
     }
 
-    fn closure(&self, work: &Work) -> f64 {
+    fn closure(&self, work: &Work, section: &Section) -> f64 {
         let treatment = Treatment::find(self.context.catalogue, &work.treatment).map(|k| &self.context.catalogue[k]);
         let by_intensity = work.intensity.map(|y| (y / self.context.scale.span()).clamp(0.0, 1.0));
-        treatment.map(|treatment| treatment.capacity_taken).or(by_intensity).unwrap_or(UNKNOWN_CLOSURE)
+        let unknown = || if may_be_major(work, section, self.context.catalogue) { UNKNOWN_CLOSURE } else { 0.0 };
+        treatment.map(|treatment| treatment.capacity_taken).or(by_intensity).unwrap_or_else(unknown)
     }
 }

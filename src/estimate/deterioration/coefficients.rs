@@ -78,7 +78,8 @@ impl Deterioration {
         let explosive: Vec<&str> = (0..families.names.len()).filter(too_fast).map(|f| families.names[f]).collect();
         let unknown: Vec<&str> =
             self.state.panel.treatments[context.catalogue.len()..].iter().map(String::as_str).collect();
-        let mut warnings = Vec::new();
+        let inert: Vec<&str> = self.set_aside.iter().map(|(name, _)| name.as_str()).collect();
+        let mut warnings = self.break_warnings.clone();
         if self.state.fit.figure(None, &[], |_| 0.0).samples == 0 {
             let life = context.settings.life_years;
             warnings.push(format!(
@@ -97,6 +98,13 @@ impl Deterioration {
                 "work records name treatments that are not in the catalogue ({}); their effects come from the \
                  surveys, and the plan cannot choose them",
                 listed(&unknown, NAMED)
+            ));
+        }
+        if !inert.is_empty() {
+            warnings.push(format!(
+                "work records name treatments that are not in the catalogue ({}); they have no effect on condition \
+                 until surveys show one. If any is a catalogue treatment, list it in `treatments` under [input]",
+                listed(&inert, NAMED)
             ));
         }
         warnings

@@ -1,10 +1,12 @@
 //! The deterioration equation: its fit, and each section's state under it.
 
+mod breaks;
 mod coefficients;
 mod effects;
 mod intervals;
 mod jumps;
 mod law;
+mod other_names;
 mod panel;
 mod parameters;
 mod section;
@@ -18,12 +20,14 @@ use rayon::prelude::*;
 use self::effects::{Action, Treatment};
 use self::jumps::Judge;
 use self::law::Law;
+use self::other_names::Finding;
 use self::panel::{Panel, Series};
 use self::years::Years;
 use super::armax::{Equation, Fit, Innovation};
+use super::other_work::may_be_major;
 use super::traffic::Volume;
 use super::{Context, Families};
-use crate::domain::{Effect, History};
+use crate::domain::{Effect, History, SectionHistory, Work, same_treatment};
 
 const MAX_ITERATIONS: usize = 16;
 /// The verdicts stand after this many iterations, so that borderline surveys cannot keep the fit from settling.
@@ -84,11 +88,16 @@ pub struct Deterioration {
     state: State,
     judge: Judge,
     treatments: Vec<Treatment>,
+    /// The names on record that are given no effect.
+    set_aside: Vec<(String, Finding)>,
+    break_warnings: Vec<String>,
 }
 
 impl Deterioration {
     pub fn fit(history: &History, families: &Families, volumes: &[Volume], context: Context) -> Self {
-        let panel = Panel::new(history, families, volumes, context);
+        let mut panel = Panel::new(history, families, volumes, context);
+        let set_aside = other_names::set_aside(&mut panel, context.catalogue.len());
+        let break_warnings = breaks::bridge(&mut panel, context);
         let (parameters, between) = parameters::priors(&panel, context);
         let mut treatments = effects::priors(&panel, context);
         let mut state = State {
@@ -116,7 +125,18 @@ impl Deterioration {
         }
         judge = state.review(&judge);
 
-        Self { state, judge, treatments }
+        Self { state, judge, treatments, set_aside, break_warnings }
+    }
+
+    /// The latest work since a section's last survey that may have been major, and whose effect is unknown.
+    pub fn unsurveyed_work<'a>(&self, section: &'a SectionHistory, context: Context) -> Option<&'a Work> {
+        let surveyed = section.condition.last()?.date;
+        let is_untested = |work: &Work| {
+            let mut untested = self.set_aside.iter().filter(|(_, finding)| *finding == Finding::TooFewSurveys);
+            work.intensity.is_none() && untested.any(|(name, _)| same_treatment(name, &work.treatment))
+        };
+        let mut since = section.work.iter().rev().take_while(|work| work.date >= surveyed);
+        since.find(|work| may_be_major(work, &section.section, context.catalogue) && is_untested(work))
     }
 
     /// For the treatments of the catalogue.

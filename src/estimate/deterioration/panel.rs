@@ -6,7 +6,7 @@ use std::collections::HashMap;
 
 use chrono::{Datelike, NaiveDate};
 
-use crate::domain::{History, SectionHistory, Treatment, Work, years_between};
+use crate::domain::{History, SectionHistory, Treatment, Work, treatment_key, years_between};
 use crate::estimate::statistics::{effective_scale, mean, moments, quantile};
 use crate::estimate::traffic::Volume;
 use crate::estimate::{Context, Families};
@@ -142,7 +142,10 @@ impl Panel {
             let load = volume.latest() * load_per_vehicle;
             panel.series.push(Series { family, surveys, jobs, load, load_per_vehicle });
         }
-        panel.summarise(families.names.len());
+        let scale = effective_scale(panel.series.iter().flat_map(|s| s.surveys.iter().skip(1)).map(|s| s.weight));
+        panel.series.iter_mut().flat_map(|series| &mut series.surveys).for_each(|survey| survey.weight *= scale);
+        panel.first_surveys = vec![None; families.names.len()];
+        panel.summarise();
         panel
     }
 
@@ -178,7 +181,7 @@ impl Panel {
     fn job(&mut self, work: &Work, as_of: NaiveDate, names: &mut HashMap<String, usize>, context: Context) -> Job {
         let known = Treatment::find(context.catalogue, &work.treatment);
         let other = || {
-            *names.entry(work.treatment.trim().to_lowercase()).or_insert_with(|| {
+            *names.entry(treatment_key(&work.treatment)).or_insert_with(|| {
                 self.treatments.push(work.treatment.trim().into());
                 self.treatments.len() - 1
             })
@@ -191,17 +194,34 @@ impl Panel {
         }
     }
 
-    fn summarise(&mut self, families: usize) {
-        let mut firsts = vec![Vec::new(); families];
+    /// Gives each treatment its new place, and drops the jobs of those that have none.
+    pub fn renumber_treatments(&mut self, places: &[Option<usize>]) {
+        let stays = |job: &Job| job.treatment.is_none_or(|old| places[old].is_some());
+        for Series { surveys, jobs, .. } in &mut self.series {
+            for survey in surveys {
+                survey.jobs_before = jobs[..survey.jobs_before].iter().filter(|job| stays(job)).count();
+            }
+            jobs.retain(stays);
+            jobs.iter_mut().for_each(|job| job.treatment = job.treatment.and_then(|old| places[old]));
+        }
+        self.summarise();
+    }
+
+    /// Adds to the deterioration that each survey before a date showed.
+    pub fn shift_surveys(&mut self, before: NaiveDate, step: f64) {
+        for survey in self.series.iter_mut().flat_map(|series| &mut series.surveys).filter(|s| s.date < before) {
+            survey.x = (survey.x + step).clamp(survey.x.min(0.0), self.limit);
+        }
+        self.summarise();
+    }
+
+    fn summarise(&mut self) {
+        let mut firsts = vec![Vec::new(); self.first_surveys.len()];
         self.series.iter().for_each(|series| firsts[series.family].extend(series.surveys.first().map(|s| s.x)));
         self.first_surveys = firsts.iter().map(|xs| moments(xs).filter(|_| xs.len() >= 10)).collect();
         self.rough = self.rough_steps();
         let clear_gain = (3.0 * self.rough.map_or(0.1, |(_, scatter)| scatter)).max(0.1);
-        let scale = effective_scale(self.series.iter().flat_map(|s| s.surveys.iter().skip(1)).map(|s| s.weight));
-        for series in &mut self.series {
-            series.align_jobs(clear_gain);
-            series.surveys.iter_mut().for_each(|survey| survey.weight *= scale);
-        }
+        self.series.iter_mut().for_each(|series| series.align_jobs(clear_gain));
     }
 
     /// Unrecorded work hides among the improvements, so the scatter comes from the other side alone.

@@ -44,7 +44,7 @@ fn july(year: i32) -> NaiveDate {
 }
 
 fn history(as_of: NaiveDate, sections: Vec<SectionHistory>) -> History {
-    History { as_of, sections, relations: Vec::new(), commitments: Vec::new() }
+    History { as_of, sections, ..History::default() }
 }
 
 fn section(id: &str, surveys: &[(i32, f64)]) -> SectionHistory {

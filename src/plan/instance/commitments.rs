@@ -84,7 +84,7 @@ impl Calendar<'_> {
                 }
                 Ok(())
             }
-            (Order::Committed { treatment, cost }, section) => {
+            (Order::Committed { treatment, cost, .. }, section) => {
                 match (self.policy.period().index(self.as_of, date), section) {
                     (None, section) => self.check_done(date, section),
                     (Some(period), _) if period >= horizon => Ok(()),

@@ -123,7 +123,12 @@ impl Case {
 
     fn order(&mut self, n: usize, period: usize, order: Order) {
         let date = NaiveDate::from_ymd_opt(2025 + period as i32, 7, 1).unwrap();
-        self.commitments.push(Commitment { section_id: self.model.sections[n].section.id.clone(), date, order });
+        self.commitments.push(Commitment {
+            section_id: self.model.sections[n].section.id.clone(),
+            date,
+            order,
+            revision: 0,
+        });
     }
 
     fn inputs(&self) -> Inputs<'_> {
@@ -140,7 +145,7 @@ impl Case {
 }
 
 fn commit(treatment: &str) -> Order {
-    Order::Committed { treatment: treatment.into(), cost: None }
+    Order::Committed { treatment: treatment.into(), cost: None, until: None }
 }
 
 fn treatments_now(programme: &Programme) -> Vec<Option<&str>> {

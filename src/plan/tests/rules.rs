@@ -28,7 +28,11 @@ fn tangled(seed: u64) -> Case {
             (rng.random_range(0..horizon), case.policy.catalogue[rng.random_range(0..5)].name.clone());
         let date = NaiveDate::from_ymd_opt(2024 - period as i32, 1, 1).unwrap();
         match rng.random_range(0..20) {
-            0 => case.order(n, period, Order::Committed { treatment, cost: rng.random_bool(0.5).then_some(9_000.0) }),
+            0 => case.order(
+                n,
+                period,
+                Order::Committed { treatment, cost: rng.random_bool(0.5).then_some(9_000.0), until: None },
+            ),
             1 => case.order(n, period, Order::Forbidden { treatment: Some(treatment), until: None }),
             2 => case.order(
                 n,
@@ -63,7 +67,7 @@ fn assert_section_keeps_rules(case: &Case, model: &SectionModel, plan: &SectionP
         let period = |date: NaiveDate| (date.year() - 2025) as usize;
         let first = period(commitment.date);
         match &commitment.order {
-            Order::Committed { treatment, cost } => {
+            Order::Committed { treatment, cost, .. } => {
                 let project = plan.projects.iter().find(|p| p.period == first).unwrap();
                 assert!(project.committed && project.treatment == *treatment && cost.is_none_or(|c| c == project.cost));
             }
@@ -171,7 +175,7 @@ fn commitments_that_cannot_be_honoured_as_written_are_named() {
     case.policy.settings.budget = Some(Budget::Level(100_000.0));
     case.policy.settings.district_budget.insert("nroth".into(), Budget::Level(1.0));
     case.model.sections[2].section.length_km = None;
-    case.order(0, 0, Order::Committed { treatment: "Mill_and_Overlay".into(), cost: Some(130_000.0) });
+    case.order(0, 0, Order::Committed { treatment: "Mill_and_Overlay".into(), cost: Some(130_000.0), until: None });
     case.order(1, 1, commit("gold leaf"));
     case.order(2, 1, commit("crack seal"));
     case.order(2, 2, Order::Forbidden { treatment: None, until: None });

@@ -5,10 +5,11 @@ use std::collections::{BTreeMap, HashMap};
 use anyhow::Context;
 use chrono::NaiveDate;
 
+use super::orders::Orders;
 use super::overlap::{Piece, Route};
 use super::sourced::{Seen, Sourced, Stored};
-use crate::domain::{Commitment, History, Order, Relation, Scale};
-use crate::ingest::{Decision, Field, Job, Link};
+use crate::domain::{Expense, History, Relation, Scale};
+use crate::ingest::{Day, Field, Link};
 
 pub struct Assembly<'a> {
     pub as_of: NaiveDate,
@@ -17,15 +18,17 @@ pub struct Assembly<'a> {
     index: HashMap<String, usize>,
     /// The section of the last record. The next is usually on it, or on the one after.
     cursor: usize,
-    routes: HashMap<String, Route>,
+    routes: BTreeMap<String, Route>,
     links: BTreeMap<(String, String), Link>,
-    orders: BTreeMap<(String, NaiveDate), Vec<Job>>,
+    orders: Orders,
+    /// What the latest delivery says of each retirement to come, and its revision. None if it says there is none.
+    retirements: HashMap<String, (u32, Option<NaiveDate>)>,
 }
 
 impl<'a> Assembly<'a> {
     pub fn new(scale: &'a Scale, as_of: NaiveDate) -> Self {
-        let (index, routes, links, orders) = Default::default();
-        Self { as_of, scale, sections: Vec::new(), index, cursor: 0, routes, links, orders }
+        let (index, routes, links, orders, retirements) = Default::default();
+        Self { as_of, scale, sections: Vec::new(), index, cursor: 0, routes, links, orders, retirements }
     }
 
     pub fn add(&mut self, record: &Stored) -> anyhow::Result<()> {
@@ -51,12 +54,28 @@ impl<'a> Assembly<'a> {
                 }
             }
             Field::Commitment => {
-                drop(self.orders.insert((record.section.into(), date()?), serde_json::from_str(record.text)?))
+                self.orders.add(record.section, date()?, serde_json::from_str(record.text)?, record.revision)
             }
             Field::Relation => self.relate(record.section, record.tag, serde_json::from_str(record.text)?),
+            Field::Retired => self.retire(record),
             _ => self.section(record.section).describe(record),
         }
         Ok(())
+    }
+
+    /// A retirement to come does not bring its section into the history.
+    fn retire(&mut self, record: &Stored) {
+        let (ahead, retired) = (record.day.date().filter(|&date| date > self.as_of), record.number != 0.0);
+        if ahead.is_none() {
+            self.section(record.section).describe(record);
+        }
+        // A row dated ahead that is not retired says nothing against the date given beside it.
+        if if retired { ahead.is_some() } else { record.day == Day::ALWAYS } {
+            let held = self.retirements.entry(record.section.into()).or_insert((record.revision, ahead));
+            if record.revision > held.0 || (record.revision == held.0 && held.1.is_none()) {
+                *held = (record.revision, ahead);
+            }
+        }
     }
 
     /// Roughness converts between its units. A reading in any other index is not one of this index.
@@ -98,16 +117,19 @@ impl<'a> Assembly<'a> {
     }
 
     /// The sections by id, and how many observations along routes lie on none of them.
-    pub fn sourced(mut self) -> (Vec<Sourced>, usize) {
+    pub fn sourced(&mut self) -> (Vec<Sourced>, usize) {
         self.routes.values_mut().for_each(Route::prepare);
-        for section in &mut self.sections {
+        let mut sections = std::mem::take(&mut self.sections);
+        for section in &mut sections {
             if let Some(route) = section.section.route.as_ref().and_then(|name| self.routes.get(name)) {
                 route.lay_onto(section);
             }
             section.settle();
+            let retires = self.retirements.get(&section.section.id).and_then(|&(_, date)| date);
+            section.section.retires = retires.filter(|_| !section.section.retired);
         }
-        self.sections.sort_unstable_by(|a, b| a.section.id.cmp(&b.section.id));
-        (self.sections, self.routes.values().map(Route::unplaced).sum())
+        sections.sort_unstable_by(|a, b| a.section.id.cmp(&b.section.id));
+        (sections, self.routes.values().map(Route::unplaced).sum())
     }
 
     /// The history, and how many observations along routes it leaves out.
@@ -118,25 +140,11 @@ impl<'a> Assembly<'a> {
             Some(Relation { section_id, other_id, kind: kind?, lambda_u, lambda_x })
         });
         let relations = relations.collect();
-        let mut commitments = Vec::new();
-        for ((section_id, date), jobs) in std::mem::take(&mut self.orders) {
-            commitments.extend(orders(jobs).map(|order| Commitment { section_id: section_id.clone(), date, order }));
-        }
-        let (as_of, (sections, unplaced)) = (self.as_of, self.sourced());
-        (
-            History { as_of, sections: sections.into_iter().map(Sourced::history).collect(), relations, commitments },
-            unplaced,
-        )
+        let (sections, unplaced) = self.sourced();
+        let mut expenses: Vec<Expense> = self.routes.values().flat_map(Route::stray_expenses).collect();
+        let sections = sections.into_iter().map(|section| section.history(&mut expenses)).collect();
+        expenses.sort_by(|a, b| (&a.section_id, a.date).cmp(&(&b.section_id, b.date)));
+        let commitments = self.orders.commitments();
+        (History { as_of: self.as_of, sections, relations, commitments, expenses, warnings: Vec::new() }, unplaced)
     }
-}
-
-/// A withdrawal cancels the orders beside it in its own file too: all of them, or those of the treatment it names.
-fn orders(jobs: Vec<Job>) -> impl Iterator<Item = Order> {
-    let (withdrawals, jobs): (Vec<_>, Vec<_>) =
-        jobs.into_iter().partition(|job| job.commitment == Some(Decision::Withdrawn));
-    let stands = move |job: &Job| !withdrawals.iter().any(|w| w.treatment.is_none() || w.same_treatment(job));
-    jobs.into_iter().filter(stands).filter_map(|Job { commitment, treatment, cost, until, .. }| match commitment? {
-        Decision::Committed => Some(Order::Committed { treatment: treatment?, cost }),
-        _ => Some(Order::Forbidden { treatment, until }),
-    })
 }

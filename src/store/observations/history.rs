@@ -6,7 +6,9 @@ use rusqlite::types::ValueRef;
 use rusqlite::{Row, ToSql, Transaction, TransactionBehavior};
 
 use super::assemble::Assembly;
+use super::precedence::Precedence;
 use super::sourced::{Sourced, Stored};
+use super::zeros;
 use crate::domain::{History, Scale, SectionHistory};
 use crate::ingest::{Day, Field};
 use crate::store::Store;
@@ -16,10 +18,12 @@ impl Store {
     pub fn history(&self, scale: &Scale, as_of: NaiveDate) -> anyhow::Result<History> {
         let mut assembly = Assembly::new(scale, as_of);
         self.in_snapshot(|| self.scan(None, &mut assembly))?;
-        Ok(without_unplaced(assembly.history()))
+        let mut history = without_unplaced(assembly.history());
+        history.warnings.extend(zeros::set_aside(&mut history.sections, scale));
+        Ok(history)
     }
 
-    /// One section's part of `history`.
+    /// One section's part of `history`, with any zeros that it sets aside.
     pub fn section_history(&self, id: &str, scale: &Scale, as_of: NaiveDate) -> anyhow::Result<Option<SectionHistory>> {
         let mut assembly = Assembly::new(scale, as_of);
         self.in_snapshot(|| {
@@ -65,18 +69,18 @@ impl Store {
 
     /// Feeds in the standing records of one section or route, or of all, those that supersede coming last.
     fn scan(&self, only: Option<&str>, assembly: &mut Assembly) -> anyhow::Result<()> {
-        const RECORDS: &str = "SELECT section, field, day, tag, span, value, line FROM standing_records
-                               WHERE import = ?1 AND (day <= ?2 OR field = 'commitment') AND field <> 'geometry'";
+        const RECORDS: &str = "SELECT section, field, day, tag, span, value, line, left_by FROM standing_records
+                               WHERE import = ?1 AND (day <= ?2 OR field IN ('commitment', 'retired'))
+                                 AND field <> 'geometry'";
         let mut records = self.db.prepare_cached(&format!("{RECORDS}{}", only.map_or("", |_| " AND section = ?3")))?;
-        let mut imports = self.db.prepare_cached("SELECT id FROM imports WHERE records > 0 ORDER BY rank, id")?;
-        let last_day = Day::from(assembly.as_of).0;
-        for (order, import) in (0..).zip(imports.query_map([], |row| row.get::<_, i64>(0))?) {
-            let import = import?;
-            let parameters: [&dyn ToSql; 3] = [&import, &last_day, &only];
+        let (precedence, last_day) = (Precedence::read(&self.db)?, Day::from(assembly.as_of).0);
+        for (order, import) in (0..).zip(&precedence.imports).filter(|(_, import)| import.has_records) {
+            let parameters: [&dyn ToSql; 3] = [&import.id, &last_day, &only];
             let mut rows = records.query(&parameters[..2 + usize::from(only.is_some())])?;
             while let Some(row) = rows.next()? {
-                let added = stored(row, import, order).and_then(|record| assembly.add(&record));
-                added.with_context(|| format!("import {import} holds a damaged record"))?;
+                let record = stored(row, import.id, order, |left_by| precedence.revision(import, left_by));
+                let added = record.and_then(|record| assembly.add(&record));
+                added.with_context(|| format!("import {} holds a damaged record", import.id))?;
             }
         }
         Ok(())
@@ -93,7 +97,12 @@ fn without_unplaced<T>((placed, unplaced): (T, usize)) -> T {
     placed
 }
 
-fn stored<'r>(row: &'r Row, import: i64, order: u32) -> anyhow::Result<Stored<'r>> {
+fn stored<'r>(
+    row: &'r Row,
+    import: i64,
+    order: u32,
+    revision: impl Fn(Option<i64>) -> u32,
+) -> anyhow::Result<Stored<'r>> {
     let field = Field::named(row.get_ref(1)?.as_bytes()?).context("its field is unknown")?;
     let text = |index: usize, wanted: bool| anyhow::Ok(if wanted { row.get_ref(index)?.as_str()? } else { "" });
     let (number, value) = match row.get_ref(5)? {
@@ -102,6 +111,7 @@ fn stored<'r>(row: &'r Row, import: i64, order: u32) -> anyhow::Result<Stored<'r
     };
     // Each column costs time on millions of rows, so only those that the field uses are fetched.
     let observed = matches!(field, Field::Condition | Field::Aadt | Field::Esal | Field::Work);
+    let revised = matches!(field, Field::Work | Field::Commitment | Field::Retired);
     Ok(Stored {
         section: text(0, true)?,
         field,
@@ -113,5 +123,6 @@ fn stored<'r>(row: &'r Row, import: i64, order: u32) -> anyhow::Result<Stored<'r
         import: import as u32,
         line: if observed { row.get(6)? } else { 0 },
         order,
+        revision: if revised { revision(row.get(7)?) } else { order },
     })
 }

@@ -128,7 +128,7 @@ impl<'db> Writer<'db> {
         })
     }
 
-    fn insert(&mut self, Record { key, value, origin }: &Record, sheet: Option<&str>) -> rusqlite::Result<()> {
+    fn insert(&mut self, record @ Record { key, value, origin }: &Record, sheet: Option<&str>) -> rusqlite::Result<()> {
         self.written += 1;
         let field = key.field.name();
         self.insert.execute(params![
@@ -142,7 +142,7 @@ impl<'db> Writer<'db> {
             sheet,
             origin.line
         ])?;
-        self.coverage.see(key)
+        self.coverage.see(record)
     }
 
     fn leave(&mut self, Held { import, key, .. }: &Held, superseded: bool) -> rusqlite::Result<()> {

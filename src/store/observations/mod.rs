@@ -4,16 +4,21 @@ mod assemble;
 mod edit;
 mod history;
 mod imports;
+mod jobs;
 mod load;
+mod orders;
 mod overlap;
+mod precedence;
 mod sourced;
 mod status;
 #[cfg(test)]
 mod tests;
+mod zeros;
 
 use chrono::{DateTime, NaiveDate, Utc};
 use serde::Serialize;
 
+pub use jobs::Taken;
 pub use sourced::{Seen, Sourced};
 
 /// One version of a source.

@@ -4,12 +4,11 @@ use std::cell::Cell;
 use std::cmp::Reverse;
 
 use super::sourced::{Seen, Sourced, Stored};
-use crate::ingest::{Field, Job};
+use crate::domain::Expense;
+use crate::ingest::{Extent, Field, Status, WorkRow};
 
 /// A day's readings must cover this share of a section to speak for it.
 const SURVEYED: f64 = 0.25;
-/// A treatment must cover this share of a section to count as done on it.
-const TREATED: f64 = 0.5;
 /// A millimetre: mileposts that differ by less are the same.
 const SLACK_KM: f64 = 1e-6;
 
@@ -22,16 +21,35 @@ pub struct Piece<T> {
     reach: f64,
     /// It counts for some section, or a later file has taken its place.
     placed: Cell<bool>,
+    /// The share of it that lies on sections.
+    on_sections: Cell<f64>,
 }
 
 impl<T> Piece<T> {
     pub fn new(record: &Stored, seen: Seen<T>) -> anyhow::Result<Self> {
         let [from, to] = serde_json::from_str(record.span)?;
-        Ok(Self { from, to, order: record.order, seen, reach: to, placed: Cell::new(false) })
+        Ok(Self {
+            from,
+            to,
+            order: record.order,
+            seen,
+            reach: to,
+            placed: Cell::new(false),
+            on_sections: Cell::new(0.0),
+        })
     }
 
     fn is_point(&self) -> bool {
         self.to - self.from < SLACK_KM
+    }
+
+    /// The share of it that `km` of its length are.
+    fn part(&self, km: f64) -> f64 {
+        if self.is_point() { 1.0 } else { km / (self.to - self.from) }
+    }
+
+    fn within(&self, [from, to]: [f64; 2]) -> [f64; 2] {
+        [self.from.max(from), self.to.min(to)]
     }
 
     /// A point on a boundary belongs to the section that starts there.
@@ -44,7 +62,7 @@ impl<T> Piece<T> {
 #[derive(Default)]
 pub struct Route {
     measures: [Vec<Piece<f64>>; 3],
-    pub work: Vec<Piece<Vec<Job>>>,
+    pub work: Vec<Piece<Vec<WorkRow>>>,
 }
 
 const MEASURES: [Field; 3] = [Field::Condition, Field::Aadt, Field::Esal];
@@ -59,6 +77,26 @@ impl Route {
         sort(&mut self.work);
     }
 
+    /// What work cost where it lies on no section. The money is spent all the same.
+    pub fn stray_expenses(&self) -> impl Iterator<Item = Expense> {
+        self.work.iter().flat_map(|piece| {
+            let stray = 1.0 - piece.on_sections.get();
+            let done = piece.seen.value.iter().filter(move |row| row.status == Status::Done && stray > 1e-6);
+            done.filter_map(move |row| {
+                let (date, treatment, cost) = (piece.seen.date, row.treatment.clone()?, Some(row.cost? * stray));
+                Some(Expense {
+                    section_id: String::new(),
+                    date,
+                    treatment,
+                    cost,
+                    share: 0.0,
+                    renews: false,
+                    under_way: false,
+                })
+            })
+        })
+    }
+
     pub fn unplaced(&self) -> usize {
         let measures = self.measures.iter().flatten().filter(|piece| !piece.placed.get()).count();
         measures + self.work.iter().filter(|piece| !piece.placed.get()).count()
@@ -71,7 +109,7 @@ impl Route {
         for (pieces, field) in self.measures.iter().zip(MEASURES) {
             section.measure(field).splice(..0, by_date(pieces, stretch, mean));
         }
-        section.work.splice(..0, by_date(&self.work, stretch, |shares| treatments(shares, stretch)));
+        section.work.splice(..0, by_date(&self.work, stretch, |shares| Some(rows(shares, stretch))));
     }
 }
 
@@ -92,6 +130,10 @@ fn by_date<T>(pieces: &[Piece<T>], stretch: [f64; 2], combine: impl Fn(&[Share<T
     let first = pieces.partition_point(|piece| piece.reach < stretch[0] - SLACK_KM);
     let near = pieces[first..].iter().take_while(|piece| piece.from < stretch[1]);
     let mut touching: Vec<&Piece<T>> = near.filter(|piece| piece.touches(stretch)).collect();
+    for piece in &touching {
+        let [from, to] = piece.within(stretch);
+        piece.on_sections.set(piece.on_sections.get() + piece.part(to - from));
+    }
     touching.sort_by_key(|piece| (piece.seen.date, Reverse(piece.order)));
     let one_date = |pieces: &[&Piece<T>]| {
         let shares = shares(pieces, stretch);
@@ -137,26 +179,21 @@ fn mean(shares: &[Share<f64>]) -> Option<f64> {
     Some((mean * 1e6).round() / 1e6)
 }
 
-/// Each treatment that covers enough of the section, with the section's part of its cost.
-fn treatments(shares: &[Share<Vec<Job>>], [from, to]: [f64; 2]) -> Option<Vec<Job>> {
-    let mut found: Vec<(Job, f64)> = Vec::new();
-    for (piece, share) in shares {
-        let part = if piece.is_point() { 1.0 } else { share * (to - from) / (piece.to - piece.from) };
-        for job in &piece.seen.value {
-            let cost = job.cost.map(|cost| cost * part);
-            match found.iter_mut().find(|(other, _)| other.same_treatment(job)) {
-                Some((other, covered)) => {
-                    (other.cost, *covered) = (other.cost.zip(cost).map(|(a, b)| a + b), *covered + share)
-                }
-                None => found.push((Job { cost, ..job.clone() }, *share)),
-            }
-        }
-    }
-    let jobs: Vec<Job> =
-        found.into_iter().filter(|(_, covered)| *covered >= TREATED - 1e-6).map(|(job, _)| job).collect();
-    let counts = |job: &Job| jobs.iter().any(|other| other.same_treatment(job));
-    for (piece, _) in shares.iter().filter(|(piece, _)| piece.seen.value.iter().all(counts)) {
+/// Each row cut to the section, with the section's part of its cost.
+fn rows(shares: &[Share<Vec<WorkRow>>], stretch: [f64; 2]) -> Vec<WorkRow> {
+    let cut = |&(piece, share): &Share<Vec<WorkRow>>| {
         piece.placed.set(true);
-    }
-    (!jobs.is_empty()).then_some(jobs)
+        let (km, [from, to]) = (share * (stretch[1] - stretch[0]), piece.within(stretch));
+        let row = |row: &WorkRow| {
+            let extent = match to - from - km {
+                _ if piece.is_point() => row.extent,
+                // A later file has taken some of it.
+                taken if taken > SLACK_KM => Extent { length_km: Some(km), ..row.extent },
+                _ => Extent { stretch: Some([from, to]), ..row.extent },
+            };
+            WorkRow { cost: row.cost.map(|cost| cost * piece.part(km)), extent, ..row.clone() }
+        };
+        piece.seen.value.iter().map(row).collect::<Vec<_>>()
+    };
+    shares.iter().flat_map(cut).collect()
 }

@@ -2,8 +2,9 @@
 
 use chrono::NaiveDate;
 
-use crate::domain::{Reading, Section, SectionHistory, Traffic, Work};
-use crate::ingest::{Day, Field, Job};
+use super::jobs::{Job, Logged, jobs};
+use crate::domain::{Expense, Reading, Section, SectionHistory, Traffic};
+use crate::ingest::{Day, Field, WorkRow};
 
 /// A record as it lies in the store. Its value is `number` or `text`.
 pub struct Stored<'a> {
@@ -18,6 +19,8 @@ pub struct Stored<'a> {
     pub line: u32,
     /// The precedence of its import.
     pub order: u32,
+    /// The precedence of the newest import that held it.
+    pub revision: u32,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -35,7 +38,7 @@ pub struct Sourced {
     pub condition: Vec<Seen<f64>>,
     pub aadt: Vec<Seen<f64>>,
     pub esal: Vec<Seen<f64>>,
-    pub work: Vec<Seen<Vec<Job>>>,
+    pub work: Vec<Seen<Vec<WorkRow>>>,
     /// The date that each attribute came with.
     attribute_days: [u32; Field::ALL.len()],
     retired_always: bool,
@@ -93,7 +96,17 @@ impl Sourced {
         section.length_km = section.length_km.or(between_posts.filter(|&km| km > 0.0));
     }
 
-    pub(super) fn history(self) -> SectionHistory {
+    /// The rows of its work log, by date.
+    pub fn log(&self) -> impl Iterator<Item = (&Seen<Vec<WorkRow>>, &WorkRow)> {
+        self.work.iter().flat_map(|seen| seen.value.iter().map(move |row| (seen, row)))
+    }
+
+    pub fn jobs(&self) -> Vec<Job<'_>> {
+        jobs(&self.log().map(|(seen, row)| Logged { date: seen.date, row }).collect::<Vec<_>>(), &self.section)
+    }
+
+    /// Adds what its work cost to `expenses`.
+    pub(super) fn history(self, expenses: &mut Vec<Expense>) -> SectionHistory {
         let mut traffic: Vec<Traffic> =
             self.aadt.iter().map(|s| Traffic { date: s.date, aadt: Some(s.value), esal: None }).collect();
         for seen in &self.esal {
@@ -102,15 +115,11 @@ impl Sourced {
                 Err(i) => traffic.insert(i, Traffic { date: seen.date, aadt: None, esal: Some(seen.value) }),
             }
         }
-        let jobs = self.work.into_iter().flat_map(|seen| seen.value.into_iter().map(move |job| (seen.date, job)));
-        let work = jobs.map(|(date, job)| Work {
-            date,
-            treatment: job.treatment.unwrap_or_default(),
-            cost: job.cost,
-            intensity: job.intensity,
-        });
+        let jobs = self.jobs();
+        expenses.extend(jobs.iter().flat_map(|job| job.expenses(&self.section.id)));
+        let work = jobs.iter().filter_map(Job::work).collect();
         let condition = self.condition.iter().map(|seen| Reading { date: seen.date, value: seen.value }).collect();
-        SectionHistory { section: self.section, condition, traffic, work: work.collect() }
+        SectionHistory { section: self.section, condition, traffic, work }
     }
 }
 

@@ -3,7 +3,7 @@
 use rusqlite::{CachedStatement, Connection, params};
 
 use super::{DataStatus, Rejection};
-use crate::ingest::{Day, Field, Key};
+use crate::ingest::{Day, Field, Record};
 use crate::store::Store;
 
 impl Store {
@@ -59,13 +59,13 @@ impl<'db> Coverage<'db> {
         Ok(Self { upsert, section: None, newest: [0; 3] })
     }
 
-    pub fn see(&mut self, key: &Key) -> rusqlite::Result<()> {
+    pub fn see(&mut self, Record { key, value, .. }: &Record) -> rusqlite::Result<()> {
         let linear = !key.span.is_empty();
         let slot = match key.field {
             Field::Relation | Field::Commitment => return Ok(()),
             Field::Condition => Some(0),
             Field::Aadt | Field::Esal => Some(1),
-            Field::Work => Some(2),
+            Field::Work if value.work_rows().iter().any(|row| row.status.is_done()) => Some(2),
             _ => None,
         };
         if self.section.as_ref().is_none_or(|(section, was_linear)| (section, *was_linear) != (&key.section, linear)) {
@@ -89,7 +89,9 @@ pub(super) fn rebuild_coverage(db: &Connection) -> rusqlite::Result<()> {
         "DELETE FROM coverage;
          INSERT INTO coverage
          SELECT section, span <> '', max(day * (field = 'condition')), max(day * (field IN ('aadt', 'esal'))),
-                max(day * (field = 'work'))
+                max(CASE WHEN field <> 'work' THEN 0
+                         ELSE day * EXISTS (SELECT 1 FROM json_each(standing_records.value) AS job
+                                            WHERE json_extract(job.value, '$.status') IS NULL) END)
          FROM standing_records WHERE field NOT IN ('relation', 'commitment') GROUP BY 1, 2",
     )
 }

@@ -1,5 +1,7 @@
 //! Turns one row into the records that it holds.
 
+mod work;
+
 use std::mem::replace;
 
 use chrono::{Datelike, NaiveDate};
@@ -8,23 +10,21 @@ use super::binding::{Binding, Place};
 use super::cells::{Cells, SetAside, is_nothing};
 use super::column::Column;
 use super::problems::quoted;
-use super::record::{Day, Decision, Field, Job, Key, Link, Record, Value};
+use super::record::{Day, Field, Key, Link, Record, Value};
 use super::spelling::folded;
 use super::{dates, geometry};
 use crate::domain::RelationKind;
 
 /// A day's capacity over an hour's: the peak hour carries about a tenth of the day's traffic.
 const HOURS_AT_CAPACITY: f64 = 10.0;
-const NO_WORK: [&str; 8] = ["none", "donothing", "nowork", "notreatment", "no", "false", "0", "00"];
 
-const TEXTS: [(Column, Field); 6] = [
+const NAMES: [(Column, Field); 4] = [
     (Column::Name, Field::Name),
     (Column::Family, Field::Family),
     (Column::District, Field::District),
     (Column::Route, Field::Route),
-    (Column::FromNode, Field::FromNode),
-    (Column::ToNode, Field::ToNode),
 ];
+const NODES: [(Column, Field); 2] = [(Column::FromNode, Field::FromNode), (Column::ToNode, Field::ToNode)];
 const NUMBERS: [(Column, Field); 3] =
     [(Column::Length, Field::LengthKm), (Column::From, Field::FromKm), (Column::To, Field::ToKm)];
 const MEASURES: [(Column, Field); 3] =
@@ -34,18 +34,18 @@ const MEASURES: [(Column, Field); 3] =
 pub fn read(mut cells: Cells, out: &mut Vec<Record>) {
     let Ok((section, span)) = place(&mut cells) else { return };
     let mut reader = Reader { cells, section, span, out, last_date: None, warned: false };
+    let (layout, subject) = (reader.cells.layout, reader.subject());
     reader.measures();
-    let layout = reader.cells.layout;
     if layout.has(Column::Commitment) {
         reader.commitment().ok();
     } else if layout.has(Column::Treatment) {
-        reader.work().ok();
+        reader.work(subject).ok();
     }
     if layout.has(Column::OtherId) && layout.has(Column::Relation) && !layout.is_linear() {
         reader.relation().ok();
     }
     if layout.has_attributes() {
-        reader.attributes();
+        reader.attributes(subject);
     }
     reader.explain_silence();
 }
@@ -64,6 +64,15 @@ fn place(cells: &mut Cells) -> Result<(String, String), SetAside> {
     let from = milepost(Column::From)?;
     let to = if is_stretch { milepost(Column::To)? } else { from };
     Ok((route, format!("[{},{}]", from.min(to), from.max(to))))
+}
+
+/// What a row's length, mileposts, lanes and shape describe.
+#[derive(Clone, Copy, PartialEq)]
+enum Subject {
+    Section,
+    Job,
+    /// The job, and the section too unless any other row describes it: an inventory with each section's last work.
+    Either,
 }
 
 struct Reader<'r, 'o> {
@@ -103,6 +112,20 @@ impl Reader<'_, '_> {
         date
     }
 
+    fn subject(&self) -> Subject {
+        let (layout, filled) = (self.cells.layout, |column| self.cells.content(column).is_some());
+        let is_log = !MEASURES.iter().any(|&(column, _)| layout.has(column));
+        if !(layout.has(Column::Treatment) || layout.has(Column::Commitment)) || filled(Column::Condition) {
+            Subject::Section
+        } else if layout.may_be_inventory() {
+            if is_log && filled(Column::WorkDate) { Subject::Either } else { Subject::Section }
+        } else if is_log || filled(Column::Treatment) {
+            Subject::Job
+        } else {
+            Subject::Section
+        }
+    }
+
     fn measures(&mut self) {
         let (layout, row) = (self.cells.layout, self.cells.row);
         for (column, field) in MEASURES {
@@ -125,58 +148,6 @@ impl Reader<'_, '_> {
                 day.into_iter().for_each(|day| self.add(field, day, index, Value::Number(value)));
             }
         }
-    }
-
-    fn treatment(&mut self) -> Option<String> {
-        let code = self.cells.text(Column::Treatment)?;
-        let whole = code.strip_suffix(".0").unwrap_or(&code);
-        Some(self.cells.rules.treatments.get(&whole.to_lowercase()).cloned().unwrap_or(code))
-    }
-
-    fn work(&mut self) -> Result<(), SetAside> {
-        // A constant treatment beside a column such as "year of last overlay" applies only where that is filled.
-        let constant = self.cells.layout.all(Column::Treatment).any(|b| matches!(b.place, Place::Constant(_)));
-        if constant && self.cells.layout.has(Column::WorkDate) && self.cells.content(Column::WorkDate).is_none() {
-            return Ok(());
-        }
-        let Some(treatment) = self.treatment().filter(|name| !NO_WORK.contains(&folded(name).as_str())) else {
-            return Ok(());
-        };
-        let day = self.date_of(Column::Treatment)?;
-        let (cost, intensity) = (self.cells.number(Column::Cost), self.cells.number(Column::Intensity));
-        let job = Job { treatment: Some(treatment), cost, intensity, ..Job::default() };
-        self.add(Field::Work, day, "", Value::json(&[job]));
-        Ok(())
-    }
-
-    /// Unlike past work, an order with any bad cell is set aside whole: half of it would order something else.
-    fn commitment(&mut self) -> Result<(), SetAside> {
-        if self.cells.layout.is_linear() {
-            return Err(self.cells.reject(Column::Commitment, "a commitment needs a section_id".into()));
-        }
-        let words = [
-            ("committed", Decision::Committed),
-            ("forbidden", Decision::Forbidden),
-            ("withdrawn", Decision::Withdrawn),
-        ];
-        let decision = self.keyword(Column::Commitment, "commitment", &words)?;
-        let day = self.date_of(Column::Commitment)?;
-        let mut job = Job { commitment: Some(decision), treatment: self.treatment(), ..Job::default() };
-        if decision == Decision::Committed && job.treatment.is_none() {
-            return Err(self.cells.reject(Column::Treatment, "committed work needs a treatment".into()));
-        }
-        if let Some((binding, content)) = self.cells.content(Column::Cost) {
-            job.cost = Some(self.cells.read_number(binding, &content)?);
-        }
-        if self.cells.content(Column::Until).is_some() {
-            let until = self.date_in(Column::Until)?;
-            if Day::from(until) < day {
-                return Err(self.cells.reject(Column::Until, format!("{until} is before the commitment's date")));
-            }
-            job.until = Some(until);
-        }
-        self.add(Field::Commitment, day, "", Value::json(&[job]));
-        Ok(())
     }
 
     fn relation(&mut self) -> Result<(), SetAside> {
@@ -208,7 +179,7 @@ impl Reader<'_, '_> {
         })
     }
 
-    fn attributes(&mut self) {
+    fn attributes(&mut self, subject: Subject) {
         let day = match self.cells.content(Column::Date) {
             None if self.cells.layout.has(Column::Date) => Day::UNKNOWN,
             None => Day::ALWAYS,
@@ -218,9 +189,26 @@ impl Reader<'_, '_> {
             },
         };
         let before = self.out.len();
-        for (column, field) in TEXTS {
+        self.texts(&NAMES, day);
+        match subject {
+            Subject::Section => self.size_and_shape(day),
+            Subject::Either => self.size_and_shape(Day::UNKNOWN),
+            Subject::Job => {}
+        }
+        if self.out.len() == before && subject != Subject::Job {
+            self.add(Field::Listed, day, "", Value::Number(1.0));
+        }
+        self.retirement(day);
+    }
+
+    fn texts(&mut self, columns: &[(Column, Field)], day: Day) {
+        for &(column, field) in columns {
             self.cells.text(column).into_iter().for_each(|text| self.add(field, day, "", Value::Text(text)));
         }
+    }
+
+    fn size_and_shape(&mut self, day: Day) {
+        self.texts(&NODES, day);
         let lanes = self.cells.number(Column::Lanes);
         let hourly = self.cells.number(Column::HourlyLaneCapacity).zip(lanes);
         let capacity =
@@ -235,10 +223,6 @@ impl Reader<'_, '_> {
                 Err(reason) => self.cells.problems.warn(self.cells.origin, Some(&binding.label), reason.into()),
             }
         }
-        if self.out.len() == before {
-            self.add(Field::Listed, day, "", Value::Number(1.0));
-        }
-        self.retirement(day);
     }
 
     /// Yes or no as of the row's date, or the date itself.
