@@ -110,7 +110,7 @@ fn advice(cycle: &Cycle, last: Option<&BTreeMap<String, String>>) -> Vec<Advice>
         condition: plan.condition[0].into(),
         was: last.and_then(|last| last.get(&plan.id).cloned()),
         treatment: plan.now().map(|project| project.treatment.clone()),
-        cost: plan.now().map_or(0.0, |project| project.cost),
+        cost: plan.cost_now(),
     };
     let mut advice: Vec<Advice> = cycle.programme.sections.iter().map(row).collect();
     advice.sort_by(|a, b| b.cost.total_cmp(&a.cost));
@@ -119,7 +119,13 @@ fn advice(cycle: &Cycle, last: Option<&BTreeMap<String, String>>) -> Vec<Advice>
 
 fn headline(cycle: &Cycle) -> String {
     let info = &cycle.info;
-    format!("Cycle {} recommends {}, for {}.", info.id, counted(info.projects, "project"), number(info.spending, 0))
+    format!(
+        "Cycle {} recommends {} in {}, for {}.",
+        info.id,
+        counted(info.projects, "project"),
+        cycle.calendar().name(0),
+        number(info.spending, 0)
+    )
 }
 
 fn changes(cycle: &Cycle, mut advice: Vec<Advice>) -> anyhow::Result<()> {

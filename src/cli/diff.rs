@@ -77,7 +77,13 @@ fn document(diff: &Diff, scale: &Scale) -> Document {
 
 fn describe(Side { stamp, totals }: &Side) -> String {
     let projects = counted(totals.projects, "project");
-    format!("cycle {}, as of {}: {projects} costing {}", stamp.cycle, stamp.as_of, money(totals.cost))
+    format!(
+        "cycle {}, as of {}: {projects} costing {} in {}",
+        stamp.cycle,
+        stamp.as_of,
+        money(totals.cost),
+        stamp.budget_year
+    )
 }
 
 fn import(import: &ImportRecord) -> Vec<Cell> {

@@ -36,21 +36,29 @@ pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
     }
 }
 
-/// Each date of the forecast, with the project that starts on it.
-fn future<'a>(section: &'a Explanation) -> impl Iterator<Item = (&'a ForecastPoint, Option<&'a ScheduledProject<'a>>)> {
+/// Each date of the forecast, with the projects of the period that follows it.
+fn future<'a>(section: &'a Explanation) -> impl Iterator<Item = (&'a ForecastPoint, Vec<&'a ScheduledProject<'a>>)> {
     let projects = section.schedule.as_ref().map_or(&[][..], |schedule| &schedule.projects);
-    section.forecast.iter().map(move |point| (point, projects.iter().find(|project| project.start == point.date)))
+    section
+        .forecast
+        .iter()
+        .zip(1..)
+        .map(move |(point, period)| (point, projects.iter().filter(|project| project.period == period).collect()))
+}
+
+fn cost(projects: &[&ScheduledProject]) -> f64 {
+    projects.iter().fold(0.0, |sum, project| sum + project.cost)
 }
 
 fn csv(section: &Explanation) -> anyhow::Result<()> {
     let rows: Vec<_> = future(section)
-        .map(|(point, project)| {
+        .map(|(point, projects)| {
             json!({
                 "date": point.date,
                 "with_plan": point.with_plan.map(|expected| expected.condition),
                 "without_work": point.without_work.condition,
-                "treatment": project.map(|project| project.treatment),
-                "cost": project.map_or(0.0, |project| project.cost),
+                "treatment": projects.first().map(|project| project.treatment),
+                "cost": cost(&projects),
             })
         })
         .collect();
@@ -63,17 +71,18 @@ fn document(current: &Current, section: &Explanation) -> Document {
     let name = section.name.map(|name| format!(", {name}")).unwrap_or_default();
     document.line(format!("Section {}{name}", section.section_id)).line(facts(section)).line(current.heading());
     match &section.recommendation {
-        Some(recommendation) => advise(&mut document, recommendation, scale),
+        Some(recommendation) => advise(&mut document, recommendation, scale, &section.stamp.budget_year),
         None => _ = document.paragraph("This section is left out of the plan."),
     }
     let timings = section.schedule.iter().flat_map(|schedule| &schedule.timed_with);
     let surveys = section.surveys.iter().map(|s| vec![Cell::words(s.date), Cell::Figure(condition(scale, s.value))]);
-    let forecast = future(section).map(|(point, project)| {
+    let forecast = future(section).map(|(point, projects)| {
         let mut row = vec![Cell::words(point.date)];
         row.extend(expected(scale, point.with_plan).into_iter().chain(expected(scale, Some(point.without_work))));
-        row.extend(
-            project.into_iter().flat_map(|project| [Cell::words(treatment(project)), Cell::money(project.cost)]),
-        );
+        if !projects.is_empty() {
+            let names: Vec<String> = projects.iter().map(|project| treatment(project)).collect();
+            row.extend([Cell::Words(names.join(", ")), Cell::money(cost(&projects))]);
+        }
         row
     });
     let forecast_header = ["Date", "With the plan", "90% interval", "With no work", "90% interval", "Work", "Cost"];
@@ -97,11 +106,11 @@ fn facts(section: &Explanation) -> String {
     facts.into_iter().flatten().collect::<Vec<_>>().join(", ")
 }
 
-fn advise(document: &mut Document, advice: &Recommendation, scale: &Scale) {
+fn advise(document: &mut Document, advice: &Recommendation, scale: &Scale, year: &str) {
     let work = advice.treatment.map_or("no work".into(), |work| format!("{work}, costing {}", money(advice.cost)));
     document
         .paragraph(format!("{} is now {} ({}).", scale.label, condition(scale, advice.condition), code(advice.band)))
-        .line(format!("This period: {work}."))
+        .line(format!("In {year}: {work}."))
         .line(format!("Why: {}", advice.reason));
     if let Some(cost) = advice.delay_cost {
         document.line(format!("A delay of one period would cost {} in present value.", money(cost)));

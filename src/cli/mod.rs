@@ -11,6 +11,7 @@ mod export;
 mod export_problem;
 mod forecast;
 mod init;
+mod ledger;
 mod manpage;
 mod model;
 mod observations;
@@ -65,8 +66,10 @@ enum Command {
     Run(run::Args),
     /// Show the latest cycle, the age of the data and what was rejected
     Status(status::Args),
-    /// List the work recommended for the first period
+    /// List the work recommended for this budget year
     Recommendations(recommendations::Args),
+    /// Show what each budget was allotted, and has spent, committed and left
+    Ledger(ledger::Args),
     /// Say why a section gets its treatment, or none
     Explain(explain::Args),
     /// Forecast each section's condition if no more work is done
@@ -110,6 +113,7 @@ impl Command {
             Self::Run(args) => run::run(args, config),
             Self::Status(args) => status::run(args, config),
             Self::Recommendations(args) => recommendations::run(args, config),
+            Self::Ledger(args) => ledger::run(args, config),
             Self::Explain(args) => explain::run(args, config),
             Self::Forecast(args) => forecast::run(args, config),
             Self::Scenario(args) => scenario::run(args, config),

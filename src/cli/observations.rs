@@ -10,12 +10,14 @@ use serde_json::Value;
 use super::output::{self, Format};
 use crate::config::Config;
 use crate::domain::{History, Order, Treatment};
+use crate::ingest::WorkRow;
 use crate::store::{Seen, Sourced, Store, Taken};
 
 const EXAMPLES: &str = "\
 Examples:
   pavecast observations --kind condition --format csv   every survey reading
   pavecast observations --section 0101 --sources        one section's, with the file and line of each
+  pavecast observations --kind log                      how each row of the work logs was taken
   pavecast observations --kind sections                 the inventory, as it was understood";
 
 #[derive(clap::Args)]
@@ -42,8 +44,10 @@ enum Kind {
     Condition,
     /// AADT, or yearly ESALs where there is none
     Traffic,
-    /// Each row of the work logs, and how it was taken
+    /// Work done
     Work,
+    /// Every row of the work logs, done or not, and how it was taken
+    Log,
     Sections,
     Relations,
     Commitments,
@@ -73,7 +77,8 @@ pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
     match args.kind {
         Kind::Condition => listing.condition(&sections),
         Kind::Traffic => listing.traffic(&sections),
-        Kind::Work => listing.work(&sections, &config.policy.catalogue),
+        Kind::Work => listing.work(&sections),
+        Kind::Log => listing.log(&sections, &config.policy.catalogue),
         _ => inventory(&sections, args.format),
     }
 }
@@ -105,10 +110,22 @@ struct Measured {
 }
 
 #[derive(Serialize)]
-struct Logged<'a> {
+struct Done<'a> {
     treatment: Option<&'a str>,
     cost: Option<f64>,
     intensity: Option<f64>,
+}
+
+impl<'a> Done<'a> {
+    fn new(row: &'a WorkRow) -> Self {
+        Self { treatment: row.treatment.as_deref(), cost: row.cost, intensity: row.intensity }
+    }
+}
+
+#[derive(Serialize)]
+struct Logged<'a> {
+    #[serde(flatten)]
+    work: Done<'a>,
     taken_as: Taken,
     /// The last day of the job that the row is part of, and the share of the section that the job covers.
     job_date: NaiveDate,
@@ -160,7 +177,21 @@ impl<'a> Listing<'a> {
         self.print(if any_esal { &["value", "measure", "esal"] } else { &["value"] }, &rows)
     }
 
-    fn work(&self, sections: &'a [Sourced], catalogue: &[Treatment]) -> anyhow::Result<()> {
+    fn work(&self, sections: &'a [Sourced]) -> anyhow::Result<()> {
+        let all = || sections.iter().flat_map(|section| section.log().map(move |(seen, row)| (section, seen, row)));
+        let done = all().filter(|(.., row)| row.status.is_done());
+        let rows: Vec<_> = done.map(|(section, seen, row)| self.row(section, seen, Done::new(row))).collect();
+        let left_out = all().count() - rows.len();
+        if left_out > 0 {
+            tracing::warn!(
+                "rows that are cancelled, scheduled, proposed or under way ({left_out}) are left out; `--kind log` \
+                 shows how each row was taken"
+            );
+        }
+        self.print(&["treatment", "cost", "intensity"], &rows)
+    }
+
+    fn log(&self, sections: &'a [Sourced], catalogue: &[Treatment]) -> anyhow::Result<()> {
         let mut rows = Vec::new();
         for section in sections {
             let jobs = section.jobs();
@@ -169,9 +200,7 @@ impl<'a> Listing<'a> {
             rows.extend(section.log().enumerate().map(|(place, (seen, row))| {
                 let (job, treatment) = (job_of[&place], row.treatment.as_deref());
                 let fields = Logged {
-                    treatment,
-                    cost: row.cost,
-                    intensity: row.intensity,
+                    work: Done::new(row),
                     taken_as: job.taken,
                     job_date: job.date(),
                     job_share: job.share,

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::output::{self, Cell, Current, Document, Format, counted, money, number};
-use crate::report::{Recommendation, Recommendations, Selection, code};
+use crate::report::{LedgerRow, Recommendation, Recommendations, Selection, code};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -57,6 +57,13 @@ fn document(current: &Current, list: &Recommendations) -> Document {
 
     let mut document = Document::default();
     document.table(&current.heading(), &header, list.recommendations.iter().map(cells)).paragraph(totals(list));
+    let this_year = current.report.open_ledger().into_iter().find(|row| row.period == 1 && row.budget == "total");
+    if let Some(LedgerRow { spent, budget_year, .. }) = this_year.filter(|row| row.spent > 0.0) {
+        document.line(format!(
+            "That is after {} spent on recorded work in {budget_year}. See `pavecast ledger`.",
+            money(spent)
+        ));
+    }
     if list.recommendations.len() < list.totals.sections {
         document.line(format!("Shown above: {}.", counted(list.recommendations.len(), "section")));
     }

@@ -46,7 +46,7 @@ pub struct Args {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Synthetic networks")]
 struct Simulation {
-    /// Run a scenario in closed loop: a file, or town, s-shaped, regime-change or fixed-traffic
+    /// Run a scenario in closed loop: a file, or town, s-shaped, regime-change, fixed-traffic or untidy
     #[arg(long, value_name = "NAME|FILE")]
     scenario: Option<String>,
     /// Change one of the scenario's keys, such as sections=1000 or config.plan.horizon=20
@@ -89,7 +89,7 @@ fn recorded(config: &Config, args: &Args) -> anyhow::Result<()> {
     });
     let advice = ["as_of", "sections", "average_condition", "projects", "spending", "carried_out"];
     let forecasts = ["surveys", "rmse", "rmse_no_change", "bias", "coverage"];
-    output::rows(args.format, &[&advice[..], &forecasts].concat(), &cycles?)
+    output::rows(args.format, &[&advice[..], &forecasts, &["budget_year"]].concat(), &cycles?)
 }
 
 fn problem(path: &Path, periods: Option<u16>, format: Format) -> anyhow::Result<()> {
@@ -132,7 +132,7 @@ fn simulate(scenario: &Scenario, args: &Simulation, format: Format) -> anyhow::R
         anyhow::ensure!(!controllers[..place].contains(controller), "--controllers names {} twice", name(*controller));
     }
     let seeds: Vec<u64> = (u64::from(args.seed)..).take(args.seeds.into()).collect();
-    let cycles = controllers.len() * seeds.len() * scenario.years;
+    let cycles = controllers.len() * seeds.len() * scenario.years * scenario.agency.cycles_a_year();
     let runs = with_progress(cycles, |tick| replay::closed_loop(scenario, controllers, &seeds, tick))?;
     match format {
         Format::Json => output::json(&json!({"controllers": replay::compare(&runs), "runs": runs})),

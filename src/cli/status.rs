@@ -86,10 +86,11 @@ fn document(status: &Status) -> Document {
     let mut document = Document::default();
     match &status.current_cycle {
         Some(cycle) => document.line(describe(cycle)).line(format!(
-            "{} on {}, costing {} in the first period.",
+            "{} on {}, costing {} in {}.",
             counted(cycle.projects, "project"),
             counted(status.planned_sections, "planned section"),
-            money(cycle.spending)
+            money(cycle.spending),
+            status.budget_year.as_deref().unwrap_or_default()
         )),
         None => document.line("No plan yet. Put a section list and surveys in the inbox, then `pavecast run --once`."),
     };

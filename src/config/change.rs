@@ -13,8 +13,12 @@ pub fn apply(root: &mut Value, change: &str) -> anyhow::Result<()> {
     let parent = parents.iter().try_fold(root, |value, name| child(value, name))?;
     match (value.trim(), parent) {
         ("none", Value::Table(table)) => {
-            // A misspelt key must not pass in silence, but "no budget" is a scenario whatever the file says.
-            ensure!(table.remove(*last).is_some() || names == ["plan", "budget"], "no such key is set");
+            // A misspelt key must not pass in silence, but "no budget" or "no such target" holds whatever the file says.
+            let optional = matches!(
+                names[..],
+                ["plan", "budget"] | ["plan", "target", "average" | "share_poor" | "by_period" | "by_year"]
+            );
+            ensure!(table.remove(*last).is_some() || optional, "no such key is set");
         }
         (value, parent) => *child(parent, last)? = value.parse().unwrap_or_else(|_| Value::String(value.into())),
     }

@@ -8,14 +8,14 @@ use std::path::Path;
 use std::time::Instant;
 
 use anyhow::{Context, anyhow};
-use chrono::{DateTime, Datelike, Local, Months, NaiveDate, Utc};
+use chrono::{DateTime, Local, NaiveDate, Utc};
 use tracing::warn;
 
 use crate::config::Config;
 use crate::domain::History;
 use crate::estimate::{self, BacktestRow, Model};
 use crate::fault;
-use crate::plan::{self, SectionPlan};
+use crate::plan::{self, Books, SectionPlan, Tie, Ties};
 use crate::progress::{Cancelled, Progress};
 use crate::store::{self, Basis, Cycle, CycleInfo, Filing, Store};
 
@@ -79,13 +79,12 @@ pub fn offer(store: &mut Store, config: &Config, path: &Path, now: DateTime<Utc>
 
 /// What a cycle on `as_of` would rest on.
 pub fn basis(store: &Store, config: &Config, as_of: NaiveDate) -> anyhow::Result<Basis> {
-    let period = config.policy.period();
-    let first_month = Months::new(period.calendar_number(as_of).unsigned_abs() * period.months);
-    let start = NaiveDate::default().with_year(0).and_then(|origin| origin.checked_add_months(first_month));
+    let period = config.policy.calendar(as_of).start(0);
     Ok(Basis {
         data_version: store.data_version()?,
         settings_digest: config.planning_digest()?,
-        period: start.context("the planning date is out of range")?,
+        period,
+        begun: period <= as_of,
     })
 }
 
@@ -93,7 +92,12 @@ pub fn basis(store: &Store, config: &Config, as_of: NaiveDate) -> anyhow::Result
 pub fn run(store: &mut Store, config: &Config, request: &Request) -> anyhow::Result<Cycle> {
     // Read before the history, so that a retraction in between leads to another cycle.
     let basis = basis(store, config, request.as_of)?;
+    let stored = store.ties()?;
+    let ties = Ties::new(&config.policy, request.as_of, &stored);
+    let new_ties = ties.unrecorded();
+    let backdated = basis.period < config.policy.calendar(local_date(request.now)).start(0);
     let filing = Filing {
+        new_ties: if backdated && ties.look_back() { &[] } else { &new_ties },
         basis: &basis,
         condition_index: &config.scale.name,
         configuration: &config.without_connections()?,
@@ -107,7 +111,8 @@ pub fn run(store: &mut Store, config: &Config, request: &Request) -> anyhow::Res
         ..CycleInfo::default()
     };
     let outcome = guarded(|| {
-        let mut cycle = compute(store, config, request, &mut info, filing.configuration)?;
+        let mut cycle =
+            compute(store, config, request, &mut info, filing.configuration, [&stored[..], &new_ties].concat())?;
         cycle.info.id = store.save_cycle(&cycle, &filing).context("cannot store the cycle")?;
         anyhow::Ok(cycle)
     })
@@ -145,6 +150,7 @@ fn compute(
     request: &Request,
     info: &mut CycleInfo,
     configuration: &str,
+    ties: Vec<Tie>,
 ) -> anyhow::Result<Cycle> {
     let mut history = timed(&mut info.load_seconds, || store.history(&config.scale, request.as_of))?;
     request.progress.goes_on(LOADED)?;
@@ -153,6 +159,7 @@ fn compute(
         Some(estimator) => estimator(&history),
         None => estimate::estimate(&history, config.estimate_context()),
     });
+    let books = Books::new(&history, &config.policy, ties);
     let commitments = std::mem::take(&mut history.commitments);
     drop(history);
     request.progress.goes_on(ESTIMATED)?;
@@ -166,6 +173,7 @@ fn compute(
         model: &model,
         policy: &config.policy,
         commitments: &commitments,
+        books: &books,
         previous: previous.as_ref(),
         progress: request.progress.stage(ESTIMATED, PLANNED),
     };
@@ -173,7 +181,7 @@ fn compute(
         timed(&mut info.plan_seconds, || fault::in_solver(&request.progress).and_then(|()| plan::plan(inputs)))?;
     request.progress.goes_on(PLANNED)?;
 
-    let first_period = || programme.sections.iter().filter_map(SectionPlan::now);
+    let first_period = || programme.sections.iter().flat_map(SectionPlan::first_period);
     // `sum` would give -0 where there is no work.
     let spending = first_period().fold(0.0, |sum, project| sum + project.cost);
     let info = CycleInfo { projects: first_period().count(), spending, ..info.clone() };
@@ -182,6 +190,7 @@ fn compute(
         configuration: configuration.into(),
         policy: config.policy.clone(),
         commitments,
+        books,
         model,
         programme,
     })

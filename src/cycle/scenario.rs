@@ -6,7 +6,7 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 
 use crate::config::Config;
-use crate::plan::{self, Policy, Programme};
+use crate::plan::{self, Allotment, Policy, Programme, Ties};
 use crate::progress::Progress;
 use crate::store::Cycle;
 
@@ -80,7 +80,7 @@ fn plan_again(cycle: &Cycle, variation: &Variation, policy: Policy, bench: &Benc
 fn policy(cycle: &Cycle, variation: &Variation, bench: &Bench) -> Result<Policy, Refused> {
     variation.changes.iter().try_for_each(|change| permitted(change, bench.tables))?;
     let mut changes = variation.changes.clone();
-    changes.extend(variation.budget_percent.map(|percent| scaled_budget(&cycle.policy, percent)).transpose()?);
+    changes.extend(variation.budget_percent.map(|percent| scaled_budget(cycle, percent)).transpose()?);
     let changed = Config::parse(&cycle.configuration, bench.folder).and_then(|config| config.with(&changes));
     let policy = changed.map_err(|error| Refused(format!("{error:#}")))?.policy;
     if !fitted_alike(&policy, &cycle.policy) {
@@ -94,10 +94,15 @@ fn policy(cycle: &Cycle, variation: &Variation, bench: &Bench) -> Result<Policy,
     Ok(policy)
 }
 
-fn scaled_budget(policy: &Policy, percent: f64) -> Result<String, Refused> {
-    let no_budget = || Refused("the plan has no budget to take a percentage of".into());
-    let amounts = policy.settings.budget.as_ref().ok_or_else(no_budget)?.amounts();
-    let amounts: Vec<_> = amounts.iter().map(|amount| amount * percent / 100.0).collect();
+/// As a list, since a list that no cycle has seen starts with the first period.
+fn scaled_budget(cycle: &Cycle, percent: f64) -> Result<String, Refused> {
+    let policy = &cycle.policy;
+    if policy.settings.budget.is_none() {
+        return Err(Refused("the plan has no budget to take a percentage of".into()));
+    }
+    let total = &Allotment::all(Ties::new(policy, cycle.info.as_of, &cycle.books.ties))[0];
+    let periods = 0..policy.settings.horizon.max(policy.long_run_periods()) as i32;
+    let amounts: Vec<f64> = periods.map(|t| total.amount(t).unwrap_or(0.0) * percent / 100.0).collect();
     Ok(format!("plan.budget={amounts:?}"))
 }
 

@@ -62,9 +62,9 @@ impl Schedule {
             None => (wanted.data_version > 0).then_some("start"),
             Some((last, _)) if last.settings_digest != wanted.settings_digest => Some("settings changed"),
             Some((last, _)) if last.data_version != wanted.data_version => Some("new data"),
-            Some((last, _)) if last.period < wanted.period => Some("new period"),
+            Some((last, _)) if (last.period, last.begun) < (wanted.period, wanted.begun) => Some("new period"),
             // The clock was wrong and has been put right, or the last cycle was planned for a date to come.
-            Some((last, _)) if last.period > wanted.period => Some("earlier period"),
+            Some((last, _)) if (last.period, last.begun) > (wanted.period, wanted.begun) => Some("earlier period"),
             Some((_, false)) => Some("retry"),
             Some((_, true)) => self.next_dated.is_some_and(|date| date <= today).then_some("new data"),
         }
@@ -93,7 +93,12 @@ mod tests {
     const TODAY: NaiveDate = NaiveDate::from_ymd_opt(2020, 7, 1).unwrap();
 
     fn basis(data_version: i64, settings: &str, year: i32) -> Basis {
-        Basis { data_version, settings_digest: settings.into(), period: NaiveDate::from_ymd_opt(year, 1, 1).unwrap() }
+        Basis {
+            data_version,
+            settings_digest: settings.into(),
+            period: NaiveDate::from_ymd_opt(year, 1, 1).unwrap(),
+            begun: true,
+        }
     }
 
     #[test]
@@ -103,6 +108,7 @@ mod tests {
         assert_eq!(due(basis(2, "a", 2020)), Some("new data"));
         assert_eq!(due(basis(1, "b", 2020)), Some("settings changed"));
         assert_eq!(due(basis(1, "a", 2021)), Some("new period"));
+        assert_eq!(due(Basis { begun: false, ..basis(1, "a", 2021) }), Some("new period"));
         assert_eq!(due(basis(1, "a", 2019)), Some("earlier period"));
     }
 

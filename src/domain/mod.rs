@@ -1,5 +1,6 @@
 //! The nouns of pavement management. Nothing here knows another module.
 
+mod calendar;
 mod history;
 mod period;
 mod scale;
@@ -9,6 +10,7 @@ mod treatment;
 mod wear;
 mod words;
 
+pub use calendar::{Calendar, YearStart};
 pub use history::{
     Commitment, Expense, History, JOB_GAP_DAYS, Order, RENEWING_SHARE, Reading, Relation, RelationKind, SectionHistory,
     Traffic, Work,
@@ -19,4 +21,4 @@ pub use section::{KM_PER_MILE, Section};
 pub use setting::{Invalid, within};
 pub use treatment::{Effect, Treatment, TreatmentSettings, catalogue, same_treatment, treatment_key};
 pub use wear::{WearRate, WearStep};
-pub use words::{listed, money, number, periods_named, significant};
+pub use words::{listed, money, number, significant};

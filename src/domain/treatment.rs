@@ -38,6 +38,9 @@ pub struct Treatment {
 }
 
 impl Treatment {
+    /// The category of a treatment that names none.
+    pub const NO_CATEGORY: &str = "other";
+
     /// The place in `catalogue` of a record's treatment, in any case or spacing. Failing that, `&` stands for `and`.
     pub fn find(catalogue: &[Self], name: &str) -> Option<usize> {
         let as_written = catalogue.iter().position(|t| same_letters(&t.name, name));
@@ -141,7 +144,7 @@ impl TreatmentSettings {
             eligible,
             families: self.families.clone(),
             min_years: ranged("min_years", self.min_years.unwrap_or(1.0), 0.0, 100.0, "years")?,
-            category: self.category.clone().unwrap_or_else(|| "other".into()),
+            category: self.category.clone().unwrap_or_else(|| Treatment::NO_CATEGORY.into()),
         })
     }
 }

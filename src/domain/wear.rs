@@ -49,6 +49,11 @@ impl WearStep {
         WearRate { slope, when_new: self.drift / WearRate::unit(slope).over(1.0).drift }
     }
 
+    /// The step over a multiple of this one's time.
+    pub fn times(self, length: f64) -> Self {
+        if length == 1.0 { self } else { self.rate().over(length) }
+    }
+
     pub fn to_f32(self) -> WearStep<f32> {
         WearStep { growth: self.growth as f32, drift: self.drift as f32 }
     }
@@ -82,7 +87,7 @@ mod tests {
 
     #[test]
     fn two_halves_of_a_step_make_the_whole() {
-        let half = WearStep { growth: 1.04, drift: 1.7 }.rate().over(0.5);
+        let half = WearStep { growth: 1.04, drift: 1.7 }.times(0.5);
         assert!((half.next(half.next(30.0)) - (1.04 * 30.0 + 1.7)).abs() < 1e-12);
     }
 }

@@ -37,16 +37,6 @@ pub fn money(amount: f64) -> String {
     if amount.abs() < 100.0 { significant(amount, 3).to_string() } else { number(amount, 0) }
 }
 
-/// Rising periods, counted from 0, as users count them: `periods 1 to 3, 7`.
-pub fn periods_named(periods: &[usize]) -> Option<String> {
-    let run = |run: &[usize]| match run {
-        [first, .., last] => format!("{} to {}", first + 1, last + 1),
-        _ => (run[0] + 1).to_string(),
-    };
-    let runs: Vec<String> = periods.chunk_by(|a, b| a + 1 == *b).map(run).collect();
-    (!runs.is_empty()).then(|| format!("period{} {}", if periods.len() > 1 { "s" } else { "" }, runs.join(", ")))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -55,8 +45,5 @@ mod tests {
     fn numbers_read_as_people_write_them() {
         assert_eq!([54_000.000_000_01, 1_234_567.8, 0.0].map(|v| significant(v, 6)), [54_000.0, 1_234_570.0, 0.0]);
         assert_eq!([1_234_567.8, -1000.0, 0.054_04].map(money), ["1,234,568", "-1,000", "0.054"]);
-        assert_eq!(periods_named(&[0, 1, 2, 6]).unwrap(), "periods 1 to 3, 7");
-        assert_eq!(periods_named(&[4]).unwrap(), "period 5");
-        assert_eq!(periods_named(&[]), None);
     }
 }

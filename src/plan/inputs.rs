@@ -1,5 +1,6 @@
 //! What a programme is made from.
 
+use super::books::{Books, OpenBooks};
 use super::policy::Policy;
 use super::programme::Programme;
 use crate::domain::Commitment;
@@ -11,7 +12,14 @@ pub struct Inputs<'a> {
     pub model: &'a Model,
     pub policy: &'a Policy,
     pub commitments: &'a [Commitment],
+    pub books: &'a Books,
     /// The last cycle's programme: a start for the solver, and the winner of near-ties.
     pub previous: Option<&'a Programme>,
     pub progress: Progress<'a>,
+}
+
+impl<'a> Inputs<'a> {
+    pub(super) fn open_books(&self) -> OpenBooks<'a> {
+        OpenBooks::new(self.model, self.policy, self.commitments, self.books)
+    }
 }

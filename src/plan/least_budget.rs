@@ -35,8 +35,9 @@ pub fn least_budget(inputs: Inputs) -> Result<Option<Least<Programme>>, Error> {
         .outlook
         .iter()
         .enumerate()
-        .map(|(t, o)| o.agency_cost / inputs.policy.amount(&Budget::Level(1.0), t));
-    let likely = significant(needed.fold(0.0, f64::max) * (1.0 + LEAST_BUDGET.tolerance), 3);
+        .map(|(t, o)| o.agency_cost / inputs.policy.compound(inputs.policy.settings.budget_growth, t as i32));
+    let spent = unlimited.summary.ledger.iter().filter(|line| line.period == 0).map(|line| line.spent).sum::<f64>();
+    let likely = significant((spent + needed.fold(0.0, f64::max)) * (1.0 + LEAST_BUDGET.tolerance), 3);
     least(likely, |budget| attempt(Some(budget)))
 }
 

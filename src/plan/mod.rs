@@ -7,6 +7,7 @@
 //! | Folder | Holds |
 //! |---|---|
 //! | `policy` | What the agency sets |
+//! | `books` | Each budget year's money: allotted, spent and committed |
 //! | `instance` | The fixed data of one run |
 //! | `section_dp` | One section's dynamic programme, and its value after the horizon |
 //! | `evaluate` | A schedule's future, cost and audit |
@@ -16,6 +17,7 @@
 //!
 //! Throughout, `t` is a period, `n` a section, `k` a treatment and `a` an account. `docs/programme.md` gives the method.
 
+mod books;
 mod error;
 mod evaluate;
 mod inputs;
@@ -32,9 +34,10 @@ mod select;
 mod tests;
 mod tuning;
 
+pub use books::{Allotment, Books, Tie, Ties};
 pub use error::Error;
 pub use inputs::Inputs;
-pub use instance::UnitCosts;
+pub use instance::{Doubt, UnitCosts};
 pub use least_budget::least_budget;
 pub use method::{plan, problem};
 pub use policy::{Costs, Method, Policy, Settings};

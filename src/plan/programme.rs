@@ -4,15 +4,24 @@
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
-use crate::domain::RelationKind;
+use crate::domain::{Calendar, Period, RelationKind};
 use crate::solve;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Programme {
     pub as_of: NaiveDate,
+    /// None in a programme whose periods were counted from its planning date.
+    #[serde(default)]
+    pub calendar: Option<Calendar>,
     /// Each planned section, sorted by id.
     pub sections: Vec<SectionPlan>,
     pub summary: Summary,
+}
+
+impl Programme {
+    pub fn calendar(&self, period: Period) -> Calendar {
+        self.calendar.unwrap_or(Calendar::starting(self.as_of, period))
+    }
 }
 
 /// All of a programme that does not grow with the network.
@@ -23,6 +32,9 @@ pub struct Summary {
     pub outlook: Vec<Outlook>,
     pub do_nothing: Vec<Outlook>,
     pub budgets: Vec<BudgetUse>,
+    /// By account, then period.
+    #[serde(default)]
+    pub ledger: Vec<LedgerLine>,
     /// The present value of everything that the plan minimises, soft limits and terminal cost included.
     pub objective: f64,
     pub objective_do_nothing: f64,
@@ -75,10 +87,28 @@ pub struct Outlook {
 pub struct BudgetUse {
     /// `total`, `category NAME` or `district NAME`.
     pub name: String,
+    /// What recorded work leaves for the schedule.
     pub limit: Vec<f64>,
+    /// What the schedule takes, commitments included.
     pub spent: Vec<f64>,
     /// What one more unit of money would save, beyond itself.
     pub shadow_price: Vec<f64>,
+}
+
+/// One budget in one period.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct LedgerLine {
+    pub budget: String,
+    /// Negative before the first period of the plan.
+    pub period: i32,
+    /// None where no budget is set.
+    pub allotted: Option<f64>,
+    /// What the period before left; negative if it was overspent.
+    pub carried_in: f64,
+    pub spent: f64,
+    pub committed: f64,
+    pub recommended: f64,
+    pub left: Option<f64>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -89,6 +119,7 @@ pub struct SectionPlan {
     pub condition: Vec<f32>,
     /// The quadratic programme's y for each period: index points won back.
     pub intensity: Vec<f32>,
+    /// By period. Only commitments share one, and then the dearest comes first.
     pub projects: Vec<Project>,
     pub reason: Reason,
     /// The present value lost if the first period's project waits one period, and other work gets its money.
@@ -97,9 +128,20 @@ pub struct SectionPlan {
 }
 
 impl SectionPlan {
-    /// The work recommended for the first period.
+    /// The first period's projects.
+    pub fn first_period(&self) -> &[Project] {
+        &self.projects[..self.projects.partition_point(|project| project.period == 0)]
+    }
+
+    /// The first period's main project.
     pub fn now(&self) -> Option<&Project> {
-        self.projects.first().filter(|project| project.period == 0)
+        self.first_period().first()
+    }
+
+    /// Of all the first period's projects.
+    pub fn cost_now(&self) -> f64 {
+        // `sum` would give -0 where there is no work.
+        self.first_period().iter().fold(0.0, |sum, project| sum + project.cost)
     }
 }
 
@@ -118,6 +160,12 @@ pub struct Reason {
     pub code: ReasonCode,
     /// One or two sentences for an engineer.
     pub text: String,
+}
+
+impl Reason {
+    pub(super) fn new(code: ReasonCode, text: String) -> Self {
+        Self { code, text }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]

@@ -4,20 +4,18 @@ use std::num::NonZero;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
-use anyhow::{Context, ensure};
+use anyhow::ensure;
 use serde::Serialize;
 
+use super::agency::Agency;
 use super::controller::Controller;
 use super::files::{write_records, write_site};
-use super::ledger::{Totals, Year};
+use super::outturn::{Totals, Year};
 use super::past::past;
 use super::scenario::Scenario;
 use super::scratch::{Scratch, quietly};
 use super::world::{Records, World};
 use crate::config::Config;
-use crate::domain::History;
-use crate::estimate::estimate;
-use crate::plan::{Programme, SectionPlan};
 use crate::store::Store;
 
 /// One controller on one seed.
@@ -40,6 +38,11 @@ pub fn closed_loop(
     ensure!(
         !(scenario.wear.s_shaped && controllers.contains(&Controller::TrueCoefficients)),
         "S-shaped wear has no true coefficients to give a controller"
+    );
+    ensure!(
+        !scenario.agency.lets_contracts()
+            || !controllers.iter().any(|c| matches!(c, Controller::TrueCoefficients | Controller::Frozen)),
+        "true-coefficients and frozen follow a section from one year's start to the next, so `[agency]` must keep its defaults"
     );
     let jobs: Vec<(Controller, u64)> = controllers.iter().flat_map(|&c| seeds.iter().map(move |&s| (c, s))).collect();
     let next = AtomicUsize::new(0);
@@ -77,41 +80,13 @@ fn run(world: &World, controller: Controller, tick: &dyn Fn()) -> anyhow::Result
     let (mut state, history) = past(world);
     let mut config = Config::load(&write_site(folder.path(), world, &history)?)?;
     controller.adjust(&mut config.policy.settings);
-    let mut site = Scratch { config, store: Store::in_memory()? };
-    let (mut years, mut first) = (Vec::new(), None);
+    let inbox = config.inbox.clone();
+    let mut agency = Agency::new(world, controller, Scratch { config, store: Store::in_memory()? }, tick);
+    let mut years = Vec::new();
     for _ in 0..world.scenario.years {
-        let date = world.date(state.year);
-        site.take_in(date)?;
-        check_intake(&site, world)?;
-        let estimator = |history: &History| {
-            let fit = estimate(history, world.config.estimate_context());
-            controller.believe(world, state.year, history, fit, first.as_ref())
-        };
-        let cycle = site.cycle(date, Some(&estimator)).with_context(|| format!("seed {}", world.seed))?;
-        let (orders, mut records) = (orders(world, &cycle.programme)?, Records::default());
-        first.get_or_insert(cycle.model);
-        state = world.step(&state, &orders, &mut records);
-        years.push(Year::new(world, &orders, &state));
-        write_records(&site.config.inbox, &date.to_string(), world, &records)?;
-        tick();
+        let (date, mut records) = (world.date(state.year), Records::default());
+        years.push(agency.year(&mut state, &mut records)?);
+        write_records(&inbox, &date.to_string(), world, &records)?;
     }
     Ok(Run { controller, seed: world.seed, totals: Totals::new(world, &years, &state), years })
-}
-
-/// The controllers rely on a section having the same place in the model as in the town.
-fn check_intake(site: &Scratch, world: &World) -> anyhow::Result<()> {
-    let status = site.store.data_status()?;
-    ensure!(status.failing_sources.is_empty(), "a simulated file was refused: {:?}", status.failing_sources);
-    ensure!(status.sections == world.town.blocks.len(), "only {} simulated sections were taken in", status.sections);
-    Ok(())
-}
-
-fn orders(world: &World, programme: &Programme) -> anyhow::Result<Vec<Option<usize>>> {
-    ensure!(programme.sections.len() == world.town.blocks.len(), "the programme leaves out a section");
-    let order = |plan: &SectionPlan| {
-        let name = plan.now().map(|project| &project.treatment);
-        name.map(|name| world.treatment_named(name).with_context(|| format!("{name} is not in the catalogue")))
-            .transpose()
-    };
-    programme.sections.iter().map(order).collect()
 }

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::closed_loop::Run;
 use super::controller::Controller;
-use super::ledger::Totals;
+use super::outturn::Totals;
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 pub struct Spread {

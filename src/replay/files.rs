@@ -34,8 +34,9 @@ pub fn write_records(folder: &Path, label: &str, world: &World, records: &Record
     let decimals = (3.0 - scale.span().log10()).round().max(0.0) as usize;
     let row =
         |&(n, date, value): &(usize, NaiveDate, f64), decimals| (id(world, n), date, format!("{value:.decimals$}"));
-    let work =
-        records.work.iter().map(|&(n, date, k)| (id(world, n), date, &catalogue[k].name, world.price(n, k).round()));
+    let work = records.work.iter().map(|&(n, date, k)| {
+        (id(world, n), date, &catalogue[k].name, (world.price(n, k) * world.price_level(date)).round())
+    });
     write_csv(
         &path("surveys"),
         &["section_id", "date", &scale.name],
@@ -45,11 +46,16 @@ pub fn write_records(folder: &Path, label: &str, world: &World, records: &Record
     write_csv(&path("work"), &["section_id", "date", "treatment", "cost"], work)
 }
 
-fn id(world: &World, n: usize) -> &str {
+pub fn id(world: &World, n: usize) -> &str {
     &world.town.blocks[n].section.id
 }
 
-fn write_csv(path: &Path, header: &[&str], mut rows: impl ExactSizeIterator<Item: Serialize>) -> anyhow::Result<()> {
+/// Writes nothing if there are no rows.
+pub fn write_csv(
+    path: &Path,
+    header: &[&str],
+    mut rows: impl ExactSizeIterator<Item: Serialize>,
+) -> anyhow::Result<()> {
     if rows.len() == 0 {
         return Ok(());
     }

@@ -13,6 +13,9 @@ pub enum Stream {
     Year(usize),
     /// The choices that the agency made in one year of its past.
     Practice(usize),
+    /// One year's bids and delays, and the accidents of its work log.
+    Bids(usize),
+    Log(usize),
 }
 
 pub struct Luck(ChaCha8Rng);
@@ -25,6 +28,8 @@ impl Luck {
             Stream::Pavements => 1,
             Stream::Year(year) => 2 + 2 * year as u64,
             Stream::Practice(year) => 3 + 2 * year as u64,
+            Stream::Bids(year) => (1 << 32) + year as u64,
+            Stream::Log(year) => (2 << 32) + year as u64,
         });
         Self(rng)
     }

@@ -1,13 +1,15 @@
 //! The real cycle on a simulated clock: over a recorded history, or against a simulated network.
 
+mod agency;
 mod closed_loop;
 mod comparison;
 mod controller;
 mod demo;
 mod files;
 mod laws;
-mod ledger;
+mod letting;
 mod luck;
+mod outturn;
 mod past;
 mod receding;
 mod recorded;
@@ -15,6 +17,7 @@ mod scenario;
 mod scratch;
 mod town;
 mod tracker;
+mod work_log;
 mod world;
 
 pub use closed_loop::closed_loop;

@@ -15,11 +15,12 @@ const MOST_CYCLES: usize = 1_000;
 #[derive(Debug, Clone, Serialize)]
 pub struct PastCycle {
     pub as_of: NaiveDate,
+    pub budget_year: String,
     pub sections: usize,
     pub average_condition: f64,
     pub projects: usize,
     pub spending: f64,
-    /// The projects on whose section some work is on record in the period that followed.
+    /// The projects on whose section some work is on record from then to the end of that year.
     pub carried_out: usize,
     #[serde(flatten)]
     pub forecasts: Score,
@@ -80,31 +81,32 @@ impl Recording {
             "the database and the inbox hold no condition surveys to replay; `--scenario town` replays a synthetic town",
         )?;
         let period = self.site.config.policy.period();
-        let from = from.unwrap_or_else(|| period.start(first, 1).min(to.unwrap_or(last)));
+        let from = from.unwrap_or_else(|| period.after(first, 1).min(to.unwrap_or(last)));
         let to = to.unwrap_or(last.max(from));
         ensure!(from <= to, "--from {from} is after --to {to}");
         ensure!(first <= from, "nothing was known on {from}: the first survey is of {first}");
-        ensure!(period.start(from, MOST_CYCLES) > to, "{from} to {to} is more than {MOST_CYCLES} periods");
-        Ok((0..).map(|index| period.start(from, index)).take_while(|date| *date <= to).collect())
+        ensure!(period.after(from, MOST_CYCLES) > to, "{from} to {to} is more than {MOST_CYCLES} periods");
+        Ok((0..).map(|index| period.after(from, index)).take_while(|date| *date <= to).collect())
     }
 
     pub fn cycle(&mut self, as_of: NaiveDate) -> anyhow::Result<PastCycle> {
         let Cycle { info, model, programme, .. } = self.site.cycle(as_of, None)?;
-        let end = model.period.start(as_of, 1);
+        let (end, calendar) = (model.period.after(as_of, 1), programme.calendar(model.period));
         let recommended = programme.sections.iter().filter_map(|plan| {
             plan.now().map(|p| Recommended {
                 section_id: plan.id.clone(),
                 treatment: p.treatment.clone(),
-                cost: p.cost,
+                cost: plan.cost_now(),
             })
         });
         let recommendations: Vec<Recommended> = recommended.collect();
         let carried_out = |project: &&Recommended| {
             let place = self.whole.sections.binary_search_by(|section| section.section.id.cmp(&project.section_id));
-            place.is_ok_and(|n| worked_on(&self.whole.sections[n], as_of, end))
+            place.is_ok_and(|n| worked_on(&self.whole.sections[n], as_of, calendar.last_day(0)))
         };
         Ok(PastCycle {
             as_of,
+            budget_year: calendar.name(0),
             sections: programme.sections.len(),
             average_condition: programme.summary.present.average,
             projects: info.projects,

@@ -11,11 +11,12 @@ use toml::{Table, Value};
 use crate::domain::{Invalid, within};
 
 /// The first is complete, and gives every other scenario its defaults.
-const BUILT_IN: [(&str, &str); 4] = [
+const BUILT_IN: [(&str, &str); 5] = [
     ("town", include_str!("../../fixtures/scenarios/town.toml")),
     ("s-shaped", include_str!("../../fixtures/scenarios/s-shaped.toml")),
     ("regime-change", include_str!("../../fixtures/scenarios/regime-change.toml")),
     ("fixed-traffic", include_str!("../../fixtures/scenarios/fixed-traffic.toml")),
+    ("untidy", include_str!("../../fixtures/scenarios/untidy.toml")),
 ];
 
 /// `fixtures/scenarios/town.toml` explains each key.
@@ -30,6 +31,7 @@ pub struct Scenario {
     pub families: BTreeMap<String, Family>,
     pub wear: Wear,
     pub work: WorkDone,
+    pub agency: Practice,
     pub traffic: Demand,
     pub surveys: Sampling,
     pub counts: Sampling,
@@ -61,6 +63,35 @@ pub struct WorkDone {
     pub achieved: BTreeMap<String, f64>,
     pub records_lost: f64,
     pub by_others: f64,
+}
+
+/// How the agency follows the advice.
+#[derive(Debug, Clone, Copy, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Practice {
+    pub replan_months: u32,
+    pub letting_months: u32,
+    pub late_months: f64,
+    pub overrun: f64,
+    pub untidy_logs: bool,
+}
+
+impl Practice {
+    /// If not, a year's work is all done on its first day, at the catalogue's prices.
+    pub fn lets_contracts(&self) -> bool {
+        *self != Self { replan_months: 12, letting_months: 1, late_months: 0.0, overrun: 0.0, untidy_logs: false }
+    }
+
+    pub fn cycles_a_year(&self) -> usize {
+        12_u32.div_ceil(self.replan_months) as usize
+    }
+
+    fn check(&self) -> Result<(), Invalid> {
+        within("agency.replan_months", self.replan_months, 1..=12, "months")?;
+        within("agency.letting_months", self.letting_months, 1..=12, "months")?;
+        within("agency.late_months", self.late_months, 0.0..=12.0, "months")?;
+        within("agency.overrun", self.overrun, 0.0..=1.0, "(0.1 is 10%)")
+    }
 }
 
 #[derive(Debug, Clone, Copy, Deserialize)]
@@ -120,6 +151,7 @@ impl Scenario {
         scenario.check_wear()?;
         scenario.check_traffic()?;
         scenario.check_records()?;
+        scenario.agency.check()?;
         Ok(scenario)
     }
 

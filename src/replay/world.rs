@@ -11,7 +11,7 @@ use super::luck::{Luck, Stream};
 use super::scenario::{Sampling, Scenario, overlay};
 use super::town::{Block, Class, Town};
 use crate::config::Config;
-use crate::domain::Treatment;
+use crate::domain::{Treatment, YearStart};
 use crate::estimate::SectionModel;
 use crate::plan::UnitCosts;
 
@@ -38,7 +38,7 @@ pub struct World {
 pub struct State {
     pub year: usize,
     pub x: Vec<f64>,
-    /// Deterioration at the start of the year before, once its work was done.
+    /// Deterioration at the start of the year before, once its work was done. Late work counts for its share of that year.
     pub x_after_work: Vec<f64>,
     /// Traffic in the year before.
     pub q: Vec<f64>,
@@ -56,6 +56,15 @@ pub struct Records {
     pub counts: Vec<(usize, NaiveDate, f64)>,
     /// The value is a place in the catalogue.
     pub work: Vec<(usize, NaiveDate, usize)>,
+}
+
+/// A section's deterioration at a year's start and end: before its work, and after it.
+#[derive(Clone, Copy)]
+struct Course {
+    idle: [f64; 2],
+    worked: [f64; 2],
+    /// The share of the year that has gone when the work is done.
+    switch: f64,
 }
 
 impl World {
@@ -99,6 +108,12 @@ impl World {
         self.prices[n].treatment(&self.config.policy.catalogue[treatment])
     }
 
+    /// The prices of a date's year, as a multiple of those at the start.
+    pub fn price_level(&self, date: NaiveDate) -> f64 {
+        let policy = &self.config.policy;
+        policy.price_level(policy.calendar(self.scenario.start).index(date).max(0))
+    }
+
     /// The treatments that the catalogue allows on a section at deterioration `x`.
     pub fn eligible(&self, n: usize, x: f64) -> impl Iterator<Item = usize> {
         let (catalogue, family) = (&self.config.policy.catalogue, self.town.blocks[n].section.family());
@@ -137,28 +152,46 @@ impl World {
         q
     }
 
-    /// Carries out the orders, lets a year pass, and adds to the records.
+    /// Carries out the orders on the year's first day, lets it pass, and adds to the records.
+    pub fn step(&self, state: &State, orders: &Orders, records: &mut Records) -> State {
+        let next_day = self.date(state.year) + Days::new(1);
+        records.work.extend(orders.iter().enumerate().filter_map(|(n, order)| Some((n, next_day, (*order)?))));
+        self.pass_year(state, orders, |_| 0.0, records)
+    }
+
+    /// Lets a year pass in which section `n`'s order is carried out once `done_after(n)` of it has gone,
+    /// and adds its surveys and counts to the records.
     ///
     /// The same numbers are drawn whatever the orders are, so every controller meets the same luck.
-    pub fn step(&self, state: &State, orders: &Orders, records: &mut Records) -> State {
+    pub fn pass_year(
+        &self,
+        state: &State,
+        orders: &Orders,
+        done_after: impl Fn(usize) -> f64,
+        records: &mut Records,
+    ) -> State {
         let Scenario { wear, traffic, work, .. } = &self.scenario;
         let (year, laws) = (state.year, self.laws(state.year));
         let mut luck = Luck::new(self.seed, Stream::Year(year));
         let mut next = State { year: year + 1, ..state.clone() };
         next.q = self.expected_traffic(year, &state.x, &state.q, orders);
         for (n, block) in self.town.blocks.iter().enumerate() {
-            let mut x = orders[n].map_or(state.x[n], |k| laws.effects[k].apply(state.x[n]));
-            if luck.chance(work.by_others) && x > OTHERS_REPAVE[0] * laws.span {
-                x = OTHERS_REPAVE[1] * laws.span;
-            }
+            let treated = |x: f64| orders[n].map_or(x, |k| laws.effects[k].apply(x));
+            let repaved = luck.chance(work.by_others) && treated(state.x[n]) > OTHERS_REPAVE[0] * laws.span;
             next.q[n] = (next.q[n] + block.usual_traffic * luck.normal(traffic.noise)).max(0.0);
-            next.x_after_work[n] = x;
             next.shock[n] = luck.normal(wear.noise);
-            next.x[n] = laws.worn(n, x, next.q[n], next.shock[n] + wear.moving_average * state.shock[n]);
+            let worn = |x: f64| laws.worn(n, x, next.q[n], next.shock[n] + wear.moving_average * state.shock[n]);
+            let (switch, idle) = (if repaved { 0.0 } else { done_after(n) }, [state.x[n], worn(state.x[n])]);
+            let x =
+                if repaved { OTHERS_REPAVE[1] * laws.span } else { treated(idle[0] + switch * (idle[1] - idle[0])) };
+            // The line through the condition that the work leaves, from the year's start to its end.
+            let missed = switch * (worn(x) - x);
+            let course = Course { idle, worked: [x - missed, worn(x) - missed], switch };
+            next.x_after_work[n] = switch * idle[0] + (1.0 - switch) * course.worked[0];
+            next.x[n] = course.worked[1];
 
-            records.work.extend(orders[n].map(|k| (n, self.date(year) + Days::new(1), k)));
             records.counts.extend(self.count(n, year, next.q[n], &mut luck));
-            records.surveys.extend(self.survey(n, year, [x, next.x[n]], &mut luck));
+            records.surveys.extend(self.survey(n, year, course, &mut luck));
         }
         next
     }
@@ -169,8 +202,9 @@ impl World {
         self.is_visited(n, year, self.scenario.counts, luck).then_some((n, date, counted))
     }
 
-    fn survey(&self, n: usize, year: usize, [from, to]: [f64; 2], luck: &mut Luck) -> Option<(usize, NaiveDate, f64)> {
+    fn survey(&self, n: usize, year: usize, course: Course, luck: &mut Luck) -> Option<(usize, NaiveDate, f64)> {
         let days_left = luck.between(0.0, SURVEY_SEASON).floor();
+        let [from, to] = if 1.0 - days_left / 365.25 < course.switch { course.idle } else { course.worked };
         let x = to - (to - from) * days_left / 365.25 + luck.normal(self.scenario.surveys.noise);
         let date = self.date(year + 1) - Days::new(days_left as u64);
         self.is_visited(n, year, self.scenario.surveys, luck).then_some((n, date, self.config.scale.value(x)))
@@ -185,13 +219,16 @@ impl World {
 
 fn configuration(scenario: &Scenario, town: &Town) -> anyhow::Result<Config> {
     let budget = (scenario.budget_per_lane_km * town.lane_km() / 1e3).round() as i64 * 1000;
-    let mut table: Table = toml! { [plan] budget = budget };
+    let year_starts = YearStart::on(scenario.start);
+    let written = String::from(year_starts);
+    let mut table: Table = toml! { [plan] budget = budget year_starts = written };
     overlay(&mut table, scenario.config.clone());
     for key in ["database", "inbox", "source", "columns", "input"] {
         ensure!(!table.contains_key(key), "`{key}` cannot be set: the simulator makes its own files");
     }
     let config = Config::parse(&format!("# A synthetic town. None of its data is real.\n\n{table}"), Path::new(""))?;
     ensure!(config.policy.period().months == 12, "`plan.period_months` must be 12: the simulator steps by years");
+    ensure!(config.policy.settings.year_starts == year_starts, "`plan.year_starts` must be the anniversary of `start`");
     Ok(config)
 }
 
@@ -221,6 +258,17 @@ mod tests {
         let (next, _) = step(&world, 40.0, &only(n));
         let expected = 1.03 * (40.0 - 0.9 * 20.0) + 5e-5 * world.town.blocks[n].usual_traffic + 1.8;
         assert!((next.x[n] - expected).abs() < 1e-9);
+    }
+
+    #[test]
+    fn late_work_comes_between_two_spells_of_wear() {
+        let world = World::for_test("fixed-traffic", &NO_CHANCE);
+        let n = world.town.blocks.iter().position(|block| block.section.family() == "asphalt").unwrap();
+        let state = State { x: vec![40.0; 300], ..step(&world, 40.0, &only(n)).0 };
+        let next = world.pass_year(&state, &only(n), |_| 0.25, &mut Records::default());
+        let wear = |x: f64| 0.03 * x + 5e-5 * world.town.blocks[n].usual_traffic + 1.8;
+        let treated = 40.0 + 0.25 * wear(40.0) - 0.9 * 20.0;
+        assert!((next.x[n] - (treated + 0.75 * wear(treated))).abs() < 1e-9);
     }
 
     #[test]

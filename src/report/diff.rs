@@ -125,8 +125,8 @@ fn paired<K: Ord + Clone, V>(
 fn recommendation_changes<'a>(from: &'a Report, to: &'a Report, new_data: &[String]) -> Vec<RecommendationChange<'a>> {
     let by_id = |report: &'a Report| report.planned().map(|section| (section.plan.id.as_str(), section));
     let work = |section: Option<Planned<'a>>| {
-        let project = section.and_then(|section| section.plan.now());
-        project.map_or((None, 0.0), |project| (Some(project.treatment.as_str()), project.cost))
+        section
+            .map_or((None, 0.0), |Planned { plan, .. }| (plan.now().map(|now| now.treatment.as_str()), plan.cost_now()))
     };
     paired(by_id(from), by_id(to))
         .filter(|&(_, before, after)| before.is_some() != after.is_some() || work(before) != work(after))

@@ -5,6 +5,8 @@ use utoipa::ToSchema;
 
 use super::{Report, Stamp};
 use crate::estimate::SectionModel;
+use crate::plan::Doubt;
+use crate::store::Cycle;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema, clap::ValueEnum)]
 #[serde(rename_all = "snake_case")]
@@ -14,20 +16,25 @@ pub enum Flag {
     #[value(skip)]
     NoLength,
     NoSurvey,
+    OldSurvey,
+    UnknownCondition,
     AssumedTraffic,
 }
 
 impl Flag {
-    const ALL: [Self; 3] = [Self::NoLength, Self::NoSurvey, Self::AssumedTraffic];
+    const ALL: [Self; 5] =
+        [Self::NoLength, Self::NoSurvey, Self::OldSurvey, Self::UnknownCondition, Self::AssumedTraffic];
 
-    pub(super) fn of(section: &SectionModel) -> impl Iterator<Item = Self> {
-        Self::ALL.into_iter().filter(|flag| flag.marks(section))
+    pub(super) fn of(section: &SectionModel, cycle: &Cycle) -> impl Iterator<Item = Self> {
+        Self::ALL.into_iter().filter(|flag| flag.marks(section, cycle))
     }
 
-    pub(super) fn marks(self, model: &SectionModel) -> bool {
+    pub(super) fn marks(self, model: &SectionModel, cycle: &Cycle) -> bool {
         match self {
             Self::NoLength => !model.section.has_length(),
             Self::NoSurvey => model.last_survey.is_none(),
+            Self::OldSurvey => matches!(Doubt::of(model, &cycle.policy, cycle.info.as_of), Some(Doubt::OldSurvey(_))),
+            Self::UnknownCondition => model.unsurveyed_work.is_some(),
             Self::AssumedTraffic => model.traffic_assumed,
         }
     }
@@ -40,6 +47,8 @@ impl Flag {
         match self {
             Self::NoLength => "no length: left out of the plan",
             Self::NoSurvey => "no survey: condition is assumed",
+            Self::OldSurvey => "an old survey: no work is advised until there is a new one",
+            Self::UnknownCondition => "unknown condition: work outside the catalogue since its last survey",
             Self::AssumedTraffic => "no traffic count: the family's traffic is assumed",
         }
     }
@@ -93,6 +102,11 @@ impl Report {
     }
 
     fn marked(&self, flag: Flag) -> impl Iterator<Item = &str> {
-        self.cycle.model.sections.iter().filter(move |model| flag.marks(model)).map(|model| model.section.id.as_str())
+        self.cycle
+            .model
+            .sections
+            .iter()
+            .filter(move |model| flag.marks(model, &self.cycle))
+            .map(|model| model.section.id.as_str())
     }
 }

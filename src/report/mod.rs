@@ -7,6 +7,7 @@ mod diff;
 mod export;
 mod flags;
 mod json;
+mod ledger;
 mod map;
 mod models;
 mod outlook;
@@ -23,6 +24,7 @@ pub use diff::*;
 pub use export::*;
 pub use flags::*;
 pub use json::*;
+pub use ledger::*;
 pub use map::*;
 pub use models::*;
 pub use outlook::*;
@@ -72,8 +74,11 @@ pub struct Report {
 #[derive(Debug, Serialize, ToSchema)]
 pub struct Stamp<'a> {
     pub cycle: i64,
-    /// The planning date, on which the first period starts.
+    /// The planning date.
     pub as_of: NaiveDate,
+    /// The budget year that the first period's work is for, such as `2026` or `2026/27`, and its first day.
+    pub budget_year: String,
+    pub year_start: NaiveDate,
     /// A later cycle failed, so the newest data or settings are not in these figures.
     pub stale: bool,
     pub stale_reason: Option<&'a str>,
@@ -122,6 +127,8 @@ impl Report {
         Stamp {
             cycle: self.cycle.info.id,
             as_of: self.cycle.info.as_of,
+            budget_year: self.cycle.calendar().name(0),
+            year_start: self.start(0),
             stale: self.failure.is_some(),
             stale_reason: self.failure.as_deref(),
             index: &self.scale().name,
@@ -142,11 +149,11 @@ impl Report {
 
     /// The first day of a period, counting from 0.
     fn start(&self, period: usize) -> NaiveDate {
-        self.cycle.model.period.start(self.cycle.info.as_of, period)
+        self.cycle.calendar().start(period as i32)
     }
 
     fn course(&self, outlook: &[Outlook]) -> Course {
-        Course::new(outlook, self.cycle.info.as_of, &self.cycle.policy)
+        Course::new(outlook, &self.cycle.programme, &self.cycle.policy)
     }
 
     fn band(&self, section: Planned) -> Band {

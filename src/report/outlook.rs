@@ -4,7 +4,7 @@ use chrono::NaiveDate;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::plan::{Condition, Outlook, Policy};
+use crate::plan::{Condition, Outlook, Policy, Programme};
 
 /// Weighted by lane length; the shares run from 0 to 1.
 #[derive(Debug, Clone, Copy, Serialize, ToSchema)]
@@ -22,10 +22,13 @@ impl From<Condition> for NetworkCondition {
 }
 
 /// One period. Money is at that period's prices, and condition is at its end.
+/// The first period's costs are those from the planning date on.
 #[derive(Debug, Serialize, ToSchema)]
 pub struct PeriodOutlook {
     /// Counting from 1.
     pub period: usize,
+    /// Its name, such as `2026` or `2026/27`.
+    pub budget_year: String,
     pub start: NaiveDate,
     /// The first day of the next period.
     pub end: NaiveDate,
@@ -58,11 +61,14 @@ pub struct Course {
 }
 
 impl Course {
-    pub(super) fn new(outlook: &[Outlook], as_of: NaiveDate, policy: &Policy) -> Self {
+    pub(super) fn new(outlook: &[Outlook], programme: &Programme, policy: &Policy) -> Self {
+        let calendar = programme.calendar(policy.period());
+        let first_length = programme.calendar.map_or(1.0, |_| policy.first_period_length(programme.as_of));
         let period = |(index, outlook): (usize, &Outlook)| PeriodOutlook {
             period: index + 1,
+            budget_year: calendar.name(index as i32),
             start: outlook.start,
-            end: policy.period().start(as_of, index + 1),
+            end: calendar.start(index as i32 + 1),
             agency_cost: outlook.agency_cost,
             upkeep_cost: outlook.upkeep_cost,
             user_cost: outlook.user_cost,
@@ -70,14 +76,16 @@ impl Course {
             backlog: outlook.backlog,
         };
         Self {
-            present_value: present_value(outlook, policy),
+            present_value: present_value(outlook, policy, first_length),
             periods: outlook.iter().enumerate().map(period).collect(),
         }
     }
 }
 
-fn present_value(outlook: &[Outlook], policy: &Policy) -> PresentValue {
-    let worth = |period: usize| policy.discount().powi(period as i32) / policy.price_level(period);
+fn present_value(outlook: &[Outlook], policy: &Policy, first_length: f64) -> PresentValue {
+    let worth = |t: i32| {
+        policy.discount().powf(if t == 0 { 0.0 } else { first_length + f64::from(t - 1) }) / policy.price_level(t)
+    };
     let discounted = |cost: fn(&Outlook) -> f64| (0..).zip(outlook).fold(0.0, |sum, (t, o)| sum + cost(o) * worth(t));
     let (agency_cost, upkeep_cost) = (discounted(|o| o.agency_cost), discounted(|o| o.upkeep_cost));
     let user_cost = discounted(|o| o.user_cost);

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::{Course, NetworkCondition, Report, Selection, Span, Stamp, Totals, code, total};
+use super::{Course, LedgerRow, NetworkCondition, Planned, Report, Selection, Span, Stamp, Totals, code, total};
 use crate::plan::{ReasonCode, Summary};
 
 #[derive(Debug, Serialize, ToSchema)]
@@ -18,8 +18,11 @@ pub struct Overview<'a> {
     pub network_lane_km: f64,
     /// The first period's work.
     pub totals: Totals,
+    /// What recorded work leaves of the first period's limit on the whole network, if there is one.
     pub budget: Option<f64>,
-    /// The first period's work by treatment, in the catalogue's order.
+    /// The books of the first period, and of the one before while they are still open.
+    pub ledger: Vec<LedgerRow<'a>>,
+    /// The first period's work by treatment, in the catalogue's order, then any other that is committed.
     pub treatments: Vec<TreatmentTotals<'a>>,
     /// The number of sections with each reason for work or none.
     pub reasons: BTreeMap<String, usize>,
@@ -59,7 +62,9 @@ pub struct TreatmentTotals<'a> {
 pub struct BudgetLine<'a> {
     /// `total`, `category NAME` or `district NAME`.
     pub name: &'a str,
+    /// What recorded work leaves for the schedule.
     pub limit: &'a [f64],
+    /// What the schedule takes, commitments included.
     pub spent: &'a [f64],
     /// What one more unit of money would save, beyond itself.
     pub shadow_price: &'a [f64],
@@ -88,6 +93,7 @@ impl Report {
             network_lane_km: total(self.cycle.programme.sections.iter().map(|plan| plan.lane_km)),
             totals: self.totals(),
             budget: first_budget(summary),
+            ledger: self.open_ledger(),
             treatments: self.treatment_totals(),
             reasons: self.reason_counts(),
             present: summary.present.into(),
@@ -107,14 +113,29 @@ impl Report {
     }
 
     fn treatment_totals(&self) -> Vec<TreatmentTotals<'_>> {
-        let treated: Vec<_> = self.planned().filter_map(|section| Some((section, section.plan.now()?))).collect();
-        let totals = |name: &str| {
-            let sections: Vec<_> = treated.iter().filter(|(_, now)| now.treatment == name).map(|pair| pair.0).collect();
-            Selection::default().totals(&sections, Span::FirstPeriod)
-        };
-        let catalogue = self.cycle.policy.catalogue.iter();
-        catalogue
-            .map(|t| TreatmentTotals { treatment: &t.name, category: &t.category, totals: totals(&t.name) })
+        let mut kinds: Vec<(&str, &str)> =
+            self.cycle.policy.catalogue.iter().map(|t| (&*t.name, &*t.category)).collect();
+        let mut sums = vec![Totals::default(); kinds.len()];
+        for Planned { plan, .. } in self.planned() {
+            for project in plan.first_period() {
+                let place = kinds.iter().position(|(name, _)| *name == project.treatment).unwrap_or_else(|| {
+                    kinds.push((&project.treatment, &project.category));
+                    sums.push(Totals::default());
+                    kinds.len() - 1
+                });
+                let Totals { sections, projects, lane_km, cost } = sums[place];
+                sums[place] = Totals {
+                    sections: sections + 1,
+                    projects: projects + 1,
+                    lane_km: lane_km + plan.lane_km,
+                    cost: cost + project.cost,
+                };
+            }
+        }
+        kinds
+            .into_iter()
+            .zip(sums)
+            .map(|((treatment, category), totals)| TreatmentTotals { treatment, category, totals })
             .collect()
     }
 
@@ -137,7 +158,7 @@ fn distinct<'a>(names: impl Iterator<Item = &'a str>) -> BTreeSet<&'a str> {
     set
 }
 
-/// The first period's limit on the whole network.
+/// What recorded work leaves of the first period's limit on the whole network.
 pub(super) fn first_budget(summary: &Summary) -> Option<f64> {
     let total = summary.budgets.iter().find(|budget| budget.name == "total")?;
     total.limit.first().copied().filter(|limit| limit.is_finite())

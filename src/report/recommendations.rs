@@ -11,7 +11,7 @@ use crate::plan::ReasonCode;
 pub struct Recommendations<'a> {
     #[serde(flatten)]
     pub stamp: Stamp<'a>,
-    /// The first period's limit on the whole network, if there is one.
+    /// What recorded work leaves of the first period's limit on the whole network, if there is one.
     pub budget: Option<f64>,
     pub totals: Totals,
     /// Sections that are not planned, for want of a length.
@@ -26,8 +26,9 @@ pub struct Recommendation<'a> {
     pub condition: f64,
     /// The index points that the quadratic programme would win back, before whole treatments.
     pub intensity: f64,
-    /// Null where no work is advised.
+    /// Null where no work is advised. Of several that are committed, the dearest.
     pub treatment: Option<&'a str>,
+    /// Of all the section's work in the first period.
     pub cost: f64,
     pub category: Option<&'a str>,
     pub name: Option<&'a str>,
@@ -70,7 +71,7 @@ impl Report {
             condition: section.condition(),
             intensity: plan.intensity.first().map_or(0.0, |&y| y.into()),
             treatment: project.map(|project| project.treatment.as_str()),
-            cost: project.map_or(0.0, |project| project.cost),
+            cost: plan.cost_now(),
             category: project.map(|project| project.category.as_str()),
             name: model.section.name.as_deref(),
             route: model.section.route.as_deref(),
@@ -82,7 +83,7 @@ impl Report {
             reason_code: plan.reason.code,
             reason: &plan.reason.text,
             delay_cost: plan.delay_cost,
-            flags: Flag::of(model).collect(),
+            flags: Flag::of(model, &self.cycle).collect(),
         }
     }
 }

@@ -36,8 +36,8 @@ impl Alternative {
             name,
             changes: Vec::new(),
             budget: first_budget(&programme.summary),
-            projects: programme.sections.iter().filter(|section| section.now().is_some()).count(),
-            course: Course::new(&programme.summary.outlook, programme.as_of, policy),
+            projects: programme.sections.iter().map(|section| section.first_period().len()).sum(),
+            course: Course::new(&programme.summary.outlook, programme, policy),
             warnings: programme.summary.warnings.clone(),
         }
     }

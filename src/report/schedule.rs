@@ -32,6 +32,7 @@ pub struct ScheduledSection<'a> {
 pub struct ScheduledProject<'a> {
     /// Counting from 1.
     pub period: usize,
+    pub budget_year: String,
     pub start: NaiveDate,
     pub treatment: &'a str,
     pub category: &'a str,
@@ -93,6 +94,7 @@ impl Report {
     fn project<'a>(&self, plan: &SectionPlan, project: &'a Project) -> ScheduledProject<'a> {
         ScheduledProject {
             period: project.period + 1,
+            budget_year: self.cycle.calendar().name(project.period as i32),
             start: self.start(project.period),
             treatment: &project.treatment,
             category: &project.category,

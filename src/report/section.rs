@@ -96,7 +96,7 @@ impl Report {
             length_km: section.length_km,
             lanes: section.lanes,
             aadt: model.q,
-            flags: Flag::of(model).map(|flag| flag.on(&section.id)).collect(),
+            flags: Flag::of(model, &self.cycle).map(|flag| flag.on(&section.id)).collect(),
             recommendation: planned.map(|planned| self.recommendation(planned)),
             schedule: planned.map(|planned| self.scheduled(planned, &everything)),
             related: related.map(|other| self.scheduled(other, &everything)).collect(),
@@ -121,13 +121,14 @@ impl Report {
 
     fn forecast(&self, section: &SectionModel, plan: Option<&SectionPlan>) -> Vec<ForecastPoint> {
         let (model, catalogue) = (&self.cycle.model, &self.cycle.policy.catalogue);
+        let day = |period: usize| if period == 0 { model.as_of } else { self.start(period) };
         let dated_effect = |project: &Project| {
             let place = catalogue.iter().position(|treatment| treatment.name == project.treatment)?;
-            Some((self.start(project.period), model.effects[place]))
+            Some((day(project.period), model.effects[place]))
         };
         let work: Vec<_> = plan.iter().flat_map(|plan| &plan.projects).filter_map(dated_effect).collect();
         let point = |period: usize| {
-            let date = self.start(period);
+            let date = day(period);
             let with_plan = plan.map(|plan| {
                 moved_to(plan.condition[period].into(), model.forecast_with_work(section, &work, date), self.scale())
             });

@@ -15,6 +15,8 @@ pub struct Status<'a> {
     /// The cycle behind the current recommendations; null until one has succeeded.
     pub cycle: Option<i64>,
     pub as_of: Option<NaiveDate>,
+    /// The budget year that the recommendations are for.
+    pub budget_year: Option<String>,
     /// The latest cycle failed, and the recommendations come from an earlier one.
     pub stale: bool,
     pub current_cycle: Option<CycleRecord>,
@@ -57,6 +59,7 @@ impl<'a> Status<'a> {
         Ok(Self {
             cycle: stamp.as_ref().map(|stamp| stamp.cycle),
             as_of: stamp.as_ref().map(|stamp| stamp.as_of),
+            budget_year: stamp.as_ref().map(|stamp| stamp.budget_year.clone()),
             stale: stamp.is_some_and(|stamp| stamp.stale),
             current_cycle: report.map(|report| report.cycle.info.clone().into()),
             latest_cycle: super::cycles(store, 1)?.pop(),

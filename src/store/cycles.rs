@@ -7,10 +7,10 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::packed::{pack, unpack};
-use super::{Retention, Store, results};
-use crate::domain::Commitment;
+use super::{Retention, Store, results, ties};
+use crate::domain::{Calendar, Commitment};
 use crate::estimate::Model;
-use crate::plan::{Inputs, Policy, Programme};
+use crate::plan::{Books, Inputs, Policy, Programme, Tie};
 use crate::progress::Progress;
 
 /// The record of one cycle, good or failed.
@@ -39,6 +39,7 @@ pub struct Cycle {
     pub configuration: String,
     pub policy: Policy,
     pub commitments: Vec<Commitment>,
+    pub books: Books,
     pub model: Model,
     pub programme: Programme,
 }
@@ -46,8 +47,12 @@ pub struct Cycle {
 impl Cycle {
     /// What its programme was made from.
     pub fn inputs(&self) -> Inputs<'_> {
-        let Self { model, policy, commitments, .. } = self;
-        Inputs { model, policy, commitments, previous: None, progress: Progress::default() }
+        let Self { model, policy, commitments, books, .. } = self;
+        Inputs { model, policy, commitments, books, previous: None, progress: Progress::default() }
+    }
+
+    pub fn calendar(&self) -> Calendar {
+        self.programme.calendar(self.model.period)
     }
 
     /// One line for a log.
@@ -55,8 +60,9 @@ impl Cycle {
         let CycleInfo { id, as_of, projects, spending, .. } = self.info;
         let seconds = self.info.load_seconds + self.info.estimate_seconds + self.info.plan_seconds;
         format!(
-            "cycle {id}, as of {as_of}: sections planned {} of {}, projects in the first period {projects}, \
+            "cycle {id}, as of {as_of}, for {}: sections planned {} of {}, projects in the first period {projects}, \
              cost {spending:.2} ({seconds:.1} s)",
+            self.calendar().name(0),
             self.programme.sections.len(),
             self.model.sections.len()
         )
@@ -72,8 +78,10 @@ impl Cycle {
 pub struct Basis {
     pub data_version: i64,
     pub settings_digest: String,
-    /// The first day of the calendar period that holds the planning date.
+    /// The first day of the period that is planned for.
     pub period: NaiveDate,
+    /// That day has come, and the period before has closed.
+    pub begun: bool,
 }
 
 /// What a cycle is filed under, whether it is good or failed.
@@ -82,6 +90,8 @@ pub struct Filing<'a> {
     pub condition_index: &'a str,
     pub configuration: &'a str,
     pub retention: &'a Retention,
+    /// To be remembered if the cycle is good.
+    pub new_ties: &'a [Tie],
 }
 
 const INFO_COLUMNS: &str = "id, as_of, started, triggered_by, data_version, error, load_seconds, estimate_seconds,
@@ -94,6 +104,7 @@ impl Store {
         let parts = [
             ("policy", pack(&cycle.policy)),
             ("commitments", pack(&cycle.commitments)),
+            ("books", pack(&cycle.books)),
             ("model", model),
             ("programme", programme),
         ];
@@ -105,6 +116,7 @@ impl Store {
             let data = data.with_context(|| format!("the {name} is not fit to store"))?;
             transaction.prepare_cached("INSERT INTO cycle_parts VALUES (?, ?, ?)")?.execute(params![id, name, data])?;
         }
+        ties::insert(&transaction, filing.new_ties)?;
         results::insert(&transaction, id, &cycle.model, &cycle.programme)?;
         transaction.commit()?;
         Ok(id)
@@ -132,10 +144,16 @@ impl Store {
 
     /// What the newest cycle rested on, unless it failed.
     pub fn last_basis(&self) -> anyhow::Result<Option<Basis>> {
-        let sql = "SELECT data_version, settings_digest, calendar_period FROM cycles
+        let sql = "SELECT data_version, settings_digest, calendar_period, calendar_period <= as_of FROM cycles
                    WHERE id = (SELECT max(id) FROM cycles) AND error IS NULL";
-        let basis =
-            |row: &Row| Ok(Basis { data_version: row.get(0)?, settings_digest: row.get(1)?, period: row.get(2)? });
+        let basis = |row: &Row| {
+            Ok(Basis {
+                data_version: row.get(0)?,
+                settings_digest: row.get(1)?,
+                period: row.get(2)?,
+                begun: row.get(3)?,
+            })
+        };
         Ok(self.db.query_row(sql, [], basis).optional()?)
     }
 
@@ -158,6 +176,8 @@ impl Store {
     pub fn cycle(&self, id: i64) -> anyhow::Result<Option<Cycle>> {
         let sql = format!("SELECT {INFO_COLUMNS}, configuration FROM cycles WHERE id = ?");
         let record = self.db.query_row(&sql, [id], |row| Ok((info(row)?, row.get("configuration")?))).optional()?;
+        // An older cycle has no books. They are read first, so that pruning cannot take them unseen.
+        let books = self.part(id, "books")?.unwrap_or_default();
         // Parts never change, and go together: if each is found, the cycle is whole.
         let (Some((info, configuration)), Some(policy), Some(commitments), Some(model), Some(programme)) = (
             record,
@@ -168,7 +188,7 @@ impl Store {
         ) else {
             return Ok(None);
         };
-        Ok(Some(Cycle { info, configuration, policy, commitments, model, programme }))
+        Ok(Some(Cycle { info, configuration, policy, commitments, books, model, programme }))
     }
 
     /// The current cycle's model, without the cost of reading its programme.
@@ -180,7 +200,9 @@ impl Store {
     pub fn forget_cycles(&mut self) -> anyhow::Result<()> {
         let transaction = self.db.transaction()?;
         results::clear_current(&transaction)?;
-        transaction.execute_batch("DELETE FROM cycles; DELETE FROM sqlite_sequence WHERE name = 'cycles'")?;
+        transaction.execute_batch(
+            "DELETE FROM cycles; DELETE FROM tied_settings; DELETE FROM sqlite_sequence WHERE name = 'cycles'",
+        )?;
         Ok(transaction.commit()?)
     }
 

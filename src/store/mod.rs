@@ -8,6 +8,7 @@ mod packed;
 mod results;
 mod retention;
 mod schema;
+mod ties;
 
 pub use backup::restore;
 pub use cycles::*;
@@ -48,7 +49,7 @@ impl Store {
         Self::writer(Connection::open_in_memory()?)
     }
 
-    /// Opens a database that exists, and changes nothing in it.
+    /// Opens a database that exists, and changes nothing in it. One of an older format is read from a migrated copy.
     pub fn read(path: &Path) -> anyhow::Result<Self> {
         ensure!(
             path.try_exists().unwrap_or(true),
@@ -57,8 +58,7 @@ impl Store {
         );
         let open = || {
             let db = reader(path)?;
-            schema::require_current(&db)?;
-            anyhow::Ok(Self { db })
+            anyhow::Ok(Self { db: if schema::is_current(&db)? { db } else { schema::migrated_copy(&db)? } })
         };
         open().with_context(|| format!("cannot read the database {}", path.display()))
     }

@@ -4,8 +4,9 @@ use anyhow::Context;
 use rusqlite::{Connection, params};
 use serde::Serialize;
 
+use crate::domain::Calendar;
 use crate::estimate::Model;
-use crate::plan::{Programme, Summary};
+use crate::plan::{LedgerLine, Programme, Summary};
 
 /// Periods count from 1 in SQL, as they do wherever people read them.
 fn period_number(index: usize) -> i64 {
@@ -19,7 +20,9 @@ fn word(variant: &impl Serialize) -> anyhow::Result<String> {
 
 /// Empties the tables that hold the newest good cycle alone.
 pub fn clear_current(db: &Connection) -> rusqlite::Result<()> {
-    db.execute_batch("DELETE FROM cycle_sections; DELETE FROM cycle_schedule; DELETE FROM cycle_budgets")
+    db.execute_batch(
+        "DELETE FROM cycle_sections; DELETE FROM cycle_schedule; DELETE FROM cycle_budgets; DELETE FROM cycle_ledger",
+    )
 }
 
 pub fn insert(db: &Connection, cycle: i64, model: &Model, programme: &Programme) -> anyhow::Result<()> {
@@ -30,6 +33,7 @@ pub fn insert(db: &Connection, cycle: i64, model: &Model, programme: &Programme)
     schedule(db, programme)?;
     outlook(db, cycle, &programme.summary)?;
     budgets(db, &programme.summary)?;
+    ledger(db, cycle, programme.calendar(model.period), &programme.summary)?;
     coefficients(db, cycle, model)
 }
 
@@ -54,7 +58,7 @@ fn solver(db: &Connection, cycle: i64, summary: &Summary) -> anyhow::Result<()> 
 fn recommendations(db: &Connection, cycle: i64, programme: &Programme) -> anyhow::Result<()> {
     let mut insert = db.prepare_cached("INSERT INTO cycle_recommendations VALUES (?, ?, ?, ?, ?, ?)")?;
     for plan in &programme.sections {
-        let (treatment, cost) = plan.now().map_or((None, 0.0), |project| (Some(&project.treatment), project.cost));
+        let (treatment, cost) = (plan.now().map(|project| &project.treatment), plan.cost_now());
         insert.execute(params![cycle, plan.id, plan.condition.first(), plan.intensity.first(), treatment, cost])?;
     }
     Ok(())
@@ -122,6 +126,32 @@ fn budgets(db: &Connection, summary: &Summary) -> anyhow::Result<()> {
             let (limit, price) = (budget.limit.get(index), budget.shadow_price.get(index));
             insert.execute(params![budget.name, period_number(index), limit, spent, price])?;
         }
+    }
+    Ok(())
+}
+
+fn ledger(db: &Connection, cycle: i64, calendar: Calendar, summary: &Summary) -> anyhow::Result<()> {
+    db.prepare_cached("UPDATE cycles SET (budget_year, year_start) = (?, ?) WHERE id = ?")?.execute(params![
+        calendar.name(0),
+        calendar.start(0),
+        cycle
+    ])?;
+    let mut insert = db.prepare_cached("INSERT INTO cycle_ledger VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)")?;
+    for line in &summary.ledger {
+        let &LedgerLine { ref budget, period, allotted, carried_in, spent, committed, recommended, left } = line;
+        let (name, start) = (calendar.name(period), calendar.start(period));
+        insert.execute(params![
+            budget,
+            name,
+            period + 1,
+            start,
+            allotted,
+            carried_in,
+            spent,
+            committed,
+            recommended,
+            left
+        ])?;
     }
     Ok(())
 }

@@ -2,10 +2,14 @@
 
 use anyhow::{bail, ensure};
 use rusqlite::Connection;
+use rusqlite::backup::{Backup, StepResult};
 
 /// A released migration never changes: a new format is a new file at the end of this list.
-const MIGRATIONS: [&str; 2] =
-    [include_str!("../../migrations/0001_observations.sql"), include_str!("../../migrations/0002_cycles.sql")];
+const MIGRATIONS: [&str; 3] = [
+    include_str!("../../migrations/0001_observations.sql"),
+    include_str!("../../migrations/0002_cycles.sql"),
+    include_str!("../../migrations/0003_books.sql"),
+];
 
 const APPLICATION_ID: i32 = i32::from_be_bytes(*b"PAVE");
 
@@ -29,12 +33,18 @@ pub fn version(db: &Connection) -> anyhow::Result<usize> {
     }
 }
 
-pub fn require_current(db: &Connection) -> anyhow::Result<()> {
-    match version(db)? {
-        0 => bail!("it is empty; put files in the inbox and run `pavecast run --once`"),
-        version if version < MIGRATIONS.len() => bail!("an older pavecast wrote it; `pavecast run` upgrades it"),
-        _ => Ok(()),
-    }
+pub fn is_current(db: &Connection) -> anyhow::Result<bool> {
+    let version = version(db)?;
+    ensure!(version > 0, "it is empty; put files in the inbox and run `pavecast run --once`");
+    Ok(version == MIGRATIONS.len())
+}
+
+/// In a temporary file, which SQLite removes when it is closed.
+pub fn migrated_copy(db: &Connection) -> anyhow::Result<Connection> {
+    let mut copy = Connection::open("")?;
+    ensure!(Backup::new(db, &mut copy)?.step(-1)? == StepResult::Done, "it is locked");
+    migrate(&mut copy)?;
+    Ok(copy)
 }
 
 pub fn migrate(db: &mut Connection) -> anyhow::Result<()> {

@@ -11,8 +11,8 @@ use utoipa::IntoParams;
 use super::app::{App, Size};
 use super::error::Result;
 use crate::report::{
-    self, CycleRecord, Explanation, Flagged, MapProperties, Models, Overview, Recommendations, Refusal, Rejections,
-    Schedule, Selection, Shapes,
+    self, CycleRecord, Explanation, Flagged, Ledger, MapProperties, Models, Overview, Recommendations, Refusal,
+    Rejections, Schedule, Selection, Shapes,
 };
 
 const DEFAULT_PAGE: usize = 100;
@@ -67,6 +67,12 @@ pub async fn overview(State(app): State<Arc<App>>) -> Result {
 )]
 pub async fn recommendations(State(app): State<Arc<App>>, Query(selection): Query<Selection>) -> Result {
     app.answer(size(&selection)?, move |report, _| json(report.recommendations(&selection))).await
+}
+
+/// What each budget was allotted in each year, and has spent, committed and left
+#[utoipa::path(get, path = "/api/v1/ledger", responses((status = OK, body = Ledger)))]
+pub async fn ledger(State(app): State<Arc<App>>) -> Result {
+    app.answer(Size::Small, |report, _| json(report.ledger())).await
 }
 
 /// Each section's projects over the horizon; whole unless `limit` is given

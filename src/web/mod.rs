@@ -61,6 +61,7 @@ fn routes(app: Arc<App>, guard: Guard) -> Router {
         .route("/status", get(health::status))
         .route("/overview", get(api::overview))
         .route("/recommendations", get(api::recommendations))
+        .route("/ledger", get(api::ledger))
         .route("/schedule", get(api::schedule))
         .route("/sections/{id}", get(api::section))
         .route("/map", get(api::map))

@@ -16,6 +16,7 @@ use super::{api, health, metrics, slow};
         health::status,
         api::overview,
         api::recommendations,
+        api::ledger,
         api::schedule,
         api::section,
         api::map,

@@ -33,7 +33,10 @@ fn work_shares_its_cost_and_a_count_at_a_point_serves_its_section() {
     put(&site, "sections.csv", SECTIONS);
     put(&site, "work.csv", "route,from_km,to_km,date,treatment,cost\nR1,0.75,3.75,2020,thin overlay,3000\n");
     deliver(&site, "counts.csv", "route,from_km,date,aadt\nR1,1,2020,900\n");
-    assert_eq!(listed(&site, "work"), ["B,2020-07-01,thin overlay,2000.0,", "C,2020-07-01,thin overlay,750.0,"]);
+    assert_eq!(
+        listed(&site, "work"),
+        ["A,2020-07-01,thin overlay,250.0,", "B,2020-07-01,thin overlay,2000.0,", "C,2020-07-01,thin overlay,750.0,"]
+    );
     assert_eq!(listed(&site, "traffic"), ["B,2020-07-01,900.0"]);
 }
 
@@ -59,7 +62,12 @@ fn work_counts_at_a_point_and_across_spellings() {
     put(&site, "sections.csv", SECTIONS);
     let rows = "R1,0.5,0.5,2020,patch,700\nR1,1,1.75,2020,seal,30\nR1,1.75,2.5,2020,SEAL,40\n";
     deliver(&site, "work.csv", format!("route,from_km,to_km,date,treatment,cost\n{rows}"));
-    assert_eq!(listed(&site, "work"), ["A,2020-07-01,patch,700.0,", "B,2020-07-01,seal,70.0,"]);
+    let taken = [
+        "A,2020-07-01,patch,700.0,,done,2020-07-01,1.0,false",
+        "B,2020-07-01,seal,30.0,,done,2020-07-01,0.75,false",
+        "B,2020-07-01,SEAL,40.0,,done,2020-07-01,0.75,false",
+    ];
+    assert_eq!(listed(&site, "log"), taken);
 }
 
 #[test]
@@ -67,7 +75,7 @@ fn what_covers_too_little_of_a_section_is_reported() {
     let site = site("");
     put(&site, "sections.csv", SECTIONS);
     put(&site, "survey.csv", "route,from_km,to_km,date,pci\nR1,0,0.1,2020,40\nR1,1,3.1,2020,60\n");
-    deliver(&site, "work.csv", "route,from_km,to_km,date,treatment\nR1,0,0.2,2020,patch\nR1,0.2,1,2020,seal\n");
+    deliver(&site, "work.csv", "route,from_km,to_km,date,treatment\nR9,0,0.2,2020,patch\nR1,0.2,1,2020,seal\n");
     let log = String::from_utf8(site.output(&["observations"]).stderr).unwrap();
     assert!(log.contains("2 observations by route") && log.contains("cover too little"), "{log}");
 }

@@ -64,7 +64,7 @@ fn the_manual_has_every_views_columns_and_its_examples_work() {
 #[test]
 fn old_cycles_are_pruned_but_each_periods_last_advice_and_all_observations_stay() {
     let site = site(&format!("{BUDGET}\n[retention]\ncycles = 2\nperiods = 3\nhistory = 3"));
-    let days = ["2020-12-01", "2021-03-01", "2021-12-01", "2022-03-01", "2023-01-01", "2023-02-01", "2023-03-01"];
+    let days = ["2020-10-01", "2021-03-01", "2021-10-01", "2022-03-01", "2023-01-01", "2023-02-01", "2023-03-01"];
     let spent = days.map(|day| {
         once_on(&site, day);
         spending(&site)
@@ -104,6 +104,10 @@ fn a_database_of_every_released_format_opens_whole() {
     assert!(!databases.is_empty());
     for path in databases {
         let site = Site::new(&fs::read_to_string(fixtures.join("pavecast.toml")).unwrap());
+        // Until something migrates it, it is read as it lies.
+        fs::copy(&path, site.path("pavecast.db")).unwrap();
+        assert_eq!(site.json(&["recommendations"])["cycle"], 2);
+        assert!(fs::read(site.path("pavecast.db")).unwrap() == fs::read(&path).unwrap());
         // A restore brings the format up to date, as the daemon would, but runs no cycle.
         fs::copy(&path, site.path("old.db")).unwrap();
         site.ok(&["restore", "old.db"]);

@@ -45,6 +45,15 @@ fn every_controller_keeps_to_the_budget_and_a_seed_repeats() {
 }
 
 #[test]
+fn replanning_monthly_on_untidy_logs_spends_each_budget_once() {
+    let report =
+        closed_loop("untidy", &["sections=70", "years=3", "config.plan={horizon=8, budget=150000}"], "learning");
+    for year in list(&report["runs"][0]["years"]) {
+        assert!(year["budget"] == 150_000.0 && (135_000.0..=150_000.01).contains(&figure(&year["spent"])), "{year}");
+    }
+}
+
+#[test]
 fn with_no_money_all_controllers_meet_the_same_fate() {
     let report = closed_loop("town", &["sections=20", "years=3", "config.plan.budget=0"], "learning,worst-first");
     assert_eq!(report["runs"][0]["years"], report["runs"][1]["years"]);
@@ -76,6 +85,8 @@ fn requests_that_make_no_sense_are_refused() {
         (scenario("village", &[]), "not a built-in scenario"),
         (scenario("town", &["config.database=/elsewhere.db"]), "`database` cannot be set"),
         (scenario("town", &["config.plan.period_months=6"]), "must be 12"),
+        (scenario("town", &["config.plan.year_starts=01-01"]), "anniversary"),
+        (scenario("untidy", &["agency.replan_months=0"]), "`agency.replan_months` is 0"),
         (scenario("town", &["work.achieved.gravel=1"]), "must name a treatment"),
         (vec!["replay", "--scenario", "s-shaped", "--controllers", "true-coefficients"], "no true coefficients"),
         (vec!["replay", "--scenario", "town", "--controllers", "frozen,frozen"], "twice"),

@@ -2,12 +2,12 @@
 
 use ndarray::Array2;
 
-use super::schedule::Schedule;
+use super::schedule::chosen;
+use super::schedule::{Chosen, Schedule};
 use super::trajectory::Trajectory;
+use crate::plan::books::OpenBooks;
 use crate::plan::instance::Instance;
-
-/// Sums in another order differ in their last digits.
-const ROUNDING: f64 = 1e-12;
+use crate::plan::programme::LedgerLine;
 
 /// A rule that one section breaks in period `t`.
 struct Breach {
@@ -30,12 +30,12 @@ fn check_section(instance: &Instance, schedule: &Schedule, trajectory: &Trajecto
     let section = &instance.sections[n];
     let (mut free_from, mut chosen_until) = (section.eligibility.free_from, 0);
     for t in 0..instance.periods {
-        let (chosen, committed) =
+        let (scheduled, committed) =
             (schedule[[t, n]].map(usize::from), section.eligibility.committed(t).map(|c| c.option));
-        if committed.is_some() && chosen != committed {
+        if committed.is_some_and(|option| option != scheduled) {
             return Err(Breach { t, fault: "misses its commitment" });
         }
-        let Some(k) = chosen else { continue };
+        let Some(k) = scheduled else { continue };
         let treatment = instance.options[k].treatment;
         // Only the agency's own decisions may crowd a commitment.
         if t < if committed.is_some() { chosen_until } else { free_from } {
@@ -46,6 +46,9 @@ fn check_section(instance: &Instance, schedule: &Schedule, trajectory: &Trajecto
             continue;
         }
         chosen_until = free_from;
+        if t >= section.eligibility.closed_from {
+            return Err(Breach { t, fault: "is treated though it retires" });
+        }
         if !treatment.suits_family(section.model.section.family()) || !treatment.suits_condition(trajectory.x[[t, n]]) {
             return Err(Breach { t, fault: "is not eligible for its treatment" });
         }
@@ -56,22 +59,25 @@ fn check_section(instance: &Instance, schedule: &Schedule, trajectory: &Trajecto
     Ok(())
 }
 
-/// Commitments alone may overdraw an account, and then nothing else may draw on it.
+/// By the ledger that users see. The agency's own spending and commitments may overdraw
+/// an account, and then nothing else may draw on it: with carry-over, in no earlier period either.
 fn check_budgets(instance: &Instance, schedule: &Schedule) -> Result<(), String> {
-    let shape = (instance.accounts.list.len(), instance.periods);
-    let (mut spent, mut chosen) = (Array2::<f64>::zeros(shape), Array2::from_elem(shape, false));
-    for ((t, n), k) in schedule.indexed_iter().filter_map(|(place, k)| Some((place, usize::from((*k)?)))) {
-        for a in instance.accounts.of(n, k) {
-            spent[[a, t]] += instance.cost(t, n, k);
-            chosen[[a, t]] |= instance.sections[n].eligibility.committed(t).is_none();
+    let mut advised = false;
+    for line in ledger(instance, schedule).iter().filter(|line| line.period >= 0) {
+        advised = line.recommended > 0.0 || (advised && line.period > 0 && instance.accounts.carry_over);
+        if advised && line.left.is_some_and(|left| left < 0.0) {
+            return Err(format!("the {} budget is overspent in period {}", line.budget, line.period + 1));
         }
     }
-    let accounts = &instance.accounts.list;
-    match spent
-        .indexed_iter()
-        .find(|&((a, t), &spent)| chosen[[a, t]] && spent > accounts[a].limit[t] * (1.0 + ROUNDING))
-    {
-        Some(((a, t), _)) => Err(format!("the {} budget is overspent in period {}", accounts[a].name, t + 1)),
-        None => Ok(()),
+    Ok(())
+}
+
+/// The books with a schedule's work entered as recommended, by account and then period.
+pub fn ledger(instance: &Instance, schedule: &Schedule) -> Vec<LedgerLine> {
+    let OpenBooks { chart, ledger, .. } = instance.books;
+    let mut recommended = Array2::zeros((chart.accounts().len(), instance.periods));
+    for Chosen { t, n, k } in chosen(instance, schedule) {
+        instance.accounts.charged(n, k).for_each(|a| recommended[[a, t]] += instance.cost(t, n, k));
     }
+    chart.accounts().flat_map(|a| ledger.lines(chart, a, Some(recommended.view()))).collect()
 }

@@ -4,6 +4,7 @@ use crate::plan::instance::Instance;
 
 pub struct NetworkState<'a> {
     instance: &'a Instance<'a>,
+    t: usize,
     /// At the start of the period, before any work.
     pub x: Vec<f64>,
     /// The share of capacity that work takes in the period.
@@ -18,7 +19,7 @@ impl<'a> NetworkState<'a> {
     pub fn new(instance: &'a Instance<'a>) -> Self {
         let last: Vec<f64> = instance.sections.iter().map(|section| section.model.q).collect();
         let x = instance.sections.iter().map(|section| section.x).collect();
-        let mut state = Self { instance, x, taken: vec![0.0; last.len()], demand: last.clone(), usual: last };
+        let mut state = Self { instance, t: 0, x, taken: vec![0.0; last.len()], demand: last.clone(), usual: last };
         state.open_period();
         state
     }
@@ -44,7 +45,7 @@ impl<'a> NetworkState<'a> {
     pub fn disruption(&self, n: usize, taken: f64) -> f64 {
         let cost = |i: usize, added: f64, taken: f64| {
             let q = (self.demand[i] + added).max(0.0);
-            self.instance.sections[i].unit_costs.period(self.x[i], q, self.usual(i), taken).user
+            self.instance.sections[i].unit_costs_in(self.t).period(self.x[i], q, self.usual(i), taken).user
         };
         let (mut own, mut others) = (0.0, 0.0);
         for link in &self.instance.sections[n].links {
@@ -61,8 +62,9 @@ impl<'a> NetworkState<'a> {
     /// Moves to the next period. `treated` gives a section's deterioration once this period's work is done.
     pub fn advance(&mut self, treated: impl Fn(usize, f64) -> f64) {
         for (n, section) in self.instance.sections.iter().enumerate() {
-            self.x[n] = section.next(treated(n, self.x[n]), self.q(n));
+            self.x[n] = section.next(self.t, treated(n, self.x[n]), self.q(n));
         }
+        self.t += 1;
         self.open_period();
     }
 

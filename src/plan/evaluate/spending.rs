@@ -1,34 +1,32 @@
-//! What a schedule takes from each account. Money here is at the prices of its own period.
+//! What the planner's own choices take from each account. Money here is at the prices of its own period.
 
 use ndarray::Array2;
 
-use super::schedule::Schedule;
+use super::schedule::chosen;
+use super::schedule::{Chosen, Schedule};
 use crate::plan::instance::Instance;
 
 #[derive(Clone)]
 pub struct Spending<'a> {
     instance: &'a Instance<'a>,
-    /// By account and period.
-    pub spent: Array2<f64>,
+    /// By account and period, as is `most`.
+    spent: Array2<f64>,
+    /// What `spent` may rise to. With carry-over, that depends on the other periods' spending.
+    most: Array2<f64>,
 }
 
 impl<'a> Spending<'a> {
-    /// Commitments are paid first, whether or not the money is there.
     pub fn new(instance: &'a Instance<'a>) -> Self {
-        let mut spending = Self { instance, spent: Array2::zeros((instance.accounts.list.len(), instance.periods)) };
-        for (n, section) in instance.sections.iter().enumerate() {
-            for committed in section.eligibility.commitments() {
-                spending.pay(committed.period, n, committed.option);
-            }
-        }
+        let (accounts, shape) = (&instance.accounts.list, (instance.accounts.list.len(), instance.periods));
+        let most = Array2::from_shape_fn(shape, |(a, t)| accounts[a].limit[t]);
+        let mut spending = Self { instance, spent: Array2::zeros(shape), most };
+        (0..accounts.len()).for_each(|a| spending.carry_over(a));
         spending
     }
 
     pub fn of(instance: &'a Instance<'a>, schedule: &Schedule) -> Self {
-        let mut spending = Self { instance, spent: Array2::zeros((instance.accounts.list.len(), instance.periods)) };
-        for ((t, n), k) in schedule.indexed_iter() {
-            k.iter().for_each(|&k| spending.pay(t, n, k.into()));
-        }
+        let mut spending = Self::new(instance);
+        chosen(instance, schedule).for_each(|Chosen { t, n, k }| spending.pay(t, n, k));
         spending
     }
 
@@ -42,8 +40,8 @@ impl<'a> Spending<'a> {
 
     /// The accounts that lack the money for a project.
     pub fn short(&self, t: usize, n: usize, k: usize) -> impl Iterator<Item = usize> {
-        let (cost, accounts) = (self.instance.cost(t, n, k), &self.instance.accounts);
-        accounts.of(n, k).filter(move |&a| self.spent[[a, t]] + cost > accounts.list[a].limit[t])
+        let cost = self.instance.cost(t, n, k);
+        self.instance.accounts.of(n, k).filter(move |&a| self.spent[[a, t]] + cost > self.most[[a, t]])
     }
 
     pub fn affords(&self, t: usize, n: usize, k: usize) -> bool {
@@ -53,6 +51,23 @@ impl<'a> Spending<'a> {
     fn post(&mut self, t: usize, n: usize, k: usize, amount: f64) {
         for a in self.instance.accounts.of(n, k) {
             self.spent[[a, t]] += amount;
+            self.carry_over(a);
+        }
+    }
+
+    /// A period may take the least of the running balances from its own on.
+    fn carry_over(&mut self, a: usize) {
+        if !self.instance.accounts.carry_over {
+            return;
+        }
+        let (limit, mut balance) = (&self.instance.accounts.list[a].limit, 0.0);
+        for (t, limit) in limit.iter().enumerate() {
+            balance += limit - self.spent[[a, t]];
+            self.most[[a, t]] = balance;
+        }
+        for t in (0..limit.len()).rev() {
+            balance = balance.min(self.most[[a, t]]);
+            self.most[[a, t]] = self.spent[[a, t]] + balance;
         }
     }
 }

@@ -28,16 +28,17 @@ pub fn misses(instance: &Instance, trajectory: &Trajectory) -> Vec<Miss> {
     let each = |period: usize| {
         let end = trajectory.x.row(period + 1);
         aims.into_iter().filter_map(move |(aim, level)| {
-            level.map(|level| Miss { period, aim, by: reached(instance, end, aim) - level })
+            level.map(|level| Miss { period, aim, by: reached(instance, end, period + 1, aim) - level })
         })
     };
     (target.first_period(instance.periods)..instance.periods).flat_map(each).collect()
 }
 
-fn reached(instance: &Instance, x: ArrayView1<f64>, aim: Aim) -> f64 {
+/// When period `t` starts.
+fn reached(instance: &Instance, x: ArrayView1<f64>, t: usize, aim: Aim) -> f64 {
     let (poor, mut sum, mut all) = (instance.poor(), 0.0, f64::MIN_POSITIVE);
     for (section, &x) in instance.sections.iter().zip(x) {
-        let lane_km = section.unit_costs.lane_km;
+        let lane_km = section.lane_km_at(t);
         all += lane_km;
         sum += match aim {
             Aim::Average => lane_km * x / instance.scale.span(),

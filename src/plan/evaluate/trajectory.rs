@@ -5,10 +5,10 @@ use ndarray::Array2;
 use super::dynamics::NetworkState;
 use super::schedule::Schedule;
 use crate::domain::Effect;
-use crate::plan::instance::Instance;
+use crate::plan::instance::{Instance, TreatmentOption};
 use crate::plan::section_dp::ValueFunction;
 
-/// Work on one section in one period, at today's prices.
+/// Work on one section in one period, at the first period's prices.
 #[derive(Clone, Copy)]
 pub struct AppliedWork {
     pub effect: Effect,
@@ -18,7 +18,7 @@ pub struct AppliedWork {
     pub min_interval: usize,
 }
 
-/// Arrays are by period and section, and costs by period at today's prices.
+/// Arrays are by period and section, and costs by period at the first period's prices.
 pub struct Trajectory {
     /// With one more row, for the end of the last period.
     pub x: Array2<f64>,
@@ -44,16 +44,17 @@ pub struct PeriodCosts {
 
 impl Trajectory {
     pub fn of(instance: &Instance, schedule: &Schedule) -> Self {
-        Self::simulate(instance, |t, n| {
+        let mut trajectory = Self::simulate(instance, |t, n| {
             let k = usize::from(schedule[[t, n]]?);
-            let (option, cost) = (&instance.options[k], instance.cost(t, n, k) / instance.price_level[t]);
-            Some(AppliedWork {
-                effect: option.effect,
-                taken: option.treatment.capacity_taken,
-                cost,
-                min_interval: option.min_interval,
-            })
-        })
+            let &TreatmentOption { treatment, effect, min_interval } = &instance.options[k];
+            let is_chosen = instance.sections[n].eligibility.committed(t).is_none();
+            let cost = if is_chosen { instance.cost(t, n, k) / instance.price_level[t] } else { 0.0 };
+            Some(AppliedWork { effect, taken: treatment.capacity_taken, cost, min_interval })
+        });
+        for (t, costs) in trajectory.costs.iter_mut().enumerate() {
+            costs.agency += instance.committed[t] / instance.price_level[t];
+        }
+        trajectory
     }
 
     pub fn do_nothing(instance: &Instance) -> Self {
@@ -94,14 +95,14 @@ impl Trajectory {
         for (n, section) in instance.sections.iter().enumerate() {
             let (q, usual, taken) = (state.q(n), state.usual(n), state.taken[n]);
             self.treated[[t, n]] = works[n].map_or(state.x[n], |work| work.effect.apply(state.x[n]));
-            let period = section.unit_costs.period(self.treated[[t, n]], q, usual, taken);
+            let period = section.unit_costs_in(t).period(self.treated[[t, n]], q, usual, taken);
             costs.user += period.user;
             costs.upkeep += period.upkeep;
             (self.q[[t, n]], self.usual[[t, n]], self.taken[[t, n]]) = (q, usual, taken);
         }
         state.advance(|n, _| self.treated[[t, n]]);
         self.x.row_mut(t + 1).assign(&ndarray::aview1(&state.x));
-        costs.floor = instance.sections.iter().zip(&state.x).map(|(section, &x)| section.floor.penalty(x)).sum();
+        costs.floor = instance.sections.iter().zip(&state.x).map(|(section, &x)| section.floor_in(t).penalty(x)).sum();
         self.costs.push(costs);
     }
 
@@ -113,9 +114,7 @@ impl Trajectory {
             .enumerate()
             .map(|(n, terminal_value)| terminal_value.at(0, end[n], self.barred[n]))
             .sum();
-        self.costs
-            .iter()
-            .rev()
-            .fold(after, |later, c| c.agency + c.upkeep + c.user + c.floor + instance.discount * later)
+        let periods = self.costs.iter().enumerate().rev();
+        periods.fold(after, |later, (t, c)| c.agency + c.upkeep + c.user + c.floor + instance.discount_after(t) * later)
     }
 }

@@ -3,13 +3,15 @@
 use std::collections::BTreeSet;
 
 use super::section::PlannedSection;
-use crate::plan::policy::{Budget, Policy};
+use crate::plan::books::{Chart, OpenBooks};
 
 /// A project draws on up to three accounts: the total, its category's and its district's.
 #[derive(Debug, Clone)]
 pub struct Accounts {
     pub list: Vec<Account>,
-    total: Option<usize>,
+    /// Money that a period leaves can be spent in later ones.
+    pub carry_over: bool,
+    chart: Chart,
     by_option: Vec<Option<usize>>,
     by_section: Vec<Option<usize>>,
 }
@@ -17,42 +19,44 @@ pub struct Accounts {
 #[derive(Debug, Clone)]
 pub struct Account {
     pub name: String,
-    /// By period.
+    /// By period: the new money that recorded work and commitments leave.
     pub limit: Vec<f64>,
-    /// The same at today's prices, averaged over the long run with each period's discount as its weight.
+    /// The whole budget at the first period's prices, averaged over the long run with each period's discount as its weight.
     pub long_run: f64,
     /// The part of the agency's budget that this is, where the network is a sample.
     pub share: f64,
 }
 
 impl Accounts {
-    pub fn new(policy: &Policy, sections: &[PlannedSection]) -> Self {
-        let settings = &policy.settings;
-        let mut list = Vec::new();
-        let mut open = |name: String, budget: &Budget| {
-            list.push(Account::new(name, budget, policy));
-            list.len() - 1
-        };
-        let total = settings.budget.as_ref().map(|budget| open("total".into(), budget));
-        let [categories, districts] =
-            [("category", &settings.category_budget), ("district", &settings.district_budget)].map(
-                |(kind, budgets)| {
-                    budgets.iter().map(|(name, b)| (name, open(format!("{kind} {name}"), b))).collect::<Vec<_>>()
-                },
-            );
-        let find = |among: &[(&String, usize)], name: &str| {
-            among.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|&(_, account)| account)
+    pub fn new(books: &OpenBooks, sections: &[PlannedSection]) -> Self {
+        let OpenBooks { policy, chart, ledger, allotments, .. } = books;
+        let account = |a: usize| {
+            let amount = |t: i32| allotments.get(a).and_then(|allotment| allotment.amount(t)).unwrap_or(0.0);
+            let long_run = policy.long_run_average(|t| amount(t) / policy.price_level(t));
+            Account { name: chart.name(a), limit: ledger.free(chart, a), long_run, share: 1.0 }
         };
         Self {
-            list,
-            total,
-            by_option: policy.catalogue.iter().map(|t| find(&categories, &t.category)).collect(),
-            by_section: sections.iter().map(|s| find(&districts, s.model.section.district.as_ref()?)).collect(),
+            list: chart.accounts().filter(|_| chart.limited).map(account).collect(),
+            carry_over: policy.settings.carry_over,
+            chart: chart.clone(),
+            by_option: policy.catalogue.iter().map(|t| chart.category(&t.category)).collect(),
+            by_section: sections.iter().map(|s| chart.district(s.model.section.district.as_ref()?)).collect(),
         }
     }
 
+    /// The accounts that limit a project.
     pub fn of(&self, n: usize, k: usize) -> impl Iterator<Item = usize> + use<> {
-        [self.total, self.by_option[k], self.by_section[n]].into_iter().flatten()
+        let limited = self.chart.limited;
+        self.charged(n, k).filter(move |_| limited)
+    }
+
+    /// The accounts on whose books it goes.
+    pub fn charged(&self, n: usize, k: usize) -> impl Iterator<Item = usize> + use<> {
+        self.chart.drawn_on(self.by_option[k], self.by_section[n])
+    }
+
+    pub fn is_unbudgeted(&self, n: usize, k: usize) -> bool {
+        self.charged(n, k).next() == self.chart.unbudgeted
     }
 
     /// A project must clear the cut-off of every account that it draws on, and at least pay for itself.
@@ -70,7 +74,9 @@ impl Accounts {
             let accounts: BTreeSet<usize> = parts.iter().copied().collect::<Option<_>>()?;
             Some(accounts.into_iter().map(|a| self.list[a].limit[t]).sum::<f64>())
         };
-        [sum(&[self.total]), sum(&self.by_option), sum(&self.by_section)].into_iter().flatten().reduce(f64::min)
+        let all = self.list.iter().map(|account| account.limit[t]).reduce(|a, b| a + b)?;
+        let total = self.chart.total.map(|a| self.list[a].limit[t]);
+        Some([total, sum(&self.by_option), sum(&self.by_section)].into_iter().flatten().fold(all, f64::min))
     }
 
     /// The accounts of the `chosen` sections alone, each cut to their share of its lane length.
@@ -90,20 +96,10 @@ impl Accounts {
         };
         Self {
             list: self.list.iter().enumerate().map(cut).collect(),
-            total: self.total,
+            carry_over: self.carry_over,
+            chart: self.chart.clone(),
             by_option: self.by_option.clone(),
             by_section: chosen.iter().map(|&n| self.by_section[n]).collect(),
-        }
-    }
-}
-
-impl Account {
-    fn new(name: String, budget: &Budget, policy: &Policy) -> Self {
-        Self {
-            name,
-            limit: (0..policy.settings.horizon).map(|t| policy.amount(budget, t)).collect(),
-            long_run: policy.long_run_average(|t| policy.amount(budget, t) / policy.price_level(t)),
-            share: 1.0,
         }
     }
 }

@@ -1,121 +1,116 @@
-//! Lays recorded work, commitments and bans on the sections' periods.
+//! Lays recorded work, retirements, bans and contracts on the sections' periods.
 
 use chrono::NaiveDate;
 
+use super::doubt::Doubt;
 use super::eligibility::Committed;
-use super::option::TreatmentOption;
 use super::section::PlannedSection;
+use super::treatment_option::TreatmentOption;
 use super::treatment_set::TreatmentSet;
-use crate::domain::{Commitment, Order, Treatment, years_between};
+use crate::domain::{Calendar, Commitment, Order, Treatment};
+use crate::plan::books::{Contract, OpenBooks};
+use crate::plan::books::{first_year_open, notices};
 use crate::plan::inputs::Inputs;
 use crate::plan::policy::Policy;
 
 /// Leap years must not cost a treatment a whole period.
 const SLACK_YEARS: f64 = 0.005;
-/// Warnings about commitments name this many, and count the rest.
-const NAMED: usize = 20;
-const UNPLANNED: &str = "is ignored: the section is unknown, retired or has no length";
 
-/// Lays recorded work and commitments on the sections, and says what could not be honoured as written.
-pub fn apply(sections: &mut [PlannedSection], options: &[TreatmentOption], inputs: Inputs) -> Vec<String> {
-    let calendar = Calendar { as_of: inputs.model.as_of, policy: inputs.policy };
-    for section in sections.iter_mut() {
-        // A condition that is only assumed is no ground for a contract.
-        section.eligibility.free_from = calendar.free_from(section).max(section.model.last_survey.is_none().into());
-    }
-    // Bans first, so that a commitment can be checked against them.
-    let mut orders: Vec<&Commitment> = inputs.commitments.iter().collect();
-    orders.sort_by_key(|c| (matches!(c.order, Order::Committed { .. }), c.date));
+/// Says what could not be honoured as written.
+pub fn apply(
+    sections: &mut [PlannedSection],
+    options: &[TreatmentOption],
+    inputs: Inputs,
+    books: &OpenBooks,
+) -> Vec<String> {
+    let periods = Periods { as_of: inputs.model.as_of, calendar: books.calendar, policy: &books.policy };
+    sections.iter_mut().for_each(|section| periods.bound(section));
     let mut warnings = Vec::new();
-    for commitment in orders {
-        let section = sections
-            .binary_search_by(|section| section.id().cmp(&commitment.section_id))
-            .ok()
-            .map(|n| &mut sections[n]);
-        if let Err(trouble) = calendar.obey(commitment, section, options) {
-            warnings.push(format!(
-                "The commitment for section {} on {} {trouble}.",
-                commitment.section_id, commitment.date
-            ));
+    // Bans first, so that a contract can be checked against them.
+    for commitment in inputs.commitments {
+        if let Err(trouble) = periods.ban(commitment, find(sections, &commitment.section_id)) {
+            warnings.push(notices::on_commitment(&commitment.section_id, commitment.date, &trouble));
         }
     }
-    if warnings.len() > NAMED {
-        let more = warnings.len() - NAMED;
-        warnings.truncate(NAMED);
-        warnings.push(format!("{more} more commitments have trouble of these kinds."));
+    for contract in books.contracts.iter().filter(|contract| contract.holds_section) {
+        let Some(section) = find(sections, contract.section_id) else { continue };
+        periods.hold(contract, section, options);
+        let forbidden =
+            usize::try_from(contract.first_period()).map(|t| section.eligibility.forbidden(t)).unwrap_or_default();
+        if contract.option.map_or(forbidden == TreatmentSet::ALL, |k| forbidden.contains(k)) {
+            let trouble = "falls in a period in which that work is forbidden; the commitment stands";
+            warnings.push(notices::on_commitment(contract.section_id, contract.date, trouble));
+        }
     }
-    warnings
+    notices::shortened(warnings)
 }
 
-struct Calendar<'a> {
+fn find<'s, 'a>(sections: &'s mut [PlannedSection<'a>], id: &str) -> Option<&'s mut PlannedSection<'a>> {
+    sections.binary_search_by(|section| section.id().cmp(id)).ok().map(|n| &mut sections[n])
+}
+
+struct Periods<'a> {
     as_of: NaiveDate,
+    calendar: Calendar,
     policy: &'a Policy,
 }
 
-impl Calendar<'_> {
-    fn start(&self, t: usize) -> NaiveDate {
-        self.policy.period().start(self.as_of, t)
+impl Periods<'_> {
+    /// The first day on which a period's work could start.
+    fn opens(&self, t: usize) -> NaiveDate {
+        self.calendar.start(t as i32).max(self.as_of)
     }
 
-    fn free_from(&self, section: &PlannedSection) -> usize {
-        let Some(work) = &section.model.resting_after else { return 0 };
-        (0..).take_while(|&t| work.rest_left(&self.policy.catalogue, self.start(t)) > SLACK_YEARS).count()
-    }
-
-    fn obey(
-        &self,
-        commitment: &Commitment,
-        section: Option<&mut PlannedSection>,
-        options: &[TreatmentOption],
-    ) -> Result<(), String> {
-        let find = |name: &str| {
-            let k = Treatment::find(&self.policy.catalogue[..options.len()], name);
-            k.ok_or_else(|| format!("names \"{name}\", which is not in the catalogue, so it is ignored"))
-        };
-        let (date, horizon) = (commitment.date, self.policy.settings.horizon);
-        match (&commitment.order, section) {
-            (Order::Forbidden { until, .. }, None) if until.unwrap_or(date) < self.as_of => Ok(()),
-            (Order::Forbidden { .. }, None) => Err(UNPLANNED.into()),
-            (Order::Forbidden { treatment, until }, Some(section)) => {
-                let set =
-                    treatment.as_deref().map_or(Ok(TreatmentSet::ALL), |name| find(name).map(TreatmentSet::only))?;
-                for t in (0..horizon).filter(|&t| date < self.start(t + 1) && self.start(t) <= until.unwrap_or(date)) {
-                    section.eligibility.forbid(t, set);
-                }
-                Ok(())
-            }
-            (Order::Committed { treatment, cost, .. }, section) => {
-                match (self.policy.period().index(self.as_of, date), section) {
-                    (None, section) => self.check_done(date, section),
-                    (Some(period), _) if period >= horizon => Ok(()),
-                    (Some(_), None) => Err(UNPLANNED.into()),
-                    (Some(period), Some(section)) => {
-                        let option = find(treatment)?;
-                        if let Some(old) = section.eligibility.commit(Committed { period, option, cost: *cost }) {
-                            return Err(format!(
-                                "replaces the {} committed in the same period",
-                                options[old.option].treatment.name
-                            ));
-                        }
-                        if section.eligibility.forbidden(period).contains(option) {
-                            return Err(
-                                "falls in a period in which that work is forbidden; the commitment stands".into()
-                            );
-                        }
-                        Ok(())
-                    }
-                }
-            }
+    /// Sets the first and the last period in which a section may have work at all.
+    fn bound(&self, section: &mut PlannedSection) {
+        let (model, catalogue) = (section.model, &self.policy.catalogue);
+        let barred =
+            |t: &usize| model.resting_after.iter().any(|work| work.rest_left(catalogue, self.opens(*t)) > SLACK_YEARS);
+        let in_doubt = Doubt::of(model, self.policy, self.as_of).is_some();
+        section.eligibility.free_from = (0..).take_while(barred).count().max(in_doubt.into());
+        if let Some(day) = model.section.retires {
+            section.eligibility.closed_from = self.calendar.index(day).max(0) as usize;
         }
     }
 
-    /// A commitment is no proof that the work was done, so one just past is worth a word.
-    fn check_done(&self, date: NaiveDate, section: Option<&mut PlannedSection>) -> Result<(), String> {
-        let recent = |day: NaiveDate, than: NaiveDate| years_between(day, than) < 1.0;
-        let done = section.is_none_or(|s| s.model.last_work.as_ref().is_some_and(|work| recent(work.date, date)));
-        if done || !recent(date, self.as_of) {
+    fn ban(&self, commitment: &Commitment, section: Option<&mut PlannedSection>) -> Result<(), String> {
+        let Order::Forbidden { treatment, until } = &commitment.order else { return Ok(()) };
+        let last_day = until.unwrap_or(NaiveDate::MAX);
+        if last_day < self.opens(0) {
             return Ok(());
         }
-        Err("is past, and no work is on record: record the work, or give it a new date".into())
+        let eligibility =
+            &mut section.ok_or("is ignored: the section is unknown, retired or has no length")?.eligibility;
+        let set = match treatment {
+            None => TreatmentSet::ALL,
+            Some(name) => Treatment::find(&self.policy.catalogue, name)
+                .map(TreatmentSet::only)
+                .ok_or_else(|| format!("names \"{name}\", which is not in the catalogue, so it is ignored"))?,
+        };
+        let first = self.calendar.index(commitment.date).max(0) as usize;
+        (first..self.policy.settings.horizon)
+            .filter(|&t| self.opens(t) <= last_day)
+            .for_each(|t| eligibility.forbid(t, set));
+        if until.is_none() {
+            eligibility.banned_for_good = eligibility.banned_for_good.with(set);
+            eligibility.open_ban = eligibility.open_ban.or((first == 0).then_some(commitment.date));
+        }
+        Ok(())
+    }
+
+    /// A contract holds its section from its first period, and acts in its last. One that is still
+    /// awaited from an earlier year is expected to act at once.
+    fn hold(&self, contract: &Contract, section: &mut PlannedSection, options: &[TreatmentOption]) {
+        if contract.last_period() < first_year_open(self.calendar, self.as_of) {
+            return;
+        }
+        let [first, last] = [contract.first_period(), contract.last_period()].map(|t| t.max(0) as usize);
+        // Work outside the catalogue has no known effect, so the plan must not treat its section again as if it were still worn.
+        let unknown = contract.lasts_like.filter(|_| contract.option.is_none());
+        let held_to = last + unknown.map_or(1, |k| options[k].min_interval);
+        for period in first..held_to.min(self.policy.settings.horizon) {
+            let option = contract.option.filter(|_| period == last && !contract.has_acted);
+            section.eligibility.commit(Committed { period, option }, options);
+        }
     }
 }

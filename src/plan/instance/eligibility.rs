@@ -1,6 +1,8 @@
 //! Which treatments a section may or must have in each period, whatever its condition and the money.
 
-use super::option::TreatmentOption;
+use chrono::NaiveDate;
+
+use super::treatment_option::TreatmentOption;
 use super::treatment_set::TreatmentSet;
 use crate::plan::policy::Policy;
 
@@ -10,27 +12,37 @@ pub struct Eligibility {
     pub suited: TreatmentSet,
     /// The first period that recorded work, or the want of a survey, leaves open.
     pub free_from: usize,
+    /// The first period that it will not see out, since it retires.
+    pub closed_from: usize,
+    /// The treatments that bans with no end rule out, and the date of one such ban.
+    pub banned_for_good: TreatmentSet,
+    pub open_ban: Option<NaiveDate>,
     /// By period; empty if nothing is forbidden.
     forbidden: Vec<TreatmentSet>,
     /// By rising period.
     commitments: Vec<Committed>,
 }
 
+/// A period that the agency's own decisions have taken. The books hold its money.
 #[derive(Debug, Clone, Copy)]
 pub struct Committed {
     pub period: usize,
-    pub option: usize,
-    pub cost: Option<f64>,
+    /// The treatment that acts in it. None if the section is only held.
+    pub option: Option<usize>,
 }
 
 impl Eligibility {
     pub fn new(policy: &Policy, family: &str) -> Self {
         let suited = (0..policy.catalogue.len()).filter(|&k| policy.catalogue[k].suits_family(family)).collect();
-        Self { suited, free_from: 0, forbidden: Vec::new(), commitments: Vec::new() }
-    }
-
-    pub fn commitments(&self) -> &[Committed] {
-        &self.commitments
+        Self {
+            suited,
+            free_from: 0,
+            closed_from: usize::MAX,
+            banned_for_good: TreatmentSet::NONE,
+            open_ban: None,
+            forbidden: Vec::new(),
+            commitments: Vec::new(),
+        }
     }
 
     pub fn committed(&self, t: usize) -> Option<&Committed> {
@@ -47,7 +59,7 @@ impl Eligibility {
 
     /// The treatments that the planner may choose in period `t`. None of them bars a commitment that follows.
     pub fn open(&self, t: usize, options: &[TreatmentOption]) -> TreatmentSet {
-        if t < self.free_from || self.committed(t).is_some() {
+        if !(self.free_from..self.closed_from).contains(&t) || self.committed(t).is_some() {
             return TreatmentSet::NONE;
         }
         let open = self.suited.without(self.forbidden(t));
@@ -64,13 +76,13 @@ impl Eligibility {
         self.forbidden[t] = self.forbidden[t].with(set);
     }
 
-    pub(super) fn commit(&mut self, new: Committed) -> Option<Committed> {
+    /// Of several treatments in one period, the dearest acts.
+    pub(super) fn commit(&mut self, new: Committed, options: &[TreatmentOption]) {
+        let price = |c: Committed| c.option.map(|k| options[k].treatment.cost_per_lane_km);
         match self.commitments.binary_search_by_key(&new.period, |c| c.period) {
-            Ok(i) => Some(std::mem::replace(&mut self.commitments[i], new)),
-            Err(i) => {
-                self.commitments.insert(i, new);
-                None
-            }
+            Ok(i) if price(new) > price(self.commitments[i]) => self.commitments[i] = new,
+            Ok(_) => {}
+            Err(i) => self.commitments.insert(i, new),
         }
     }
 }

@@ -5,33 +5,48 @@
 
 mod budgets;
 mod commitments;
+mod condition_floor;
+mod doubt;
 mod eligibility;
-mod floor;
-mod option;
 mod section;
+mod treatment_option;
 mod treatment_set;
 mod unit_costs;
 
-pub use floor::Floor;
-pub use option::TreatmentOption;
+pub use budgets::Account;
+pub use condition_floor::Floor;
+pub use doubt::Doubt;
 pub use section::PlannedSection;
+pub use treatment_option::TreatmentOption;
 pub use treatment_set::TreatmentSet;
 pub use unit_costs::UnitCosts;
 
 use std::collections::BTreeSet;
 
+use chrono::NaiveDate;
+
 use self::budgets::Accounts;
-use crate::domain::Scale;
+use crate::domain::{Calendar, Scale};
+use crate::plan::books::{Contract, OpenBooks};
 use crate::plan::inputs::Inputs;
 use crate::plan::policy::Policy;
 
 pub struct Instance<'a> {
+    /// At the first period's prices.
     pub policy: &'a Policy,
+    pub books: &'a OpenBooks<'a>,
     pub scale: &'a Scale,
+    pub as_of: NaiveDate,
+    pub calendar: Calendar,
     pub periods: usize,
+    /// Over a whole period.
     pub discount: f64,
-    /// Each period's prices as a multiple of today's.
+    /// From the planning date to the end of the first period.
+    first_discount: f64,
+    /// Each period's prices as a multiple of the first's.
     pub price_level: Vec<f64>,
+    /// What commitments have still to pay in each period, at its prices.
+    pub committed: Vec<f64>,
     pub options: Vec<TreatmentOption<'a>>,
     pub sections: Vec<PlannedSection<'a>>,
     pub accounts: Accounts,
@@ -40,26 +55,33 @@ pub struct Instance<'a> {
 }
 
 impl<'a> Instance<'a> {
-    pub fn new(inputs: Inputs<'a>) -> Self {
-        let Inputs { model, policy, .. } = inputs;
-        let periods = policy.settings.horizon;
+    pub fn new(inputs: Inputs<'a>, books: &'a OpenBooks<'a>) -> Self {
+        let (model, policy) = (inputs.model, &books.policy);
+        let (periods, first_length) = (policy.settings.horizon, policy.first_period_length(model.as_of));
         let options = TreatmentOption::all(policy, model);
-        let mut sections: Vec<PlannedSection> = model
-            .sections
-            .iter()
-            .filter(|s| s.section.has_length())
-            .map(|s| PlannedSection::new(s, policy, &model.scale))
-            .collect();
+        let planned = model.sections.iter().filter(|s| s.section.has_length());
+        let mut sections: Vec<PlannedSection> =
+            planned.map(|s| PlannedSection::new(s, policy, model, first_length)).collect();
         section::connect(&mut sections, model, policy.settings.traffic_responds);
-        let mut warnings = commitments::apply(&mut sections, &options, inputs);
+        let mut warnings = commitments::apply(&mut sections, &options, inputs, books);
         warnings.extend(unknown_names(policy, &sections));
+        let mut committed = vec![0.0; periods];
+        for instalment in books.contracts.iter().flat_map(|contract| &contract.instalments) {
+            let place = usize::try_from(instalment.period).ok().and_then(|t| committed.get_mut(t));
+            place.into_iter().for_each(|sum| *sum += instalment.left);
+        }
         Self {
             policy,
+            books,
             scale: &model.scale,
+            as_of: model.as_of,
+            calendar: books.calendar,
             periods,
             discount: policy.discount(),
-            price_level: (0..periods).map(|t| policy.price_level(t)).collect(),
-            accounts: Accounts::new(policy, &sections),
+            first_discount: policy.discount().powf(first_length),
+            price_level: (0..periods as i32).map(|t| policy.price_level(t)).collect(),
+            committed,
+            accounts: Accounts::new(books, &sections),
             options,
             sections,
             warnings,
@@ -68,8 +90,23 @@ impl<'a> Instance<'a> {
 
     /// What treatment `k` costs on section `n` in period `t`, at that period's prices.
     pub fn cost(&self, t: usize, n: usize, k: usize) -> f64 {
-        let agreed = self.sections[n].eligibility.committed(t).and_then(|c| c.cost);
-        agreed.unwrap_or(self.sections[n].costs[k] * self.price_level[t])
+        self.sections[n].costs[k] * self.price_level[t]
+    }
+
+    /// What a unit of real money in the next period is worth in period `t`.
+    pub fn discount_after(&self, t: usize) -> f64 {
+        if t == 0 { self.first_discount } else { self.discount }
+    }
+
+    /// A period as people name it, such as `2026/27`.
+    pub fn period_name(&self, t: usize) -> String {
+        self.calendar.name(t as i32)
+    }
+
+    /// A section's contracts that no record has met, by date.
+    pub fn contracts(&self, n: usize) -> &'a [Contract<'a>] {
+        let (all, id) = (&self.books.contracts, self.sections[n].id());
+        &all[all.partition_point(|c| c.section_id < id)..all.partition_point(|c| c.section_id <= id)]
     }
 
     pub fn lane_km(&self) -> f64 {
@@ -100,6 +137,7 @@ impl<'a> Instance<'a> {
                 .collect(),
             accounts: self.accounts.share(&self.sections, &chosen),
             price_level: self.price_level.clone(),
+            committed: vec![0.0; self.periods],
             options: self.options.clone(),
             warnings: Vec::new(),
             ..*self

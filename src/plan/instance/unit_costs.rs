@@ -3,6 +3,7 @@
 use crate::domain::{Scale, Treatment};
 use crate::estimate::SectionModel;
 use crate::plan::policy::Policy;
+use crate::plan::policy::price;
 
 /// One section's unit costs for one period, at today's prices.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -30,7 +31,7 @@ impl UnitCosts {
     pub fn new(policy: &Policy, scale: &Scale, model: &SectionModel) -> Self {
         let (costs, years) = (&policy.costs, policy.period().years());
         let km = model.section.length_km.unwrap_or(0.0);
-        let lane_km = km * model.section.lanes.unwrap_or(costs.default_lanes);
+        let lane_km = costs.lane_km(&model.section);
         let capacity = model.capacity.max(1.0);
         let minute_per_km = costs.delay_hour / 60.0 * km * costs.work_zone_days;
         Self {
@@ -43,9 +44,13 @@ impl UnitCosts {
         }
     }
 
-    /// To six figures, so that a trip through kilometres leaves a round price round.
     pub fn treatment(&self, treatment: &Treatment) -> f64 {
-        crate::domain::significant(treatment.cost_per_lane_km * self.lane_km, 6)
+        price(treatment, self.lane_km)
+    }
+
+    /// The costs of a multiple of one period. Work takes as many days, however short the period.
+    pub fn times(&self, length: f64) -> Self {
+        Self { running: self.running * length, upkeep: self.upkeep * length, ..*self }
     }
 
     /// A period on a road that its work leaves at deterioration `x`, over what it would cost on a new and open road.

@@ -34,17 +34,15 @@ impl TrafficSensitivities {
         let mut point: Vec<f64> = (0..count).map(terminal).collect();
         let (mut vehicle, mut vehicle_later) = (vec![0.0; count], vec![0.0; count]);
         for t in (0..instance.periods).rev() {
+            let discount = instance.discount_after(t);
             for (n, section) in instance.sections.iter().enumerate() {
                 let (x, next) = (trajectory.treated[[t, n]], trajectory.x[[t + 1, n]]);
-                point[n] = if next < section.worst {
-                    instance.discount * point[n] + section.floor.per_point(next)
-                } else {
-                    0.0
-                };
-                vehicle_later[n] =
-                    section.model.lambda_q * point[n] + instance.discount * section.model.g_q * vehicle[n];
-                vehicle[n] = section.unit_costs.per_added_vehicle(x, trajectory.q[[t, n]], trajectory.taken[[t, n]])
-                    + vehicle_later[n];
+                point[n] =
+                    if next < section.worst { discount * point[n] + section.floor_in(t).per_point(next) } else { 0.0 };
+                vehicle_later[n] = section.wear_per_vehicle(t) * point[n] + discount * section.model.g_q * vehicle[n];
+                vehicle[n] =
+                    section.unit_costs_in(t).per_added_vehicle(x, trajectory.q[[t, n]], trajectory.taken[[t, n]])
+                        + vehicle_later[n];
             }
             for (n, section) in instance.sections.iter().enumerate() {
                 let (q, usual) = (trajectory.q[[t, n]], trajectory.usual[[t, n]]);
@@ -58,7 +56,8 @@ impl TrafficSensitivities {
                         entry.per_taken_now += link.per_taken * (vehicle[link.on] - vehicle_later[link.on]);
                     }
                 }
-                let once_treated = section.unit_costs.per_point(q, usual) + section.model.wear(q).slope() * point[n];
+                let once_treated =
+                    section.unit_costs_in(t).per_point(q, usual) + section.wear_in(t, q).slope() * point[n];
                 point[n] = entry.per_point + trajectory.keep[[t, n]] * once_treated;
                 table[[t, n]] = entry;
             }

@@ -9,7 +9,7 @@ use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::adjoint::TrafficSensitivities;
-use super::previous::PreviousProject;
+use super::previous_programme::PreviousProject;
 use super::target_multipliers::TargetMultipliers;
 use crate::domain::significant;
 use crate::plan::error::Error;
@@ -168,9 +168,15 @@ impl Multipliers {
         let section = &instance.sections[n];
         let stage = |t: usize| {
             let seen = self.sensitivities.0[[t, n]];
-            let own = section.unit_costs.per_point(seen.q, seen.usual);
+            let own = section.unit_costs_in(t).per_point(seen.q, seen.usual);
             let per_point = own + seen.per_point.max(-MULTIPLIERS.most_relief * own);
-            Stage { wear: section.model.wear(seen.q), per_point, target: self.targets.charge(instance, t, n) }
+            Stage {
+                wear: section.wear_in(t, seen.q),
+                floor: section.floor_in(t),
+                discount: instance.discount_after(t),
+                per_point,
+                target: self.targets.charge(instance, t, n),
+            }
         };
         terminal_value.backward_induction(section, &instance.options, (0..instance.periods).map(stage), actions)
     }
@@ -219,6 +225,15 @@ struct DpBenefits<'a> {
 
 impl BenefitModel for DpBenefits<'_> {
     const COORDINATES: bool = true;
+
+    fn return_on_saving(&self, a: usize, t: usize) -> f64 {
+        let Self { instance, multipliers, .. } = self;
+        if !instance.accounts.carry_over || t + 1 == instance.periods {
+            return 1.0;
+        }
+        let kept_worth = instance.discount_after(t) * instance.price_level[t] / instance.price_level[t + 1];
+        (kept_worth * multipliers.cutoffs[[a, t + 1]]).max(1.0)
+    }
 
     fn benefit(&self, state: &NetworkState, t: usize, n: usize, k: usize) -> f64 {
         let option = &self.instance.options[k];

@@ -7,7 +7,7 @@
 
 mod adjoint;
 mod budget_multipliers;
-mod previous;
+mod previous_programme;
 mod qp_start;
 mod ruin_recreate;
 mod target_multipliers;
@@ -19,7 +19,7 @@ pub use qp_start::problem as qp_problem;
 use std::time::Duration;
 
 use self::budget_multipliers::{Priced, Start};
-use self::previous::{PreviousProgramme, PreviousProject};
+use self::previous_programme::{PreviousProgramme, PreviousProject};
 use self::qp_start::QpStart;
 use crate::plan::error::Error;
 use crate::plan::evaluate::Trajectory;
@@ -35,7 +35,7 @@ const PRICED: f64 = 0.95;
 
 pub fn choose(instance: &Instance, long_run: &LongRun, inputs: Inputs) -> Result<Choice, Error> {
     let progress = inputs.progress.within(Duration::from_secs_f64(inputs.policy.settings.time_limit_seconds));
-    let previous = inputs.previous.and_then(|programme| PreviousProgramme::new(instance, inputs, programme));
+    let previous = inputs.previous.and_then(|programme| PreviousProgramme::new(instance, programme));
     let terminal_values = &long_run.terminal_values;
     let mut warnings = Vec::new();
     let solved = qp_start::solve(instance, terminal_values, previous.as_ref(), progress.stage(0.0, STARTED));

@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use ndarray::Array2;
 
-use super::previous::PreviousProgramme;
+use super::previous_programme::PreviousProgramme;
 use crate::domain::Effect;
 use crate::plan::evaluate::{AppliedWork, Trajectory};
 use crate::plan::instance::{Instance, PlannedSection};

@@ -118,6 +118,6 @@ fn replan_section(trial: Trial, schedule: &mut Schedule, spending: &mut Spending
         if let Some(option) = schedule[[t, n]].map(|k| &instance.options[usize::from(k)]) {
             (x, free_from) = (option.effect.apply(x), t + option.min_interval);
         }
-        x = section.next(x, trajectory.q[[t, n]]);
+        x = section.next(t, x, trajectory.q[[t, n]]);
     }
 }

@@ -24,7 +24,7 @@ impl TargetMultipliers {
 
     /// What section `n` is charged at the end of period `t`.
     pub fn charge(&self, instance: &Instance, t: usize, n: usize) -> TargetCharge {
-        let weight = self.unit * instance.sections[n].unit_costs.lane_km;
+        let weight = self.unit * instance.sections[n].lane_km_at(t + 1);
         let price = |aim: Aim| weight * self.prices[t][aim as usize];
         TargetCharge { per_point: price(Aim::Average) / instance.scale.span(), if_poor: price(Aim::SharePoor) }
     }

@@ -1,26 +1,26 @@
 //! The network's figures by period.
 
-use chrono::NaiveDate;
-use ndarray::{Array2, ArrayView1};
+use ndarray::Array2;
 
 use crate::domain::Band;
-use crate::plan::evaluate::{Schedule, Spending, Trajectory};
+use crate::plan::evaluate::Trajectory;
 use crate::plan::instance::{Instance, PlannedSection};
-use crate::plan::programme::{BudgetUse, Condition, Outlook};
+use crate::plan::programme::{BudgetUse, Condition, LedgerLine, Outlook};
 
-pub fn outlook(instance: &Instance, trajectory: &Trajectory, as_of: NaiveDate) -> Vec<Outlook> {
+pub fn outlook(instance: &Instance, trajectory: &Trajectory) -> Vec<Outlook> {
     let period = |t: usize| {
         let (costs, level, end) = (trajectory.costs[t], instance.price_level[t], trajectory.x.row(t + 1));
         Outlook {
-            start: instance.policy.period().start(as_of, t),
+            start: instance.calendar.start(t as i32),
             agency_cost: costs.agency * level,
             upkeep_cost: costs.upkeep * level,
             user_cost: costs.user * level,
-            condition: condition(instance, end),
+            condition: condition(instance, trajectory, t + 1),
             backlog: instance
                 .sections
                 .iter()
                 .zip(end)
+                .filter(|(section, _)| section.lane_km_at(t + 1) > 0.0)
                 .map(|(section, &x)| repair_cost(instance, section, x))
                 .sum::<f64>()
                 * level,
@@ -29,10 +29,13 @@ pub fn outlook(instance: &Instance, trajectory: &Trajectory, as_of: NaiveDate) -
     (0..instance.periods).map(period).collect()
 }
 
-pub fn condition(instance: &Instance, x: ArrayView1<f64>) -> Condition {
-    let (mut condition, lane_km) = (Condition::default(), instance.lane_km());
-    for (section, &x) in instance.sections.iter().zip(x) {
-        let (value, share) = (instance.scale.value(x), section.unit_costs.lane_km / lane_km);
+/// When period `t` starts, of the sections that are then in service. If none is, of all.
+pub fn condition(instance: &Instance, trajectory: &Trajectory, t: usize) -> Condition {
+    let any_left = instance.sections.iter().any(|section| section.lane_km_at(t) > 0.0);
+    let weight = |section: &PlannedSection| section.lane_km_at(if any_left { t } else { 0 });
+    let (mut condition, lane_km) = (Condition::default(), instance.sections.iter().map(weight).sum::<f64>());
+    for (section, &x) in instance.sections.iter().zip(trajectory.x.row(t)) {
+        let (value, share) = (instance.scale.value(x), weight(section) / lane_km);
         condition.average += share * value;
         *match instance.scale.band(value) {
             Band::Good => &mut condition.good,
@@ -60,13 +63,27 @@ fn repair_cost(instance: &Instance, section: &PlannedSection, x: f64) -> f64 {
     best.map_or(0.0, |k| section.costs[k])
 }
 
-pub fn budgets(instance: &Instance, schedule: &Schedule, cutoffs: Option<&Array2<f64>>) -> Vec<BudgetUse> {
-    let spending = Spending::of(instance, schedule);
-    let each = instance.accounts.list.iter().enumerate().map(|(a, account)| BudgetUse {
-        name: account.name.clone(),
-        limit: account.limit.clone(),
-        spent: spending.spent.row(a).to_vec(),
-        shadow_price: (0..instance.periods).map(|t| cutoffs.map_or(0.0, |cutoffs| cutoffs[[a, t]] - 1.0)).collect(),
-    });
-    each.collect()
+pub fn budgets(instance: &Instance, ledger: &[LedgerLine], cutoffs: Option<&Array2<f64>>) -> Vec<BudgetUse> {
+    let each = ledger.chunk_by(|a, b| a.budget == b.budget).take(instance.books.allotments.len()).enumerate();
+    let budget = |(a, lines): (usize, &[LedgerLine])| {
+        let planned = || lines.iter().filter(|line| line.period >= 0);
+        BudgetUse {
+            name: lines[0].budget.clone(),
+            limit: planned()
+                .map(|line| (line.allotted.unwrap_or(0.0) + line.carried_in - line.spent).max(0.0))
+                .collect(),
+            spent: planned().map(|line| line.committed + line.recommended).collect(),
+            shadow_price: (0..instance.periods).map(|t| cutoffs.map_or(0.0, |cutoffs| cutoffs[[a, t]] - 1.0)).collect(),
+        }
+    };
+    each.map(budget).collect()
+}
+
+/// Leaves out the lines that have neither a budget nor any money.
+pub fn lines_in_use(instance: &Instance, mut ledger: Vec<LedgerLine>) -> Vec<LedgerLine> {
+    let unbudgeted = instance.books.chart.unbudgeted.map(|a| instance.books.chart.name(a));
+    let has_budget =
+        |line: &LedgerLine| Some(&line.budget) != unbudgeted.as_ref() && (line.allotted.is_some() || line.period >= 0);
+    ledger.retain(|line| has_budget(line) || line.spent + line.committed > 0.0);
+    ledger
 }

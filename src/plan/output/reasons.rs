@@ -1,10 +1,11 @@
 //! Why each section gets its first-period treatment, or none.
 
+use super::barred;
 use crate::domain::RelationKind;
-use crate::domain::{money, significant};
+use crate::domain::money;
 use crate::plan::evaluate;
 use crate::plan::evaluate::{NetworkState, Scheduled, Spending};
-use crate::plan::instance::{Instance, TreatmentSet};
+use crate::plan::instance::{Account, Instance};
 use crate::plan::policy::Method;
 use crate::plan::programme::{Reason, ReasonCode, Timing};
 use crate::plan::select::Selection;
@@ -34,14 +35,18 @@ impl<'a> Reasons<'a> {
     }
 
     pub fn reason(&self, n: usize) -> Reason {
-        let (code, text) = match self.chosen(n) {
+        if let Some(reason) = barred::by_contract(self.instance, n) {
+            return reason;
+        }
+        match self.chosen(n) {
             Some(k) => self.why_this(n, k),
             None => {
-                let (code, text) = self.why_barred(n).unwrap_or_else(|| self.why_passed_over(n));
-                (code, format!("{text} {}", self.what_next(n)))
+                let is_barred = self.open(n).next().is_none();
+                let Reason { code, text } =
+                    if is_barred { barred::by_rule(self.instance, n) } else { self.why_passed_over(n) };
+                Reason { code, text: format!("{text} {}", self.what_next(n)) }
             }
-        };
-        Reason { code, text }
+        }
     }
 
     /// What is lost if the first period's project waits a period, and its money goes to the best work that had none.
@@ -64,18 +69,15 @@ impl<'a> Reasons<'a> {
         timing.collect()
     }
 
-    fn why_this(&self, n: usize, k: usize) -> (ReasonCode, String) {
+    fn why_this(&self, n: usize, k: usize) -> Reason {
         let name = self.name(k);
-        if self.instance.sections[n].eligibility.committed(0).is_some() {
-            return (ReasonCode::Committed, format!("The agency has committed to {name} in this period."));
-        }
         let ratio = self.ratio(n, k);
         match self.instance.policy.settings.method {
             Method::WorstFirst => {
-                (ReasonCode::Ranked, format!("It is among the worst sections, and {name} is its fix."))
+                Reason::new(ReasonCode::Ranked, format!("It is among the worst sections, and {name} is its fix."))
             }
             Method::BenefitCost => {
-                (ReasonCode::Ranked, format!("{} has a benefit-cost ratio of {ratio:.2}.", capital(name)))
+                Reason::new(ReasonCode::Ranked, format!("{} has a benefit-cost ratio of {ratio:.2}.", capital(name)))
             }
             Method::Optimise => {
                 let others: Vec<&str> = self.open(n).filter(|&j| j != k).map(|j| self.name(j)).collect();
@@ -94,56 +96,26 @@ impl<'a> Reasons<'a> {
                 } else {
                     "Doing it now lets other sections' work fit their budgets and periods.".into()
                 };
-                (ReasonCode::BestNow, format!("{} {choice}. {gain}", capital(name)))
+                Reason::new(ReasonCode::BestNow, format!("{} {choice}. {gain}", capital(name)))
             }
         }
     }
 
-    /// The rule that leaves the section nothing to choose from, if one does.
-    fn why_barred(&self, n: usize) -> Option<(ReasonCode, String)> {
-        if self.open(n).next().is_some() {
-            return None;
-        }
-        let (section, options, scale) = (&self.instance.sections[n], &self.instance.options, self.instance.scale);
-        let eligible = section.eligibility.suited.keeping(|k| options[k].treatment.suits_condition(section.x));
-        let forbidden = section.eligibility.forbidden(0);
-        Some(if forbidden == TreatmentSet::ALL || (!eligible.is_empty() && eligible.without(forbidden).is_empty()) {
-            (ReasonCode::Forbidden, "The agency has forbidden this work in this period.".into())
-        } else if section.model.last_survey.is_none() {
-            (
-                ReasonCode::NotSurveyed,
-                "It has never been surveyed, so its condition is only assumed: survey it first.".into(),
-            )
-        } else if let Some(work) = section.model.resting_after.as_ref().filter(|_| section.eligibility.free_from > 0) {
-            let open = section.eligibility.free_from + 1;
-            (
-                ReasonCode::TooSoon,
-                format!(
-                    "It had {} on {}, and may not be treated again until period {open}.",
-                    work.treatment, work.date
-                ),
-            )
-        } else if section.eligibility.suited.is_empty() {
-            (ReasonCode::NotEligible, format!("No treatment is for the family \"{}\".", section.model.section.family()))
-        } else if eligible.is_empty() {
-            let value = significant(scale.value(section.x), 3);
-            (ReasonCode::NotEligible, format!("No treatment is eligible at its {} of {value}.", scale.label))
-        } else {
-            (ReasonCode::TooSoon, "Any work now would come too soon before its committed project.".into())
-        })
-    }
-
-    fn why_passed_over(&self, n: usize) -> (ReasonCode, String) {
+    fn why_passed_over(&self, n: usize) -> Reason {
         let best = self.open(n).max_by(|&a, &b| self.ratio(n, a).total_cmp(&self.ratio(n, b)));
         if let Some(waiting) = best.and_then(|k| self.waits_for_parallel(n, k)) {
-            return (ReasonCode::WaitingForParallelRoute, waiting);
+            return Reason::new(ReasonCode::WaitingForParallelRoute, waiting);
         }
         if let Some(short) = best.filter(|&k| self.ratio(n, k) > 1.0).and_then(|k| self.lacks_money(n, k)) {
-            return (ReasonCode::NoMoney, short);
+            return Reason::new(ReasonCode::NoMoney, short);
         }
         match self.projects(n).next() {
-            Some(_) => (ReasonCode::BetterLater, "Work now would save less than it costs, against waiting.".into()),
-            None => (ReasonCode::NotWorthIt, "No treatment open to it would save as much as it costs.".into()),
+            Some(_) => {
+                Reason::new(ReasonCode::BetterLater, "Work now would save less than it costs, against waiting.".into())
+            }
+            None => {
+                Reason::new(ReasonCode::NotWorthIt, "No treatment open to it would save as much as it costs.".into())
+            }
         }
     }
 
@@ -165,10 +137,23 @@ impl<'a> Reasons<'a> {
     }
 
     fn lacks_money(&self, n: usize, k: usize) -> Option<String> {
-        let account = self.spending.short(0, n, k).next()?;
+        let Some(account) = self.spending.short(0, n, k).next() else {
+            let saved = self.instance.accounts.carry_over && self.optimised() && self.ratio(n, k) <= self.cutoff(n, k);
+            return saved.then(|| {
+                format!("{} would pay, but its money does more if it is carried over.", capital(self.name(k)))
+            });
+        };
         let (budget, cutoff) = (&self.instance.accounts.list[account].name, self.selection.cutoffs[[account, 0]]);
         let (name, cost, ratio) = (capital(self.name(k)), money(self.instance.sections[n].costs[k]), self.ratio(n, k));
-        Some(if self.instance.policy.settings.method == Method::WorstFirst {
+        let Account { limit, .. } = &self.instance.accounts.list[account];
+        Some(if self.instance.accounts.is_unbudgeted(n, k) {
+            format!("{name} would cost {cost}, and none of the budgets by district or category covers it.")
+        } else if limit[0] == 0.0 {
+            format!(
+                "{name} would cost {cost}, and the {budget} budget has nothing left for {}.",
+                self.instance.period_name(0)
+            )
+        } else if self.instance.policy.settings.method == Method::WorstFirst {
             format!("{name} would cost {cost}, and the {budget} budget has gone to worse sections.")
         } else if ratio < cutoff - 0.01 {
             format!(
@@ -182,8 +167,11 @@ impl<'a> Reasons<'a> {
     }
 
     fn what_next(&self, n: usize) -> String {
-        match self.projects(n).next() {
-            Some(Scheduled { t, k }) => format!("Next is {} in period {}.", self.name(k), t + 1),
+        let chosen = self.projects(n).next().map(|Scheduled { t, k }| (t as i32, self.name(k)));
+        let contracts = self.instance.contracts(n).iter().filter(|contract| contract.holds_section);
+        let committed = contracts.map(|contract| (contract.first_period(), contract.treatment)).find(|(t, _)| *t > 0);
+        match committed.into_iter().chain(chosen).min_by_key(|(t, _)| *t) {
+            Some((t, name)) => format!("Next is {name} in {}.", self.instance.calendar.name(t)),
             None => "No work is planned within the horizon.".into(),
         }
     }

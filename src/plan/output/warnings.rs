@@ -1,11 +1,17 @@
 //! The limits that a programme misses, as sentences.
 
-use crate::domain::{money, periods_named};
-use crate::plan::evaluate::misses;
-use crate::plan::evaluate::{Aim, Spending, Trajectory};
-use crate::plan::instance::Instance;
+use std::collections::BTreeSet;
 
-pub fn all(instance: &Instance, trajectory: &Trajectory) -> Vec<String> {
+use crate::domain::{listed, money};
+use crate::plan::evaluate::misses;
+use crate::plan::evaluate::{Aim, Trajectory};
+use crate::plan::instance::{Doubt, Instance, PlannedSection};
+use crate::plan::programme::LedgerLine;
+
+/// The most names that one warning lists.
+const NAMED: usize = 5;
+
+pub fn all(instance: &Instance, trajectory: &Trajectory, ledger: &[LedgerLine]) -> Vec<String> {
     let unlimited = instance
         .accounts
         .list
@@ -13,33 +19,80 @@ pub fn all(instance: &Instance, trajectory: &Trajectory) -> Vec<String> {
         .then(|| "No budget is set, so all work that is worth its cost is advised.".into());
     [
         Vec::from_iter(unlimited),
+        instance.books.warnings.clone(),
         instance.warnings.clone(),
-        overcommitted(instance),
+        unbudgeted(instance, ledger),
+        old_surveys(instance),
         missed_floors(instance, trajectory),
         missed_targets(instance, trajectory),
     ]
     .concat()
 }
 
-fn overcommitted(instance: &Instance) -> Vec<String> {
-    let committed = Spending::new(instance).spent;
-    let over = committed.indexed_iter().filter_map(|((a, t), &spent)| {
-        let account = &instance.accounts.list[a];
-        (spent > account.limit[t]).then(|| {
-            let (spent, over, limit) = (money(spent), money(spent - account.limit[t]), money(account.limit[t]));
-            format!(
-                "Commitments of {spent} exceed the {} budget of {limit} by {over} in period {}. They stand, and it pays for nothing else.",
-                account.name,
-                t + 1
-            )
-        })
+/// Where the only budgets are by district or category, what they leave out.
+fn unbudgeted(instance: &Instance, ledger: &[LedgerLine]) -> Vec<String> {
+    let (chart, settings) = (&instance.books.chart, &instance.policy.settings);
+    let Some(account) = chart.unbudgeted.map(|a| chart.name(a)) else { return Vec::new() };
+    let (mut sections, mut treatments) = (BTreeSet::new(), BTreeSet::new());
+    for (n, section) in instance.sections.iter().enumerate() {
+        for k in section.eligibility.suited.iter().filter(|&k| instance.accounts.is_unbudgeted(n, k)) {
+            sections.insert(n);
+            treatments.insert(k);
+        }
+    }
+    let sections = sections.into_iter().map(|n| {
+        let section = &instance.sections[n].model.section;
+        format!(
+            "{} ({})",
+            section.id,
+            section.district.as_ref().map_or("no district".into(), |name| format!("district {name:?}"))
+        )
     });
-    over.collect()
+    let treatments = treatments
+        .into_iter()
+        .map(|k| instance.options[k].treatment)
+        .map(|t| format!("{} (category {:?})", t.name, t.category));
+    let named = |names: Vec<String>| {
+        (!names.is_empty()).then(|| listed(&names.iter().map(String::as_str).collect::<Vec<_>>(), NAMED))
+    };
+    let what = named(treatments.collect()).filter(|_| !settings.category_budget.is_empty());
+    let place = named(sections.collect()).filter(|_| !settings.district_budget.is_empty());
+    let left_out = [what, place.map(|names| format!("work on {names}"))]
+        .into_iter()
+        .flatten()
+        .reduce(|a, b| format!("{a} as {b}"));
+    let own: f64 = ledger
+        .iter()
+        .filter(|line| line.budget == account && line.period == 0)
+        .map(|line| line.spent + line.committed)
+        .sum();
+    let sentences = [
+        left_out.map(|work| format!("No budget covers {work}, so none of it is advised. Correct the name, give it a budget or set plan.budget.")),
+        (own > 0.0).then(|| format!("No budget covers {} of the recorded and committed work of {}.", money(own), instance.period_name(0))),
+    ];
+    sentences.into_iter().flatten().collect()
+}
+
+fn old_surveys(instance: &Instance) -> Vec<String> {
+    let is_old = |section: &&PlannedSection| {
+        matches!(Doubt::of(section.model, instance.policy, instance.as_of), Some(Doubt::OldSurvey(_)))
+    };
+    let ids: Vec<&str> = instance.sections.iter().filter(is_old).map(PlannedSection::id).collect();
+    let (years, year) = (instance.policy.settings.survey_max_years, instance.period_name(0));
+    Vec::from_iter((!ids.is_empty()).then(|| {
+        let ids = listed(&ids, NAMED);
+        format!("No work is advised in {year} where the last survey is over {years} years old (plan.survey_max_years): {ids}.")
+    }))
 }
 
 fn missed_floors(instance: &Instance, trajectory: &Trajectory) -> Vec<String> {
     let past = |t: usize| {
-        instance.sections.iter().zip(trajectory.x.row(t + 1)).filter(|&(section, &x)| x > section.floor.x).count()
+        instance
+            .sections
+            .iter()
+            .zip(trajectory.x.row(t + 1))
+            .filter(|&(section, &x)| x > section.floor.x && section.lane_km_at(t + 1) > 0.0)
+            .count()
     };
     let counts: Vec<usize> = (0..instance.periods).map(past).collect();
     let Some((peak, &most)) = counts.iter().enumerate().rev().max_by_key(|&(_, count)| count).filter(|c| *c.1 > 0)
@@ -53,9 +106,9 @@ fn missed_floors(instance: &Instance, trajectory: &Trajectory) -> Vec<String> {
     let peak = if peak == 0 {
         "that is the most in any period".into()
     } else {
-        format!("the most is {most}, after period {}", peak + 1)
+        format!("the most is {most}, after {}", instance.period_name(peak))
     };
-    vec![format!("{first} of {all} sections are {floor} after period 1; {peak}.")]
+    vec![format!("{first} of {all} sections are {floor} after {}; {peak}.", instance.period_name(0))]
 }
 
 fn missed_targets(instance: &Instance, trajectory: &Trajectory) -> Vec<String> {
@@ -63,8 +116,9 @@ fn missed_targets(instance: &Instance, trajectory: &Trajectory) -> Vec<String> {
     let misses = misses(instance, trajectory);
     let sentence = |aim: Aim, name: String| {
         let missed = misses.iter().filter(|miss| miss.aim == aim && miss.by > 0.0);
-        let periods: Vec<usize> = missed.map(|miss| miss.period).collect();
-        Some(format!("The target of {name} is missed in {}.", periods_named(&periods)?))
+        let periods: Vec<i32> = missed.map(|miss| miss.period as i32).collect();
+        (!periods.is_empty())
+            .then(|| format!("The target of {name} is missed in {}.", instance.calendar.names(&periods)))
     };
     let label = &instance.scale.label;
     let average = target.average.and_then(|value| sentence(Aim::Average, format!("an average {label} of {value}")));

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::domain::{Invalid, within};
+use crate::domain::{Invalid, Section, within};
 
 /// `[costs]`: what roads cost their users, and the agency between treatments.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -42,6 +42,20 @@ impl Default for Costs {
 }
 
 impl Costs {
+    /// The same with each sum of money multiplied by `level`.
+    pub fn at_price_level(&self, level: f64) -> Self {
+        Self {
+            vehicle_km: self.vehicle_km * level,
+            delay_hour: self.delay_hour * level,
+            upkeep_per_lane_km: self.upkeep_per_lane_km * level,
+            ..*self
+        }
+    }
+
+    pub fn lane_km(&self, section: &Section) -> f64 {
+        section.length_km.unwrap_or(0.0) * section.lanes.unwrap_or(self.default_lanes)
+    }
+
     pub(super) fn check(&self) -> Result<(), Invalid> {
         within("costs.vehicle_km", self.vehicle_km, 0.0..=1e9, "")?;
         within("costs.failed_road_surcharge", self.failed_road_surcharge, 0.0..=5.0, "(0.2 is 20%)")?;

@@ -1,15 +1,23 @@
 //! The agency's rules: budgets, floors, targets and the catalogue.
 
+mod budget;
 mod costs;
 
+pub use budget::Budget;
 pub use costs::Costs;
 
 use std::collections::BTreeMap;
 
+use chrono::{Days, Months, NaiveDate};
 use serde::{Deserialize, Serialize};
 
-use crate::domain::{Invalid, Period, Scale, Treatment, within};
+use crate::domain::{Calendar, Invalid, Period, Scale, Treatment, YearStart, significant, within};
 use crate::plan::tuning::LONG_RUN;
+
+/// Too little of a year is then left to let a contract and finish it.
+const USUAL_LEAD_MONTHS: u32 = 2;
+/// The same share of a shorter period, for each of its months.
+const SHORT_LEAD_DAYS: u64 = 5;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Policy {
@@ -24,13 +32,20 @@ pub struct Policy {
 pub struct Settings {
     pub horizon: usize,
     pub period_months: u32,
+    pub year_starts: YearStart,
+    /// This near a period's end, the plan is for the next. Unless set: 2, or a sixth of a period shorter than a year.
+    pub lead_months: Option<u32>,
     pub budget: Option<Budget>,
     pub category_budget: BTreeMap<String, Budget>,
     pub district_budget: BTreeMap<String, Budget>,
+    /// Whether what is left of a period's money, or overspent, passes to the next.
+    pub carry_over: bool,
     /// Real, a year.
     pub discount_rate: f64,
     /// The yearly rise in prices.
     pub inflation: f64,
+    /// The budget year whose prices the settings give. Unless set, each price is of the year it was first seen in.
+    pub price_year: Option<i32>,
     /// The yearly rise in a budget, from the last period for which one is given.
     pub budget_growth: f64,
     /// The soft limit on condition; where poor begins, unless set.
@@ -39,6 +54,8 @@ pub struct Settings {
     /// Scales the penalty for passing a floor.
     pub floor_weight: f64,
     pub target: Target,
+    /// No contract is advised on a survey older than this.
+    pub survey_max_years: f64,
     pub method: Method,
     /// Whether the plan lets work and condition move traffic.
     pub traffic_responds: bool,
@@ -50,29 +67,26 @@ impl Default for Settings {
         Self {
             horizon: 25,
             period_months: 12,
+            year_starts: YearStart::default(),
+            lead_months: None,
             budget: None,
             category_budget: BTreeMap::new(),
             district_budget: BTreeMap::new(),
+            carry_over: false,
             discount_rate: 0.04,
             inflation: 0.0,
+            price_year: None,
             budget_growth: 0.0,
             floor: None,
             family_floor: BTreeMap::new(),
             floor_weight: 1.0,
             target: Target::default(),
+            survey_max_years: 10.0,
             method: Method::Optimise,
             traffic_responds: true,
             time_limit_seconds: 600.0,
         }
     }
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(untagged, expecting = "expected an amount of money, or a list with one for each period")]
-pub enum Budget {
-    Level(f64),
-    /// A list shorter than the horizon repeats its last amount.
-    ByPeriod(Vec<f64>),
 }
 
 /// `[plan.target]`: soft aims for the whole network, weighted by lane length.
@@ -82,8 +96,10 @@ pub struct Target {
     pub average: Option<f64>,
     /// From 0 to 1.
     pub share_poor: Option<f64>,
-    /// They hold from the end of this period on, counting from 1. Unless set, it is the fifth.
+    /// They hold from the end of this period on, counting from 1 when they were first seen. Unless set, it is the fifth.
     pub by_period: Option<usize>,
+    /// The same as a budget year, by the calendar year in which it starts.
+    pub by_year: Option<i32>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -108,21 +124,33 @@ impl Policy {
         Period { months: self.settings.period_months }
     }
 
+    /// The calendar whose first period is the one that a plan made on `as_of` is for.
+    pub fn calendar(&self, as_of: NaiveDate) -> Calendar {
+        let (Settings { year_starts, lead_months, period_months, .. }, period) = (&self.settings, self.period());
+        let present = Calendar::holding(as_of, *year_starts, period);
+        let turns = match lead_months.or((*period_months >= 12).then_some(USUAL_LEAD_MONTHS)) {
+            Some(months) => present.start(1).checked_sub_months(Months::new(months)),
+            None => present.start(1).checked_sub_days(Days::new(SHORT_LEAD_DAYS * u64::from(*period_months))),
+        };
+        present.moved(turns.is_some_and(|day| as_of >= day).into())
+    }
+
+    /// The time from `as_of` to the end of the first period, in periods. It is counted in twelfths, so that
+    /// the advice does not drift from one day to the next.
+    pub fn first_period_length(&self, as_of: NaiveDate) -> f64 {
+        let calendar = self.calendar(as_of);
+        let days_from = |day: NaiveDate| (calendar.start(1) - day).num_days().max(1) as f64;
+        (12.0 * days_from(as_of) / days_from(calendar.start(0))).round().max(1.0) / 12.0
+    }
+
     /// What a unit of real money in the next period is worth in this one.
     pub fn discount(&self) -> f64 {
         self.compound(self.settings.discount_rate, 1).recip()
     }
 
-    /// Prices in a period, as a multiple of today's.
-    pub fn price_level(&self, period: usize) -> f64 {
+    /// Prices in a period, as a multiple of the first's.
+    pub fn price_level(&self, period: i32) -> f64 {
         self.compound(self.settings.inflation, period)
-    }
-
-    /// A budget's amount in a period, at that period's prices.
-    pub fn amount(&self, budget: &Budget, period: usize) -> f64 {
-        let amounts = budget.amounts();
-        let given = period.min(amounts.len() - 1);
-        amounts[given] * self.compound(self.settings.budget_growth, period - given)
     }
 
     pub fn long_run_periods(&self) -> usize {
@@ -130,7 +158,7 @@ impl Policy {
     }
 
     /// The long-run average of an amount, with each period's discount as its weight.
-    pub fn long_run_average(&self, amount: impl FnMut(usize) -> f64) -> f64 {
+    pub fn long_run_average(&self, amount: impl FnMut(i32) -> f64) -> f64 {
         let weights = || std::iter::successors(Some(1.0), |w| Some(w * self.discount())).take(self.long_run_periods());
         (0..).map(amount).zip(weights()).map(|(amount, weight)| amount * weight).sum::<f64>() / weights().sum::<f64>()
     }
@@ -141,35 +169,27 @@ impl Policy {
         own.map(|(_, floor)| *floor).or(self.settings.floor)
     }
 
-    fn compound(&self, yearly_rate: f64, periods: usize) -> f64 {
-        (1.0 + yearly_rate).powf(periods as f64 * self.period().years())
+    /// What a yearly rate comes to over some periods.
+    pub fn compound(&self, yearly_rate: f64, periods: i32) -> f64 {
+        (1.0 + yearly_rate).powf(f64::from(periods) * self.period().years())
     }
 }
 
-impl Budget {
-    pub fn amounts(&self) -> &[f64] {
-        match self {
-            Self::Level(amount) => std::slice::from_ref(amount),
-            Self::ByPeriod(amounts) => amounts,
-        }
-    }
-
-    fn check(&self, key: &str) -> Result<(), Invalid> {
-        if !self.amounts().is_empty() && self.amounts().iter().all(|amount| (0.0..=1e18).contains(amount)) {
-            return Ok(());
-        }
-        Err(Invalid::new(key, "must be an amount from 0 to 1e18, or a list of them; leave it out for no limit"))
-    }
+/// What a treatment costs on so much road: to six figures, so that a trip through kilometres leaves a round price round.
+pub fn price(treatment: &Treatment, lane_km: f64) -> f64 {
+    significant(treatment.cost_per_lane_km * lane_km, 6)
 }
 
 impl Target {
+    pub const USUAL_PERIOD: usize = 5;
+
     pub fn is_set(&self) -> bool {
         self.average.is_some() || self.share_poor.is_some()
     }
 
-    /// The first period, from 0, at whose end the targets hold.
+    /// The first period, from 0, at whose end the targets hold, once the books have dated `by_period`.
     pub fn first_period(&self, horizon: usize) -> usize {
-        self.by_period.unwrap_or(5).min(horizon) - 1
+        self.by_period.unwrap_or(Self::USUAL_PERIOD).min(horizon) - 1
     }
 }
 
@@ -177,6 +197,9 @@ impl Settings {
     fn check_time(&self) -> Result<(), Invalid> {
         within("plan.horizon", self.horizon, 1..=200, "periods")?;
         within("plan.period_months", self.period_months, 1..=60, "months")?;
+        within("plan.lead_months", self.lead_months.unwrap_or(0), 0..=self.period_months - 1, "months")?;
+        within("plan.price_year", self.price_year.unwrap_or(2000), 1900..=2400, "")?;
+        within("plan.survey_max_years", self.survey_max_years, 0.0..=1000.0, "years")?;
         within("plan.discount_rate", self.discount_rate, 0.0..=0.5, "a year (0.04 is 4%)")?;
         within("plan.inflation", self.inflation, -0.1..=0.5, "a year (0.03 is 3%)")?;
         within("plan.budget_growth", self.budget_growth, -0.5..=0.5, "a year (0.03 is 3%)")?;
@@ -210,7 +233,11 @@ impl Settings {
             on_scale(&format!("plan.family_floor.{family}"), *floor)?;
         }
         within("plan.floor_weight", self.floor_weight, 0.0..=1000.0, "")?;
-        let Target { average, share_poor, by_period } = self.target;
+        let Target { average, share_poor, by_period, by_year } = self.target;
+        if by_period.is_some() && by_year.is_some() {
+            return Err(Invalid::new("plan.target.by_year", "takes the place of `by_period`; give only one of them"));
+        }
+        within("plan.target.by_year", by_year.unwrap_or(2000), 1900..=2400, "")?;
         average.into_iter().try_for_each(|average| on_scale("plan.target.average", average))?;
         within("plan.target.share_poor", share_poor.unwrap_or(0.0), 0.0..=1.0, "(0.1 is 10%)")?;
         within("plan.target.by_period", by_period.unwrap_or(1), 1..=self.horizon, "(the horizon)")

@@ -71,14 +71,14 @@ fn spending(instance: &Instance, terminal_values: &[ValueFunction], cutoffs: &[f
     let projects = |(n, terminal_value): (usize, &ValueFunction)| {
         let (section, actions) = (&instance.sections[n], actions(instance, n, cutoffs));
         let (mut x, mut free_from, mut projects) = (section.x, section.eligibility.free_from, Vec::new());
-        for (t, weight) in weights.iter().enumerate() {
+        for (t, weight) in weights.iter().enumerate().take(section.eligibility.closed_from) {
             if let Some(k) =
                 (t >= free_from).then(|| terminal_value.best_choice(&instance.options, &actions, 0, x)).flatten()
             {
                 (x, free_from) = (instance.options[k].effect.apply(x), t + instance.options[k].min_interval);
                 projects.push(Outlay { n, k, present_cost: weight * section.costs[k] });
             }
-            x = section.next(x, section.model.q);
+            x = section.next(t, x, section.model.q);
         }
         projects
     };
@@ -93,20 +93,24 @@ fn spending(instance: &Instance, terminal_values: &[ValueFunction], cutoffs: &[f
 
 fn blank_values(instance: &Instance) -> Vec<ValueFunction> {
     let blank = |section: &PlannedSection| {
-        let q = section.model.q;
+        let (q, service) = (section.model.q, section.service_left(instance.periods).clamp(0.0, 1.0));
         let stage = Stage {
             wear: section.model.wear(q),
-            per_point: section.unit_costs.per_point(q, q),
+            discount: instance.discount,
+            floor: section.floor.times(service),
+            per_point: section.unit_costs.times(service).per_point(q, q),
             target: TargetCharge::default(),
         };
-        ValueFunction::stationary(section, stage, instance.discount, instance.poor())
+        ValueFunction::stationary(section, stage, instance.poor())
     };
     instance.sections.iter().map(blank).collect()
 }
 
 fn iterate(instance: &Instance, terminal_values: &mut [ValueFunction], cutoffs: &[f64], periods: usize) {
     let each = |(n, terminal_value): (usize, &mut ValueFunction)| {
-        terminal_value.value_iteration(&instance.options, &actions(instance, n, cutoffs), periods)
+        // A section that retires has only so many periods to look ahead.
+        let left = instance.sections[n].service_left(instance.periods).ceil() as usize;
+        terminal_value.value_iteration(&instance.options, &actions(instance, n, cutoffs), periods.min(left))
     };
     terminal_values.par_iter_mut().enumerate().for_each(each);
 }
@@ -119,7 +123,10 @@ fn actions(instance: &Instance, n: usize, cutoffs: &[f64]) -> Actions<impl Fn(us
         section.costs[k] * accounts.cutoff(n, k, |a| cutoffs[a]) + disruption(section, option)
     };
     let prices: Vec<f64> = instance.options.iter().enumerate().map(price).collect();
-    Actions { open: section.eligibility.suited.keeping(affordable), price: move |k: usize| prices[k] }
+    Actions {
+        open: section.eligibility.suited.without(section.eligibility.banned_for_good).keeping(affordable),
+        price: move |k: usize| prices[k],
+    }
 }
 
 fn disruption(section: &PlannedSection, option: &TreatmentOption) -> f64 {

@@ -17,6 +17,9 @@ type Row = [f32; POINTS];
 #[derive(Clone, Copy)]
 pub struct Stage {
     pub wear: WearStep,
+    /// From the next period's money to this one's.
+    pub discount: f64,
+    pub floor: Floor,
     /// For each point left once the period's work is done.
     pub per_point: f64,
     pub target: TargetCharge,
@@ -39,10 +42,8 @@ pub struct Actions<F> {
 #[derive(Clone)]
 pub struct ValueFunction {
     unit: f64,
-    discount: f32,
     worst: f32,
     poor: f32,
-    floor: Floor<f32>,
     /// By period. The last step and row stand for every period after the horizon.
     steps: Vec<Step>,
     rows: Vec<Row>,
@@ -51,20 +52,20 @@ pub struct ValueFunction {
 #[derive(Clone, Copy)]
 struct Step {
     wear: WearStep<f32>,
+    discount: f32,
+    floor: Floor<f32>,
     per_point: f32,
     target: TargetCharge<f32>,
 }
 
 impl ValueFunction {
     /// A future in which every period is `stage`, with no values yet: `value_iteration` finds them.
-    pub fn stationary(section: &PlannedSection, stage: Stage, discount: f64, poor: f64) -> Self {
+    pub fn stationary(section: &PlannedSection, stage: Stage, poor: f64) -> Self {
         let unit = section.costs.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
         Self {
             unit,
-            discount: discount as f32,
             worst: section.worst as f32,
             poor: poor as f32,
-            floor: section.floor.in_units_of(unit),
             steps: vec![Step::new(stage, unit)],
             rows: vec![[0.0; POINTS]],
         }
@@ -93,11 +94,9 @@ impl ValueFunction {
         let steps: Vec<Step> = stages.map(|stage| Step::new(stage, self.unit)).chain([self.steps[0]]).collect();
         let mut values = Self { rows: vec![self.rows[0]; steps.len()], steps, ..*self };
         for t in (0..values.steps.len() - 1).rev() {
-            values.rows[t] = match section.eligibility.committed(t) {
+            values.rows[t] = match section.eligibility.committed(t).and_then(|c| c.option) {
                 // Its cost is the same whatever else is chosen.
-                Some(c) => {
-                    values.forced_row(t, &options[c.option], section.eligibility.min_interval(t, &options[c.option]))
-                }
+                Some(k) => values.forced_row(t, &options[k], section.eligibility.min_interval(t, &options[k])),
                 None => values.best_row(t, options, &actions(t)),
             };
         }
@@ -175,11 +174,10 @@ impl ValueFunction {
     /// All that follows once period `t`'s work has left deterioration `x`, with no more for `min_interval` periods.
     #[inline]
     fn cost_to_go<const N: usize>(&self, t: usize, mut x: [f32; N], min_interval: usize) -> [f32; N] {
-        let Floor { x: floor, linear, square } = self.floor;
         let (mut total, mut weight) = ([0.0; N], 1.0);
         for s in t..t + min_interval {
             let step = self.step(s);
-
+            let Floor { x: floor, linear, square } = step.floor;
             for i in 0..N {
                 let next = lesser(greater(step.wear.next(x[i]), 0.0), self.worst);
                 let over = greater(next - floor, 0.0);
@@ -187,7 +185,7 @@ impl ValueFunction {
                 total[i] += weight * (step.per_point * x[i] + (linear + square * over) * over + targets);
                 x[i] = next;
             }
-            weight *= self.discount;
+            weight *= step.discount;
         }
         std::array::from_fn(|i| total[i] + weight * self.interpolate(t + min_interval, x[i]))
     }
@@ -218,6 +216,8 @@ impl Step {
         let money = |amount: f64| (amount / unit) as f32;
         Self {
             wear: stage.wear.to_f32(),
+            discount: stage.discount as f32,
+            floor: stage.floor.in_units_of(unit),
             per_point: money(stage.per_point),
             target: TargetCharge { per_point: money(stage.target.per_point), if_poor: money(stage.target.if_poor) },
         }

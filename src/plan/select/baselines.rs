@@ -11,18 +11,17 @@ pub struct BenefitCost<'a>(pub &'a Instance<'a>);
 impl BenefitModel for BenefitCost<'_> {
     const COORDINATES: bool = false;
 
-    fn benefit(&self, state: &NetworkState, _: usize, n: usize, k: usize) -> f64 {
+    fn benefit(&self, state: &NetworkState, t: usize, n: usize, k: usize) -> f64 {
         let (instance, x, q) = (self.0, state.x[n], state.q(n));
         let (section, option) = (&instance.sections[n], &instance.options[k]);
-        let per_point = section.unit_costs.per_point(q, q);
         let periods = (RANKING.analysis_years / instance.policy.period().years()).ceil() as usize;
         let left_alone = |mut x: f64| {
             let (mut total, mut weight) = (0.0, 1.0);
-            for _ in 0..periods {
-                let next = section.next(x, q);
-                total += weight * (per_point * x + section.floor.penalty(next));
+            for s in t..t + periods {
+                let next = section.next(s, x, q);
+                total += weight * (section.unit_costs_in(s).per_point(q, q) * x + section.floor_in(s).penalty(next));
                 x = next;
-                weight *= instance.discount;
+                weight *= instance.discount_after(s);
             }
             total
         };

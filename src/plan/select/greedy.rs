@@ -17,6 +17,11 @@ pub trait BenefitModel: Sync {
 
     /// What treatment `k` on section `n` is worth in period `t`, in real money, before its cost.
     fn benefit(&self, state: &NetworkState, t: usize, n: usize, k: usize) -> f64;
+
+    /// What a unit of an account's money returns if period `t` leaves it unspent. Work must beat that.
+    fn return_on_saving(&self, _a: usize, _t: usize) -> f64 {
+        1.0
+    }
 }
 
 pub struct Selection {
@@ -33,6 +38,7 @@ pub fn greedy<B: BenefitModel>(instance: &Instance, benefit_model: &B) -> Select
         instance,
         coordinates: B::COORDINATES,
         t: 0,
+        hurdles: Vec::new(),
         state: NetworkState::new(instance),
         spending: Spending::new(instance),
         benefits: vec![0.0; count * kinds],
@@ -43,6 +49,8 @@ pub fn greedy<B: BenefitModel>(instance: &Instance, benefit_model: &B) -> Select
     let (mut free_from, mut first_period_benefits) = (vec![0; count], Vec::new());
     for t in 0..instance.periods {
         selector.t = t;
+        selector.hurdles = (0..instance.accounts.list.len()).map(|a| benefit_model.return_on_saving(a, t)).collect();
+        selector.cutoffs.column_mut(t).assign(&ndarray::aview1(&selector.hurdles));
         selector.honour_commitments();
         selector.collect_benefits(benefit_model, &free_from);
         if t == 0 {
@@ -63,6 +71,8 @@ struct Selector<'a> {
     instance: &'a Instance<'a>,
     coordinates: bool,
     t: usize,
+    /// By account: the least return on which this period spends.
+    hurdles: Vec<f64>,
     state: NetworkState<'a>,
     spending: Spending<'a>,
     /// By section and treatment.
@@ -84,8 +94,8 @@ struct Increment {
 impl Selector<'_> {
     fn honour_commitments(&mut self) {
         for (n, section) in self.instance.sections.iter().enumerate() {
-            if let Some(committed) = section.eligibility.committed(self.t) {
-                self.assign(n, committed.option);
+            if let Some(k) = section.eligibility.committed(self.t).and_then(|c| c.option) {
+                self.assign(n, k);
             }
         }
     }
@@ -137,7 +147,7 @@ impl Selector<'_> {
             if self.try_fund(increment) {
                 let left =
                     |old: usize| instance.accounts.of(n, old).filter(|&a| instance.accounts.of(n, k).all(|b| b != a));
-                freed |= before.into_iter().flat_map(left).any(|a| self.cutoffs[[a, t]] > 1.0);
+                freed |= before.into_iter().flat_map(left).any(|a| self.cutoffs[[a, t]] > self.hurdles[a]);
                 let neighbours = instance.sections[n].links.iter().filter(|link| self.coordinates && link.on != n);
                 increments.extend(neighbours.filter_map(|link| self.increment(link.on)));
             }
@@ -170,7 +180,11 @@ impl Selector<'_> {
             let taken = options[k].treatment.capacity_taken;
             let disruption = if self.coordinates { self.state.disruption(n, taken) } else { 0.0 };
             let ratio = ((gross_benefit(k) - held_benefit - disruption) / (costs[k] - held_cost)) as f32;
-            (ratio > 1.0).then(|| Increment { ratio: ratio.to_bits(), n, k })
+            (f64::from(ratio) > self.instance.accounts.cutoff(n, k, |a| self.hurdles[a])).then(|| Increment {
+                ratio: ratio.to_bits(),
+                n,
+                k,
+            })
         };
         self.live[n].iter().filter(|&k| costs[k] > held_cost).filter_map(increment).max()
     }

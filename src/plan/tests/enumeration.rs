@@ -47,7 +47,8 @@ fn the_programme_is_within_half_a_percent_of_the_true_best() {
         let (count, horizon) = [(2, 7), (3, 4), (4, 3), (5, 2)][seed as usize % 4];
         let budget = rng(seed).random_range(4_000.0..60_000.0);
         let case = Case::random(count, seed).with_horizon(horizon).with_budget(budget);
-        let instance = Instance::new(case.inputs());
+        let books = case.inputs().open_books();
+        let instance = Instance::new(case.inputs(), &books);
         let blank = Schedule::from_elem((horizon, count), None);
         let best = least(&instance, &LongRun::new(&instance).terminal_values, &spaced(&instance, 0), &blank, 0);
         let found = case.plan().summary.objective;
@@ -81,7 +82,8 @@ fn the_value_of_a_road_that_gets_no_work_is_a_geometric_series() {
     case.policy.catalogue.iter_mut().for_each(|t| t.families = vec!["gravel".into()]);
     let yearly = 0.2 * (0.19 * 0.2 * 1000.0 * 365.25 + 4_000.0 * 2.0);
     let expected = yearly * (1.0 - 1.04f64.powi(-60)) / (1.0 - 1.0 / 1.04);
-    let value = LongRun::new(&Instance::new(case.inputs())).terminal_values[0].at(0, 20.0, 0);
+    let books = case.inputs().open_books();
+    let value = LongRun::new(&Instance::new(case.inputs(), &books)).terminal_values[0].at(0, 20.0, 0);
     assert!((value / expected - 1.0).abs() < 1e-4, "{value} against {expected}");
 }
 
@@ -89,7 +91,8 @@ fn the_value_of_a_road_that_gets_no_work_is_a_geometric_series() {
 fn the_price_of_diverted_traffic_matches_finite_differences() {
     let mut case = Case::random(4, 3).with_horizon(6);
     case.model.sections.iter_mut().for_each(|s| (s.g_q, s.k_q) = (0.3, s.k_q - 0.3 * s.q));
-    let instance = Instance::new(case.inputs());
+    let books = case.inputs().open_books();
+    let instance = Instance::new(case.inputs(), &books);
     let cost = |(at, section): (usize, usize), taken: f64| {
         let work = AppliedWork { effect: domain::Effect { keep: 1.0, shift: 0.0 }, taken, cost: 0.0, min_interval: 1 };
         Trajectory::simulate(&instance, |t, n| ((t, n) == (at, section)).then_some(work)).objective(&instance, &[])

@@ -23,6 +23,7 @@ struct Case {
     model: Model,
     policy: Policy,
     commitments: Vec<Commitment>,
+    books: Books,
 }
 
 fn rng(seed: u64) -> ChaCha8Rng {
@@ -61,7 +62,7 @@ impl Case {
             warnings: Vec::new(),
             spread: Default::default(),
         };
-        Self { model, policy, commitments: Vec::new() }
+        Self { model, policy, commitments: Vec::new(), books: Books::default() }
     }
 
     /// Roads of all kinds, in pairs along a route and pairs side by side.
@@ -132,8 +133,8 @@ impl Case {
     }
 
     fn inputs(&self) -> Inputs<'_> {
-        let Self { model, policy, commitments } = self;
-        Inputs { model, policy, commitments, previous: None, progress: Default::default() }
+        let Self { model, policy, commitments, books } = self;
+        Inputs { model, policy, commitments, books, previous: None, progress: Default::default() }
     }
 
     fn plan(&self) -> Programme {

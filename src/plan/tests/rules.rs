@@ -73,7 +73,7 @@ fn assert_section_keeps_rules(case: &Case, model: &SectionModel, plan: &SectionP
             }
             Order::Forbidden { treatment, until } => {
                 let mut during =
-                    plan.projects.iter().filter(|p| (first..=until.map_or(first, period)).contains(&p.period));
+                    plan.projects.iter().filter(|p| (first..=until.map_or(usize::MAX, period)).contains(&p.period));
                 assert!(during.all(|p| treatment.as_ref().is_some_and(|name| *name != p.treatment)), "{plan:?}");
             }
         }
@@ -96,7 +96,7 @@ fn assert_within(
         let drawn: Vec<&Project> =
             all.filter(|(m, p)| p.period == t && counts(&m.section, p)).map(|(_, p)| p).collect();
         if drawn.iter().map(|p| p.cost).sum::<f64>() > amounts[t.min(2)] {
-            assert!(drawn.iter().all(|p| p.committed) && warns(programme, &format!("in period {}. They stand", t + 1)));
+            assert!(drawn.iter().all(|p| p.committed) && warns(programme, &format!("in {}. They stand", 2025 + t)));
         }
     }
 }
@@ -125,8 +125,9 @@ fn the_audit_refuses_each_kind_of_broken_rule() {
     let mut case =
         Case::of(vec![section(0, 35.0, 5000.0), section(1, 35.0, 5000.0)]).with_horizon(4).with_budget(10_000.0);
     case.order(1, 3, commit("crack seal"));
-    case.order(0, 2, Order::Forbidden { treatment: None, until: None });
-    let instance = Instance::new(case.inputs());
+    case.order(0, 2, Order::Forbidden { treatment: None, until: NaiveDate::from_ymd_opt(2027, 8, 1) });
+    let books = case.inputs().open_books();
+    let instance = Instance::new(case.inputs(), &books);
     let fault = |projects: &[(usize, usize, u8)]| {
         let mut schedule = Schedule::from_elem((4, 2), None);
         projects.iter().for_each(|&(t, n, k)| schedule[[t, n]] = Some(k));
@@ -182,9 +183,9 @@ fn commitments_that_cannot_be_honoured_as_written_are_named() {
     let programme = case.plan();
     assert_eq!(treatments_now(&programme), [Some("mill and overlay"), None]);
     for words in [
-        "Commitments of 130,000 exceed the total budget of 100,000 by 30,000 in period 1",
-        "\"gold leaf\"",
-        "2026-07-01 is ignored",
+        "Commitments of 130,000 exceed the total budget of 100,000 by 30,000 in 2025",
+        "no price for its gold leaf",
+        "2026-07-01 is on the books",
         "2027-07-01 is ignored",
         "\"nroth\"",
     ] {

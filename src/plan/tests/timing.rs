@@ -69,7 +69,7 @@ fn each_section_is_told_why() {
     use ReasonCode::*;
     assert_eq!(codes, [BestNow, NoMoney, NotEligible, TooSoon, Forbidden, Committed, NotSurveyed]);
     // Eight years from June 2022 end during 2030, so 2031 is the first whole period open.
-    assert!(programme.sections[3].reason.text.contains("until period 7"));
+    assert!(programme.sections[3].reason.text.contains("until 2031"));
     assert!(programme.sections[0].delay_cost.unwrap() > 0.0 && programme.sections[1].delay_cost.is_none());
 }
 

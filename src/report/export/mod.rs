@@ -7,7 +7,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use self::sheet::Sheet;
-use super::{Course, Report, ScheduledProject, ScheduledSection, Selection, Shapes, leaves};
+use super::{Course, LEDGER_COLUMNS, Report, ScheduledProject, ScheduledSection, Selection, Shapes, leaves};
 use crate::store::Store;
 
 const RECOMMENDATION_COLUMNS: &[&str] = &[
@@ -52,7 +52,7 @@ pub enum Export {
     Csv,
     /// One row for each project in the horizon.
     ScheduleCsv,
-    /// Both of those, with a summary and the outlook.
+    /// Both of those, with a summary, the outlook and the ledger.
     Xlsx,
     /// One feature for each section, with the first period's work.
     GeoJson,
@@ -99,6 +99,7 @@ impl Report {
             outlook_sheet("Outlook", &plan),
             outlook_sheet("Do nothing", &do_nothing),
             Sheet::new("Flags", &["section_id", "flag", "meaning"], self.flagged()),
+            Sheet::new("Ledger", LEDGER_COLUMNS, self.ledger().ledger.into_iter()),
         ])
     }
 }

@@ -23,9 +23,9 @@ impl<'a> Sheet<'a> {
 
     /// Each row ends with the plan that it came from, since a CSV file has no other place for that.
     pub fn csv(self, stamp: &Stamp) -> anyhow::Result<Vec<u8>> {
-        let stamp = [json!(stamp.cycle), json!(stamp.as_of), json!(stamp.stale)];
+        let stamp = [json!(stamp.cycle), json!(stamp.as_of), json!(stamp.stale), json!(stamp.budget_year)];
         let mut writer = csv::Writer::from_writer(Vec::new());
-        writer.write_record(self.columns.iter().chain(&["cycle", "as_of", "stale"]))?;
+        writer.write_record(self.columns.iter().chain(&["cycle", "as_of", "stale", "budget_year"]))?;
         for row in self.rows {
             writer.write_record(row.iter().chain(&stamp).map(inert))?;
         }

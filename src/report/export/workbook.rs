@@ -49,7 +49,9 @@ fn put(worksheet: &mut Worksheet, row: u32, column: u16, value: &Value) -> Resul
 /// A column's width and number format. The cells keep every digit.
 fn style(column: &str) -> (u32, &'static str) {
     match column {
-        "aadt" | "backlog" => (16, "#,##0"),
+        "aadt" | "backlog" | "allotted" | "carried_in" | "spent" | "committed" | "recommended" | "left" => {
+            (16, "#,##0")
+        }
         _ if column.ends_with("cost") => (16, "#,##0"),
         "lane_km" | "condition" | "condition_before" | "intensity" | "average" => (12, "#,##0.00"),
         "good" | "fair" | "poor" => (9, "0.0%"),

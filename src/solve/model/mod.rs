@@ -6,10 +6,10 @@
 //! propagation proves a problem infeasible, and Gershgorin's test or a Cholesky factorisation proves it convex.
 
 mod bound_propagation;
+mod build_instance;
 mod convexity;
 mod instance;
 mod repair;
-mod resolve;
 mod settings;
 mod simulate;
 mod validate;

@@ -9,7 +9,7 @@ use super::alternation::two_colouring;
 use super::incumbent::Incumbent;
 use super::neighbourhood::{candidates, neighbourhood};
 use super::perturbation::Trials;
-use super::schedule::PerturbationSchedule;
+use super::perturbation_schedule::PerturbationSchedule;
 use super::settings::{NEIGHBOURHOOD, NOISE, SEARCH};
 use crate::progress::Progress;
 use crate::solve::descent::{DescentResult, LocalSolver, subnetwork};

@@ -13,7 +13,7 @@ mod iterated_local_search;
 mod neighbourhood;
 mod partition_crossover;
 mod perturbation;
-mod schedule;
+mod perturbation_schedule;
 mod settings;
 mod timing_moves;
 

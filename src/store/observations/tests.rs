@@ -67,12 +67,18 @@ fn nothing_dated_later_is_used_but_commitments() {
 
 #[test]
 fn the_order_of_the_files_makes_no_difference() {
-    let expected = on(&store(&FILES), "2025-01-01");
+    // A commitment keeps the place of its file, by which a later one can postpone it.
+    let read = |files: &[_]| {
+        let mut history = on(&store(files), "2025-01-01");
+        history.commitments.iter_mut().for_each(|commitment| commitment.revision = 0);
+        history
+    };
+    let expected = read(&FILES);
     for turn in 0..FILES.len() {
         let mut files = FILES;
         files.reverse();
         files.rotate_left(turn);
-        assert_eq!(on(&store(&files), "2025-01-01"), expected);
+        assert_eq!(read(&files), expected);
     }
 }
 

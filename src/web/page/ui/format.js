@@ -8,7 +8,6 @@ const BRIEF = new Intl.NumberFormat("en-US", {
   maximumSignificantDigits: 3,
 });
 const DATE = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeZone: "UTC" });
-const MONTH = new Intl.DateTimeFormat("en-GB", { month: "short", year: "numeric", timeZone: "UTC" });
 const MOMENT = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
 const FIXED = [0, 1, 2].map(
   (digits) => new Intl.NumberFormat("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits }),
@@ -62,12 +61,8 @@ export function span(period) {
   return `${date(period.start)} to ${DATE.format(new Date(period.end).getTime() - DAY_MS)}`;
 }
 
-/** @param {any} overview @param {number} period from 1 @returns {string} the year that holds most of it, or its month */
-export function periodName(overview, period) {
-  const start = new Date(overview.plan.periods[period - 1].start);
-  if (overview.period_months % 12) return MONTH.format(start);
-  return String(start.getUTCFullYear() + (start.getUTCMonth() >= 6 ? 1 : 0));
-}
+/** @param {any} overview @param {number} period from 1 @returns {string} such as 2026/27 */
+export const periodName = (overview, period) => overview.plan.periods[period - 1].budget_year;
 
 /** @param {any} overview @returns {string} */
 export const periodNoun = (overview) => (overview.period_months === 12 ? "year" : "period");

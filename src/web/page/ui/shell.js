@@ -22,7 +22,7 @@ function showNotices(notices) {
 /** @param {any} status */
 export function showStatus(status) {
   const { latest_cycle: latest, data } = status;
-  const stamp = status.cycle !== null && `Cycle ${status.cycle}, as of ${date(status.as_of)}`;
+  const stamp = status.cycle !== null && `Cycle ${status.cycle}, as of ${date(status.as_of)}, for ${status.budget_year}`;
   const marks = [stamp, status.stale && "stale", status.due_seconds !== null && "planning…"];
   fill(byId("stamp"), marks.filter(Boolean).join(" · "));
   const failed = status.stale ? "These figures are stale." : "No plan could be made.";

@@ -32,6 +32,7 @@ import {
   pair,
   sectionLink,
   stats,
+  tag,
   treatment,
 } from "../ui/widgets.js";
 
@@ -49,10 +50,10 @@ function headline(plan) {
   const average = (/** @type {any} */ state) => condition(scale, state.average);
   const poor = (/** @type {any} */ state) => percent(state.poor);
   const used = budget
-    ? [meter(totals.cost / budget), `${percent(totals.cost / budget, 1)} of the budget, ${money(budget)}`]
+    ? [meter(totals.cost / budget), `${percent(totals.cost / budget, 1)} of the ${money(budget)} not yet spent`]
     : null;
   const treated = `${number(totals.lane_km, 1)} lane-km, ${percent(totals.lane_km / plan.network_lane_km || 0, 1)}`;
-  const spending = used ?? (budget === 0 ? "The budget is zero" : "No limit is set on the total");
+  const spending = used ?? (budget === 0 ? "The budget has nothing left" : "No limit is set on the total");
   return stats([
     { id: "total-projects", label: "Projects", value: number(totals.projects), detail: `${treated} of the network` },
     { id: "total-cost", label: "Spending", value: money(totals.cost), detail: spending },
@@ -79,7 +80,7 @@ function byTreatment(plan) {
 
 /** @param {any} plan @param {any[]} projects @returns {Content} */
 function largest(plan, projects) {
-  if (projects.length === 0) return note(`No work is advised this ${periodNoun(plan)}.`);
+  if (projects.length === 0) return note(`No work is advised in ${plan.budget_year}.`);
   const columns = [
     { title: "Section", cell: (/** @type {any} */ row) => sectionLink(row.section_id, row.name) },
     { title: plan.scale.label, class: "optional", cell: (/** @type {any} */ row) => banded(plan, row) },
@@ -138,16 +139,21 @@ function freshness({ data, current_cycle: cycle, flags }) {
   });
 }
 
-/** @param {any} plan @returns {Content} the limits on categories and districts, if there are any */
-function otherBudgets(plan) {
-  const budgets = plan.budgets.filter((/** @type {any} */ budget) => budget.name !== "total");
+/** @param {any} plan @returns {Content} each budget's money, in the years whose books are open */
+function ledger({ ledger: rows }) {
+  const carries = rows.some((/** @type {any} */ row) => row.carried_in !== 0);
+  const left = (/** @type {any} */ row) => (row.left < 0 ? tag(`${money(-row.left)} over`, true) : money(row.left));
   const columns = [
-    { title: "Budget", cell: (/** @type {any} */ row) => row.name },
-    figures("Spent", (row) => money(row.spent[0])),
-    figures("Limit", (row) => money(row.limit[0])),
-    { title: "Used", cell: (/** @type {any} */ row) => meter(row.spent[0] / row.limit[0]) },
+    { title: "Budget", cell: (/** @type {any} */ row) => row.budget },
+    { title: "Year", cell: (/** @type {any} */ row) => row.budget_year },
+    figures("Allotted", (row) => money(row.allotted)),
+    ...(carries ? [figures("Carried in", (row) => money(row.carried_in))] : []),
+    figures("Spent", (row) => money(row.spent)),
+    figures("Committed", (row) => money(row.committed)),
+    figures("Recommended", (row) => money(row.recommended)),
+    figures("Left", left),
   ];
-  return budgets.length > 0 && card(`Other budgets this ${periodNoun(plan)}`, table(columns, budgets));
+  return rows.length > 0 && card("The ledger", table(columns, rows));
 }
 
 /** @param {import("../route.js").Context} context @returns {Promise<Content>} */
@@ -164,18 +170,18 @@ export async function overview({ overview: plan, status, signal }) {
   const network = `${counted(plan.totals.sections, "section")}, ${number(plan.network_lane_km)} lane-km`;
   return [
     heading(
-      `This ${noun}'s programme`,
+      `The programme for ${plan.budget_year}`,
       `${span(periods[0])} · ${network}`,
       exportButtons({ Workbook: "programme.xlsx" }, () => ({})),
       h("button", { type: "button", onclick: () => print() }, "Print"),
     ),
     headline(plan),
+    ledger(plan),
     pair(
       card("Average condition", averageChart(plan, bothCourses(plan))),
       card("Good, fair and poor, with the plan", sharesChart(plan)),
     ),
-    pair(card(`This ${noun}'s work`, byTreatment(plan)), card("Spending against the budget", spendingChart(plan))),
-    otherBudgets(plan),
+    pair(card(`Work in ${plan.budget_year}`, byTreatment(plan)), card("Spending against the budget", spendingChart(plan))),
     listCard("Warnings", plan.warnings),
     pair(
       card("The largest projects", largest(plan, top.recommendations)),

@@ -49,9 +49,10 @@ export async function programme(context) {
     totalsLine(list.totals),
     table(columns(overview, list.recommendations), list.recommendations, order),
   ]);
+  const year = `${overview.budget_year}, ${span(overview.plan.periods[0])}`;
   const delay = `The cost of delay is what is lost, in present value, if the work waits a ${periodNoun(overview)}.`;
   return [
-    heading("Programme", `${span(overview.plan.periods[0])}. ${delay}`, exportButtons(EXPORTS, selection)),
+    heading("Programme", `For ${year}. ${delay}`, exportButtons(EXPORTS, selection)),
     card(null, form, results),
   ];
 }

@@ -66,7 +66,7 @@ function targetForm(overview, run) {
   return form("Find the least budget", controls, ({ measure, value, by }) => {
     const share = measure === "share_poor";
     const [set, unset] = share ? [`share_poor=${value / 100}`, "average"] : [`average=${+value}`, "share_poor"];
-    const changes = [set, `${unset}=none`, `by_period=${+by}`].map((change) => `plan.target.${change}`);
+    const changes = [set, `${unset}=none`, "by_year=none", `by_period=${+by}`].map((key) => `plan.target.${key}`);
     run([
       { name: `least budget for ${share ? `${value}% poor` : `an average of ${value}`}`, changes, least_budget: true },
     ]);

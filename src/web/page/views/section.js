@@ -37,7 +37,7 @@ function headline(overview, { recommendation: advice, schedule, surveys }) {
     },
     {
       id: "treatment",
-      label: `This ${noun}`,
+      label: `In ${overview.budget_year}`,
       value: advice.treatment ?? "no work",
       detail: advice.treatment && `Costing ${money(advice.cost)}`,
     },

@@ -2,7 +2,6 @@
 
 use ndarray::Array2;
 
-use crate::plan::inputs::Inputs;
 use crate::plan::instance::Instance;
 use crate::plan::programme::{BudgetUse, Programme, SectionPlan};
 use crate::plan::tuning::MULTIPLIERS;
@@ -24,13 +23,13 @@ pub struct PreviousProgramme<'a> {
 }
 
 impl<'a> PreviousProgramme<'a> {
-    pub fn new(instance: &Instance, inputs: Inputs, programme: &'a Programme) -> Option<Self> {
-        let elapsed = instance.policy.period().between(programme.as_of, inputs.model.as_of).round();
+    pub fn new(instance: &Instance, programme: &'a Programme) -> Option<Self> {
+        let elapsed = -instance.calendar.index(instance.policy.calendar(programme.as_of).start(0));
         let find = |id: &str| {
             programme.sections.binary_search_by(|s| s.id.as_str().cmp(id)).ok().map(|i| &programme.sections[i])
         };
         let sections = instance.sections.iter().map(|section| find(section.id())).collect();
-        (elapsed >= 0.0 && programme.summary.relaxed.is_some()).then_some(Self {
+        (elapsed >= 0 && programme.summary.relaxed.is_some()).then_some(Self {
             programme,
             sections,
             elapsed: elapsed as usize,

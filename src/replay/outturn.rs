@@ -5,6 +5,7 @@ use serde::Serialize;
 
 use super::world::{Orders, State, World};
 use crate::domain::Band;
+use crate::plan::{Allotment, Ties};
 
 /// The end value looks this far ahead, on a grid of so many steps from new to failed.
 const YEARS_AHEAD: usize = 80;
@@ -15,6 +16,9 @@ const GRID: usize = 100;
 pub struct Year {
     pub start: NaiveDate,
     pub projects: usize,
+    /// The year's total budget, and the work ordered against it, at the year's own prices.
+    pub budget: Option<f64>,
+    pub spent: f64,
     pub agency_cost: f64,
     pub upkeep_cost: f64,
     pub user_cost: f64,
@@ -23,11 +27,16 @@ pub struct Year {
 }
 
 impl Year {
-    /// The year that ended in `state`.
+    /// The year that ended in `state`, with its work ordered within it at the catalogue's prices.
     pub fn new(world: &World, orders: &Orders, state: &State) -> Self {
         let (scale, lane_km) = (&world.config.scale, world.town.lane_km());
+        let (start, policy) = (world.date(state.year - 1), &world.config.policy);
+        let ties = Ties::new(policy, world.scenario.start, &[]);
+        let total = Allotment::all(ties).into_iter().next().filter(|_| policy.settings.budget.is_some());
         let mut year = Self {
-            start: world.date(state.year - 1),
+            start,
+            budget: total.and_then(|total| total.amount(ties.calendar.index(start))),
+            spent: 0.0,
             projects: orders.iter().flatten().count(),
             agency_cost: 0.0,
             upkeep_cost: 0.0,
@@ -45,7 +54,7 @@ impl Year {
             year.average_condition += weight * condition;
             year.share_poor += if scale.band(condition) == Band::Poor { weight } else { 0.0 };
         }
-        year
+        Self { spent: year.agency_cost * world.price_level(start), ..year }
     }
 }
 

@@ -27,6 +27,11 @@ impl Floor {
         }
     }
 
+    /// The penalty for a multiple of one period.
+    pub fn times(&self, length: f64) -> Self {
+        Self { linear: self.linear * length, square: self.square * length, ..*self }
+    }
+
     pub fn in_units_of(&self, money: f64) -> Floor<f32> {
         Floor { x: self.x as f32, linear: (self.linear / money) as f32, square: (self.square / money) as f32 }
     }

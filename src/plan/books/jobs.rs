@@ -1,0 +1,163 @@
+//! Sets one section's recorded work against its commitments.
+
+use chrono::NaiveDate;
+
+use super::contract::{Contract, Payment, PriceList, Terms};
+use crate::domain::{Commitment, Expense, JOB_GAP_DAYS, Order, same_treatment};
+
+/// A job that has covered less of its section than this is still going on, for as long as rows keep coming.
+const WHOLE_SECTION: f64 = 0.95;
+/// A job under way that covers less than this is a repair, and does not hold its section.
+const HOLDING_SHARE: f64 = 0.5;
+
+/// Money paid for one treatment.
+pub struct Paid<'a> {
+    pub treatment: &'a str,
+    pub payment: Payment,
+}
+
+/// A commitment that a later delivery gave another date.
+pub struct Postponed<'a> {
+    pub contract: Contract<'a>,
+    pub to: NaiveDate,
+}
+
+/// One section's books.
+#[derive(Default)]
+pub struct Settlement<'a> {
+    /// Those that no record has met, by date.
+    pub contracts: Vec<Contract<'a>>,
+    pub paid: Vec<Paid<'a>>,
+    pub postponed: Vec<Postponed<'a>>,
+    /// Recorded work with no cost, and no price to put in its place.
+    pub unpriced: Vec<&'a Expense>,
+}
+
+impl<'a> Settlement<'a> {
+    /// `expenses` are sorted by date.
+    pub fn new(commitments: &[&'a Commitment], expenses: &'a [Expense], prices: PriceList, as_of: NaiveDate) -> Self {
+        let mut settlement = Self::default();
+        settlement.order(commitments, prices);
+        let (started, done): (Vec<&Expense>, Vec<&Expense>) = expenses.iter().partition(|row| row.under_way);
+        jobs(started).iter().for_each(|job| settlement.start(job, prices));
+        settlement.contracts.sort_by_key(|contract| contract.date);
+        jobs(done).iter().for_each(|job| settlement.record(job, prices, as_of));
+        settlement.contracts.retain(|contract| !contract.finished);
+        settlement
+    }
+
+    /// A later delivery that orders the same work again has moved it.
+    fn order(&mut self, commitments: &[&'a Commitment], prices: PriceList) {
+        let contract = |&&Commitment { ref section_id, date, ref order, revision }: &&'a Commitment| {
+            let &Order::Committed { ref treatment, cost, until } = order else { return None };
+            Some(Contract::new(Terms { section_id, treatment, date, until, cost, revision }, prices))
+        };
+        let mut all: Vec<Contract> = commitments.iter().filter_map(contract).collect();
+        all.sort_by_key(|contract| contract.date);
+        for old in &all {
+            let later =
+                all.iter().filter(|new| new.revision > old.revision && new.repeats(old, &prices.policy.catalogue));
+            match later.max_by_key(|new| new.revision) {
+                Some(new) => self.postponed.push(Postponed { contract: old.clone(), to: new.date }),
+                None => self.contracts.push(old.clone()),
+            }
+        }
+    }
+
+    /// A job that is under way is a contract, whether or not anyone entered one.
+    fn start(&mut self, job: &Job<'a>, prices: PriceList) {
+        let Expense { section_id, treatment, date, .. } = job.rows[0];
+        let listed = || Some(prices.price(treatment, prices.calendar.index(*date))? * job.share());
+        let place = self.contract_of(job, prices).unwrap_or_else(|| {
+            let cost = job.cost().or_else(listed);
+            let mut implied =
+                Contract::new(Terms { section_id, treatment, date: *date, until: None, cost, revision: 0 }, prices);
+            implied.holds_section = job.share() >= HOLDING_SHARE && implied.lasts_like.is_some();
+            self.contracts.push(implied);
+            self.contracts.len() - 1
+        });
+        let contract = &mut self.contracts[place];
+        contract.under_way = Some(job.last_day());
+        contract.instalments[0].left += (job.cost().unwrap_or(0.0) - contract.left()).max(0.0);
+    }
+
+    fn record(&mut self, job: &Job<'a>, prices: PriceList, as_of: NaiveDate) {
+        let calendar = prices.calendar;
+        let goes_on = job.share() < WHOLE_SECTION && (as_of - job.last_day()).num_days() <= JOB_GAP_DAYS;
+        // A small repair that has ended is not the contract's work, though it has the same name.
+        let is_its_work = |contract: &&mut Contract| {
+            job.renews() || goes_on || contract.under_way.is_some() || contract.instalments.len() > 1
+        };
+        let mut contract = self.contract_of(job, prices).map(|place| &mut self.contracts[place]).filter(is_its_work);
+        for &row in &job.rows {
+            let period = calendar.index(row.date);
+            let agreed = contract.as_ref().filter(|contract| contract.priced).map(|contract| {
+                let due = contract.instalments.iter().filter(|instalment| instalment.period <= period);
+                due.map(|instalment| instalment.left).sum::<f64>() * if goes_on { row.share } else { 1.0 }
+            });
+            let Some(amount) = row.cost.or(agreed).or_else(|| Some(prices.price(&row.treatment, period)? * row.share))
+            else {
+                self.unpriced.push(row);
+                continue;
+            };
+            let payments =
+                contract.as_mut().map_or_else(|| vec![Payment { period, amount }], |c| c.pay(amount, period));
+            self.paid.extend(payments.into_iter().map(|payment| Paid { treatment: &row.treatment, payment }));
+        }
+        if let Some(contract) = contract {
+            let ended = !goes_on && contract.under_way.is_none_or(|day| day <= job.last_day());
+            let last_due = calendar.index(job.last_day()) >= contract.last_period() || contract.left() <= 0.0;
+            contract.has_acted |= job.renews();
+            contract.finished = ended && last_due && (job.renews() || contract.has_acted || !contract.holds_section);
+        }
+    }
+
+    /// The contract of the job's own year if there is one, or else one that it is late for.
+    fn contract_of(&self, job: &Job, prices: PriceList) -> Option<usize> {
+        let calendar = prices.calendar;
+        let fits = |contract: &Contract| {
+            same_treatment(contract.treatment, &job.rows[0].treatment)
+                && job.rows.iter().any(|row| contract.awaits(row.date, calendar))
+        };
+        let is_late = |&place: &usize| self.contracts[place].last_period() < calendar.index(job.rows[0].date);
+        (0..self.contracts.len()).filter(|&place| fits(&self.contracts[place])).min_by_key(is_late)
+    }
+}
+
+/// The rows of one treatment that follow one another closely; never empty.
+struct Job<'a> {
+    rows: Vec<&'a Expense>,
+}
+
+fn jobs(rows: Vec<&Expense>) -> Vec<Job<'_>> {
+    let mut jobs: Vec<Job> = Vec::new();
+    for row in rows {
+        let continued = |job: &&mut Job| {
+            (row.date - job.last_day()).num_days() <= JOB_GAP_DAYS
+                && same_treatment(&job.rows[0].treatment, &row.treatment)
+        };
+        match jobs.iter_mut().rfind(continued) {
+            Some(job) => job.rows.push(row),
+            None => jobs.push(Job { rows: vec![row] }),
+        }
+    }
+    jobs
+}
+
+impl Job<'_> {
+    fn last_day(&self) -> NaiveDate {
+        self.rows[self.rows.len() - 1].date
+    }
+
+    fn cost(&self) -> Option<f64> {
+        self.rows.iter().filter_map(|row| row.cost).reduce(|a, b| a + b)
+    }
+
+    fn share(&self) -> f64 {
+        self.rows.iter().map(|row| row.share).fold(0.0, f64::max)
+    }
+
+    fn renews(&self) -> bool {
+        self.rows.iter().any(|row| row.renews)
+    }
+}

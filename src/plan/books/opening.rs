@@ -1,0 +1,99 @@
+//! The books as they stand on the planning date.
+
+use std::collections::BTreeMap;
+
+use chrono::NaiveDate;
+
+use super::allotment::Allotment;
+use super::chart::Chart;
+use super::contract::{Contract, PriceList};
+use super::jobs::{Paid, Settlement};
+use super::ledger::{Entry, Ledger};
+use super::notices;
+use super::notices::Remarks;
+use super::records::Books;
+use super::ties::Ties;
+use crate::domain::{Calendar, Commitment, Expense, Section, Treatment};
+use crate::estimate::Model;
+use crate::plan::policy::Policy;
+
+pub struct OpenBooks<'a> {
+    /// At the first period's prices, with its targets counted from that period.
+    pub policy: Policy,
+    pub calendar: Calendar,
+    pub chart: Chart,
+    /// In the order of their accounts.
+    pub allotments: Vec<Allotment<'a>>,
+    pub ledger: Ledger,
+    /// Those that no record has met, by section and date.
+    pub contracts: Vec<Contract<'a>>,
+    pub warnings: Vec<String>,
+}
+
+/// What one section has on the books.
+#[derive(Default)]
+struct Papers<'a> {
+    commitments: Vec<&'a Commitment>,
+    expenses: &'a [Expense],
+}
+
+impl<'a> OpenBooks<'a> {
+    pub fn new(model: &'a Model, policy: &'a Policy, commitments: &'a [Commitment], books: &'a Books) -> Self {
+        let ties = Ties::new(policy, model.as_of, &books.ties);
+        let (chart, allotments) = (Chart::new(policy), Allotment::all(ties));
+        let mut open = Self {
+            policy: ties.dated_policy(),
+            calendar: ties.calendar,
+            ledger: Ledger::new(&chart, &allotments, ties),
+            chart,
+            allotments,
+            contracts: Vec::new(),
+            warnings: Vec::new(),
+        };
+        let mut remarks = Remarks::default();
+        for (id, papers) in by_section(commitments, &books.expenses) {
+            let retired = || books.retired.binary_search_by(|section| section.id.as_str().cmp(id)).ok();
+            let section =
+                model.position(id).map(|n| &model.sections[n].section).or_else(|| Some(&books.retired[retired()?]));
+            open.enter(section, &papers, model.as_of, &mut remarks);
+        }
+        open.warnings =
+            [notices::on_budgets(&open.chart, &open.allotments, &open.ledger, open.calendar), remarks.sentences()]
+                .concat();
+        open
+    }
+
+    fn enter(&mut self, section: Option<&Section>, papers: &Papers<'a>, as_of: NaiveDate, remarks: &mut Remarks) {
+        let prices = PriceList { policy: &self.policy, calendar: self.calendar, section };
+        let settlement = Settlement::new(&papers.commitments, papers.expenses, prices, as_of);
+        remarks.add(&settlement, prices, as_of);
+        let Self { policy, chart, ledger, .. } = self;
+        let district = section.and_then(|section| chart.district(section.district.as_ref()?));
+        let mut post = |treatment: &str, t: i32, add: &dyn Fn(&mut Entry)| {
+            let known = Treatment::find(&policy.catalogue, treatment);
+            for a in chart.drawn_on(known.and_then(|k| chart.category(&policy.catalogue[k].category)), district) {
+                ledger.entry(a, t).into_iter().for_each(add);
+            }
+        };
+        for Paid { treatment, payment } in &settlement.paid {
+            post(treatment, payment.period, &|entry| entry.spent += payment.amount);
+        }
+        for contract in &settlement.contracts {
+            for instalment in &contract.instalments {
+                post(contract.treatment, instalment.period, &|entry| entry.committed += instalment.left);
+            }
+        }
+        self.contracts.extend(settlement.contracts);
+    }
+}
+
+fn by_section<'a>(commitments: &'a [Commitment], expenses: &'a [Expense]) -> BTreeMap<&'a str, Papers<'a>> {
+    let mut papers: BTreeMap<&str, Papers> = BTreeMap::new();
+    for commitment in commitments {
+        papers.entry(&commitment.section_id).or_default().commitments.push(commitment);
+    }
+    for rows in expenses.chunk_by(|a, b| a.section_id == b.section_id) {
+        papers.entry(&rows[0].section_id).or_default().expenses = rows;
+    }
+    papers
+}
