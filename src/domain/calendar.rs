@@ -82,6 +82,12 @@ impl Calendar {
         whole_months.div_euclid(self.period.months as i32) - self.first
     }
 
+    /// The start of the budget year that holds a date, however long the periods are.
+    pub fn first_day_of_year(self, date: NaiveDate) -> NaiveDate {
+        let years = Self::starting(self.origin, Period { months: 12 });
+        years.start(years.index(date))
+    }
+
     /// For each month of a period, the calendar year in which its budget year starts.
     pub fn years_by_month(self, t: i32) -> impl Iterator<Item = i32> {
         (self.months_to(t)..self.months_to(t + 1)).map(move |months| self.origin.year() + months.div_euclid(12))

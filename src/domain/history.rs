@@ -13,6 +13,8 @@ pub struct History {
     pub sections: Vec<SectionHistory>,
     pub relations: Vec<Relation>,
     pub commitments: Vec<Commitment>,
+    /// Work that was committed and then withdrawn.
+    pub withdrawn: Vec<Commitment>,
     /// Sorted by section and date.
     pub expenses: Vec<Expense>,
     /// What the user should know of how the records were taken.

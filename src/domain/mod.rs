@@ -19,6 +19,6 @@ pub use period::{Period, years_between};
 pub use scale::{Band, ConditionSettings, Scale};
 pub use section::{KM_PER_MILE, Section};
 pub use setting::{Invalid, within};
-pub use treatment::{Effect, Treatment, TreatmentSettings, catalogue, same_treatment, treatment_key};
+pub use treatment::{Effect, Treatment, TreatmentSettings, catalogue, is_routine, same_treatment, treatment_key};
 pub use wear::{WearRate, WearStep};
 pub use words::{listed, money, number, significant};

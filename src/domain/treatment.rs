@@ -66,6 +66,14 @@ pub fn treatment_key(name: &str) -> String {
     name.replace('&', "and").nfkd().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
+/// Whether a name is of upkeep that does not renew a road.
+pub fn is_routine(name: &str) -> bool {
+    const ROUTINE: &str = "patch pothole spot repair crack joint level blad sweep clean strip marking paint mow shoulder \
+                       ditch drain sign litter inspect utility curb kerb sidewalk snow maint minor routine";
+    let name = treatment_key(name);
+    ROUTINE.split(' ').any(|word| name.contains(word))
+}
+
 fn same_letters(a: &str, b: &str) -> bool {
     let [a, b] = [a, b].map(|text| text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase));
     a.eq(b)

@@ -1,10 +1,7 @@
 //! How much work outside the catalogue may amount to, before any survey has seen its result.
 
-use crate::domain::{Section, Treatment, Work, treatment_key};
+use crate::domain::{Section, Treatment, Work, is_routine};
 
-/// Parts of the names of upkeep that does not renew a road.
-const ROUTINE: &str = "patch pothole spot repair crack joint level blad sweep clean strip marking paint mow shoulder \
-                       ditch drain sign litter inspect utility curb kerb sidewalk snow maint minor routine";
 /// Work that costs this share of the cheapest renewal could be a thin overlay.
 const LEAST_COST_SHARE: f64 = 0.25;
 
@@ -19,9 +16,6 @@ pub fn may_be_major(work: &Work, section: &Section, catalogue: &[Treatment]) -> 
     match known.map(|((cost, price), lane_km)| cost / (price * lane_km)) {
         Some(share) if share >= 1.0 => true,
         Some(share) if share < LEAST_COST_SHARE => false,
-        _ => {
-            let name = treatment_key(&work.treatment);
-            !ROUTINE.split(' ').any(|word| name.contains(word))
-        }
+        _ => !is_routine(&work.treatment),
     }
 }

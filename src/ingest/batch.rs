@@ -95,9 +95,10 @@ impl Batch {
     fn add_work(&mut self, kept: &mut Record, next: Record) {
         let mut all = kept.value.work_rows();
         for row in next.value.work_rows() {
-            let kind = |row: &WorkRow| (row.commitment, row.status, row.extent);
-            match all.iter().position(|other| kind(other) == kind(&row) && other.same_treatment(&row)) {
-                Some(i) if all[i] == (WorkRow { treatment: all[i].treatment.clone(), ..row }) => self.repeats += 1,
+            match all.iter().position(|other| other.is_about_same(&row)) {
+                Some(i) if all[i] == (WorkRow { treatment: all[i].treatment.clone(), ..row.clone() }) => {
+                    self.repeats += 1
+                }
                 Some(i) => {
                     self.report(kept, &next, "one treatment with different details here and");
                     if self.rule != Conflicts::First {

@@ -30,6 +30,7 @@ pub enum Column {
     Cost,
     Intensity,
     Status,
+    WorkOrder,
     OtherId,
     Relation,
     LambdaU,
@@ -47,6 +48,11 @@ impl Column {
     /// Measured on a date, and so may come as a column for each year.
     pub fn is_measure(self) -> bool {
         matches!(self, Self::Condition | Self::Aadt | Self::Esal)
+    }
+
+    /// Means nothing in a table that names no work.
+    pub fn is_of_work_log(self) -> bool {
+        matches!(self, Self::Status | Self::WorkOrder)
     }
 
     pub fn is_date(self) -> bool {
@@ -85,8 +91,11 @@ const DISTANCES: [(&[&str], f64); 4] = [
 const DATES: &str = "surveydate inspectiondate ratingdate countdate completiondate treatmentdate \
                      surveyyear inspectionyear year datayear yearrecord begindate";
 
+const ORDERS: &str = "workorderid workordernumber workorderno wo woid wonum wonumber orderid ordernumber orderno \
+                      jobid jobnumber jobno";
+
 /// Name, column, aliases and range.
-const PLAIN: [(&str, Column, &str, Option<[f64; 2]>); 31] = [
+const PLAIN: [(&str, Column, &str, Option<[f64; 2]>); 32] = [
     ("section_id", Column::SectionId, "segmentid sectionnumber sectionno linkid section segment", None),
     ("name", Column::Name, "streetname roadname", None),
     ("family", Column::Family, "", None),
@@ -106,9 +115,10 @@ const PLAIN: [(&str, Column, &str, Option<[f64; 2]>); 31] = [
     ("aadt", Column::Aadt, "adt", Some([0.5, 900_000.0])),
     ("esal", Column::Esal, "esals", Some([0.5, 1e8])),
     ("treatment", Column::Treatment, "treatmenttype", None),
-    ("cost", Column::Cost, "", Some([0.0, 1e15])),
+    ("cost", Column::Cost, "actualcost finalcost totalcost", Some([-1e15, 1e15])),
     ("intensity", Column::Intensity, "", Some([0.0, 1e6])),
     ("status", Column::Status, "workstatus workorderstatus wostatus orderstatus jobstatus projectstatus", None),
+    ("work_order", Column::WorkOrder, ORDERS, None),
     ("other_id", Column::OtherId, "", None),
     ("relation", Column::Relation, "", None),
     ("lambda_u", Column::LambdaU, "", Some([-1e9, 1e9])),

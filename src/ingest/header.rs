@@ -183,10 +183,10 @@ impl<'a> Binder<'a, '_> {
             }
         }
         let configured: Vec<Column> = self.bindings.iter().map(|binding| binding.known.column).collect();
-        for known in on().filter(|known| !configured.contains(&known.column) && known.column != Column::Status) {
+        for known in on().filter(|known| !configured.contains(&known.column) && !known.column.is_of_work_log()) {
             self.bind_free(known, &folded(&known.name))?;
         }
-        for known in on().filter(|known| !matches!(known.column, Column::Date | Column::Status)) {
+        for known in on().filter(|known| known.column != Column::Date && !known.column.is_of_work_log()) {
             self.bind_usual(known)?;
         }
         // In a plain inventory, a `year` is more likely the year built than the date of the row.
@@ -199,7 +199,7 @@ impl<'a> Binder<'a, '_> {
         // In a table that names no work, a status is the survey's or the road's.
         let names_work = self.has(Column::Treatment) || rules.constants.contains_key("treatment");
         if names_work {
-            on().filter(|known| known.column == Column::Status).try_for_each(|known| self.bind_usual(known))?;
+            on().filter(|known| known.column.is_of_work_log()).try_for_each(|known| self.bind_usual(known))?;
         }
         for known in on() {
             if let Some(text) = rules.constants.get(&known.name).filter(|_| !self.has(known.column)) {

@@ -129,9 +129,7 @@ impl Rules {
     /// What a status cell means, by the user's words or else the usual ones.
     pub(super) fn status(&self, text: &str) -> Option<Status> {
         let word = status_key(text);
-        // Systems often number their stages, as in `5 - Complete`.
-        let unnumbered = word.trim_start_matches(|c: char| c.is_ascii_digit());
-        self.statuses.get(&word).copied().or_else(|| Status::usual(unnumbered))
+        self.statuses.get(&word).copied().or_else(|| Status::usual(&word))
     }
 
     fn with_text_format(mut self, entry: &SourceSettings, place: &str) -> Result<Self, Invalid> {

@@ -149,3 +149,60 @@ fn a_ban_with_no_end_holds_until_it_is_withdrawn() {
         assert_eq!(agency.plan("2030-03-01").of("R01")["treatment"], "overlay");
     }
 }
+
+#[test]
+fn work_done_just_before_its_period_meets_its_commitment_and_older_work_is_pointed_out() {
+    for (plan, done) in [("year_starts = '07-01'", "2026-06-25"), ("period_months = 3", "2026-01-05")] {
+        let agency = Agency::new(&format!("budget = 900_000\n{plan}"), OVERLAY);
+        let ordered = ["R01,2026-07-15,committed,overlay,100000,", "R02,2027-09-15,committed,overlay,100000,"];
+        agency.deliver("commitments", COMMITMENTS, &ordered);
+        agency.deliver("work", WORK, &["R01", "R02"].map(|id| format!("{id},{done},overlay,100000")));
+        let advice = agency.plan("2026-08-01");
+        assert!(advice.of("R01")["treatment"].is_null(), "{plan}");
+        advice.assert_says(&format!("R02 on 2027-09-15 repeats the overlay recorded on {done}"));
+    }
+}
+
+#[test]
+fn money_paid_on_a_commitment_stays_paid_when_its_job_stops_short() {
+    let agency = Agency::new("budget = 900_000", OVERLAY);
+    let ordered = [("R01", "overlay", 40_000), ("R02", "overlay", 100_000), ("R03", "patch", 30_000)];
+    let ordered = ordered.map(|(id, name, cost)| format!("{id},2026-03-01,committed,{name},{cost},"));
+    agency.deliver("commitments", COMMITMENTS, &ordered);
+    let rows = ["R01,2026-04-01,overlay,40000,400", "R02,2026-04-01,overlay,40000,400", "R03,2026-01-10,patch,200,"];
+    agency.deliver("work", "section_id,date,treatment,cost,length_m", &rows);
+    for day in ["2026-05-01", "2026-08-01"] {
+        agency.plan(day);
+        assert_eq!(agency.ledger("2026")[2..4], [80_200.0, 60_000.0 + 29_800.0], "{day}");
+    }
+}
+
+#[test]
+fn withdrawing_a_postponed_job_does_not_bring_back_its_old_date() {
+    let agency = Agency::new("budget = 0", OVERLAY);
+    let rows = ["2026-06-01,committed", "2027-06-01,committed", "2027-06-01,withdrawn"];
+    for (n, row) in rows.iter().enumerate() {
+        agency.deliver(&format!("programme-{n}"), COMMITMENTS, &[format!("R01,{row},overlay,,")]);
+        agency.plan("2026-05-01");
+    }
+    assert_eq!(agency.schedule("R01"), [""; 0]);
+}
+
+#[test]
+fn a_withdrawal_that_misses_its_commitment_is_pointed_out() {
+    let agency = Agency::new("budget = 0", OVERLAY);
+    let rows = ["R01,2026-06-01,committed,overlay,,", "R01,2026-04-15,withdrawn,overlay,,"];
+    agency.deliver("programme", COMMITMENTS, &rows);
+    agency.plan("2026-05-01").assert_says("so the one of 2026-06-01 stands");
+}
+
+#[test]
+fn a_job_that_is_under_way_for_years_is_pointed_out_and_charged_once() {
+    let agency = Agency::new("budget = { 2026 = 100_000, 2027 = 0 }\ncarry_over = true", OVERLAY);
+    let rows = ["R01,2026-03-01,overlay,100000,In progress", "R01,2028-04-01,overlay,100000,Completed"];
+    agency.deliver("work", "section_id,date,treatment,cost,status", &rows);
+    agency.plan("2028-02-01").assert_says("no later row completes or cancels it");
+    agency.plan("2028-05-01");
+    let books: Vec<f64> = agency.column("SELECT total(spent + committed) FROM current_ledger");
+    assert_eq!(books, [100_000.0]);
+}

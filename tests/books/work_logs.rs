@@ -248,3 +248,53 @@ fn a_history_with_work_in_a_few_of_its_years_keeps_that_work() {
     agency.deliver("history", &format!("{SURVEY},treatment"), &rows);
     assert!(agency.plan(TODAY).condition("K1") > 90.0);
 }
+
+/// What 2026 has spent and committed after one log of R01, whose rows lack their first cell.
+fn books_after(header: &str, rows: &[&str]) -> (Agency, [f64; 2]) {
+    let agency = Agency::new("budget = 0", OVERLAY);
+    let rows: Vec<String> = rows.iter().map(|row| format!("R01,overlay,2026-{row}")).collect();
+    agency.deliver("work", &format!("section_id,treatment,date,{header}"), &rows);
+    agency.plan("2026-10-01");
+    let [_, _, spent, committed, ..] = agency.ledger("2026");
+    (agency, [spent, committed])
+}
+
+#[test]
+fn an_order_is_charged_once_however_many_stages_are_logged() {
+    let cases: [(&[&str], [f64; 2]); 7] = [
+        (&["04-01,Completed,98000,", "04-20,Closed,99000,"], [99_000.0, 0.0]),
+        (&["03-01,Completed,95000,", "09-01,Paid,,"], [95_000.0, 0.0]),
+        (&["03-01,Completed,,", "04-01,Invoiced,90000,", "05-01,Paid,91000,"], [91_000.0, 0.0]),
+        (&["03-01,Completed,30000,", "03-02,Completed,30000,", "03-03,Closed,30000,"], [90_000.0, 0.0]),
+        (&["03-01,Completed,100000,", "04-01,Completed,-20000,"], [80_000.0, 0.0]),
+        (&["03-31,In progress,100000,300", "04-30,In progress,100000,700"], [0.0, 100_000.0]),
+        (&["02-25,In progress,100000,", "02-27,Duplicate,100000,"], [0.0, 100_000.0]),
+    ];
+    for (rows, books) in cases {
+        assert_eq!(books_after("status,Actual Cost,length_m", rows).1, books, "{rows:?}");
+    }
+}
+
+#[test]
+fn two_orders_on_one_day_are_two_if_their_numbers_or_their_costs_differ() {
+    for rows in [["03-01,400,40000,W1", "03-01,400,40000,W2"], ["03-01,400,39000,", "03-01,400,41000,"]] {
+        let (agency, books) = books_after("length_m,cost,WO Number", &rows);
+        assert_eq!((books[0], agency.logged("R01", "job_share")), (80_000.0, vec!["0.8".to_owned(); 2]));
+    }
+}
+
+#[test]
+fn a_later_log_of_upkeep_stands_beside_paving_and_a_later_log_of_paving_corrects_it() {
+    let agency = Agency::with_route(OVERLAY);
+    agency.deliver("paving", WORK, &["R01,2026-01-10,overlay,100000", "R02,2026-01-10,overlay,100000"]);
+    let by_route = "route,from_km,to_km,date,treatment,cost";
+    agency.deliver("route-paving", by_route, &["K1,10,16,2026-01-10,overlay,600000"]);
+    agency.plan(TODAY);
+    let later = ["R01,2026-01-10,striping,2000", "R02,2026-01-10,inlay,90000", "A,2026-01-10,patch,100"];
+    agency.deliver("upkeep", WORK, &later);
+    agency.deliver("route-upkeep", by_route, &["K1,13,16,2026-01-10,sweeping,30"]);
+    let advice = agency.plan(TODAY);
+    ["R01", "A", "B"].into_iter().for_each(|id| assert_renewed(&advice, id, true));
+    assert_eq!(agency.logged("R02", "treatment"), ["inlay"]);
+    assert_eq!(agency.column::<f64>("SELECT round(spent) FROM current_ledger WHERE period = 1"), [792_130.0]);
+}

@@ -79,7 +79,10 @@ fn each_source_has_its_own_settings() {
     assert_eq!(listed(&site, "traffic"), ["7/01,2019-07-01,1200.0", "7/02,2020-07-01,300.0", "7/02,2021-07-01,450.0"]);
     let work = ["A,2018-05-31,patch,,", "A,2018-05-31,thin overlay,1200.0,", "B,2018-05-31,thin overlay,,"];
     assert_eq!(listed(&site, "work"), work);
-    assert!(listed(&site, "sections").contains(&"C,,,,0.1524,,,,,,,,false".into()));
+    assert_eq!(
+        query(&site, "SELECT value FROM records WHERE section = 'B'"),
+        [r#"[{"treatment":"thin overlay","length_km":0.1524}]"#]
+    );
     assert_eq!(query(&site, "SELECT source FROM rejections UNION SELECT source FROM failures"), [""; 0]);
 }
 

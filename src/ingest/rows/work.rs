@@ -5,8 +5,8 @@ use crate::ingest::binding::Place;
 use crate::ingest::cells::SetAside;
 use crate::ingest::column::Column;
 use crate::ingest::record::{Day, Decision, Extent, Field, Value, WorkRow};
-use crate::ingest::spelling::names_no_work;
-use crate::ingest::status::Status;
+use crate::ingest::spelling::{folded, names_no_work};
+use crate::ingest::status::{Status, is_closing};
 
 impl Reader<'_, '_> {
     fn treatment(&mut self) -> Option<String> {
@@ -29,7 +29,9 @@ impl Reader<'_, '_> {
         let day = self.date_of(Column::Treatment)?;
         let extent = if subject == Subject::Section { Extent::default() } else { self.extent()? };
         let (cost, intensity) = (self.cells.number(Column::Cost), self.cells.number(Column::Intensity));
-        let row = WorkRow { treatment: Some(treatment), cost, intensity, status, extent, ..WorkRow::default() };
+        let closes = self.cells.content(Column::Status).is_some_and(|(_, cell)| is_closing(&folded(&cell.text)));
+        let (treatment, order) = (Some(treatment), self.cells.text(Column::WorkOrder));
+        let row = WorkRow { treatment, cost, intensity, status, closes, order, extent, ..WorkRow::default() };
         self.add(Field::Work, day, "", Value::json(&[row]));
         Ok(())
     }
@@ -73,8 +75,10 @@ impl Reader<'_, '_> {
         ];
         let mut decision = self.keyword(Column::Commitment, "commitment", &words)?;
         let status = self.cells.content(Column::Status).and_then(|(_, cell)| self.cells.rules.status(&cell.text));
-        if status == Some(Status::Cancelled) {
-            decision = Decision::Withdrawn;
+        match status {
+            Some(Status::Cancelled) => decision = Decision::Withdrawn,
+            Some(Status::Duplicate) => return Ok(()),
+            _ => {}
         }
         let day = self.date_of(Column::Commitment)?;
         let mut row = WorkRow { commitment: Some(decision), treatment: self.treatment(), ..WorkRow::default() };
@@ -82,6 +86,9 @@ impl Reader<'_, '_> {
             return Err(self.cells.reject(Column::Treatment, "committed work needs a treatment".into()));
         }
         row.cost = self.strict_number(Column::Cost)?;
+        if row.is_credit() {
+            return Err(self.cells.reject(Column::Cost, "a commitment cannot cost less than nothing".into()));
+        }
         if self.cells.content(Column::Until).is_some() {
             let until = self.date_in(Column::Until)?;
             if Day::from(until) < day {

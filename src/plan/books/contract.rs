@@ -2,12 +2,14 @@
 
 use chrono::{Months, NaiveDate};
 
-use crate::domain::{Calendar, Section, Treatment, same_treatment, years_between};
+use crate::domain::{Calendar, Expense, Section, Treatment, same_treatment, years_between};
 use crate::plan::policy::Policy;
 use crate::plan::policy::price;
 
 /// After its last year, a contract waits this long for its work to be recorded: one more paving season.
 const GRACE: Months = Months::new(12);
+/// Work that is done this long before its date meets a contract of the next year too, unless it is yearly work.
+const HEAD_START: Months = Months::new(6);
 /// Nobody renews a surface twice within this many years, whatever the catalogue allows.
 const LEAST_YEARS_BETWEEN_RENEWALS: f64 = 3.0;
 
@@ -61,7 +63,11 @@ pub struct Contract<'a> {
     /// The same, or failing that the treatment that is most like it in price.
     pub lasts_like: Option<usize>,
     pub date: NaiveDate,
+    /// The first day on which its work could be done.
+    opens: NaiveDate,
     pub revision: u32,
+    /// Its whole cost.
+    pub value: f64,
     /// One for each period from its date to its end; never empty.
     pub instalments: Vec<Instalment>,
     /// A cost was given, or the catalogue has one.
@@ -73,6 +79,8 @@ pub struct Contract<'a> {
     /// The work log shows the section renewed by it, so its effect is in the condition already.
     pub has_acted: bool,
     pub finished: bool,
+    /// The day of the same work on record, if it comes too soon after that.
+    pub follows: Option<NaiveDate>,
 }
 
 /// What a contract is drawn up from.
@@ -96,19 +104,25 @@ impl<'a> Contract<'a> {
             Instalment { period, left: whole / f64::from(last - first + 1) }
         };
         let option = Treatment::find(&prices.policy.catalogue, treatment);
+        let instalments: Vec<Instalment> = (first..=last).map(instalment).collect();
+        let lasts = option.is_some_and(|k| least_years(&prices.policy.catalogue[k]) > 1.0);
+        let early = date.checked_sub_months(HEAD_START).unwrap_or(date).min(prices.calendar.first_day_of_year(date));
         Self {
             section_id,
             treatment,
             option,
             lasts_like: option.or_else(|| prices.comparable(cost?, first)),
             date,
+            opens: prices.calendar.start(first).min(if lasts { early } else { date }),
             revision,
-            instalments: (first..=last).map(instalment).collect(),
+            value: instalments.iter().map(|instalment| instalment.left).sum(),
+            instalments,
             priced: cost.is_some() || prices.price(treatment, first).is_some(),
             under_way: None,
             holds_section: true,
             has_acted: false,
             finished: false,
+            follows: None,
         }
     }
 
@@ -127,15 +141,19 @@ impl<'a> Contract<'a> {
     /// Whether work on `date` could be this contract's, on time or late.
     pub fn awaits(&self, date: NaiveDate, calendar: Calendar) -> bool {
         let lapses = calendar.start(self.last_period() + 1).checked_add_months(GRACE).unwrap_or(NaiveDate::MAX);
-        !self.finished && (calendar.start(self.first_period())..lapses).contains(&date)
+        !self.finished && self.opens <= date && (date < lapses || self.under_way.is_some())
+    }
+
+    pub fn comes_too_soon_after(&self, work: &Expense, catalogue: &[Treatment]) -> bool {
+        let years = self.option.map_or(0.0, |k| least_years(&catalogue[k]));
+        same_treatment(self.treatment, &work.treatment)
+            && work.date < self.date
+            && years_between(work.date, self.date).round() < years
     }
 
     /// Whether both order the same work, too near in time for it to be done twice.
     pub fn repeats(&self, other: &Self, catalogue: &[Treatment]) -> bool {
-        let least_years = self.lasts_like.map_or(1.0, |k| match &catalogue[k] {
-            renewal if renewal.effect.keep == 0.0 => renewal.min_years.max(LEAST_YEARS_BETWEEN_RENEWALS),
-            other => other.min_years,
-        });
+        let least_years = self.lasts_like.map_or(1.0, |k| least_years(&catalogue[k]));
         let spans = |contract: &Self, date: &Self| {
             (contract.first_period() + 1..=contract.last_period()).contains(&date.first_period())
         };
@@ -160,6 +178,11 @@ impl<'a> Contract<'a> {
         payments.push(Payment { period: paid_in, amount });
         payments
     }
+}
+
+/// Before the same treatment again.
+fn least_years(treatment: &Treatment) -> f64 {
+    treatment.min_years.max(if treatment.effect.keep == 0.0 { LEAST_YEARS_BETWEEN_RENEWALS } else { 0.0 })
 }
 
 #[derive(Debug, Clone, Copy)]

@@ -3,12 +3,23 @@
 use chrono::NaiveDate;
 
 use super::contract::{Contract, Payment, PriceList, Terms};
-use crate::domain::{Commitment, Expense, JOB_GAP_DAYS, Order, same_treatment};
+use crate::domain::{Commitment, Expense, JOB_GAP_DAYS, Order, RENEWING_SHARE, is_routine, same_treatment};
 
 /// A job that has covered less of its section than this is still going on, for as long as rows keep coming.
 const WHOLE_SECTION: f64 = 0.95;
-/// A job under way that covers less than this is a repair, and does not hold its section.
-const HOLDING_SHARE: f64 = 0.5;
+/// A job that has ended with less than this share of a contract's money is a repair that only shares its name.
+const LEAST_PART: f64 = 0.1;
+/// A contract for part of a section, or for routine upkeep, is met once this share of it is paid.
+const PAID_SHARE: f64 = 0.75;
+
+/// What one section has on the books.
+#[derive(Default)]
+pub struct Papers<'a> {
+    pub commitments: Vec<&'a Commitment>,
+    pub withdrawn: Vec<&'a Commitment>,
+    /// Sorted by date.
+    pub expenses: &'a [Expense],
+}
 
 /// Money paid for one treatment.
 pub struct Paid<'a> {
@@ -34,29 +45,39 @@ pub struct Settlement<'a> {
 }
 
 impl<'a> Settlement<'a> {
-    /// `expenses` are sorted by date.
-    pub fn new(commitments: &[&'a Commitment], expenses: &'a [Expense], prices: PriceList, as_of: NaiveDate) -> Self {
+    pub fn new(papers: &Papers<'a>, prices: PriceList, as_of: NaiveDate) -> Self {
         let mut settlement = Self::default();
-        settlement.order(commitments, prices);
-        let (started, done): (Vec<&Expense>, Vec<&Expense>) = expenses.iter().partition(|row| row.under_way);
+        settlement.order(papers, prices);
+        let (credits, rows): (Vec<&Expense>, Vec<&Expense>) =
+            papers.expenses.iter().partition(|row| row.cost.is_some_and(|cost| cost < 0.0));
+        settlement.paid.extend(credits.into_iter().map(|row| Paid {
+            treatment: &row.treatment,
+            payment: Payment { period: prices.calendar.index(row.date), amount: row.cost.unwrap_or_default() },
+        }));
+        let (started, done): (Vec<&Expense>, Vec<&Expense>) = rows.into_iter().partition(|row| row.under_way);
         jobs(started).iter().for_each(|job| settlement.start(job, prices));
         settlement.contracts.sort_by_key(|contract| contract.date);
         jobs(done).iter().for_each(|job| settlement.record(job, prices, as_of));
         settlement.contracts.retain(|contract| !contract.finished);
+        for contract in settlement.contracts.iter_mut().filter(|contract| !contract.has_acted) {
+            let repeated = |row: &&Expense| row.renews && contract.comes_too_soon_after(row, &prices.policy.catalogue);
+            contract.follows = papers.expenses.iter().rfind(repeated).map(|row| row.date);
+        }
         settlement
     }
 
     /// A later delivery that orders the same work again has moved it.
-    fn order(&mut self, commitments: &[&'a Commitment], prices: PriceList) {
+    fn order(&mut self, papers: &Papers<'a>, prices: PriceList) {
         let contract = |&&Commitment { ref section_id, date, ref order, revision }: &&'a Commitment| {
             let &Order::Committed { ref treatment, cost, until } = order else { return None };
             Some(Contract::new(Terms { section_id, treatment, date, until, cost, revision }, prices))
         };
-        let mut all: Vec<Contract> = commitments.iter().filter_map(contract).collect();
+        let mut all: Vec<Contract> = papers.commitments.iter().filter_map(contract).collect();
         all.sort_by_key(|contract| contract.date);
+        let withdrawn: Vec<Contract> = papers.withdrawn.iter().filter_map(contract).collect();
         for old in &all {
-            let later =
-                all.iter().filter(|new| new.revision > old.revision && new.repeats(old, &prices.policy.catalogue));
+            let later = all.iter().chain(&withdrawn);
+            let later = later.filter(|new| new.revision > old.revision && new.repeats(old, &prices.policy.catalogue));
             match later.max_by_key(|new| new.revision) {
                 Some(new) => self.postponed.push(Postponed { contract: old.clone(), to: new.date }),
                 None => self.contracts.push(old.clone()),
@@ -72,7 +93,7 @@ impl<'a> Settlement<'a> {
             let cost = job.cost().or_else(listed);
             let mut implied =
                 Contract::new(Terms { section_id, treatment, date: *date, until: None, cost, revision: 0 }, prices);
-            implied.holds_section = job.share() >= HOLDING_SHARE && implied.lasts_like.is_some();
+            implied.holds_section = job.share() >= RENEWING_SHARE && implied.lasts_like.is_some();
             self.contracts.push(implied);
             self.contracts.len() - 1
         });
@@ -84,16 +105,17 @@ impl<'a> Settlement<'a> {
     fn record(&mut self, job: &Job<'a>, prices: PriceList, as_of: NaiveDate) {
         let calendar = prices.calendar;
         let goes_on = job.share() < WHOLE_SECTION && (as_of - job.last_day()).num_days() <= JOB_GAP_DAYS;
-        // A small repair that has ended is not the contract's work, though it has the same name.
         let is_its_work = |contract: &&mut Contract| {
-            job.renews() || goes_on || contract.under_way.is_some() || contract.instalments.len() > 1
+            let is_part = job.cost().map_or(job.share(), |cost| cost / contract.value) >= LEAST_PART;
+            job.renews() || goes_on || is_part || contract.under_way.is_some() || contract.instalments.len() > 1
         };
         let mut contract = self.contract_of(job, prices).map(|place| &mut self.contracts[place]).filter(is_its_work);
         for &row in &job.rows {
             let period = calendar.index(row.date);
             let agreed = contract.as_ref().filter(|contract| contract.priced).map(|contract| {
                 let due = contract.instalments.iter().filter(|instalment| instalment.period <= period);
-                due.map(|instalment| instalment.left).sum::<f64>() * if goes_on { row.share } else { 1.0 }
+                due.map(|instalment| instalment.left).sum::<f64>()
+                    * if goes_on || !job.renews() { row.share } else { 1.0 }
             });
             let Some(amount) = row.cost.or(agreed).or_else(|| Some(prices.price(&row.treatment, period)? * row.share))
             else {
@@ -108,19 +130,26 @@ impl<'a> Settlement<'a> {
             let ended = !goes_on && contract.under_way.is_none_or(|day| day <= job.last_day());
             let last_due = calendar.index(job.last_day()) >= contract.last_period() || contract.left() <= 0.0;
             contract.has_acted |= job.renews();
-            contract.finished = ended && last_due && (job.renews() || contract.has_acted || !contract.holds_section);
+            // One pothole is not a year's contract for patching.
+            let is_whole = contract.has_acted && (contract.option.is_some() || !is_routine(contract.treatment));
+            let is_paid = contract.left() <= (1.0 - PAID_SHARE) * contract.value;
+            contract.finished = ended && last_due && (is_whole || is_paid || !contract.holds_section);
         }
     }
 
-    /// The contract of the job's own year if there is one, or else one that it is late for.
+    /// The contract of the job's own year if there is one, or else one that it is late or early for.
     fn contract_of(&self, job: &Job, prices: PriceList) -> Option<usize> {
         let calendar = prices.calendar;
         let fits = |contract: &Contract| {
             same_treatment(contract.treatment, &job.rows[0].treatment)
                 && job.rows.iter().any(|row| contract.awaits(row.date, calendar))
         };
-        let is_late = |&place: &usize| self.contracts[place].last_period() < calendar.index(job.rows[0].date);
-        (0..self.contracts.len()).filter(|&place| fits(&self.contracts[place])).min_by_key(is_late)
+        let period = calendar.index(job.rows[0].date);
+        let distance = |&place: &usize| {
+            let contract = &self.contracts[place];
+            (contract.first_period() > period, contract.last_period() < period)
+        };
+        (0..self.contracts.len()).filter(|&place| fits(&self.contracts[place])).min_by_key(distance)
     }
 }
 

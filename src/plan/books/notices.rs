@@ -40,7 +40,8 @@ impl Remarks {
     pub fn add(&mut self, settlement: &Settlement, prices: PriceList, as_of: NaiveDate) {
         let (calendar, horizon) = (prices.calendar, prices.policy.settings.horizon as i32);
         let matters = |contract: &&Contract| {
-            contract.last_period() >= first_year_open(calendar, as_of) && contract.first_period() < horizon
+            let is_open = contract.last_period() >= first_year_open(calendar, as_of) || contract.under_way.is_some();
+            is_open && contract.first_period() < horizon
         };
         let mut say = |contract: &Contract, trouble: String| {
             self.commitments.push(on_commitment(contract.section_id, contract.date, &trouble));
@@ -76,7 +77,7 @@ impl Remarks {
     }
 }
 
-fn troubles(contract: &Contract, prices: PriceList, as_of: NaiveDate) -> [Option<String>; 4] {
+fn troubles(contract: &Contract, prices: PriceList, as_of: NaiveDate) -> [Option<String>; 6] {
     let (calendar, name, entered) = (prices.calendar, contract.treatment, contract.holds_section);
     let planned = prices.section.filter(|section| section.has_length() && !section.retired);
     let overdue = contract.last_period() < calendar.index(as_of) && contract.under_way.is_none();
@@ -89,6 +90,10 @@ fn troubles(contract: &Contract, prices: PriceList, as_of: NaiveDate) -> [Option
         (entered && planned.is_none())
             .then(|| "is on the books, but the section is unknown, retired or has no length".into())
             .or(retires.map(|day| format!("falls after the section retires on {day}; the commitment stands"))),
+        contract.follows.map(|day| format!("repeats the {name} recorded on {day}; withdraw it if that was its work")),
+        contract.under_way.filter(|_| contract.last_period() < first_year_open(calendar, as_of)).map(|day| {
+            format!("was under way on {day}, and no later row completes or cancels it. It no longer holds its section")
+        }),
         overdue.then(|| {
             let year = calendar.name(contract.last_period());
             format!("is past, and no work is on record. It stays on the books of {year}: record the work, give it a new date or withdraw it")

@@ -7,13 +7,13 @@ use chrono::NaiveDate;
 use super::allotment::Allotment;
 use super::chart::Chart;
 use super::contract::{Contract, PriceList};
-use super::jobs::{Paid, Settlement};
+use super::jobs::{Paid, Papers, Settlement};
 use super::ledger::{Entry, Ledger};
 use super::notices;
 use super::notices::Remarks;
 use super::records::Books;
 use super::ties::Ties;
-use crate::domain::{Calendar, Commitment, Expense, Section, Treatment};
+use crate::domain::{Calendar, Commitment, Section, Treatment};
 use crate::estimate::Model;
 use crate::plan::policy::Policy;
 
@@ -30,13 +30,6 @@ pub struct OpenBooks<'a> {
     pub warnings: Vec<String>,
 }
 
-/// What one section has on the books.
-#[derive(Default)]
-struct Papers<'a> {
-    commitments: Vec<&'a Commitment>,
-    expenses: &'a [Expense],
-}
-
 impl<'a> OpenBooks<'a> {
     pub fn new(model: &'a Model, policy: &'a Policy, commitments: &'a [Commitment], books: &'a Books) -> Self {
         let ties = Ties::new(policy, model.as_of, &books.ties);
@@ -51,7 +44,7 @@ impl<'a> OpenBooks<'a> {
             warnings: Vec::new(),
         };
         let mut remarks = Remarks::default();
-        for (id, papers) in by_section(commitments, &books.expenses) {
+        for (id, papers) in by_section(commitments, books) {
             let retired = || books.retired.binary_search_by(|section| section.id.as_str().cmp(id)).ok();
             let section =
                 model.position(id).map(|n| &model.sections[n].section).or_else(|| Some(&books.retired[retired()?]));
@@ -65,7 +58,7 @@ impl<'a> OpenBooks<'a> {
 
     fn enter(&mut self, section: Option<&Section>, papers: &Papers<'a>, as_of: NaiveDate, remarks: &mut Remarks) {
         let prices = PriceList { policy: &self.policy, calendar: self.calendar, section };
-        let settlement = Settlement::new(&papers.commitments, papers.expenses, prices, as_of);
+        let settlement = Settlement::new(papers, prices, as_of);
         remarks.add(&settlement, prices, as_of);
         let Self { policy, chart, ledger, .. } = self;
         let district = section.and_then(|section| chart.district(section.district.as_ref()?));
@@ -87,12 +80,15 @@ impl<'a> OpenBooks<'a> {
     }
 }
 
-fn by_section<'a>(commitments: &'a [Commitment], expenses: &'a [Expense]) -> BTreeMap<&'a str, Papers<'a>> {
+fn by_section<'a>(commitments: &'a [Commitment], books: &'a Books) -> BTreeMap<&'a str, Papers<'a>> {
     let mut papers: BTreeMap<&str, Papers> = BTreeMap::new();
     for commitment in commitments {
         papers.entry(&commitment.section_id).or_default().commitments.push(commitment);
     }
-    for rows in expenses.chunk_by(|a, b| a.section_id == b.section_id) {
+    for commitment in &books.withdrawn {
+        papers.entry(&commitment.section_id).or_default().withdrawn.push(commitment);
+    }
+    for rows in books.expenses.chunk_by(|a, b| a.section_id == b.section_id) {
         papers.entry(&rows[0].section_id).or_default().expenses = rows;
     }
     papers

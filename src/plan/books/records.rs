@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::allotment::Allotment;
 use super::contract::first_year_open;
 use super::ties::{Tie, Ties};
-use crate::domain::{Expense, History, Order, Section};
+use crate::domain::{Commitment, Expense, History, Order, Section};
 use crate::plan::policy::Policy;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -15,6 +15,7 @@ pub struct Books {
     pub expenses: Vec<Expense>,
     /// Sorted by id. The model leaves them out, yet their last work has a price and a district.
     pub retired: Vec<Section>,
+    pub withdrawn: Vec<Commitment>,
     pub ties: Vec<Tie>,
 }
 
@@ -33,6 +34,7 @@ impl Books {
         Self {
             expenses: history.expenses.iter().filter(|expense| expense.date >= from).cloned().collect(),
             retired: sections.filter(|section| section.retired).cloned().collect(),
+            withdrawn: history.withdrawn.clone(),
             ties,
         }
     }

@@ -144,7 +144,8 @@ impl<'a> Assembly<'a> {
         let mut expenses: Vec<Expense> = self.routes.values().flat_map(Route::stray_expenses).collect();
         let sections = sections.into_iter().map(|section| section.history(&mut expenses)).collect();
         expenses.sort_by(|a, b| (&a.section_id, a.date).cmp(&(&b.section_id, b.date)));
-        let commitments = self.orders.commitments();
-        (History { as_of: self.as_of, sections, relations, commitments, expenses, warnings: Vec::new() }, unplaced)
+        let (as_of, commitments, withdrawn) = (self.as_of, self.orders.commitments(), self.orders.withdrawn());
+        let warnings = self.orders.warnings(as_of).take(20).collect();
+        (History { as_of, sections, relations, commitments, withdrawn, expenses, warnings }, unplaced)
     }
 }

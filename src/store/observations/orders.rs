@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use chrono::NaiveDate;
+use chrono::{Datelike, NaiveDate};
 
 use crate::domain::{Commitment, Order};
 use crate::ingest::{Decision, WorkRow};
@@ -15,13 +15,14 @@ pub struct Orders(BTreeMap<(String, NaiveDate), OneDay>);
 struct OneDay {
     rows: Vec<WorkRow>,
     revision: u32,
-    /// Some delivery ordered or ruled out work on this date, so a withdrawal here is of that.
-    has_had_order: bool,
+    /// The rows and revision of the last delivery that ordered or ruled out work on this date.
+    last_ordered: Option<(Vec<WorkRow>, u32)>,
 }
 
 impl OneDay {
-    fn withdrawals(&self) -> impl Iterator<Item = &WorkRow> {
-        self.rows.iter().filter(|row| is_withdrawal(row))
+    /// A withdrawal is of all the orders, or of those of the treatment that it names.
+    fn withdraws(&self, order: &WorkRow) -> bool {
+        self.rows.iter().any(|row| is_withdrawal(row) && (row.treatment.is_none() || row.same_treatment(order)))
     }
 }
 
@@ -33,15 +34,16 @@ impl Orders {
     /// Takes the place of what the section had on that date.
     pub fn add(&mut self, section: &str, date: NaiveDate, rows: Vec<WorkRow>, revision: u32) {
         let day = self.0.entry((section.into(), date)).or_default();
-        *day = OneDay { has_had_order: day.has_had_order || !rows.iter().all(is_withdrawal), rows, revision };
+        if !rows.iter().all(is_withdrawal) {
+            day.last_ordered = Some((rows.clone(), revision));
+        }
+        (day.rows, day.revision) = (rows, revision);
     }
 
     pub fn commitments(&self) -> Vec<Commitment> {
         let mut all = Vec::new();
         for (key @ (section_id, date), day) in &self.0 {
-            // A withdrawal cancels the orders beside it in its own file too: all, or those of the treatment it names.
-            let stands = |row: &&WorkRow| !day.withdrawals().any(|w| w.treatment.is_none() || w.same_treatment(row));
-            all.extend(day.rows.iter().filter(stands).filter_map(|row| {
+            all.extend(day.rows.iter().filter(|row| !day.withdraws(row)).filter_map(|row| {
                 let (treatment, cost, until) = (row.treatment.clone(), row.cost, row.until);
                 let order = match row.commitment? {
                     Decision::Committed => Order::Committed { treatment: treatment?, cost, until },
@@ -53,11 +55,41 @@ impl Orders {
         all
     }
 
+    /// Work that was committed and then withdrawn. It may have moved an earlier commitment, which must not come back.
+    pub fn withdrawn(&self) -> Vec<Commitment> {
+        let mut all = Vec::new();
+        for ((section_id, date), day) in &self.0 {
+            let Some((rows, revision)) = &day.last_ordered else { continue };
+            let gone = rows.iter().filter(|row| row.commitment == Some(Decision::Committed) && day.withdraws(row));
+            all.extend(gone.filter_map(|row| {
+                let order = Order::Committed { treatment: row.treatment.clone()?, cost: row.cost, until: row.until };
+                Some(Commitment { section_id: section_id.clone(), date: *date, order, revision: *revision })
+            }));
+        }
+        all
+    }
+
+    /// A withdrawal that is dated the day of the decision misses its commitment.
+    pub fn warnings(&self, as_of: NaiveDate) -> impl Iterator<Item = String> {
+        let idle = self.0.iter().filter(|(_, day)| day.last_ordered.is_none());
+        idle.filter_map(move |((section, date), day)| {
+            let own = self.0.range((section.clone(), NaiveDate::MIN)..=(section.clone(), NaiveDate::MAX));
+            let is_meant = |row: &WorkRow| row.commitment == Some(Decision::Committed) && day.withdraws(row);
+            let mut standing = own.filter(|((_, other), _)| other.year() >= as_of.year() - 1);
+            let ((_, other), _) = standing.find(|(_, other)| {
+                other.revision <= day.revision && other.rows.iter().any(|row| is_meant(row) && !other.withdraws(row))
+            })?;
+            Some(format!(
+                "the withdrawal for section {section} on {date} matches no commitment of that date, so the one of \
+                 {other} stands; to withdraw that, give its date"
+            ))
+        })
+    }
+
     /// The last day of a ban with no end of its own, if a later row withdraws it.
     fn lifted(&self, key: &(String, NaiveDate), ban: &WorkRow) -> Option<NaiveDate> {
         let mut later = self.0.range(key..).take_while(|((section, _), _)| *section == key.0);
-        let lifts = |row: &WorkRow| row.treatment.is_none() || row.same_treatment(ban);
-        let ((_, date), _) = later.find(|(_, day)| !day.has_had_order && day.withdrawals().any(lifts))?;
+        let ((_, date), _) = later.find(|(_, day)| day.last_ordered.is_none() && day.withdraws(ban))?;
         date.pred_opt()
     }
 }

@@ -107,9 +107,12 @@ impl Route {
         let Some((a, b)) = section.section.from_km.zip(section.section.to_km) else { return };
         let stretch = [a.min(b), a.max(b)];
         for (pieces, field) in self.measures.iter().zip(MEASURES) {
-            section.measure(field).splice(..0, by_date(pieces, stretch, mean));
+            section.measure(field).splice(..0, by_date(pieces, stretch, |pieces| shares(pieces, stretch), mean));
         }
-        section.work.splice(..0, by_date(&self.work, stretch, |shares| Some(rows(shares, stretch))));
+        section.work.splice(
+            ..0,
+            by_date(&self.work, stretch, |pieces| work_shares(pieces, stretch), |shares| Some(rows(shares, stretch))),
+        );
     }
 }
 
@@ -126,7 +129,12 @@ fn sort<T>(pieces: &mut [Piece<T>]) {
 type Share<'a, T> = (&'a Piece<T>, f64);
 
 /// Combines each date's pieces into one observation, which takes the origin of the largest.
-fn by_date<T>(pieces: &[Piece<T>], stretch: [f64; 2], combine: impl Fn(&[Share<T>]) -> Option<T>) -> Vec<Seen<T>> {
+fn by_date<'a, T>(
+    pieces: &'a [Piece<T>],
+    stretch: [f64; 2],
+    shares: impl Fn(&[&'a Piece<T>]) -> Vec<Share<'a, T>>,
+    combine: impl Fn(&[Share<T>]) -> Option<T>,
+) -> Vec<Seen<T>> {
     let first = pieces.partition_point(|piece| piece.reach < stretch[0] - SLACK_KM);
     let near = pieces[first..].iter().take_while(|piece| piece.from < stretch[1]);
     let mut touching: Vec<&Piece<T>> = near.filter(|piece| piece.touches(stretch)).collect();
@@ -135,8 +143,8 @@ fn by_date<T>(pieces: &[Piece<T>], stretch: [f64; 2], combine: impl Fn(&[Share<T
         piece.on_sections.set(piece.on_sections.get() + piece.part(to - from));
     }
     touching.sort_by_key(|piece| (piece.seen.date, Reverse(piece.order)));
-    let one_date = |pieces: &[&Piece<T>]| {
-        let shares = shares(pieces, stretch);
+    let one_date = |pieces: &[&'a Piece<T>]| {
+        let shares = shares(pieces);
         let Seen { date, import, line, .. } = shares.iter().max_by(|a, b| a.1.total_cmp(&b.1))?.0.seen;
         Some(Seen { date, value: combine(&shares)?, import, line })
     };
@@ -166,6 +174,19 @@ fn shares<'a, T>(pieces: &[&'a Piece<T>], stretch: [f64; 2]) -> Vec<Share<'a, T>
         }
     }
     shares
+}
+
+/// Work yields its road only to later rows that correct it.
+fn work_shares<'a>(pieces: &[&'a Piece<Vec<WorkRow>>], stretch: [f64; 2]) -> Vec<Share<'a, Vec<WorkRow>>> {
+    let own = |&piece: &&'a Piece<Vec<WorkRow>>| {
+        let corrects = |later: &&Piece<Vec<WorkRow>>| {
+            piece.seen.value.iter().all(|old| later.seen.value.iter().any(|new| new.corrects(old)))
+        };
+        let later = pieces.iter().copied().take_while(|later| later.order > piece.order);
+        let rivals: Vec<_> = later.filter(corrects).chain([piece]).collect();
+        shares(&rivals, stretch).pop().filter(|(last, _)| std::ptr::eq(*last, piece))
+    };
+    pieces.iter().filter_map(own).collect()
 }
 
 fn mean(shares: &[Share<f64>]) -> Option<f64> {

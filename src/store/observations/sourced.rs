@@ -89,7 +89,7 @@ impl Sourced {
 
     pub(super) fn settle(&mut self) {
         [&mut self.condition, &mut self.aadt, &mut self.esal].into_iter().for_each(keep_last_of_each_date);
-        keep_last_of_each_date(&mut self.work);
+        drop_corrected_work(&mut self.work);
         let section = &mut self.section;
         section.retired |= self.retired_always;
         let between_posts = section.from_km.zip(section.to_km).map(|(from, to)| (to - from).abs());
@@ -132,4 +132,16 @@ fn keep_last_of_each_date<T>(list: &mut Vec<Seen<T>>) {
         }
         same
     });
+}
+
+/// Each day's lists come in order of precedence.
+fn drop_corrected_work(lists: &mut Vec<Seen<Vec<WorkRow>>>) {
+    lists.sort_by_key(|seen| seen.date);
+    for day in lists.chunk_by_mut(|a, b| a.date == b.date) {
+        for i in 1..day.len() {
+            let (earlier, later) = day.split_at_mut(i);
+            let is_corrected = |old: &WorkRow| later[0].value.iter().any(|new| new.corrects(old));
+            earlier.iter_mut().for_each(|list| list.value.retain(|old| !is_corrected(old)));
+        }
+    }
 }
