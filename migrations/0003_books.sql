@@ -44,6 +44,9 @@ CREATE VIEW current_recommendations AS
 SELECT section_id, condition, intensity, treatment, cost, cycle, as_of, stale, budget_year
 FROM current_cycle JOIN cycle_recommendations USING (cycle);
 
+-- The names under [columns] that found a column in it, as a JSON list. Null if it was read before this was kept.
+ALTER TABLE imports ADD COLUMN matched TEXT;
+
 -- A row of work that is not done has a status, and is no observation.
 DROP VIEW observations;
 CREATE VIEW observations AS

@@ -1,17 +1,14 @@
 //! `pavecast check`
 
-use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, ensure};
-use chrono::{Datelike, Utc};
-use serde::Serialize;
+use anyhow::ensure;
 use serde_json::json;
 
 use super::output::{self, Cell, Document, Format, counted};
 use crate::config::Config;
-use crate::cycle::intake;
-use crate::ingest::{self, Database, Inspection, ProblemReport, TableReport};
+use crate::cycle::trial::{self, Checked};
+use crate::ingest::{Inspection, ProblemReport, TableReport};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -20,7 +17,7 @@ Examples:
   pavecast check database:pms              the query of the [[source]] named pms
   pavecast check survey.csv --format csv   every row that would be set aside
 
-It fails if any source cannot be read at all.";
+It fails if any source cannot be read at all, or if nothing would be taken in.";
 
 /// The table shows so many problems of a source; CSV and JSON show them all.
 const SHOWN: usize = 20;
@@ -36,22 +33,15 @@ pub struct Args {
     format: Format,
 }
 
-#[derive(Serialize)]
-struct Checked {
-    source: String,
-    #[serde(flatten)]
-    found: Inspection,
-}
-
 pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
     let config = Config::load(config)?;
     let checked: Vec<Checked> = if args.files.is_empty() {
-        let files = intake::inbox_files(&config).with_context(|| format!("cannot read {}", config.inbox.display()))?;
-        files.iter().map(|path| file(&config, path)).chain(config.ingest.databases.iter().map(database)).collect()
+        trial::all(&config)?
     } else {
-        let named = |path: &Path| config.ingest.databases.iter().find(|d| path == Path::new(&intake::database_name(d)));
-        args.files.iter().map(|path| named(path).map_or_else(|| file(&config, path), database)).collect()
+        let named = |path: &Path| config.ingest.databases.iter().find(|d| path == Path::new(&d.source_name()));
+        args.files.iter().map(|path| named(path).map_or_else(|| trial::file(&config, path), trial::database)).collect()
     };
+    let warnings = if args.files.is_empty() { trial::warnings(&config, &checked) } else { Vec::new() };
     match args.format {
         Format::Json => output::json(&checked)?,
         Format::Csv => problems_as_csv(&checked)?,
@@ -60,7 +50,14 @@ pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
                 .line(format!("The settings are valid. There are no files in {} yet.", config.inbox.display()))
                 .print()?;
         }
-        Format::Table => checked.iter().fold(&mut Document::default(), describe).print()?,
+        Format::Table => checked
+            .iter()
+            .fold(&mut Document::default(), describe)
+            .list("Warnings about all the sources", &warnings)
+            .print()?,
+    }
+    if !matches!(args.format, Format::Table) {
+        warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
     }
     let mut unread = checked.iter().filter_map(|one| Some((&one.source, one.found.error.as_ref()?)));
     if let Some((source, cause)) = unread.next() {
@@ -68,41 +65,14 @@ pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
         ensure!(others == 0, "{} cannot be read", counted(others + 1, "source"));
         anyhow::bail!("{} cannot be read: {}", output::printable(source), output::printable(cause));
     }
+    ensure!(checked.is_empty() || checked.iter().any(|one| !one.found.counts.is_empty()), "nothing would be taken in");
+    let lacks_sections = args.files.is_empty() && !checked.is_empty() && !checked.iter().any(|one| one.found.has_ids);
+    ensure!(
+        !lacks_sections || config.database.exists(),
+        "the rows are all by milepost, and there is no section to lay them on; add an inventory, or make sections of \
+         them with section_id = {{ join = [...] }} under [columns]"
+    );
     Ok(())
-}
-
-fn file(config: &Config, path: &Path) -> Checked {
-    // A file from elsewhere is read as it would be at the top of the inbox.
-    let path = if path.exists() || !config.inbox.join(path).exists() { path.into() } else { config.inbox.join(path) };
-    let folder = path.parent().and_then(|folder| Path::new(".").join(folder).canonicalize().ok()).unwrap_or_default();
-    let inner = config.inbox.canonicalize().ok().and_then(|inbox| Some(folder.strip_prefix(inbox).ok()?.to_owned()));
-    let source = inner.unwrap_or_default().join(path.file_name().unwrap_or_default()).to_string_lossy().into_owned();
-    let inspect = || {
-        let rules = config.ingest.rules_for(&source).context("its [[source]] has ignore = true")?;
-        ensure!(path.metadata()?.is_file(), "it is not a file");
-        Ok(ingest::inspect(&mut File::open(&path)?, rules, Utc::now().year()))
-    };
-    let found = inspect();
-    checked(source, found)
-}
-
-fn database(database: &Database) -> Checked {
-    let inspect = || {
-        let mut rows = database.fetch()?;
-        if rows.metadata()?.len() == 0 {
-            return Ok(Inspection::default());
-        }
-        Ok(Inspection {
-            format: Some("query".into()),
-            ..ingest::inspect(&mut rows, &database.rules, Utc::now().year())
-        })
-    };
-    checked(intake::database_name(database), inspect())
-}
-
-fn checked(source: String, found: anyhow::Result<Inspection>) -> Checked {
-    let found = found.unwrap_or_else(|error| Inspection { error: Some(format!("{error:#}")), ..Inspection::default() });
-    Checked { source, found }
 }
 
 fn problems_as_csv(checked: &[Checked]) -> anyhow::Result<()> {
@@ -126,9 +96,7 @@ fn describe<'a>(page: &'a mut Document, Checked { source, found }: &Checked) -> 
     if let Some(error) = &found.error {
         return page.paragraph(format!("Cannot be read: {error}"));
     }
-    let counts: Vec<String> =
-        found.counts.iter().map(|(kind, &n)| format!("{kind} {}", output::number(n as f64, 0))).collect();
-    page.paragraph(format!("Would take in: {}", if counts.is_empty() { "nothing".into() } else { counts.join(", ") }));
+    page.paragraph(format!("Would take in: {}", counts(found)));
     if found.repeats > 0 {
         page.line(format!("Repeated, and counted once: {}", counted(found.repeats, "value")));
     }
@@ -136,6 +104,12 @@ fn describe<'a>(page: &'a mut Document, Checked { source, found }: &Checked) -> 
     describe_problems(page, &format!("Would set aside, in {}", counted(found.rejected_rows, "row")), &rejections);
     describe_problems(page, "Warnings", &warnings);
     page
+}
+
+pub fn counts(found: &Inspection) -> String {
+    let counts: Vec<String> =
+        found.counts.iter().map(|(kind, &n)| format!("{kind} {}", output::number(n as f64, 0))).collect();
+    if counts.is_empty() { "nothing".into() } else { counts.join(", ") }
 }
 
 fn describe_columns(page: &mut Document, table: &TableReport) {
@@ -146,7 +120,8 @@ fn describe_columns(page: &mut Document, table: &TableReport) {
         cells.map(|(text, otherwise)| Cell::words(text.as_deref().unwrap_or(otherwise))).into()
     });
     page.table(&format!("Columns{sheet}{line}"), &["Column", "Example", "Read as"], rows);
-    let mut suggestions = table.columns.iter().filter_map(|column| column.suggestion.as_ref()).peekable();
+    let mut suggestions =
+        table.columns.iter().filter_map(|column| column.suggestion.as_deref()).flat_map(str::lines).peekable();
     if suggestions.peek().is_some() {
         page.paragraph("Suggested mapping; check each line, and its unit, before you use it").line("  [columns]");
         suggestions.fold(page, |page, line| page.line(format!("  {line}")));

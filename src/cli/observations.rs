@@ -219,6 +219,10 @@ fn inventory(sections: &[Sourced], format: Format) -> anyhow::Result<()> {
     let row = |section: &Sourced| renamed(&section.section, "id", "section_id");
     let columns =
         "section_id name family district length_km lanes capacity route from_km to_km from_node to_node retired";
+    // These two are listed only for a network that has them.
+    let has = |given: fn(&Sourced) -> bool, name| if sections.iter().any(given) { name } else { "" };
+    let more = [has(|s| s.section.direction.is_some(), " direction"), has(|s| s.section.surface.is_some(), " surface")];
+    let columns = columns.to_owned() + &more.concat();
     output::rows(
         format,
         &columns.split(' ').collect::<Vec<_>>(),

@@ -1,37 +1,19 @@
 //! Takes files and database rows into the store.
 
 use std::collections::HashMap;
-use std::fs::{self, File};
+use std::fs;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
 use anyhow::Context;
 use chrono::{DateTime, Datelike, Utc};
-use tracing::{debug, info, warn};
+use tracing::{info, warn};
 
 use crate::config::Config;
-use crate::ingest::{self, Database, ReadError, Rules};
+use crate::ingest::{self, Database, Input, ReadError, Rules};
 use crate::store::{Delivery, Store};
 
-/// Sets a database's name apart from a file's among the sources.
-const DATABASE: &str = "database:";
-/// Endings of files that are still being written, or that are not data.
-const NOT_DATA: [&str; 13] = [
-    "~",
-    "#",
-    ".part",
-    ".partial",
-    ".filepart",
-    ".tmp",
-    ".temp",
-    ".crdownload",
-    ".download",
-    ".swp",
-    ".bak",
-    ".lock",
-    ".md",
-];
 const FIRST_RETRY: Duration = Duration::from_secs(2);
 const LAST_RETRY: Duration = Duration::from_secs(900);
 
@@ -41,7 +23,8 @@ pub fn inbox_files(config: &Config) -> io::Result<Vec<PathBuf>> {
     while let Some(folder) = folders.pop() {
         let entries = match fs::read_dir(&folder) {
             Err(error) if folder != config.inbox => {
-                debug!("cannot list {}: {error}", folder.display());
+                // It is offered as a file would be, so that the same failure puts it among the failing sources.
+                files.extend((error.kind() != ErrorKind::NotFound).then_some((SystemTime::UNIX_EPOCH, folder)));
                 continue;
             }
             entries => entries?,
@@ -49,31 +32,29 @@ pub fn inbox_files(config: &Config) -> io::Result<Vec<PathBuf>> {
         for entry in entries {
             let entry = entry?;
             let path = entry.path();
-            if !may_be_data(&entry.file_name().to_string_lossy()) || is_own(config, &path) {
+            let name = entry.file_name().to_string_lossy().into_owned();
+            if !ingest::may_be_data(&name) || is_own(config, &path) {
                 continue;
             }
             // A link to a folder is not followed, since it could lead back here.
             if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
                 folders.push(path);
-            } else if let Some(metadata) = fs::metadata(&path).ok().filter(fs::Metadata::is_file)
-                && config.ingest.rules_for(&source_name(config, &path)).is_some()
-            {
-                files.push((metadata.modified().unwrap_or(SystemTime::UNIX_EPOCH), path));
+                continue;
+            }
+            let modified = match fs::metadata(&path) {
+                Ok(metadata) if metadata.is_file() => metadata.modified().ok(),
+                Err(error) if error.kind() == ErrorKind::PermissionDenied => None,
+                _ => continue,
+            };
+            let is_source = !ingest::is_sidecar(&name) && ingest::main_file(&path) == path;
+            if is_source && config.ingest.rules_for(&source_name(config, &path)).is_some() {
+                files.push((modified.unwrap_or(SystemTime::UNIX_EPOCH), path));
             }
         }
     }
     // Oldest first, so that a correction supersedes what it corrects.
     files.sort_unstable();
     Ok(files.into_iter().map(|(_, path)| path).collect())
-}
-
-fn may_be_data(name: &str) -> bool {
-    let name = name.to_lowercase();
-    let stem = name.split(['.', '-']).next().unwrap_or_default();
-    !(name.starts_with(['.', '~'])
-        || NOT_DATA.iter().any(|ending| name.ends_with(ending))
-        || ["readme", "license", "__macosx"].contains(&stem)
-        || ["thumbs.db", "desktop.ini", "pavecast.toml"].contains(&name.as_str()))
 }
 
 /// The store and its side files, should they lie in the inbox.
@@ -87,18 +68,15 @@ pub(super) fn source_name(config: &Config, path: &Path) -> String {
     path.strip_prefix(&config.inbox).unwrap_or(path).to_string_lossy().into_owned()
 }
 
-pub fn database_name(database: &Database) -> String {
-    format!("{DATABASE}{}", database.name)
-}
-
 /// Takes one complete file, unless it is already in as these settings read it. A file that is at fault
 /// is recorded as such; an error means that the store or the reading failed, and the file should be tried again.
 pub fn take_file(store: &mut Store, config: &Config, path: &Path, now: DateTime<Utc>) -> anyhow::Result<()> {
     let source = &source_name(config, path);
     let Some(rules) = config.ingest.rules_for(source) else { return Ok(()) };
-    let stamp = || fs::metadata(path).ok().map(|metadata| (metadata.len(), metadata.modified().ok()));
+    let stamp_of = |part: PathBuf| fs::metadata(part).ok().map(|metadata| (metadata.len(), metadata.modified().ok()));
+    let stamp = || ingest::sidecars(path).chain([path.into()]).map(stamp_of).collect::<Vec<_>>();
     let before = stamp();
-    let (mut file, digest) = match open(path) {
+    let (mut input, digest) = match open(path) {
         Ok(opened) => opened,
         Err(ReadError::Io(error)) if error.kind() == ErrorKind::NotFound => return Ok(()),
         Err(ReadError::Io(error)) => return Err(error).with_context(|| format!("cannot open {source}")),
@@ -108,14 +86,13 @@ pub fn take_file(store: &mut Store, config: &Config, path: &Path, now: DateTime<
     if is_copy(store, config, &delivery, rules)? {
         return store.clear_failure(source);
     }
-    take(store, &delivery, &mut file, rules, || stamp() == before)
+    take(store, &delivery, &mut input, rules, || stamp() == before)
 }
 
-fn open(path: &Path) -> Result<(File, String), ReadError> {
-    let file = File::open(path)?;
-    ingest::check_size(file.metadata()?.len())?;
-    let digest = ingest::digest(&file)?;
-    Ok((file, digest))
+fn open(path: &Path) -> Result<(Input, String), ReadError> {
+    let input = Input::open(path)?;
+    let digest = input.digest()?;
+    Ok((input, digest))
 }
 
 /// Whether a new name only holds what was read under another. If that other has gone, its history moves to the new name.
@@ -123,7 +100,7 @@ fn is_copy(store: &mut Store, config: &Config, new: &Delivery, rules: &Rules) ->
     if store.last_read(new.source)?.is_some() {
         return Ok(false);
     }
-    let Some(original) = store.source_of(new.digest)?.filter(|name| !name.starts_with(DATABASE)) else {
+    let Some(original) = store.source_of(new.digest)?.filter(|name| !name.starts_with(Database::PREFIX)) else {
         return Ok(false);
     };
     let is_latest = store.last_read(&original)?.is_some_and(|last| last.digest == new.digest);
@@ -137,7 +114,7 @@ fn is_copy(store: &mut Store, config: &Config, new: &Delivery, rules: &Rules) ->
 fn take(
     store: &mut Store,
     new: &Delivery,
-    file: &mut File,
+    input: &mut Input,
     rules: &Rules,
     unchanged: impl Fn() -> bool,
 ) -> anyhow::Result<()> {
@@ -152,7 +129,7 @@ fn take(
     if store.stands_refused(new)? {
         return Ok(());
     }
-    let read = super::guarded(|| ingest::read(file, rules, new.at.year()));
+    let read = super::guarded(|| ingest::read(input, rules, new.at.year()));
     match read.unwrap_or_else(|panic| Err(ReadError::Refused(panic.to_string()))) {
         _ if !unchanged() => warn!("{source} changed while it was read, and waits for the next scan"),
         Ok(mut batch) => {
@@ -227,29 +204,31 @@ fn wait(interval: Duration, failures: u32) -> Duration {
 
 /// Says whether the database answered.
 fn query(store: &mut Store, database: &Database, now: DateTime<Utc>) -> anyhow::Result<bool> {
-    let (source, rules) = (&database_name(database), &database.rules);
-    let mut file = match database.fetch() {
-        Ok(file) => file,
+    let (source, rules) = (&database.source_name(), &database.rules);
+    let mut rows = match database.fetch() {
+        Ok(Some(rows)) => rows,
+        // A table is often empty for a moment while it is reloaded, which is no reason to withdraw its rows.
+        Ok(None) => return store.clear_failure(source).map(|()| true),
         Err(error) => return fail(store, source, &format!("{error:#}")).map(|()| false),
     };
-    // A table is often empty for a moment while it is reloaded, which is no reason to withdraw its rows.
-    if file.metadata()?.len() == 0 {
-        return store.clear_failure(source).map(|()| true);
-    }
-    let digest = &ingest::digest(&file)?;
+    let digest = &rows.digest()?;
     let delivery = Delivery { source, digest, rules: &rules.fingerprint(), replace: rules.replace, at: now };
-    take(store, &delivery, &mut file, rules, || true).map(|()| true)
+    take(store, &delivery, &mut rows, rules, || true).map(|()| true)
 }
 
 fn forget_gone(store: &mut Store, config: &Config) -> anyhow::Result<()> {
     for (source, _) in store.failures()? {
-        let present = match source.strip_prefix(DATABASE) {
+        let present = match source.strip_prefix(Database::PREFIX) {
             Some(name) => config.ingest.databases.iter().any(|database| database.name == name),
             // A name that was not valid text cannot be looked up again.
             None if source.contains(char::REPLACEMENT_CHARACTER) => {
                 inbox_files(config).unwrap_or_default().iter().any(|path| source_name(config, path) == source)
             }
-            None => config.inbox.join(&source).exists() && config.ingest.rules_for(&source).is_some(),
+            None => {
+                let path = config.inbox.join(&source);
+                let is_source = ingest::main_file(&path) == path && fs::read_dir(&path).is_err();
+                path.try_exists().unwrap_or(true) && is_source && config.ingest.rules_for(&source).is_some()
+            }
         };
         if !present {
             store.clear_failure(&source)?;

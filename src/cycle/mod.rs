@@ -2,6 +2,7 @@
 
 pub mod intake;
 pub mod scenario;
+pub mod trial;
 
 use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
@@ -82,7 +83,8 @@ pub fn basis(store: &Store, config: &Config, as_of: NaiveDate) -> anyhow::Result
     let period = config.policy.calendar(as_of).start(0);
     Ok(Basis {
         data_version: store.data_version()?,
-        settings_digest: config.planning_digest()?,
+        // A setting that matches nothing changes no data, yet the cycle's warning of it must come and go with it.
+        settings_digest: config.planning_digest()? + &config.ingest.unmatched(&store.matched()?).concat(),
         period,
         begun: period <= as_of,
     })
@@ -153,6 +155,7 @@ fn compute(
     ties: Vec<Tie>,
 ) -> anyhow::Result<Cycle> {
     let mut history = timed(&mut info.load_seconds, || store.history(&config.scale, request.as_of))?;
+    history.warnings.extend(config.ingest.unmatched(&store.matched()?));
     request.progress.goes_on(LOADED)?;
 
     let model = timed(&mut info.estimate_seconds, || match request.estimator {

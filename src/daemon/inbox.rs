@@ -14,6 +14,7 @@ use super::Event;
 use super::settling::{Settling, Stamp};
 use crate::config::Config;
 use crate::cycle::intake;
+use crate::ingest;
 
 /// Tells a folder from another made in its place, which may well get the same inode.
 type Identity = (PathBuf, u64, Option<SystemTime>);
@@ -109,7 +110,17 @@ fn watcher(folder: &Path, events: Sender<Event>) -> notify::Result<RecommendedWa
     Ok(watcher)
 }
 
+/// A shapefile changes when any of its parts does.
 pub fn stamp(path: &Path) -> Option<Stamp> {
+    let with = |all: Stamp, part: Stamp| Stamp {
+        bytes: all.bytes + part.bytes,
+        changed: all.changed.max(part.changed),
+        ..all
+    };
+    Some(ingest::sidecars(path).filter_map(|part| own_stamp(&part)).fold(own_stamp(path)?, with))
+}
+
+fn own_stamp(path: &Path) -> Option<Stamp> {
     let meta = fs::metadata(path).ok()?;
     Some(Stamp {
         bytes: meta.len(),

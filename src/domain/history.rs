@@ -31,6 +31,13 @@ pub struct SectionHistory {
     pub work: Vec<Work>,
 }
 
+impl SectionHistory {
+    /// An id with no survey and no length may be only a counting station.
+    pub fn is_road(&self) -> bool {
+        !self.condition.is_empty() || self.section.has_length()
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Reading {
     pub date: NaiveDate,
@@ -77,7 +84,7 @@ pub struct Expense {
     pub section_id: String,
     pub date: NaiveDate,
     pub treatment: String,
-    /// None if no row of the job gives a cost. This is then the job's only expense.
+    /// None for the one expense that stands for all the job's rows that give none.
     pub cost: Option<f64>,
     /// The share of the section that the whole job covers, from 0 to 1.
     pub share: f64,

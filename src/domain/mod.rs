@@ -21,4 +21,4 @@ pub use section::{KM_PER_MILE, Section};
 pub use setting::{Invalid, within};
 pub use treatment::{Effect, Treatment, TreatmentSettings, catalogue, is_routine, same_treatment, treatment_key};
 pub use wear::{WearRate, WearStep};
-pub use words::{listed, money, number, significant};
+pub use words::{counts_without_roads, listed, money, number, significant};

@@ -22,6 +22,11 @@ pub struct Section {
     pub to_km: Option<f64>,
     pub from_node: Option<String>,
     pub to_node: Option<String>,
+    /// On a divided road, the way that it carries traffic.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub direction: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub surface: Option<String>,
     /// A retired section's history still informs the models, but it is not planned.
     pub retired: bool,
     /// A known retirement after the planning date.
@@ -34,6 +39,11 @@ impl Section {
     pub const NO_FAMILY: &str = "unclassified";
 
     /// One with no length has no costs, so it is left out of the plan.
+    /// Its mileposts, the lower first.
+    pub fn stretch(&self) -> Option<[f64; 2]> {
+        self.from_km.zip(self.to_km).map(|(a, b)| [a.min(b), a.max(b)]).filter(|[from, to]| from < to)
+    }
+
     pub fn has_length(&self) -> bool {
         self.length_km.is_some_and(|km| km > 0.0)
     }

@@ -25,7 +25,7 @@ use std::collections::BTreeSet;
 
 use self::demand::Demand;
 use self::deterioration::Deterioration;
-use crate::domain::{History, Period, Scale, SectionHistory, Treatment, Work};
+use crate::domain::{History, Period, Scale, SectionHistory, Treatment, Work, counts_without_roads};
 
 /// The group of the coefficients that all families share.
 const NETWORK: &str = "network";
@@ -90,7 +90,13 @@ pub fn estimate(history: &History, context: Context) -> Model {
     };
     deterioration.describe(&mut model, &in_service);
     demand.describe(&mut model, &in_service);
-    if !volumes.is_empty() && volumes.iter().all(|volume| volume.assumed) {
+    let counted =
+        history.sections.iter().zip(&volumes).filter(|(_, volume)| !volume.assumed).map(|(section, _)| section);
+    let (on_roads, stray): (Vec<_>, Vec<_>) = counted.partition(|section| section.is_road());
+    let stray: Vec<&str> = stray.iter().map(|section| section.section.id.as_str()).collect();
+    let has_roads = history.sections.iter().any(SectionHistory::is_road);
+    model.warnings.extend(counts_without_roads(&stray, on_roads.len() + stray.len()).filter(|_| has_roads));
+    if on_roads.is_empty() && volumes.iter().any(|volume| volume.assumed) {
         let assumed = context.settings.assumed_aadt;
         let warning = format!("no section has a traffic count, so each is given {assumed} vehicles a day");
         model.warnings.push(warning + " (`estimate.assumed_aadt`)");

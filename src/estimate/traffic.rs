@@ -67,8 +67,8 @@ pub fn volumes(sections: &[SectionHistory], families: &Families, context: Contex
     };
     let mut volumes: Vec<Volume> = sections.iter().map(counted).collect();
     let mut by_family: BTreeMap<usize, Vec<f64>> = BTreeMap::new();
-    for (volume, &family) in volumes.iter().zip(&families.of_section).filter(|(volume, _)| !volume.assumed) {
-        by_family.entry(family).or_default().push(volume.latest());
+    for i in (0..sections.len()).filter(|&i| !volumes[i].assumed && sections[i].is_road()) {
+        by_family.entry(families.of_section[i]).or_default().push(volumes[i].latest());
     }
     let network = median(by_family.values().flatten().copied().collect()).unwrap_or(context.settings.assumed_aadt);
     let typical: BTreeMap<_, _> = by_family.into_iter().filter_map(|(f, counts)| Some((f, median(counts)?))).collect();

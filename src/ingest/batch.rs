@@ -20,6 +20,10 @@ pub struct Batch {
     pub problems: Problems,
     /// Records that another row had given already.
     pub repeats: usize,
+    /// The source says that it holds only some of its rows.
+    pub is_partial: bool,
+    /// The names under `[columns]` that found a column.
+    pub matched: BTreeSet<String>,
     sorted: Sorted,
     rule: Conflicts,
     /// The index that it was read under, in each of its units.
@@ -36,6 +40,8 @@ impl Batch {
             sheets,
             problems,
             repeats: 0,
+            matched: BTreeSet::new(),
+            is_partial: false,
             sorted,
             rule: rules.conflicts,
             indexes,

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::column::{Column, Known};
-use super::dates::DateOrder;
+use super::dates::{DateOrder, Epoch};
 use super::numbers::{self, Decimal};
 use super::rules::Rules;
 use super::spelling::folded;
@@ -36,6 +36,9 @@ pub struct Binding<'a> {
     pub decimal: Option<Decimal>,
     /// Why none of the column's values can be believed.
     pub distrust: Option<String>,
+    pub epoch: Epoch,
+    /// HPMS writes 0 for whatever it lacks.
+    pub zero_is_missing: bool,
     missing: &'a [String],
 }
 
@@ -47,7 +50,9 @@ pub struct Content<'r> {
 
 impl Content<'_> {
     pub fn number(&self, known: &Known) -> Option<numbers::Written> {
-        numbers::parse(Cell { text: &self.text, typed: self.typed }, known.units)
+        let is_out_of_100 = known.column == Column::Condition && known.range.is_some_and(|[_, high]| high == 100.0);
+        let text = self.text.strip_suffix('%').filter(|_| is_out_of_100).unwrap_or(&self.text);
+        numbers::parse(Cell { typed: self.typed, ..Cell::text(text) }, known.units)
     }
 }
 
@@ -64,6 +69,8 @@ impl<'a> Binding<'a> {
             order: rules.date_order,
             decimal: rules.decimal,
             distrust: None,
+            epoch: Epoch::default(),
+            zero_is_missing: false,
             missing: if is_id || zero_counts { &[] } else { &rules.missing },
         };
         if !binding.cells().is_empty() {
@@ -93,12 +100,11 @@ impl<'a> Binding<'a> {
     pub fn content<'r>(&'r self, row: &Row<'r>) -> Option<Content<'r>> {
         let cell = match &self.place {
             Place::Cell(index) | Place::Year(index, _) => row.cell(*index),
-            Place::Item { item, value, names } => {
-                names.contains(&folded(row.cell(*item).text)).then(|| row.cell(*value))?
-            }
+            Place::Item { value, .. } => self.is_named_by(row).then(|| row.cell(*value))?,
             Place::Constant(text) => return Some(Content { text: text.into(), typed: true }),
             Place::Joined(indices, with) => {
-                let parts: Vec<&str> = indices.iter().map(|&i| row.cell(i).text).filter(|p| !p.is_empty()).collect();
+                let parts: Vec<&str> =
+                    indices.iter().map(|&i| row.cell(i).as_shown()).filter(|p| !p.is_empty()).collect();
                 // Part of a key would name some other section, whereas part of a name is still a name.
                 let enough = if self.known.column == Column::Name { 1 } else { indices.len() };
                 return (parts.len() >= enough).then(|| Content { text: parts.join(with).into(), typed: false });
@@ -108,7 +114,31 @@ impl<'a> Binding<'a> {
             code.eq_ignore_ascii_case(cell.text)
                 || numbers::plain(code).is_some_and(|n| numbers::plain(cell.text) == Some(n))
         };
-        (!cell.text.is_empty() && !self.missing.iter().any(is_code))
-            .then(|| Content { text: cell.text.into(), typed: cell.typed })
+        let is_zero = || self.zero_is_missing && numbers::plain(cell.text) == Some(0.0);
+        if cell.text.is_empty() || self.missing.iter().any(is_code) || is_zero() {
+            return None;
+        }
+        let column = self.known.column;
+        let text = match column.is_date().then(|| self.epoch.date(cell.text)).flatten() {
+            Some(date) => date.to_string().into(),
+            // One project's cost, merged over its sections, is paid once.
+            None if column == Column::Cost && cell.merged => "0".into(),
+            None if column.is_date() || self.known.range.is_some() => cell.text.into(),
+            None => cell.as_shown().into(),
+        };
+        Some(Content { text, typed: cell.typed })
+    }
+
+    /// Whether a row of the long form names this column's item.
+    pub fn is_named_by(&self, row: &Row) -> bool {
+        let Place::Item { item, names, .. } = &self.place else { return false };
+        // Each row is asked for each item, so the usual case is compared without folding.
+        let text = row.cell(*item).text;
+        let letters = || text.bytes().filter(u8::is_ascii_alphanumeric).map(|byte| byte.to_ascii_lowercase());
+        if text.is_ascii() {
+            names.iter().any(|name| letters().eq(name.bytes()))
+        } else {
+            names.contains(&folded(text))
+        }
     }
 }

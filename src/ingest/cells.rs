@@ -11,6 +11,7 @@ use super::problems::{Problems, quoted};
 use super::profile::{ROUGHNESS_DIVIDE, unit_hint};
 use super::record::Origin;
 use super::rules::Rules;
+use super::spelling::{UNCALCULATED, sheet_error};
 use super::table::Row;
 
 /// What databases and spreadsheets write for nothing.
@@ -44,6 +45,10 @@ impl<'r> Cells<'r> {
 
     pub fn text(&mut self, column: Column) -> Option<String> {
         let (binding, content) = self.content(column)?;
+        if let Some(error) = binding.cells().iter().find_map(|&index| sheet_error(self.row.cell(index).text)) {
+            self.reject_cell(binding, &content, error);
+            return None;
+        }
         if content.text.len() > TEXT_CHARS && content.text.chars().count() > TEXT_CHARS {
             self.reject_cell(binding, &content, &format!("is longer than the limit of {TEXT_CHARS} characters"));
             return None;
@@ -66,13 +71,18 @@ impl<'r> Cells<'r> {
 
     pub fn read_number(&mut self, binding: &Binding, content: &Content) -> Result<f64, SetAside> {
         let known = binding.known;
+        if let Some(value) = self.rules.rating(&content.text).filter(|_| known.name == self.rules.index().name) {
+            return Ok(value);
+        }
         // A configured mark holds for every cell; one that was inferred, only for cells that leave a doubt.
         let value = content.number(known).and_then(|written| match self.rules.decimal {
             Some(mark) => written.with(mark),
             None => written.certain().or_else(|| written.with(binding.decimal?)),
         });
         let Some(value) = value.map(|value| value * binding.multiplier) else {
-            return Err(self.reject_cell(binding, content, "is not a number"));
+            let is_rating = known.column == Column::Condition && content.text.starts_with(char::is_alphabetic);
+            let hint = if is_rating { "; give it a value under [input.ratings], or list it in `missing`" } else { "" };
+            return Err(self.reject_cell(binding, content, &format!("is not a number{hint}")));
         };
         let [low, high] = known.range.unwrap_or([f64::MIN, f64::MAX]);
         let other_unit = match known.name.as_str() {
@@ -109,12 +119,18 @@ impl<'r> Cells<'r> {
         dates::parse(&content.text, self.this_year)?.date(binding.order)
     }
 
+    pub fn means_never(&self, column: Column) -> bool {
+        self.content(column).is_some_and(|(_, content)| dates::means_never(&content.text))
+    }
+
     /// Sets a date aside, for the reason that `try_date` found none.
     pub fn reject_date(&mut self, column: Column) -> SetAside {
         let Some((binding, content)) = self.content(column) else {
-            return self.reject(column, "the date is missing".into());
+            return self
+                .reject(column, "the date is missing; if a blank repeats the cell above, see `fill_down`".into());
         };
         let reason = match (dates::parse(&content.text, self.this_year), binding.order) {
+            (None, _) if dates::means_never(&content.text) => "is not a date from 1901 to 2199",
             (None, _) => "is not a date",
             (Some(_), None) => "could have the month or the day first; set `date_order`",
             (Some(_), Some(DateOrder::MonthFirst)) => "is not a date with the month first, as the column is read",
@@ -129,7 +145,11 @@ impl<'r> Cells<'r> {
     }
 
     pub fn reject_cell(&mut self, binding: &Binding, content: &Content, reason: &str) -> SetAside {
-        self.reject_at(Some(&binding.label), format!("{} {reason}", quoted(&content.text)))
+        let reason = match sheet_error(&content.text) {
+            Some(error) if content.text == UNCALCULATED => format!("the cell {error}"),
+            error => format!("{} {}", quoted(&content.text), error.unwrap_or(reason)),
+        };
+        self.reject_at(Some(&binding.label), reason)
     }
 
     pub fn reject_at(&mut self, label: Option<&str>, reason: String) -> SetAside {

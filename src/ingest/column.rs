@@ -8,6 +8,9 @@ pub enum Column {
     Name,
     Family,
     District,
+    Surface,
+    Direction,
+    Replaces,
     Route,
     FromNode,
     ToNode,
@@ -23,6 +26,8 @@ pub enum Column {
     ConditionDate,
     TrafficDate,
     WorkDate,
+    LastImprovement,
+    LastConstruction,
     Condition,
     Aadt,
     Esal,
@@ -58,6 +63,23 @@ impl Column {
     pub fn is_date(self) -> bool {
         use Column::*;
         matches!(self, Date | ConditionDate | TrafficDate | WorkDate | Until | ValueDate | Retired)
+            || self.is_last_work()
+    }
+
+    /// The year of some work, as HPMS gives it.
+    pub fn is_last_work(self) -> bool {
+        matches!(self, Self::LastImprovement | Self::LastConstruction)
+    }
+
+    /// May be named by a row of HPMS's long form.
+    pub fn is_item(self) -> bool {
+        self.is_measure() || self.is_last_work() || matches!(self, Self::Lanes | Self::Surface)
+    }
+
+    /// Describes a stretch of a route, and so can be laid onto sections.
+    pub fn lies_along_routes(self) -> bool {
+        use Column::*;
+        matches!(self, Name | Family | District | Surface | Lanes | Capacity)
     }
 
     /// Describes the section itself.
@@ -89,29 +111,34 @@ const DISTANCES: [(&[&str], f64); 4] = [
 ];
 
 const DATES: &str = "surveydate inspectiondate ratingdate countdate completiondate treatmentdate \
-                     surveyyear inspectionyear year datayear yearrecord begindate";
+                     surveyyear inspectionyear year datayear yearrecord yearrecor begindate";
 
 const ORDERS: &str = "workorderid workordernumber workorderno wo woid wonum wonumber orderid ordernumber orderno \
                       jobid jobnumber jobno";
 
 /// Name, column, aliases and range.
-const PLAIN: [(&str, Column, &str, Option<[f64; 2]>); 32] = [
+const PLAIN: [(&str, Column, &str, Option<[f64; 2]>); 37] = [
     ("section_id", Column::SectionId, "segmentid sectionnumber sectionno linkid section segment", None),
     ("name", Column::Name, "streetname roadname", None),
     ("family", Column::Family, "", None),
     ("district", Column::District, "", None),
+    ("surface", Column::Surface, "surfacetype surfacety", None),
+    ("direction", Column::Direction, "dir traveldirection", None),
+    ("replaces", Column::Replaces, "", None),
     ("route", Column::Route, "routeid", None),
     ("from_node", Column::FromNode, "fromnodeid", None),
     ("to_node", Column::ToNode, "tonodeid", None),
     ("retired", Column::Retired, "", None),
-    ("geometry", Column::Geometry, "wkt", None),
-    ("lanes", Column::Lanes, "throughlanes numberoflanes numlanes", Some([0.5, 30.0])),
+    ("geometry", Column::Geometry, "wkt geom thegeom wkbgeometry", None),
+    ("lanes", Column::Lanes, "throughlanes throughla numberoflanes numlanes", Some([0.5, 30.0])),
     ("capacity", Column::Capacity, "", Some([1.0, 1e7])),
     ("hourly_lane_capacity", Column::HourlyLaneCapacity, "", Some([10.0, 5_000.0])),
     ("date", Column::Date, DATES, None),
     ("condition_date", Column::ConditionDate, "", None),
     ("traffic_date", Column::TrafficDate, "aadtyear aadtdate", None),
     ("work_date", Column::WorkDate, "", None),
+    ("year_last_improvement", Column::LastImprovement, "yearlastim yearlast", None),
+    ("year_last_construction", Column::LastConstruction, "yearlastco yearlas1 yearlast1", None),
     ("aadt", Column::Aadt, "adt", Some([0.5, 900_000.0])),
     ("esal", Column::Esal, "esals", Some([0.5, 1e8])),
     ("treatment", Column::Treatment, "treatmenttype", None),
@@ -147,7 +174,8 @@ pub fn known_columns(scale: &Scale) -> Vec<Known> {
         range,
     }));
     known.extend(distances(Column::Length, &["length", "sectionlength", "segmentlength", "len"], [1e-4, 1_000.0], ""));
-    let (starts, ends) = ("beginpoint beginmp beginmilepost frommp bmp", "endpoint endmp endmilepost tomp emp");
+    let (starts, ends) =
+        ("beginpoint beginpoin beginmp beginmilepost frommp bmp", "endpoint endmp endmilepost tomp emp");
     known.extend(distances(Column::From, &["from", "begin", "start"], [-1_000.0, 20_000.0], starts));
     known.extend(distances(Column::To, &["to", "end"], [-1_000.0, 20_000.0], ends));
     known

@@ -34,6 +34,51 @@ pub enum DateOrder {
     DayFirst,
 }
 
+/// What a number in a column of dates counts from.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Epoch {
+    #[default]
+    Excel1900,
+    Excel1904,
+    UnixMilliseconds,
+}
+
+impl Epoch {
+    /// The date of a number that would be misread by its length alone. Years and yyyymmdd are left as they are.
+    pub fn date(self, text: &str) -> Option<NaiveDate> {
+        let number = text.parse::<f64>().ok().filter(|_| self != Self::Excel1900)?;
+        match self {
+            Self::Excel1904 if (10_000.0..72_000.0).contains(&number) => {
+                NaiveDate::from_ymd_opt(1904, 1, 1)?.checked_add_days(Days::new(number as u64))
+            }
+            Self::UnixMilliseconds if is_milliseconds(text) || text.len() == 12 => from_milliseconds(number as i64),
+            _ => None,
+        }
+    }
+}
+
+/// Whether a cell can only be milliseconds since 1970. One of twelve digits may also be yyyymmddhhmm.
+pub fn is_milliseconds(text: &str) -> bool {
+    let digits = text.strip_prefix('-').unwrap_or(text);
+    let by_length = || match digits.len() {
+        11 | 13 => true,
+        12 => digits.len() < text.len() || compact_timestamp(digits).is_none(),
+        8..=10 => digits.len() < text.len() && digits.ends_with("00000"),
+        _ => false,
+    };
+    digits.bytes().all(|byte| byte.is_ascii_digit()) && by_length()
+}
+
+fn from_milliseconds(count: i64) -> Option<NaiveDate> {
+    DateTime::from_timestamp_millis(count).map(|time| time.date_naive()).filter(|date| YEARS.contains(&date.year()))
+}
+
+/// Whether a cell is one of the far dates by which databases say "never", such as 9999-12-31.
+pub fn means_never(text: &str) -> bool {
+    const FAR: [&str; 7] = ["9999", "4712", "2999", "3000", "99991231", "2958465", "253402214400000"];
+    text == "infinity" || text.split(|c: char| !c.is_ascii_digit()).take(3).any(|digits| FAR.contains(&digits))
+}
+
 /// What a cell could mean, before its column's order is known.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Written {
@@ -73,6 +118,9 @@ pub fn parse(text: &str, this_year: i32) -> Option<Written> {
     if !text.is_ascii() {
         let ascii = |c: char| if "年月日–‑".contains(c) { Some('-') } else { c.is_ascii().then_some(c) };
         return parse(&text.nfkd().filter_map(ascii).collect::<String>(), this_year);
+    }
+    if is_milliseconds(text) {
+        return from_milliseconds(text.parse().ok()?).map(Written::Plain);
     }
     if let Some(date) = from_number(text) {
         return Some(Written::Plain(date));
@@ -124,7 +172,7 @@ fn from_number(text: &str) -> Option<NaiveDate> {
         6 if is_whole => ymd((n / 100) as i32, (n % 100) as u32, 1).filter(|date| (1950..2100).contains(&date.year())),
         8 if is_whole => ymd((n / 10_000) as i32, (n / 100 % 100) as u32, (n % 100) as u32),
         9 | 10 => DateTime::from_timestamp(n, 0).map(|time| time.date_naive()),
-        12 | 13 => DateTime::from_timestamp_millis(n).map(|time| time.date_naive()),
+        12 | 13 => from_milliseconds(n),
         _ => None,
     });
     date.filter(|date| YEARS.contains(&date.year()))

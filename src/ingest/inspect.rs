@@ -1,23 +1,22 @@
 //! A dry run: how a source is understood, by the very code that would load it.
 
-use std::collections::BTreeMap;
-use std::fs::File;
-use std::ops::ControlFlow;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 
 use super::batch::Batch;
 use super::binding::{Binding, Place};
 use super::dates::DateOrder;
+use super::input::Input;
 use super::layout::Layout;
 use super::numbers::Decimal;
 use super::problems::ReadError;
 use super::record::Field;
 use super::rules::Rules;
+use super::sample::Sample;
+use super::suggest::Suggestion;
 use super::table::Table;
 use super::{format, reader, suggest};
-
-const SAMPLE_ROWS: usize = 500;
 
 #[derive(Debug, Default, Serialize)]
 pub struct Inspection {
@@ -30,6 +29,17 @@ pub struct Inspection {
     pub repeats: usize,
     pub rejected_rows: usize,
     pub problems: Vec<ProblemReport>,
+    /// The names under `[columns]` that found a column.
+    #[serde(skip)]
+    pub matched: BTreeSet<String>,
+    /// The ids that it gives a count, and those that it gives a survey or a length.
+    #[serde(skip)]
+    pub counted: BTreeSet<String>,
+    #[serde(skip)]
+    pub roads: BTreeSet<String>,
+    /// It has records under a section's id, and not only along routes.
+    #[serde(skip)]
+    pub has_ids: bool,
 }
 
 #[derive(Debug, Serialize)]
@@ -46,7 +56,7 @@ pub struct ColumnReport {
     pub example: Option<String>,
     /// None if it is ignored.
     pub read_as: Option<String>,
-    /// A line for `[columns]`.
+    /// A line for `[columns]`, or two if it is also the last part of an id.
     pub suggestion: Option<String>,
 }
 
@@ -59,15 +69,15 @@ pub struct ProblemReport {
     pub warning: bool,
 }
 
-pub fn inspect(file: &mut File, rules: &Rules, this_year: i32) -> Inspection {
+pub fn inspect(input: &mut Input, rules: &Rules, this_year: i32) -> Inspection {
     let mut inspection = Inspection::default();
-    inspection.error = inspection.fill(file, rules, this_year).err().map(|error| error.to_string());
+    inspection.error = inspection.fill(input, rules, this_year).err().map(|error| error.to_string());
     inspection
 }
 
 impl Inspection {
-    fn fill(&mut self, file: &mut File, rules: &Rules, this_year: i32) -> Result<(), ReadError> {
-        let document = format::open(file, rules)?;
+    fn fill(&mut self, input: &mut Input, rules: &Rules, this_year: i32) -> Result<(), ReadError> {
+        let document = format::open(input, rules)?;
         self.format = Some(document.form.clone());
         let mut watch =
             |table: &mut Table, layout: &Layout| report(table, layout, rules).map(|table| self.tables.push(table));
@@ -79,14 +89,28 @@ impl Inspection {
         let mut described = None;
         while let Some(record) = batch.next_record()? {
             let kind = record.key.field.kind();
-            *self.counts.entry(kind).or_default() += match (record.key.field, &record.value) {
-                (Field::Work | Field::Commitment, rows) => rows.work_rows().len(),
-                _ if kind == "sections" => {
-                    usize::from(described.replace(record.key.section.clone()) != Some(record.key.section))
+            self.has_ids |= record.key.span.is_empty();
+            let ids = match record.key.field {
+                Field::Aadt | Field::Esal => Some(&mut self.counted),
+                Field::Condition | Field::LengthKm | Field::ToKm | Field::ShapeKm | Field::Stretch => {
+                    Some(&mut self.roads)
                 }
-                _ => 1,
+                _ => None,
             };
+            if let Some(ids) = ids.filter(|ids| record.key.span.is_empty() && ids.last() != Some(&record.key.section)) {
+                ids.insert(record.key.section.clone());
+            }
+            let along = kind == "sections" && !record.key.span.is_empty();
+            *self.counts.entry(if along { "values along routes" } else { kind }).or_default() +=
+                match (record.key.field, &record.value) {
+                    (Field::Work | Field::Commitment, rows) => rows.work_rows().len(),
+                    _ if kind == "sections" && !along => {
+                        usize::from(described.replace(record.key.section.clone()) != Some(record.key.section))
+                    }
+                    _ => 1,
+                };
         }
+        self.matched = batch.matched;
         (self.repeats, self.rejected_rows) = (batch.repeats, batch.problems.rejected_rows);
         self.problems.extend(batch.problems.listed.into_iter().map(|problem| ProblemReport {
             sheet: problem.origin.and_then(|origin| batch.sheets[origin.table as usize].clone()),
@@ -101,24 +125,17 @@ impl Inspection {
 
 fn report(table: &mut Table, layout: &Layout, rules: &Rules) -> Result<TableReport, ReadError> {
     let names = &layout.header.names;
-    let (mut samples, mut rows) = (vec![Vec::new(); names.len()], 0);
-    table.each(|row| {
-        if row.line > layout.header.last_line {
-            rows += 1;
-            for (sample, cell) in samples.iter_mut().zip(&row.cells).filter(|(_, cell)| !cell.text.is_empty()) {
-                sample.push(cell.text.chars().take(40).collect::<String>());
-            }
-        }
-        Ok(if rows < SAMPLE_ROWS { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
-    })?;
-    let suggestions = suggest::suggest(layout, &samples, rules);
+    let sample = Sample::of(table, layout)?;
+    let suggestions = suggest::suggest(layout, &sample, rules);
     let named = names.iter().enumerate().filter(|(_, name)| !name.is_empty()).map(|(index, name)| {
         let uses: Vec<String> = layout.bindings.iter().filter(|b| b.cells().contains(&index)).map(meaning).collect();
+        let lines: Vec<String> =
+            suggestions.iter().filter(|guess| guess.index == index).map(Suggestion::line).collect();
         ColumnReport {
             name: Some(name.clone()),
-            example: samples[index].first().cloned(),
+            example: sample.filled(index).next().map(|cell| cell.borrowed().as_shown().chars().take(40).collect()),
             read_as: (!uses.is_empty()).then(|| uses.join("; ")),
-            suggestion: suggestions.iter().find(|(at, _)| *at == index).map(|(_, line)| line.clone()),
+            suggestion: Some(lines.join("\n")).filter(|lines| !lines.is_empty()),
         }
     });
     let constants = layout.bindings.iter().filter_map(|binding| {

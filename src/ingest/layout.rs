@@ -1,11 +1,16 @@
 //! Where each of pavecast's columns is found in a table, and whether together they make sense.
 
+use super::binder::bind;
 use super::binding::{Binding, Place};
 use super::column::{Column, Known};
+use super::geometry;
 use super::header::Header;
+use super::limits::TITLE_ROWS;
 use super::problems::quoted;
 use super::rules::Rules;
+use super::source::Names;
 use super::spelling::folded;
+use super::table::Row;
 use crate::domain::Scale;
 
 pub struct Layout<'a> {
@@ -15,17 +20,69 @@ pub struct Layout<'a> {
     pub remarks: Vec<String>,
     /// Whether a treatment on a survey's row is work done; a first pass over the rows settles it.
     pub work_in_surveys: bool,
+    pub shapes: geometry::Reader,
+    /// It is HPMS, in which each item has its own breaks and those of the condition readings make the sections.
+    pub defines_sections: bool,
+    /// The setting that would confirm an id that was joined because its own column restarts.
+    pub joined_unasked: Option<Names>,
     by_column: [Vec<usize>; Column::COUNT],
 }
 
 impl<'a> Layout<'a> {
     pub fn new(header: Header, rules: &'a Rules) -> Result<Self, String> {
-        let (bindings, remarks) = header.bind(rules)?;
+        let (mut bindings, remarks) = bind(&header, rules)?;
+        let is_hpms = header.is_hpms();
+        for binding in bindings.iter_mut().filter(|binding| binding.known.column.is_item()) {
+            binding.zero_is_missing = is_hpms && binding.known.range.is_none_or(|[low, _]| low > 0.0);
+        }
         let mut by_column: [Vec<usize>; Column::COUNT] = std::array::from_fn(|_| Vec::new());
         for (i, binding) in bindings.iter().enumerate() {
             by_column[binding.known.column as usize].push(i);
         }
-        Ok(Self { header, bindings, remarks, work_in_surveys: true, by_column })
+        let shapes = geometry::Reader::default();
+        let mut layout = Self {
+            header,
+            bindings,
+            remarks,
+            work_in_surveys: true,
+            shapes,
+            defines_sections: false,
+            joined_unasked: None,
+            by_column,
+        };
+        let cells = |column| layout.all(column).flat_map(Binding::cells);
+        let is_by_milepost =
+            !layout.has(Column::SectionId) || cells(Column::SectionId).any(|i| cells(Column::From).any(|j| i == j));
+        layout.defines_sections =
+            is_hpms && is_by_milepost && [Column::Route, Column::From, Column::To].iter().all(|&c| layout.has(c));
+        Ok(layout)
+    }
+
+    /// Forgets a column, as if the table lacked it.
+    pub fn without(self, index: usize, rules: &'a Rules) -> Result<Self, String> {
+        let mut header = self.header;
+        header.names[index].clear();
+        Self::new(header, rules)
+    }
+
+    /// The names under `[columns]` that found a column here.
+    pub fn matched(&self, rules: &Rules) -> impl Iterator<Item = String> {
+        let is_configured = |binding: &&Binding| {
+            let mut names = rules.columns.get(&binding.known.name).into_iter().flat_map(Names::all);
+            match binding.place {
+                Place::Cell(_) => names.any(|name| folded(&binding.label).starts_with(&folded(name))),
+                Place::Constant(_) => false,
+                _ => names.next().is_some(),
+            }
+        };
+        self.bindings.iter().filter(is_configured).map(|binding| binding.known.name.clone())
+    }
+
+    /// Whether a row of the long form is of an item that is not used.
+    pub fn passes_over(&self, row: &Row) -> bool {
+        self.has(Column::DataItem)
+            && self.has(Column::ValueNumeric)
+            && !self.bindings.iter().any(|b| b.is_named_by(row))
     }
 
     pub fn all(&self, column: Column) -> impl Iterator<Item = &Binding<'a>> {
@@ -38,7 +95,7 @@ impl<'a> Layout<'a> {
 
     /// Rows are placed by route and mileposts, and not by a section's id.
     pub fn is_linear(&self) -> bool {
-        !self.has(Column::SectionId) && self.has(Column::Route) && self.has(Column::From)
+        self.defines_sections || (!self.has(Column::SectionId) && self.has(Column::Route) && self.has(Column::From))
     }
 
     /// The column that dates a measure, work or a commitment: its own if the table has one.
@@ -57,18 +114,28 @@ impl<'a> Layout<'a> {
     }
 
     pub fn has_attributes(&self) -> bool {
-        !self.is_linear() && self.bindings.iter().any(|binding| binding.known.column.is_attribute())
+        let describes =
+            |column: Column| if self.is_linear() { column.lies_along_routes() } else { column.is_attribute() };
+        self.bindings.iter().any(|binding| describes(binding.known.column))
     }
 
     /// Refuses a table that can give no record, and remarks on columns that will give none.
     pub fn check(&mut self, rules: &Rules) -> Result<(), String> {
-        if !self.has(Column::SectionId) && !self.is_linear() {
+        if self.header.may_be_lower {
+            let fix = "name section_id in [columns], or delete the rows above the header";
+            return Err(format!(
+                "no column is section_id in the first {TITLE_ROWS} rows, the limit for a header; {fix}; the widest has {}",
+                self.names()
+            ));
+        } else if !self.has(Column::SectionId) && !self.is_linear() {
             let wanted = rules.columns.get("section_id").map(|names| format!(" ({})", names.all().join(", ")));
             let wanted = wanted.unwrap_or_default();
             return Err(format!("no column is section_id{wanted} among {}; name it in [columns]", self.names()));
         }
         let dated = |binding: &Binding| self.date_of(binding.known.column).is_some();
-        let observed = |b: &Binding| matches!(b.place, Place::Year(..)) || (b.needs_date() && dated(b));
+        let observed = |b: &Binding| {
+            matches!(b.place, Place::Year(..)) || b.known.column.is_last_work() || (b.needs_date() && dated(b))
+        };
         let related = self.has(Column::OtherId) && self.has(Column::Relation);
         let (gaps, index, names) = (self.gaps(rules), &rules.index().name, self.names());
         let lack = || {
@@ -106,6 +173,12 @@ impl<'a> Layout<'a> {
             if let Some(known) = rules.known.iter().find(is_unread) {
                 let fix = "if it is, name it in [columns], and give any factor in `multiply`";
                 gaps.push(format!("{} may not be plain {}, so it is not read; {fix}", quoted(name), known.name));
+            } else if let Some(known) = rules.known.iter().find(|known| self.lacks_one_of(known, name)) {
+                gaps.push(format!(
+                    "{} is not read; if it is the {} that is wanted, name it in [columns]",
+                    quoted(name),
+                    known.name
+                ));
             } else if is_index && !self.has(Column::Condition) {
                 gaps.push(format!("{} is not read, since the index is {}", quoted(name), rules.index().name));
             } else if word.ends_with("length") && !self.has(Column::Length) && !self.has(Column::To) {
@@ -113,10 +186,25 @@ impl<'a> Layout<'a> {
                 gaps.push(format!("{} has no known unit, so it is not read; {fix}", quoted(name)));
             }
         }
+        if self.is_linear() {
+            let of_sections = [Column::Replaces, Column::FromNode, Column::ToNode, Column::Retired, Column::Geometry];
+            let unread = of_sections.into_iter().filter(|&column| column != Column::Geometry || !self.defines_sections);
+            let unread = unread.flat_map(|column| self.all(column));
+            gaps.extend(unread.map(|b| format!("{} is not read, since the rows have no section_id", quoted(&b.label))));
+        }
         if self.has(Column::OtherId) != self.has(Column::Relation) {
             gaps.push("a relation needs both other_id and relation, so none is read".into());
         }
         gaps
+    }
+
+    /// Whether the table lacks a measure, and `name` is one of several that start with it, as `PCI Previous` does.
+    fn lacks_one_of(&self, known: &Known, name: &str) -> bool {
+        let starts = |name: &str| name.split(' ').next().is_some_and(|first| folded(first) == folded(&known.name));
+        known.column.is_measure()
+            && !self.has(known.column)
+            && starts(name)
+            && self.unused().filter(|(_, other)| starts(other)).count() > 1
     }
 
     /// The named columns that nothing is read from.

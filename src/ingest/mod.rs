@@ -1,9 +1,10 @@
 //! Bytes or query rows in; records and a list of problems out.
 //!
-//! `format` makes tables of a file. For each, `header` and `layout` find the columns, `profile`
+//! `format` makes tables of a file. For each, `header`, `binder` and `layout` find the columns, `profile`
 //! settles how they are written, and `rows` makes records, which `batch` gives out in order of key.
 
 mod batch;
+mod binder;
 mod binding;
 mod cells;
 mod column;
@@ -12,16 +13,21 @@ mod dates;
 mod format;
 mod geometry;
 mod header;
+mod ids;
+mod input;
 mod inspect;
 mod layout;
 mod limits;
+mod name;
 mod numbers;
 mod problems;
 mod profile;
+mod propose;
 mod reader;
 mod record;
 mod rows;
 mod rules;
+mod sample;
 mod settings;
 mod sorter;
 mod source;
@@ -33,25 +39,25 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-use std::fs::File;
 use std::io::{self, Read};
 
 use sha2::{Digest, Sha256};
 
 pub use batch::Batch;
 pub use database::Database;
-pub use format::check_size;
+pub use input::{Input, is_sidecar, main_file, may_be_data, sidecars};
 pub use inspect::{Inspection, ProblemReport, TableReport, inspect};
 pub use problems::ReadError;
-pub use record::{Day, Decision, Extent, Field, Key, Link, Record, Value, WorkRow};
+pub use propose::{Proposal, propose};
+pub use record::{Day, Decision, Extent, Field, Key, Link, MADE_ID, Record, Span, Value, WorkRow};
 pub use rules::Rules;
-pub use settings::Settings;
+pub use settings::{Matched, Settings};
 pub use source::{Columns, InputSettings, SourceSettings};
 pub use status::Status;
 
-/// Reads a file of any format. `this_year` places two-digit years.
-pub fn read(file: &mut File, rules: &Rules, this_year: i32) -> Result<Batch, ReadError> {
-    reader::read(format::open(file, rules)?, rules, this_year, &mut |_, _| Ok(()))
+/// Reads a source of any format. `this_year` places two-digit years.
+pub fn read(input: &mut Input, rules: &Rules, this_year: i32) -> Result<Batch, ReadError> {
+    reader::read(format::open(input, rules)?, rules, this_year, &mut |_, _| Ok(()))
 }
 
 /// The SHA-256 of the content, in hexadecimal.

@@ -101,7 +101,7 @@ mod tests {
     #[test]
     fn three_digits_after_one_mark_can_be_read_two_ways() {
         assert_eq!(read("1,234"), Some(Written { point: Some(1234.0), comma: Some(1.234) }));
-        assert_eq!(parse(Cell { text: "1.234", typed: true }, &[]).unwrap().certain(), Some(1.234));
+        assert_eq!(parse(Cell { typed: true, ..Cell::text("1.234") }, &[]).unwrap().certain(), Some(1.234));
     }
 
     #[test]

@@ -1,8 +1,9 @@
 //! What went wrong: with a whole source, or with some of its rows.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
-use super::limits::PROBLEMS_LISTED;
+use super::limits::{NOTES_LISTED, PROBLEMS_LISTED};
 use super::record::Origin;
 
 #[derive(Debug, thiserror::Error)]
@@ -47,6 +48,7 @@ pub struct Problems {
     pub warnings: usize,
     rejections: usize,
     last_rejected: Option<Origin>,
+    noted: BTreeSet<String>,
 }
 
 impl Problems {
@@ -69,6 +71,25 @@ impl Problems {
     pub fn note(&mut self, reason: String) {
         self.warnings += 1;
         self.listed.push(Problem { origin: None, column: None, reason, warning: true });
+    }
+
+    /// A warning about the whole source that many rows may call for.
+    pub fn note_once(&mut self, reason: &str) {
+        if self.noted.len() < NOTES_LISTED && !self.noted.contains(reason) {
+            self.noted.insert(reason.into());
+            self.note(reason.into());
+        }
+    }
+
+    /// Adds those of an archive's member, whose tables are counted from `first_table`.
+    pub fn absorb(&mut self, other: Self, first_table: u32, member: &str) {
+        self.rejected_rows += other.rejected_rows;
+        self.rejections += other.rejections;
+        self.warnings += other.warnings;
+        self.listed.extend(other.listed.into_iter().map(|problem| match problem.origin {
+            Some(origin) => Problem { origin: Some(Origin { table: origin.table + first_table, ..origin }), ..problem },
+            None => Problem { reason: format!("{member}: {}", problem.reason), ..problem },
+        }));
     }
 
     /// Puts the list in the order of the source, and says how much it leaves out.

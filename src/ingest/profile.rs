@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use super::binding::{Binding, Content, Place};
 use super::column::{Column, other_roughness};
-use super::dates::{self, DateOrder, Written};
+use super::dates::{self, DateOrder, Epoch, Written};
 use super::layout::Layout;
 use super::numbers::Decimal;
 use super::problems::{ReadError, quoted, refuse};
@@ -42,12 +42,14 @@ struct Evidence {
     largest: f64,
     smallest: Option<f64>,
     zeros: usize,
+    has_milliseconds: bool,
 }
 
 impl Evidence {
     fn see(&mut self, binding: &Binding, content: &Content, line: u32, this_year: i32) {
         self.cells += 1;
         let (first, second, differ) = if binding.known.column.is_date() {
+            self.has_milliseconds |= dates::is_milliseconds(&content.text);
             let Some(Written::Ordered { month_first, day_first }) = dates::parse(&content.text, this_year) else {
                 return;
             };
@@ -79,6 +81,9 @@ impl Evidence {
 pub fn settle(table: &mut Table, layout: &mut Layout, rules: &Rules, this_year: i32) -> Result<(), ReadError> {
     let mut evidence = vec![Evidence::default(); layout.bindings.len()];
     table.each(|row| {
+        if layout.passes_over(row) {
+            return Ok(ControlFlow::Continue(()));
+        }
         for (binding, evidence) in layout.bindings.iter().zip(&mut evidence) {
             let wanted = binding.known.column.is_date() || binding.known.range.is_some();
             if let Some(content) =
@@ -93,8 +98,13 @@ pub fn settle(table: &mut Table, layout: &mut Layout, rules: &Rules, this_year: 
         let alike = layout.bindings.iter().zip(&evidence).filter(|(b, _)| b.known.column.is_date() == dates);
         alike.fold(Votes::default(), |Votes([a, b]), (_, e)| Votes([a + e.votes.0[0], b + e.votes.0[1]]))
     });
+    // HPMS has the month first, and a submission may well be dated 01/01 or 12/1 throughout.
+    let date_votes = if layout.defines_sections { Votes([1, 0]) } else { date_votes };
     for (binding, evidence) in layout.bindings.iter_mut().zip(&evidence) {
         if binding.known.column.is_date() {
+            if evidence.has_milliseconds {
+                binding.epoch = Epoch::UnixMilliseconds;
+            }
             if rules.date_order.is_none() {
                 binding.order = date_order(binding, evidence, date_votes)?;
             }

@@ -1,5 +1,6 @@
 //! Reads a source's tables into one batch.
 
+use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
 use super::batch::Batch;
@@ -8,13 +9,13 @@ use super::column::Column;
 use super::format::Document;
 use super::header::Header;
 use super::layout::Layout;
-use super::problems::{Problems, ReadError, refuse};
+use super::problems::{Problems, ReadError, quoted, refuse};
 use super::record::Origin;
 use super::rules::Rules;
 use super::sorter::Sorter;
 use super::spelling::folded;
-use super::table::{Row, Table};
-use super::{profile, rows, survey_work};
+use super::table::{Cell, OwnedCell, Row, Table};
+use super::{geometry, ids, profile, rows, survey_work};
 
 const TOTALS: [&str; 9] = ["total", "totals", "grandtotal", "subtotal", "sum", "average", "summe", "gesamt", "totaux"];
 
@@ -23,9 +24,9 @@ pub type Watch<'a> = dyn FnMut(&mut Table, &Layout) -> Result<(), ReadError> + '
 
 /// Sheets that hold no data, such as notes, are passed over as long as another does.
 pub fn read(document: Document, rules: &Rules, this_year: i32, watch: &mut Watch) -> Result<Batch, ReadError> {
-    let Document { tables, problems, .. } = document;
+    let Document { tables, problems, is_partial, .. } = document;
     let sheets: Vec<Option<String>> = tables.iter().map(|table| table.sheet.clone()).collect();
-    let mut reader = Reader { rules, this_year, problems, sorter: Sorter::default() };
+    let mut reader = Reader { rules, this_year, problems, sorter: Sorter::default(), matched: BTreeSet::new() };
     let (mut unused, mut any_read) = (Vec::new(), false);
     for (index, mut table) in (0..).zip(tables) {
         let prefix = table.sheet.as_ref().map(|name| format!("sheet \"{name}\": ")).unwrap_or_default();
@@ -44,7 +45,17 @@ pub fn read(document: Document, rules: &Rules, this_year: i32, watch: &mut Watch
         return refuse(if unused.is_empty() { "it is empty".into() } else { unused[..unused.len().min(3)].join("; ") });
     }
     unused.into_iter().for_each(|reason| reader.problems.note(format!("not read: {reason}")));
-    Ok(Batch::new(sheets, reader.problems, reader.sorter.sorted()?, rules))
+    let mut batch = Batch::new(sheets, reader.problems, reader.sorter.sorted()?, rules);
+    (batch.is_partial, batch.matched) = (is_partial, reader.matched);
+    Ok(batch)
+}
+
+pub fn layout<'a>(table: &mut Table, header: Header, rules: &'a Rules) -> Result<Layout<'a>, ReadError> {
+    let mut layout = ids::drop_if_empty(table, Layout::new(header, rules).map_err(ReadError::Refused)?, rules)?;
+    ids::keep_apart(table, &mut layout)?;
+    layout.shapes = geometry::Reader::new(rules.crs.clone(), table.crs.clone());
+    layout.bindings.iter_mut().for_each(|binding| binding.epoch = table.epoch);
+    Ok(layout)
 }
 
 enum Outcome {
@@ -58,6 +69,7 @@ struct Reader<'a> {
     this_year: i32,
     problems: Problems,
     sorter: Sorter,
+    matched: BTreeSet<String>,
 }
 
 impl Reader<'_> {
@@ -68,8 +80,10 @@ impl Reader<'_> {
         index: u32,
         watch: &mut Watch,
     ) -> Result<Outcome, ReadError> {
-        let mut layout = Layout::new(header, self.rules).map_err(ReadError::Refused)?;
+        let mut layout = layout(table, header, self.rules)?;
+        self.matched.extend(layout.matched(self.rules));
         if let Err(reason) = layout.check(self.rules) {
+            let reason = [&layout.remarks[..], &[reason]].concat().join("; ");
             return watch(table, &layout).map(|()| Outcome::NoData(reason));
         }
         let settled = profile::settle(table, &mut layout, self.rules, self.this_year)
@@ -84,7 +98,7 @@ impl Reader<'_> {
     /// Returns how many rows lie under the header.
     fn read_rows(&mut self, table: &mut Table, layout: &Layout, index: u32) -> Result<usize, ReadError> {
         let (delimited, mut records, mut count) = (table.delimiter.is_some(), Vec::new(), 0);
-        let decorated = table.header.is_none();
+        let (decorated, mut above) = (table.header.is_none(), Above::new(layout, self.rules));
         table.each(|row| {
             if row.line <= layout.header.last_line || (decorated && is_decoration(row, layout, count == 0)?) {
                 return Ok(ControlFlow::Continue(()));
@@ -93,7 +107,13 @@ impl Reader<'_> {
             let origin = Origin { table: index, line: row.line };
             if decorated && is_total(row, layout) {
                 self.problems.warn(origin, None, "the row is a total, and is passed over".into());
+            } else if layout.passes_over(row) {
+                let item = layout.all(Column::DataItem).find_map(|binding| binding.content(row));
+                self.problems
+                    .note_once(&format!("the item {} is not used", quoted(&item.map(|c| c.text).unwrap_or_default())));
             } else if !delimited || self.fits(row, layout, origin) {
+                let filled = above.fill(row);
+                let row = filled.as_ref().unwrap_or(row);
                 let (rules, this_year, problems) = (self.rules, self.this_year, &mut self.problems);
                 rows::read(Cells { layout, rules, row, origin, this_year, problems, rejected: false }, &mut records);
                 records.drain(..).try_for_each(|record| self.sorter.push(record))?;
@@ -121,6 +141,30 @@ impl Reader<'_> {
     }
 }
 
+/// For each column under `fill_down`, the last cell that was not blank.
+struct Above(Vec<(usize, OwnedCell)>);
+
+impl Above {
+    fn new(layout: &Layout, rules: &Rules) -> Self {
+        let filled = layout.bindings.iter().filter(|binding| rules.fill_down.contains(&binding.known.name));
+        Self(filled.flat_map(|binding| binding.cells()).map(|&index| (index, OwnedCell::default())).collect())
+    }
+
+    /// None if no column is filled down.
+    fn fill<'r>(&'r mut self, row: &Row<'r>) -> Option<Row<'r>> {
+        let mut cells = (!self.0.is_empty()).then(|| row.cells.clone())?;
+        for (index, above) in &mut self.0 {
+            cells.resize(cells.len().max(*index + 1), Cell::default());
+            if cells[*index].text.is_empty() {
+                cells[*index] = Cell { merged: true, ..above.borrowed() };
+            } else {
+                *above = cells[*index].into();
+            }
+        }
+        Some(Row { line: row.line, cells })
+    }
+}
+
 /// The column that should hold the section's id or its route.
 fn key_column(layout: &Layout) -> Option<usize> {
     layout.all(Column::SectionId).chain(layout.all(Column::Route)).find_map(|b| b.cells().first()).copied()
@@ -143,7 +187,24 @@ fn is_total(row: &Row, layout: &Layout) -> bool {
     };
     let id = key_column(layout).map_or("", |key| row.cell(key).text);
     let first = word(row.cells.iter().map(|cell| cell.text).find(|text| !text.is_empty()).unwrap_or_default());
+    // Excel's Subtotal and its pivot tables write `North Total`, where the group's name stood.
+    let label = if id.is_empty() {
+        row.cells.iter().map(|cell| cell.text).find(|text| !text.is_empty()).unwrap_or(id)
+    } else {
+        id
+    };
+    if is_subtotal(label) {
+        return true;
+    }
     // Beside a good id, a word such as SUM may well be a county's code.
     TOTALS.contains(&word(id).as_str())
         || (TOTALS.contains(&first.as_str()) && (id.is_empty() || first.contains("total")))
+}
+
+fn is_subtotal(label: &str) -> bool {
+    const LAST_WORDS: [&str; 8] = ["total", "totals", "subtotal", "sub-total", "average", "sum", "count", "ergebnis"];
+    let is_among =
+        |word: &str, words: &[&str]| words.iter().any(|known| word.trim_end_matches(':').eq_ignore_ascii_case(known));
+    label.rsplit_once(' ').is_some_and(|(_, last)| is_among(last, &LAST_WORDS))
+        || label.split_once(' ').is_some_and(|(first, _)| is_among(first, &LAST_WORDS[..4]))
 }

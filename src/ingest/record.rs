@@ -1,5 +1,7 @@
 //! One fact from a source, in the form that the store keeps.
 
+use std::fmt;
+
 use chrono::{Datelike, NaiveDate};
 use serde::{Deserialize, Serialize};
 
@@ -13,6 +15,7 @@ pub enum Field {
     Capacity,
     Commitment,
     Condition,
+    Direction,
     District,
     Esal,
     Family,
@@ -25,19 +28,26 @@ pub enum Field {
     Listed,
     Name,
     Relation,
+    Replaces,
     Retired,
     Route,
+    /// The length of its line, which stands in where none is given.
+    ShapeKm,
+    /// An HPMS reading makes a section of the road that it covers. The tag is `MADE_ID` unless the settings gave the id.
+    Stretch,
+    Surface,
     ToKm,
     ToNode,
     Work,
 }
 
 impl Field {
-    pub const ALL: [(Self, &str); 20] = [
+    pub const ALL: [(Self, &str); 25] = [
         (Self::Aadt, "aadt"),
         (Self::Capacity, "capacity"),
         (Self::Commitment, "commitment"),
         (Self::Condition, "condition"),
+        (Self::Direction, "direction"),
         (Self::District, "district"),
         (Self::Esal, "esal"),
         (Self::Family, "family"),
@@ -49,8 +59,12 @@ impl Field {
         (Self::Listed, "listed"),
         (Self::Name, "name"),
         (Self::Relation, "relation"),
+        (Self::Replaces, "replaces"),
         (Self::Retired, "retired"),
         (Self::Route, "route"),
+        (Self::ShapeKm, "shape_km"),
+        (Self::Stretch, "stretch"),
+        (Self::Surface, "surface"),
         (Self::ToKm, "to_km"),
         (Self::ToNode, "to_node"),
         (Self::Work, "work"),
@@ -105,10 +119,25 @@ pub struct Key {
     pub section: String,
     pub field: Field,
     pub day: Day,
-    /// A condition's index, or a relation's other section.
+    /// A condition's index, a count's direction, or a relation's other section.
     pub tag: String,
-    /// Empty, or `[from, to]` in kilometres along the route.
+    /// Empty, or a `Span` as JSON.
     pub span: String,
+}
+
+pub const MADE_ID: &str = "made";
+
+/// From and to in kilometres along a route, the lower first, and the direction if it has one.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Span(pub f64, pub f64, #[serde(default)] pub Option<String>);
+
+impl fmt::Display for Span {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match &self.2 {
+            Some(direction) => write!(out, "[{},{},{}]", self.0, self.1, serde_json::json!(direction)),
+            None => write!(out, "[{},{}]", self.0, self.1),
+        }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq)]

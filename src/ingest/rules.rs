@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::column::{Column, Known};
 use super::dates::{self, DateOrder};
 use super::digest;
+use super::geometry::Crs;
 use super::numbers::{self, Decimal};
 use super::source::{Columns, Conflicts, Names, SourceSettings, YEAR};
 use super::spelling::folded;
@@ -27,6 +28,11 @@ pub struct Rules {
     pub statuses: BTreeMap<String, Status>,
     /// Whether a treatment beside a condition reading is work done that day. None leaves it to the table's form.
     pub work_in_surveys: Option<bool>,
+    /// The index's value for each folded word.
+    pub ratings: BTreeMap<String, f64>,
+    /// The columns in which a blank repeats the cell above.
+    pub fill_down: Vec<String>,
+    pub crs: Option<String>,
     pub missing: Vec<String>,
     pub sheet: Option<String>,
     pub encoding: Option<String>,
@@ -109,7 +115,30 @@ impl Rules {
             let key = format!("{place}.missing");
             rules.missing = codes.iter().map(|code| scalar(code, &key)).collect::<Result<_, _>>()?;
         }
-        rules.with_statuses(entry, place)?.with_text_format(entry, place)
+        for name in entry.fill_down.iter().flatten() {
+            rules.find(name, &format!("{place}.fill_down.{name}"))?;
+        }
+        rules.fill_down = entry.fill_down.clone().unwrap_or(rules.fill_down);
+        if let Some(crs) = &entry.crs {
+            let (key, name) = (format!("{place}.crs"), scalar(crs, &format!("{place}.crs"))?);
+            Crs::named(&name).map_err(|why| Invalid::new(key, format!("must be such as \"EPSG:2249\": {why}")))?;
+            rules.crs = Some(name);
+        }
+        rules.with_ratings(entry, place)?.with_statuses(entry, place)?.with_text_format(entry, place)
+    }
+
+    fn with_ratings(mut self, entry: &SourceSettings, place: &str) -> Result<Self, Invalid> {
+        let [low, high] = self.index().range.unwrap_or_default();
+        for (word, &value) in &entry.ratings {
+            within(&format!("{place}.ratings.{word}"), value, low..=high, "")?;
+            self.ratings.insert(rating_key(word), value);
+        }
+        Ok(self)
+    }
+
+    /// The value of a rating in words.
+    pub(super) fn rating(&self, text: &str) -> Option<f64> {
+        self.ratings.get(&(!self.ratings.is_empty()).then(|| rating_key(text))?).copied()
     }
 
     fn with_statuses(mut self, entry: &SourceSettings, place: &str) -> Result<Self, Invalid> {
@@ -117,7 +146,7 @@ impl Rules {
         for (&status, words) in &entry.statuses {
             for word in words {
                 let word = scalar(word, &key)?;
-                if listed.insert(status_key(&word), status).is_some_and(|other| other != status) {
+                if listed.insert(word_key(&word), status).is_some_and(|other| other != status) {
                     return Err(Invalid::new(key, format!("lists \"{word}\" under two statuses")));
                 }
             }
@@ -128,7 +157,7 @@ impl Rules {
 
     /// What a status cell means, by the user's words or else the usual ones.
     pub(super) fn status(&self, text: &str) -> Option<Status> {
-        let word = status_key(text);
+        let word = word_key(text);
         self.statuses.get(&word).copied().or_else(|| Status::usual(&word))
     }
 
@@ -169,11 +198,17 @@ impl Rules {
 }
 
 /// A code such as `-1` or `?` would lose its meaning if it were folded.
-fn status_key(text: &str) -> String {
+fn word_key(text: &str) -> String {
     match numbers::plain(text) {
         Some(number) => number.to_string(),
         None => Some(folded(text)).filter(|word| !word.is_empty()).unwrap_or_else(|| text.into()),
     }
+}
+
+/// `B+` and `B-` are not `B`, nor is 3.5 the code 35.
+fn rating_key(text: &str) -> String {
+    let sign = text.trim_end().chars().last().filter(|c| "+-".contains(*c));
+    word_key(text).chars().chain(sign).collect()
 }
 
 fn scalar(value: &toml::Value, key: &str) -> Result<String, Invalid> {

@@ -1,5 +1,6 @@
 //! `[columns]`, `[input]` and `[[source]]`, checked and laid over one another.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use globset::{GlobBuilder, GlobMatcher};
@@ -7,11 +8,12 @@ use globset::{GlobBuilder, GlobMatcher};
 use super::column::{Known, known_columns};
 use super::database::Database;
 use super::rules::Rules;
-use super::source::{Columns, InputSettings, SourceSettings};
+use super::source::{Columns, InputSettings, Names, SourceSettings};
 use crate::domain::{Invalid, Scale};
 
-const DATABASE_KEYS: [&str; 9] = [
+const DATABASE_KEYS: [&str; 10] = [
     "name",
+    "odbc",
     "postgres",
     "sqlite",
     "query",
@@ -25,10 +27,25 @@ const DATABASE_KEYS: [&str; 9] = [
 #[derive(Debug, Clone)]
 struct Pattern(GlobMatcher);
 
+impl Pattern {
+    /// By the path or the file's name. A shapefile is known by its table, but people name its shapes.
+    fn matches(&self, source: &str) -> bool {
+        let shapes = source.to_lowercase().strip_suffix(".dbf").map(|stem| format!("{stem}.shp"));
+        let names = [Some(source), shapes.as_deref()].into_iter().flatten();
+        names.flat_map(|name| [name, name.rsplit('/').next().unwrap_or(name)]).any(|name| self.0.is_match(name))
+    }
+}
+
 impl PartialEq for Pattern {
     fn eq(&self, other: &Self) -> bool {
         self.0.glob() == other.0.glob()
     }
+}
+
+/// A source, and the names under `[columns]` that found a column in it.
+pub struct Matched {
+    pub source: String,
+    pub columns: BTreeSet<String>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -77,10 +94,43 @@ impl Settings {
         Ok(())
     }
 
+    /// A sentence for each setting that has had no effect on any of the sources, since it is probably misspelt.
+    pub fn unmatched(&self, sources: &[Matched]) -> Vec<String> {
+        let idle = |columns: &Columns, sources: &[&Matched], place: &str| {
+            let is_used = |name: &String| sources.iter().any(|source| source.columns.contains(name));
+            let unused = columns.iter().filter(|(name, names)| !names.all().is_empty() && !is_used(name));
+            let sentence = |(name, names): (&String, &Names)| {
+                format!("{place} gives {name} as \"{}\", and no source has such a column", names.all().join("\", \""))
+            };
+            unused.map(sentence).collect::<Vec<_>>()
+        };
+        if sources.is_empty() {
+            return Vec::new();
+        }
+        let mut sentences = idle(&self.general.columns, &sources.iter().collect::<Vec<_>>(), "[columns]");
+        let own = |rules: &Rules| {
+            let mut columns = rules.columns.clone();
+            columns.retain(|name, names| self.general.columns.get(name) != Some(names));
+            columns
+        };
+        for (pattern, rules) in self.patterns.iter().filter_map(|(pattern, rules)| Some((pattern, rules.as_ref()?))) {
+            let place = format!("the [[source]] with files = \"{}\"", pattern.0.glob());
+            match &sources.iter().filter(|source| pattern.matches(&source.source)).collect::<Vec<_>>()[..] {
+                [] => sentences.push(format!("{place} matches no file that has been read")),
+                matched => sentences.extend(idle(&own(rules), matched, &place)),
+            }
+        }
+        for database in &self.databases {
+            let polled = sources.iter().find(|source| source.source == database.source_name());
+            let place = format!("the [[source]] named {}", database.name);
+            sentences.extend(polled.into_iter().flat_map(|source| idle(&own(&database.rules), &[source], &place)));
+        }
+        sentences
+    }
+
     /// How to read the file at this path within the inbox; None if it is to be ignored.
     pub fn rules_for(&self, name: &str) -> Option<&Rules> {
-        let file_name = name.rsplit('/').next().unwrap_or(name);
-        let found = self.patterns.iter().find(|(Pattern(glob), _)| glob.is_match(name) || glob.is_match(file_name));
+        let found = self.patterns.iter().find(|(pattern, _)| pattern.matches(name));
         found.map_or(Some(&self.general), |(_, rules)| rules.as_ref())
     }
 }

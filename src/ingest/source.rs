@@ -1,6 +1,7 @@
 //! `[columns]`, `[input]` and `[[source]]` as the user writes them.
 
 use std::collections::BTreeMap;
+use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
@@ -24,6 +25,7 @@ pub struct SourceSettings {
 
     pub name: Option<String>,
     pub postgres: Option<String>,
+    pub odbc: Option<String>,
     pub sqlite: Option<String>,
     pub query: Option<String>,
     pub poll_seconds: Option<f64>,
@@ -39,6 +41,9 @@ pub struct SourceSettings {
     pub multiply: BTreeMap<String, f64>,
     pub treatments: BTreeMap<String, Vec<toml::Value>>,
     pub statuses: BTreeMap<Status, Vec<toml::Value>>,
+    pub ratings: BTreeMap<String, f64>,
+    pub fill_down: Option<Vec<String>>,
+    pub crs: Option<toml::Value>,
     pub work_in_surveys: Option<bool>,
     pub missing: Option<Vec<toml::Value>>,
     pub sheet: Option<String>,
@@ -74,6 +79,21 @@ pub enum Names {
         join: Vec<String>,
         with: Option<String>,
     },
+}
+
+/// As TOML.
+impl fmt::Display for Names {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let list = |names: &[String]| toml::Value::from(names.to_vec());
+        match self {
+            Self::One(name) => write!(out, "{}", toml::Value::from(name.as_str())),
+            Self::Any(names) => write!(out, "{}", list(names)),
+            Self::Joined { join, with: None } => write!(out, "{{ join = {} }}", list(join)),
+            Self::Joined { join, with: Some(with) } => {
+                write!(out, "{{ join = {}, with = {} }}", list(join), toml::Value::from(with.as_str()))
+            }
+        }
+    }
 }
 
 impl Names {

@@ -14,3 +14,49 @@ pub fn folded(text: &str) -> String {
 pub fn names_no_work(text: &str) -> bool {
     ["none", "donothing", "nowork", "notreatment", "no", "false", "0", "00"].contains(&folded(text).as_str())
 }
+
+/// Stands for a formula whose result the workbook does not hold.
+pub const UNCALCULATED: &str = "#UNCALCULATED!";
+
+/// Why a cell has no value, if it holds a spreadsheet's error. Those survive an export as text.
+pub fn sheet_error(text: &str) -> Option<&'static str> {
+    const ERRORS: &str = "#REF! #DIV/0! #VALUE! #NAME? #NUM! #NULL! #SPILL! #CALC! #DATA! #GETTING_DATA #BEZUG! \
+                          #WERT! #ZAHL! #VALEUR! #NOM? #NOMBRE! #¡REF! #¡VALOR!";
+    match text.as_bytes().first()? {
+        b'#' if text == UNCALCULATED => {
+            Some("is a formula that was never calculated; open the file in Excel and save it")
+        }
+        b'#' if ERRORS.split(' ').any(|error| error == text) => Some("is an error of the spreadsheet"),
+        b'E' if text.starts_with("Err:5") => Some("is an error of the spreadsheet"),
+        _ => None,
+    }
+}
+
+/// One spelling for each usual direction. None for both ways at once.
+pub fn direction(text: &str) -> Option<String> {
+    const USUAL: [(&str, &str); 7] = [
+        ("", "both b bothways bothdirections 2way twoway total all combined bidirectional undivided none ns ew"),
+        ("NB", "n nb north northbound"),
+        ("SB", "s sb south southbound"),
+        ("EB", "e eb east eastbound"),
+        ("WB", "w wb west westbound"),
+        ("+", "i inc increasing p pos positive"),
+        ("-", "d dec decreasing neg negative"),
+    ];
+    let word = folded(text);
+    let usual = USUAL.iter().find(|(_, words)| words.split(' ').any(|known| known == word)).map(|&(name, _)| name);
+    Some(usual.map_or_else(|| text.to_uppercase(), String::from)).filter(|name| !name.is_empty())
+}
+
+/// One name for each usual surface. The numbers are HPMS's codes, in which 6 to 8 are asphalt on older pavement.
+pub fn surface(text: &str) -> String {
+    const USUAL: [(&str, &str); 5] = [
+        ("asphalt", "2 6 7 8 asphalt ac hma aac apc bit bituminous asphaltconcrete flexible composite"),
+        ("jointed", "3 4 9 10 jointed pcc jcp jpcp jrcp concrete rigid"),
+        ("crcp", "5 crcp crc"),
+        ("gravel", "1 gravel unpaved dirt aggregate"),
+        ("brick", "brick cobble cobblestone pavers"),
+    ];
+    let word = folded(text.strip_suffix(".0").unwrap_or(text));
+    USUAL.iter().find(|(_, words)| words.split(' ').any(|known| known == word)).map_or(text, |(name, _)| name).into()
+}

@@ -1,91 +1,229 @@
 //! Guesses which of pavecast's columns an unknown one is, for the user to confirm. Nothing is read by a guess.
+//!
+//! A name only raises a guess. The column's values must then bear it out.
 
 use super::column::{Column, Known};
+use super::dates;
+use super::ids::cell_of;
 use super::layout::Layout;
 use super::profile::ROUGHNESS_DIVIDE;
 use super::rules::Rules;
-use super::source::YEAR;
+use super::sample::{Sample, number};
+use super::source::{Names, YEAR};
 use super::spelling::folded;
-use super::table::Cell;
-use super::{dates, numbers};
+use super::table::Row;
 
-/// Parts of a name that hint at a column, the strongest first.
-const HINTS: [(Column, &str); 11] = [
-    (Column::Condition, ""),
-    (Column::Aadt, "aadt adt tmja dtv volume traffic"),
-    (Column::Esal, "esal"),
-    (Column::Length, "length longueur lange longitud len miles"),
-    (Column::Date, "date datum fecha year annee jahr yr"),
-    (Column::SectionId, "secnum sectionid secid segid section segment inventoryid streetid link station key id"),
-    (Column::Lanes, "travellanes lanes"),
-    (Column::Treatment, "treat worktype imptype activity"),
-    (Column::Family, "family pavetype pavementtype surf pavement class"),
-    (Column::District, "district region ward"),
-    (Column::Name, "streetname roadname name"),
+/// For each column: parts of a name that hint at it, the strongest first, and parts that rule it out.
+/// A part of up to three letters must be a whole word. The id comes last, since it is tested against the others.
+const HINTS: [(Column, &str, &str); 15] = [
+    (Column::Condition, "", "date year yr prev change"),
+    (Column::Aadt, "aadt adt tmja dtv dailytraffic volume vol traffic", "index truck pct percent future year yr date"),
+    (Column::Esal, "esal", "year yr date"),
+    (Column::Date, "inspect survey date datum fecha year annee jahr yr", "built const overlay last edit creat next"),
+    (Column::Length, "length longueur lange longitud len miles", "longitude"),
+    (Column::From, "kmde kminicial vonkm frommp begmp beginmile frommile", ""),
+    (Column::To, "kmate kmfinal biskm tomp endmp endmile tomile", ""),
+    (Column::Route, "route rte highway estrada rodovia carretera", ""),
+    (Column::Direction, "direction sentido richtung sens", ""),
+    (Column::Lanes, "travellanes lanes ln", "width bike park"),
+    (Column::Treatment, "treat worktype imptype activity", "plan propos recommend"),
+    (Column::Family, "family pavetype pavementtype surf pavement functional class", "wi width area"),
+    (Column::District, "district region ward", ""),
+    (Column::Name, "streetname roadname name", ""),
+    (
+        Column::SectionId,
+        "secnum sectionid secid segid segnum section segment inventoryid streetid link station key id ref",
+        "",
+    ),
 ];
+/// An id may repeat on a few rows by mistake.
+const UNIQUE_SHARE: f64 = 0.95;
 
-/// For columns that the table lacks: the position of a likely one, and the line for `[columns]`.
-/// `samples` holds some filled cells of each column.
-pub fn suggest(layout: &Layout, samples: &[Vec<String>], rules: &Rules) -> Vec<(usize, String)> {
-    let mut found: Vec<(usize, String)> = Vec::new();
-    for (column, hints) in HINTS {
-        if layout.has(column) || (column == Column::SectionId && layout.is_linear()) {
-            continue;
-        }
-        let hints = if column == Column::Condition { index_hints(rules.index()) } else { hints.into() };
-        let free = || layout.unused().filter(|(index, _)| found.iter().all(|(taken, _)| taken != index));
-        let mut hinted = hints.split(' ').flat_map(|hint| free().filter(move |(_, name)| folded(name).contains(hint)));
-        let guess =
-            hinted.find_map(|(index, name)| Some((index, name, fitting(column, name, &samples[index], rules)?)));
-        if let Some((index, name, known)) = guess {
-            let name = if column.is_measure() { with_year_open(name, layout) } else { name.clone() };
-            found.push((index, format!("{} = {}", known.name, toml::Value::from(name))));
-        }
+pub struct Suggestion {
+    /// The position of the column, or of the last that it joins.
+    pub index: usize,
+    pub column: Column,
+    /// Pavecast's name, which gives the unit.
+    pub name: String,
+    pub names: Names,
+    /// Nothing but its size speaks for its unit.
+    pub unit_is_guessed: bool,
+}
+
+impl Suggestion {
+    /// For `[columns]`.
+    pub fn line(&self) -> String {
+        format!("{} = {}", self.name, self.names)
     }
-    found
+}
+
+struct Guesser<'a> {
+    layout: &'a Layout<'a>,
+    sample: &'a Sample,
+    rules: &'a Rules,
+    found: Vec<Suggestion>,
+}
+
+/// For columns that the table lacks.
+pub fn suggest(layout: &Layout, sample: &Sample, rules: &Rules) -> Vec<Suggestion> {
+    let mut guesser = Guesser { layout, sample, rules, found: Vec::new() };
+    for (column, hints, bars) in HINTS.into_iter().filter(|(column, ..)| !layout.has(*column)) {
+        let hints = if column == Column::Condition { index_hints(rules.index()) } else { hints.into() };
+        let hinted = guesser.hinted(&hints, bars);
+        let guess = match column {
+            Column::SectionId if layout.is_linear() => None,
+            Column::SectionId => guesser.id(&hinted),
+            Column::Length if guesser.cell(Column::To).is_some() => None,
+            _ => hinted.into_iter().find_map(|index| guesser.test(column, index)),
+        };
+        guesser.found.extend(guess);
+    }
+    guesser.found
 }
 
 fn index_hints(index: &Known) -> String {
     match index.name.as_str() {
         "iri_m_km" | "iri_in_mi" => "iri mri rough".into(),
         "psr" => "psr psi rqi".into(),
+        "pci" => "pci oci pqi overall condition rating score nota".into(),
         name => format!("{} overall condition rating score index", folded(name)),
     }
 }
 
-/// The column's name in the unit that suits the values, if they are of its kind at all.
-fn fitting<'a>(column: Column, name: &str, sample: &[String], rules: &'a Rules) -> Option<&'a Known> {
-    let mut candidates = rules.known.iter().filter(|known| known.column == column);
-    let first = candidates.clone().next().filter(|_| !sample.is_empty())?;
-    if column == Column::Date {
-        return (2 * sample.iter().filter(|text| dates::parse(text, 2000).is_some()).count() > sample.len())
-            .then_some(first);
-    } else if first.range.is_none() {
-        return Some(first);
+/// Whether a name has a part. `PavementWi` has the words pavement and wi.
+fn has(name: &str, part: &str) -> bool {
+    if part.len() > 3 {
+        return folded(name).contains(part);
     }
-    let number = |text: &String| numbers::parse(Cell::text(text), &[]).and_then(|n| n.point.or(n.comma));
-    let mut values: Vec<f64> = sample.iter().filter_map(number).collect();
-    values.sort_by(f64::total_cmp);
-    let median = *values.get(values.len() / 2).filter(|_| 2 * values.len() > sample.len())?;
-    let is_year = column != Column::Length && ["year", "date"].iter().any(|word| folded(name).contains(word));
-    let unit = match column {
-        Column::Condition if !first.units.is_empty() => {
-            if median < ROUGHNESS_DIVIDE {
-                "iri_m_km"
-            } else {
-                "iri_in_mi"
+    let chars: Vec<char> = name.chars().collect();
+    let same_word =
+        |a: &char, b: &char| a.is_alphabetic() && b.is_alphabetic() && !(a.is_lowercase() && b.is_uppercase());
+    !part.is_empty() && chars.chunk_by(same_word).any(|word| folded(&String::from_iter(word)) == part)
+}
+
+impl Guesser<'_> {
+    /// Where a column is, by the settings or by an earlier guess.
+    fn cell(&self, column: Column) -> Option<usize> {
+        cell_of(self.layout, column).or(self.found.iter().find(|guess| guess.column == column).map(|guess| guess.index))
+    }
+
+    fn free(&self) -> impl Iterator<Item = (usize, &String)> {
+        let is_free = |index: usize| self.found.iter().all(|guess| guess.index != index);
+        self.layout.unused().filter(move |&(index, _)| is_free(index) && self.sample.filled(index).next().is_some())
+    }
+
+    fn hinted(&self, hints: &str, bars: &str) -> Vec<usize> {
+        let allowed = || self.free().filter(|(_, name)| !bars.split(' ').any(|bar| has(name, bar)));
+        hints
+            .split(' ')
+            .flat_map(|hint| allowed().filter(|(_, name)| has(name, hint)))
+            .map(|(index, _)| index)
+            .collect()
+    }
+
+    fn test(&self, column: Column, index: usize) -> Option<Suggestion> {
+        let (name, sample) = (&self.layout.header.names[index], self.sample);
+        let known = || self.rules.known.iter().filter(|known| known.column == column);
+        let (numbers, distinct) = (sample.numbers(index), sample.distinct(&[index]));
+        let are_whole = |values: &[f64]| values.iter().all(|value| value.fract() == 0.0);
+        let (mut unit, mut unit_is_guessed) = (known().next()?.name.as_str(), false);
+        let fits = match (column, numbers.as_deref()) {
+            (Column::Date, _) => {
+                let is_date = |text: &str| dates::parse(text, 2000).is_some() && (text.len() != 5 || has(name, "date"));
+                2 * sample.filled(index).filter(|cell| is_date(&cell.text)).count() > sample.filled(index).count()
             }
-        }
-        // The size tells a long unit from a short one, and the index is the only clue to the country.
-        Column::Length => match (median < 20.0, rules.index().name == "iri_m_km") {
-            (true, true) => "length_km",
-            (true, false) => "length_mi",
-            (false, true) => "length_m",
-            (false, false) => "length_ft",
-        },
-        _ => &first.name,
-    };
-    candidates.find(|known| known.name == unit && !is_year && known.range.is_some_and(|[_, high]| median <= high))
+            // Beside a survey, it is the surface or a proposal.
+            (Column::Treatment, _) => self.cell(Column::Condition).is_none() && !self.layout.has(Column::Condition),
+            (Column::Family | Column::District, values) => {
+                values.is_none_or(are_whole) && distinct <= 12.max(sample.len() / 5)
+            }
+            (Column::Direction, _) => distinct <= 5,
+            (Column::Route, _) => self.cell(Column::From).is_some(),
+            (Column::Name, values) => values.is_none(),
+            (_, None) => false,
+            (_, Some(values)) => {
+                let (median, largest) = (values[values.len() / 2], values[values.len() * 19 / 20]);
+                let are_years = are_whole(values) && values.len() > 2 && values[0] >= 1950.0 && largest <= 2100.0;
+                (unit, unit_is_guessed) = self.unit(column, index, median).unwrap_or((unit, false));
+                let [low, high] = known().find(|known| known.name == unit)?.range?;
+                let is_of_its_size = match column {
+                    Column::Aadt => median >= 30.0,
+                    Column::Condition => high > 100.0 || largest > high / 10.0,
+                    _ => true,
+                };
+                !are_years && is_of_its_size && median >= low && largest <= high
+            }
+        };
+        let names = Names::One(if column.is_measure() { with_year_open(name, self.layout) } else { name.clone() });
+        fits.then(|| Suggestion { index, column, name: unit.into(), names, unit_is_guessed })
+    }
+
+    /// The name in the unit that suits the values, and whether that is a guess. None if there is only one.
+    fn unit(&self, column: Column, index: usize, median: f64) -> Option<(&str, bool)> {
+        let in_km = has(&self.layout.header.names[index], "km");
+        Some(match column {
+            Column::Condition if self.rules.index().units.is_empty() => return None,
+            Column::Condition => (if median < ROUGHNESS_DIVIDE { "iri_m_km" } else { "iri_in_mi" }, false),
+            Column::From => (if in_km { "from_km" } else { "from_mi" }, false),
+            Column::To => (if in_km { "to_km" } else { "to_mi" }, false),
+            Column::Length => {
+                match (self.unit_by_shapes(index), median < 20.0, self.rules.index().name == "iri_m_km") {
+                    (Some(unit), ..) => (unit, false),
+                    // The size tells a long unit from a short one, and the index is the only clue to the country.
+                    (None, true, true) => ("length_km", true),
+                    (None, true, false) => ("length_mi", true),
+                    (None, false, true) => ("length_m", true),
+                    (None, false, false) => ("length_ft", true),
+                }
+            }
+            _ => return None,
+        })
+    }
+
+    /// The unit in which a column agrees with the lengths of the table's lines.
+    fn unit_by_shapes(&self, index: usize) -> Option<&str> {
+        let geometry = cell_of(self.layout, Column::Geometry)?;
+        let km_a_unit = |row: Row| {
+            let (shape, _) = self.layout.shapes.read(row.cell(geometry).text).ok()??;
+            Some(shape.length_km()? / number(&row.cell(index).into())?)
+        };
+        let mut ratios: Vec<f64> = self.sample.rows().filter_map(km_a_unit).collect();
+        ratios.sort_by(f64::total_cmp);
+        let ratio = *ratios.get(ratios.len() / 2)?;
+        let mut lengths = self.rules.known.iter().filter(|known| known.column == Column::Length);
+        lengths.find(|known| (0.8..1.25).contains(&(ratio / known.factor))).map(|known| known.name.as_str())
+    }
+
+    /// One column, or a join, under which no section has two lengths or two readings on one date.
+    fn id(&self, hinted: &[usize]) -> Option<Suggestion> {
+        let cells = |columns: &[Column]| columns.iter().filter_map(|&column| self.cell(column)).collect::<Vec<_>>();
+        let (date, values) =
+            (cells(&[Column::Date]), cells(&[Column::Condition, Column::Length, Column::From, Column::Aadt]));
+        let is_log = self.cell(Column::Treatment).is_some();
+        let tells_apart = |parts: &Vec<usize>| {
+            let key = [&parts[..], &date].concat();
+            let rows =
+                if values.is_empty() { self.sample.len() } else { self.sample.distinct(&[&key[..], &values].concat()) };
+            is_log || self.sample.distinct(&key) as f64 >= UNIQUE_SHARE * rows as f64
+        };
+        let along = cells(&[Column::Route, Column::Direction, Column::From]);
+        let along = (self.cell(Column::Route).is_some() && self.cell(Column::From).is_some()).then_some(along);
+        let singles = hinted.iter().map(|&index| vec![index]);
+        let others = || hinted.iter().copied().chain(self.cell(Column::Route)).chain(self.cell(Column::Name));
+        let pairs =
+            hinted.iter().flat_map(|&a| others().filter(move |&b| a != b).map(move |b| vec![a.min(b), a.max(b)]));
+        let parts = singles.chain(along).chain(pairs).find(tells_apart)?;
+        let mut names: Vec<String> = parts.iter().map(|&index| self.layout.header.names[index].clone()).collect();
+        let names =
+            if names.len() == 1 { Names::One(names.remove(0)) } else { Names::Joined { join: names, with: None } };
+        Some(Suggestion {
+            index: *parts.last()?,
+            column: Column::SectionId,
+            name: "section_id".into(),
+            names,
+            unit_is_guessed: false,
+        })
+    }
 }
 
 /// `VOL2023` becomes `VOL{year}` if the table has it for other years too.

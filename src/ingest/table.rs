@@ -7,6 +7,7 @@ use std::ops::ControlFlow;
 use tempfile::SpooledTempFile;
 use unicode_normalization::UnicodeNormalization;
 
+use super::dates::Epoch;
 use super::limits::{CELL_BYTES, COLUMNS, ROWS, mebibytes};
 use super::problems::{ReadError, refuse};
 
@@ -14,17 +15,66 @@ const IN_MEMORY: usize = 4 << 20;
 // Cleaning takes every control character out of a cell, which frees these to frame it.
 const SEPARATOR: char = '\x1f';
 const TYPED: char = '\x01';
+const MERGED: char = '\x02';
+const SHOWN_AS: char = '\x03';
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Cell<'a> {
     pub text: &'a str,
     /// The source held a number, not text, so its point is a decimal point.
     pub typed: bool,
+    /// A number as its sheet shows it, such as `00-201`, if that is how an id would be written. Otherwise empty.
+    pub shown: &'a str,
+    /// It repeats the cell above, with which it is merged.
+    pub merged: bool,
 }
 
 impl<'a> Cell<'a> {
     pub fn text(text: &'a str) -> Self {
-        Self { text, typed: false }
+        Self { text, ..Self::default() }
+    }
+
+    pub fn as_shown(self) -> &'a str {
+        if self.shown.is_empty() { self.text } else { self.shown }
+    }
+
+    fn unframed(framed: &'a str) -> Self {
+        if !framed.starts_with([MERGED, TYPED]) {
+            return Self::text(framed);
+        }
+        let (rest, merged) = framed.strip_prefix(MERGED).map_or((framed, false), |rest| (rest, true));
+        let (rest, typed) = rest.strip_prefix(TYPED).map_or((rest, false), |rest| (rest, true));
+        let (text, shown) = rest.split_once(SHOWN_AS).unwrap_or((rest, ""));
+        Self { text, typed, shown, merged }
+    }
+}
+
+/// A `Cell` that a format is still gathering.
+#[derive(Debug, Clone, Default)]
+pub struct OwnedCell {
+    pub text: String,
+    pub typed: bool,
+    pub shown: String,
+    pub merged: bool,
+}
+
+impl OwnedCell {
+    pub fn text(text: impl Into<String>) -> Self {
+        Self { text: text.into(), ..Self::default() }
+    }
+
+    pub fn number(number: f64) -> Self {
+        Self { typed: true, ..Self::text(number.to_string()) }
+    }
+
+    pub fn borrowed(&self) -> Cell<'_> {
+        Cell { text: &self.text, typed: self.typed, shown: &self.shown, merged: self.merged }
+    }
+}
+
+impl From<Cell<'_>> for OwnedCell {
+    fn from(Cell { text, typed, shown, merged }: Cell) -> Self {
+        Self { text: text.into(), typed, shown: shown.into(), merged }
     }
 }
 
@@ -45,6 +95,10 @@ pub struct Table {
     pub header: Option<Vec<String>>,
     /// Of delimited text.
     pub delimiter: Option<u8>,
+    /// The coordinate system of its shapes, as a code or WKT.
+    pub crs: Option<String>,
+    /// What a number in a column of dates counts from.
+    pub epoch: Epoch,
     rows: u64,
     spool: BufWriter<SpooledTempFile>,
     scratch: String,
@@ -53,7 +107,12 @@ pub struct Table {
 impl Table {
     pub fn new() -> Self {
         let spool = BufWriter::new(SpooledTempFile::new(IN_MEMORY));
-        Self { sheet: None, header: None, delimiter: None, rows: 0, spool, scratch: String::new() }
+        let (sheet, header, delimiter, crs, epoch, scratch) = Default::default();
+        Self { sheet, header, delimiter, crs, epoch, rows: 0, spool, scratch }
+    }
+
+    pub fn push_owned(&mut self, line: u64, cells: &[OwnedCell]) -> Result<(), ReadError> {
+        self.push(line, cells.iter().map(OwnedCell::borrowed))
     }
 
     /// Adds a row, unless it is blank.
@@ -69,10 +128,15 @@ impl Table {
                 return refuse(format!("line {line} has a cell over the limit of {}", mebibytes(CELL_BYTES as u64)));
             }
             self.scratch.push(SEPARATOR);
+            self.scratch.extend(cell.merged.then_some(MERGED));
             self.scratch.extend(cell.typed.then_some(TYPED));
             let start = self.scratch.len();
             clean(cell.text, &mut self.scratch);
             blank &= self.scratch.len() == start;
+            if cell.typed && !cell.shown.is_empty() {
+                self.scratch.push(SHOWN_AS);
+                clean(cell.shown, &mut self.scratch);
+            }
         }
         self.rows += 1;
         if self.rows > ROWS {
@@ -93,7 +157,7 @@ impl Table {
             let mut parts = text.trim_end_matches('\n').split(SEPARATOR);
             let line = parts.next().and_then(|line| line.parse().ok()).unwrap_or(u32::MAX);
             let mut cells = Vec::with_capacity(width);
-            cells.extend(parts.map(|p| p.strip_prefix(TYPED).map_or(Cell::text(p), |text| Cell { text, typed: true })));
+            cells.extend(parts.map(Cell::unframed));
             width = cells.len();
             if visit(&Row { line, cells })?.is_break() {
                 break;

@@ -51,8 +51,9 @@ fn assert_sound(content: &[u8]) {
     let settings = Settings::new(Columns::new(), InputSettings::default(), Vec::new(), &scale, Path::new("")).unwrap();
     let (rules, mut file) = (settings.rules_for("any").unwrap(), tempfile::tempfile().unwrap());
     file.write_all(content).unwrap();
-    let inspection = inspect(&mut file, rules, 2026);
-    let mut batch = match read(&mut file, rules, 2026) {
+    let mut input = file.into();
+    let inspection = inspect(&mut input, rules, 2026);
+    let mut batch = match read(&mut input, rules, 2026) {
         Ok(batch) => batch,
         Err(ReadError::Refused(reason)) => return assert_eq!(inspection.error, Some(reason)),
         Err(ReadError::Io(error)) => panic!("the content was blamed on the machine: {error}"),

@@ -261,7 +261,9 @@ fn books_after(header: &str, rows: &[&str]) -> (Agency, [f64; 2]) {
 
 #[test]
 fn an_order_is_charged_once_however_many_stages_are_logged() {
-    let cases: [(&[&str], [f64; 2]); 7] = [
+    let cases: [(&[&str], [f64; 2]); 9] = [
+        (&["03-01,Completed,,500", "03-02,Completed,90000,500"], [90_000.0, 0.0]),
+        (&["03-01,Completed,300,40", "03-20,Completed,,"], [100_000.0, 0.0]),
         (&["04-01,Completed,98000,", "04-20,Closed,99000,"], [99_000.0, 0.0]),
         (&["03-01,Completed,95000,", "09-01,Paid,,"], [95_000.0, 0.0]),
         (&["03-01,Completed,,", "04-01,Invoiced,90000,", "05-01,Paid,91000,"], [91_000.0, 0.0]),

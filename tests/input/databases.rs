@@ -162,3 +162,87 @@ fn postgres_gives_new_and_corrected_rows_across_a_restart() {
         assert!(message.contains(cause), "{message}");
     }
 }
+
+#[test]
+fn a_sqlite_source_is_read_without_a_lock_or_a_file_beside_it() {
+    for journal in ["wal", "delete"] {
+        let site = site(&sqlite_source("SELECT * FROM surveys"));
+        let open = || rusqlite::Connection::open(site.path("pms.db")).unwrap();
+        let sql = "CREATE TABLE surveys (section_id, date, pci); INSERT INTO surveys VALUES ('A', 2025, 48)";
+        open().execute_batch(&format!("PRAGMA journal_mode = {journal}; {sql}")).unwrap();
+        take(&site);
+        assert!(!site.path("pms.db-wal").exists() && !site.path("pms.db-shm").exists(), "{journal}");
+        // The owner has one row that may be only in the WAL, and is in the middle of writing another.
+        let owner = open();
+        let sql =
+            "INSERT INTO surveys VALUES ('B', 2025, 50); BEGIN EXCLUSIVE; INSERT INTO surveys VALUES ('C', 2025, 1)";
+        owner.execute_batch(sql).unwrap();
+        take(&site);
+        assert_eq!(listed(&site, "condition"), ["A,2025-07-01,48.0", "B,2025-07-01,50.0"], "{journal}");
+        owner.execute_batch("COMMIT").unwrap();
+    }
+}
+
+#[test]
+fn a_key_that_the_client_lacks_is_named_and_an_odbc_address_holds_no_password() {
+    let cases = [
+        ("postgres = 'host=localhost sslrootcert=a.crt'", "give that file as `ca_file`"),
+        ("postgres = 'postgresql://localhost/roads?gssencmode=disable'", "the key gssencmode"),
+        ("odbc = 'DSN=pms; Pwd=x'", "must not hold a password"),
+    ];
+    for (address, cause) in cases {
+        let message = site(&format!("[[source]]\nname = 'pms'\nquery = 'SELECT 1'\n{address}")).fails(&["check"]);
+        assert!(message.contains(cause), "{message}");
+    }
+}
+
+#[test]
+#[ignore = "needs the server that .ci/postgres starts"]
+fn postgres_columns_are_what_the_query_says_and_a_pinned_certificate_is_trusted() {
+    let server = Server::from_environment();
+    let with = |trusted: &str, query: &str| {
+        let site = site(&server.settings(trusted, "password_file = 'secret'", query).replace("reader@", "mapper@"));
+        site.write("secret", SECRET);
+        site
+    };
+    server.sql(&format!("CREATE ROLE mapper LOGIN PASSWORD '{SECRET}'"));
+    let twice = "SELECT 'A' section_id, date '2025-06-01' date, 48 pci, date '2012-03-01' date";
+    assert!(with("authority.crt", twice).fails(&["check"]).contains("two columns named date"));
+
+    // The shape is as PostGIS writes a long line in Web Mercator.
+    let line = "json_build_object('type', 'LineString', 'crs', json_build_object('properties', json_build_object('name', \
+                'EPSG:3857')), 'coordinates', (SELECT json_agg(array[i / 7.0, 1e6]) FROM generate_series(1, 4000) i))";
+    let row =
+        "'A' section_id, date '2025-06-01' date, 70 pci, json_build_object('pci', 20) attributes, array[1] records";
+    let site = with("server.crt", &format!("SELECT {row}, {line} geom"));
+    take(&site);
+    assert_eq!(listed(&site, "condition"), ["A,2025-06-01,70.0"]);
+    assert_eq!(query(&site, "SELECT field FROM records WHERE field = 'geometry'").len(), 1);
+}
+
+#[test]
+#[cfg(feature = "odbc")]
+#[ignore = "needs the server that .ci/postgres starts"]
+fn postgres_through_odbc_gives_its_rows_and_keeps_no_change() {
+    let server = Server::from_environment();
+    server.sql(&format!(
+        "CREATE ROLE driver LOGIN PASSWORD '{SECRET}'; CREATE TABLE roads (section_id text, date date, aadt numeric(9, 3));
+         GRANT ALL ON roads TO driver; INSERT INTO roads VALUES ('Éloi 01', '2020-05-06', 1.250)"
+    ));
+    let address =
+        format!("Driver=PostgreSQL Unicode;Server=localhost;Port={};Database=postgres;Uid=driver", server.port);
+    let with = |password: &str, query: &str| {
+        let source = format!("odbc = '{address};SSLmode=require'\npassword_file = 'secret'\nquery = '{query}'");
+        let site = site(&format!("[[source]]\nname = 'pms'\n{source}"));
+        site.write("secret", password);
+        site
+    };
+    for query in ["DELETE FROM roads RETURNING *", "SELECT * FROM roads"] {
+        let site = with(SECRET, query);
+        take(&site);
+        assert_eq!(listed(&site, "traffic"), ["Éloi 01,2020-05-06,1.25"], "{}", failures(&site));
+    }
+    let message = with("a wrong guess", "SELECT 1").fails(&["check"]);
+    assert!(message.contains("cannot connect") && !message.contains("guess"), "{message}");
+    assert!(with(SECRET, "SELECT date, date FROM roads").fails(&["check"]).contains("two columns named date"));
+}

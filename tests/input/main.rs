@@ -8,11 +8,18 @@ mod daemon;
 mod commands;
 mod databases;
 mod forms;
+mod gis;
+mod hpms;
+mod network;
+mod recutting;
 mod routes;
 mod rows;
+mod setup;
 mod versions;
+mod workbooks;
 
 use std::fs::File;
+use std::io::{Cursor, Write};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, SystemTime};
 
@@ -39,6 +46,36 @@ fn take(site: &Site) {
     let output = site.output(&["run", "--once", "--as-of", "1902-01-01"]);
     let log = String::from_utf8_lossy(&output.stderr);
     assert!(output.status.success() || log.contains("no source could be read"), "{log}");
+}
+
+/// Runs a cycle, and gives its log.
+fn plan(site: &Site) -> String {
+    let output = site.output(&["run", "--once", "--as-of", "2026-03-01"]);
+    let log = String::from_utf8(output.stderr).unwrap();
+    assert!(output.status.success(), "{log}");
+    log
+}
+
+/// Each planned section as its id, lane-km and condition, rounded.
+fn planned(site: &Site) -> Vec<String> {
+    let row = "printf('%s %g %d', section_id, round(lane_km, 2), round(condition))";
+    query(
+        site,
+        &format!("SELECT {row} FROM current_recommendations JOIN current_sections USING (section_id) ORDER BY 1"),
+    )
+}
+
+fn fixture(name: &str) -> Vec<u8> {
+    std::fs::read(format!("{}/fixtures/input/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+fn zipped(members: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for (name, content) in members {
+        zip.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
+        zip.write_all(content).unwrap();
+    }
+    zip.finish().unwrap().into_inner()
 }
 
 fn deliver(site: &Site, name: &str, content: impl AsRef<[u8]>) {

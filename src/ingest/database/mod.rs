@@ -1,16 +1,17 @@
 //! Databases as read-only sources. A query's rows are written out as JSON Lines, and then read as any file is.
 
+mod dump;
+mod odbc;
+mod password;
 mod postgres;
 mod sqlite;
+mod tls;
 
-use std::fs::File;
-use std::io::{BufWriter, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::ensure;
-
-use super::limits::{FILE_BYTES, ROWS, mebibytes};
+use self::dump::Dump;
+use super::input::Input;
 use super::rules::Rules;
 use super::source::SourceSettings;
 use crate::domain::{Invalid, within};
@@ -28,18 +29,23 @@ pub struct Database {
 #[derive(Debug, Clone, PartialEq)]
 enum Engine {
     Postgres(postgres::Server),
+    Odbc(odbc::Server),
     Sqlite(PathBuf),
 }
 
 impl Database {
+    /// Sets a database's name apart from a file's among the sources.
+    pub const PREFIX: &str = "database:";
+
     pub(super) fn new(source: &SourceSettings, mut rules: Rules, place: &str, folder: &Path) -> Result<Self, Invalid> {
-        let engine = match (&source.postgres, &source.sqlite) {
-            (Some(address), None) => Engine::Postgres(postgres::Server::new(address, source, place, folder)?),
-            (None, Some(path)) => {
-                source.forbid(place, &["password_env", "password_file", "ca_file"], "is only for PostgreSQL")?;
+        let engine = match (&source.postgres, &source.odbc, &source.sqlite) {
+            (None, Some(address), None) => Engine::Odbc(odbc::Server::new(address, source, place, folder)?),
+            (Some(address), None, None) => Engine::Postgres(postgres::Server::new(address, source, place, folder)?),
+            (None, None, Some(path)) => {
+                source.forbid(place, &["password_env", "password_file", "ca_file"], "is only for a server")?;
                 Engine::Sqlite(folder.join(path))
             }
-            _ => return Err(Invalid::new(place, "needs one of `files`, `postgres` and `sqlite`")),
+            _ => return Err(Invalid::new(place, "needs one of `files`, `postgres`, `odbc` and `sqlite`")),
         };
         source.forbid(place, &["ignore", "sheet", "encoding", "delimiter"], "is only for a source with `files`")?;
         let text = |key: &str, value: &Option<String>| {
@@ -61,31 +67,17 @@ impl Database {
         })
     }
 
-    /// Runs the query. The file is empty if there were no rows.
-    pub fn fetch(&self) -> anyhow::Result<File> {
-        let mut dump = Dump { out: BufWriter::new(tempfile::tempfile()?), rows: 0, bytes: 0 };
-        match &self.engine {
-            Engine::Postgres(server) => dump = server.fetch(&self.query, self.timeout, dump)?,
-            Engine::Sqlite(path) => sqlite::fetch(path, &self.query, self.timeout, &mut dump)?,
-        }
-        let mut file = dump.out.into_inner()?;
-        file.rewind()?;
-        Ok(file)
+    pub fn source_name(&self) -> String {
+        format!("{}{}", Self::PREFIX, self.name)
     }
-}
 
-struct Dump {
-    out: BufWriter<File>,
-    rows: u64,
-    bytes: u64,
-}
-
-impl Dump {
-    fn push(&mut self, object: &str) -> anyhow::Result<()> {
-        (self.rows, self.bytes) = (self.rows + 1, self.bytes + object.len() as u64 + 1);
-        let within_limits = self.rows <= ROWS && self.bytes <= FILE_BYTES;
-        ensure!(within_limits, "the query gives more than the limit of {ROWS} rows or {}", mebibytes(FILE_BYTES));
-        // A column of JSON keeps the line breaks that it was written with.
-        Ok(writeln!(self.out, "{}", object.replace(['\n', '\r'], " "))?)
+    /// Runs the query. None if it gives no rows.
+    pub fn fetch(&self) -> anyhow::Result<Option<Input>> {
+        let dump = match &self.engine {
+            Engine::Postgres(server) => server.fetch(&self.query, self.timeout, Dump::new()?)?,
+            Engine::Odbc(server) => server.fetch(&self.query, self.timeout)?,
+            Engine::Sqlite(path) => sqlite::fetch(path, &self.query, self.timeout)?,
+        };
+        Ok(dump.finish()?)
     }
 }

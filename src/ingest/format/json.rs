@@ -1,20 +1,25 @@
-//! JSON Lines, GeoJSON, and lists of objects. Each object is a row.
+//! JSON Lines, GeoJSON, Esri JSON and lists of objects. Each object is a row.
 
 use std::cell::Cell as Shared;
 use std::collections::HashMap;
 use std::fmt;
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::{self, BufRead, Read};
 
 use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
+use super::document::Document;
+use crate::ingest::dates::Epoch;
+use crate::ingest::geometry::crs_named_by;
 use crate::ingest::limits::{CELL_BYTES, COLUMNS, NESTING, ROW_BYTES, mebibytes};
 use crate::ingest::problems::{Problems, ReadError, refuse};
 use crate::ingest::record::Origin;
-use crate::ingest::table::{Cell, Table};
+use crate::ingest::table::{OwnedCell, Table};
 
 /// The members of a document that may hold its rows.
 const LISTS: [&str; 4] = ["features", "data", "rows", "records"];
+/// Those that give their coordinate system, or say that there are more.
+const ABOUT_ROWS: [&str; 4] = ["crs", "spatialReference", "exceededTransferLimit", "properties"];
 
 /// A header such as `[Section],[Date]` is not JSON.
 pub fn is_json(sample: &str) -> bool {
@@ -22,26 +27,36 @@ pub fn is_json(sample: &str) -> bool {
     text.starts_with('{') || text.strip_prefix('[').is_some_and(|rest| rest.trim_start().starts_with(['{', '[', ']']))
 }
 
-pub fn read(text: impl Read, sample: &str, problems: &mut Problems) -> Result<(String, Table), ReadError> {
-    let mut rows = Rows { table: Table::new(), columns: HashMap::new(), header: Vec::new(), problems };
-    let form = if is_lines(sample) {
-        rows.read_lines(BufReader::new(text))?;
-        "JSON Lines"
-    } else {
-        rows.read_document(BufReader::new(text))?;
-        "JSON"
-    };
-    rows.table.header = Some(rows.header).filter(|header| !header.is_empty());
-    Ok((form.into(), rows.table))
+pub fn read(text: impl BufRead, sample: &str) -> Result<Document, ReadError> {
+    let mut rows = Rows::new(true);
+    if is_lines(sample) {
+        rows.read_lines(text)?;
+        return Ok(rows.finish("JSON Lines"));
+    }
+    rows.read_document(text)?;
+    Ok(rows.finish("JSON"))
+}
+
+/// A query's columns are what it says they are, even one named `attributes`.
+pub fn read_query(text: impl BufRead) -> Result<Document, ReadError> {
+    let mut rows = Rows::new(false);
+    rows.read_lines(text)?;
+    Ok(rows.finish("query"))
 }
 
 /// Whether the text starts with a line that is one row, or with two lines that look like rows.
 fn is_lines(sample: &str) -> bool {
     let mut lines = sample.lines().filter(|line| !line.trim().is_empty());
     let (first, second) = (lines.next().unwrap_or_default().trim(), lines.next().unwrap_or_default());
-    let holds_rows = |(key, value): &(String, &RawValue)| LISTS.contains(&key.as_str()) && value.get().starts_with('[');
+    let holds_rows = |(key, value): &(String, &RawValue)| {
+        let items = value.get().strip_prefix('[').map(str::trim_start);
+        LISTS.contains(&key.as_str()) && items.is_some_and(|items| items.starts_with(['{', ']']))
+    };
     match serde_json::from_str::<Members>(first) {
-        Ok(members) => !members.0.iter().any(holds_rows),
+        Ok(members) => {
+            let is_collection = members.0.iter().any(|member| member.0 == "features" && holds_rows(member));
+            !is_collection && (second.starts_with('{') || !members.0.iter().any(holds_rows))
+        }
         Err(_) => {
             first.starts_with('{')
                 && !first.ends_with('[')
@@ -51,14 +66,43 @@ fn is_lines(sample: &str) -> bool {
     }
 }
 
-struct Rows<'p> {
+struct Rows {
     table: Table,
     columns: HashMap<String, usize>,
     header: Vec<String>,
-    problems: &'p mut Problems,
+    problems: Problems,
+    /// Whether a row may be a feature, with its columns inside one of its members.
+    flattens: bool,
+    is_partial: bool,
 }
 
-impl Rows<'_> {
+impl Rows {
+    fn new(flattens: bool) -> Self {
+        let (columns, header, problems) = Default::default();
+        Self { table: Table::new(), columns, header, problems, flattens, is_partial: false }
+    }
+
+    fn finish(mut self, form: &str) -> Document {
+        self.table.header = Some(self.header).filter(|header| !header.is_empty());
+        if self.is_partial {
+            self.problems.note(
+                "it is one page of a longer reply (exceededTransferLimit), so it withdraws nothing; fetch the other \
+                 pages too"
+                    .into(),
+            );
+        }
+        Document { is_partial: self.is_partial, ..Document::new(form, vec![self.table], self.problems) }
+    }
+
+    /// A member of the document beside its rows.
+    fn heed(&mut self, key: &str, value: &serde_json::Value) {
+        match key {
+            "crs" | "spatialReference" => self.table.crs = crs_named_by(value),
+            "properties" => self.is_partial |= value["exceededTransferLimit"] == true,
+            _ => self.is_partial |= *value == true,
+        }
+    }
+
     fn read_lines(&mut self, mut text: impl BufRead) -> Result<(), ReadError> {
         let mut bytes = Vec::new();
         for line in 1.. {
@@ -97,14 +141,20 @@ impl Rows<'_> {
 
     fn push(&mut self, line: u64, object: &str) -> Result<(), ReadError> {
         let members = match serde_json::from_str::<Members>(object) {
-            Ok(members) => members.flattened(),
+            Ok(members) if self.flattens => {
+                if members.0.iter().any(|(key, value)| key == "attributes" && value.get().starts_with('{')) {
+                    self.table.epoch = Epoch::UnixMilliseconds;
+                }
+                members.flattened()
+            }
+            Ok(members) => members.0,
             Err(error) => {
                 let reason = format!("the row is not a JSON object (at character {})", error.column());
                 self.problems.reject(Origin { table: 0, line: line as u32 }, None, reason);
                 return Ok(());
             }
         };
-        let mut cells: Vec<(String, bool)> = vec![Default::default(); self.header.len()];
+        let mut cells: Vec<OwnedCell> = vec![Default::default(); self.header.len()];
         for (key, value) in members {
             let index = *self.columns.entry(key).or_insert_with_key(|key| {
                 self.header.push(key.chars().map(|c| if c.is_control() { ' ' } else { c }).collect());
@@ -116,17 +166,17 @@ impl Rows<'_> {
             cells.resize(self.header.len(), Default::default());
             cells[index] = cell(value.get());
         }
-        self.table.push(line, cells.iter().map(|(text, typed)| Cell { text, typed: *typed }))
+        self.table.push_owned(line, &cells)
     }
 }
 
 /// A number keeps its own spelling, so that an id of 381.10 is not 381.1.
-fn cell(json: &str) -> (String, bool) {
+fn cell(json: &str) -> OwnedCell {
     match json.as_bytes() {
-        b"null" => Default::default(),
-        [b'"', ..] => (serde_json::from_str(json).unwrap_or_else(|_| json.into()), false),
-        [b'{' | b'[', ..] if json.len() > CELL_BYTES => (json.split_whitespace().collect(), false),
-        _ => (json.into(), true),
+        b"null" => OwnedCell::default(),
+        [b'"', ..] => OwnedCell::text(serde_json::from_str::<String>(json).unwrap_or_else(|_| json.into())),
+        [b'{' | b'[', ..] if json.len() > CELL_BYTES => OwnedCell::text(json.split_whitespace().collect::<String>()),
+        _ => OwnedCell { typed: true, ..OwnedCell::text(json) },
     }
 }
 
@@ -178,13 +228,13 @@ impl<'de> Visitor<'de> for Members<'de> {
 }
 
 /// Takes a document's rows one at a time, so that it need not fit in memory.
-struct List<'a, 'p> {
-    rows: &'a mut Rows<'p>,
+struct List<'a> {
+    rows: &'a mut Rows,
     progress: &'a Progress,
     failure: &'a mut Option<ReadError>,
 }
 
-impl<'de> DeserializeSeed<'de> for List<'_, '_> {
+impl<'de> DeserializeSeed<'de> for List<'_> {
     type Value = ();
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
@@ -192,7 +242,7 @@ impl<'de> DeserializeSeed<'de> for List<'_, '_> {
     }
 }
 
-impl<'de> Visitor<'de> for List<'_, '_> {
+impl<'de> Visitor<'de> for List<'_> {
     type Value = ();
 
     fn expecting(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
@@ -200,14 +250,17 @@ impl<'de> Visitor<'de> for List<'_, '_> {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
-        let mut list = Some(self);
+        let mut found = false;
         while let Some(key) = map.next_key::<String>()? {
-            match list.take_if(|_| LISTS.contains(&key.as_str())) {
-                Some(list) => map.next_value_seed(list)?,
-                None => map.next_value::<IgnoredAny>().map(drop)?,
+            if LISTS.contains(&key.as_str()) && !std::mem::replace(&mut found, true) {
+                map.next_value_seed(List { rows: self.rows, progress: self.progress, failure: self.failure })?;
+            } else if ABOUT_ROWS.contains(&key.as_str()) {
+                self.rows.heed(&key, &map.next_value()?);
+            } else {
+                map.next_value::<IgnoredAny>()?;
             }
         }
-        list.map_or(Ok(()), |_| Err(de::Error::missing_field("features")))
+        if found { Ok(()) } else { Err(de::Error::missing_field("features")) }
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut rows: A) -> Result<(), A::Error> {

@@ -1,5 +1,6 @@
 //! Turns one row into the records that it holds.
 
+mod attributes;
 mod work;
 
 use std::mem::replace;
@@ -9,24 +10,16 @@ use chrono::{Datelike, NaiveDate};
 use super::binding::{Binding, Place};
 use super::cells::{Cells, SetAside, is_nothing};
 use super::column::Column;
+use super::dates;
 use super::problems::quoted;
-use super::record::{Day, Field, Key, Link, Record, Value};
-use super::spelling::folded;
-use super::{dates, geometry};
+use super::record::{Day, Field, Key, Link, Record, Span, Value};
+use super::spelling::{direction, folded};
 use crate::domain::RelationKind;
 
-/// A day's capacity over an hour's: the peak hour carries about a tenth of the day's traffic.
-const HOURS_AT_CAPACITY: f64 = 10.0;
-
-const NAMES: [(Column, Field); 4] = [
-    (Column::Name, Field::Name),
-    (Column::Family, Field::Family),
-    (Column::District, Field::District),
-    (Column::Route, Field::Route),
-];
-const NODES: [(Column, Field); 2] = [(Column::FromNode, Field::FromNode), (Column::ToNode, Field::ToNode)];
-const NUMBERS: [(Column, Field); 3] =
-    [(Column::Length, Field::LengthKm), (Column::From, Field::FromKm), (Column::To, Field::ToKm)];
+/// The days 1,828 to 2,192 of a spreadsheet's calendar.
+const TYPED_YEAR: i32 = 1905;
+/// No road was rated or counted before this.
+const FIRST_SURVEY_YEAR: i32 = 1920;
 const MEASURES: [(Column, Field); 3] =
     [(Column::Condition, Field::Condition), (Column::Aadt, Field::Aadt), (Column::Esal, Field::Esal)];
 
@@ -41,6 +34,7 @@ pub fn read(mut cells: Cells, out: &mut Vec<Record>) {
     } else if layout.has(Column::Treatment) {
         reader.work(subject).ok();
     }
+    reader.last_work();
     if layout.has(Column::OtherId) && layout.has(Column::Relation) && !layout.is_linear() {
         reader.relation().ok();
     }
@@ -51,9 +45,9 @@ pub fn read(mut cells: Cells, out: &mut Vec<Record>) {
 }
 
 /// The section's id, or else the route and the stretch of it.
-fn place(cells: &mut Cells) -> Result<(String, String), SetAside> {
+fn place(cells: &mut Cells) -> Result<(String, Option<Span>), SetAside> {
     if !cells.layout.is_linear() {
-        return Ok((cells.required(Column::SectionId, "section id")?, String::new()));
+        return Ok((cells.required(Column::SectionId, "section id")?, None));
     }
     let route = cells.required(Column::Route, "route")?;
     let is_stretch = cells.layout.has(Column::To);
@@ -63,7 +57,8 @@ fn place(cells: &mut Cells) -> Result<(String, String), SetAside> {
     };
     let from = milepost(Column::From)?;
     let to = if is_stretch { milepost(Column::To)? } else { from };
-    Ok((route, format!("[{},{}]", from.min(to), from.max(to))))
+    let way = cells.text(Column::Direction).and_then(|text| direction(&text));
+    Ok((route, Some(Span(from.min(to), from.max(to), way))))
 }
 
 /// What a row's length, mileposts, lanes and shape describe.
@@ -78,7 +73,7 @@ enum Subject {
 struct Reader<'r, 'o> {
     cells: Cells<'r>,
     section: String,
-    span: String,
+    span: Option<Span>,
     out: &'o mut Vec<Record>,
     /// So that a date shared by several records is parsed, and complained of, once.
     last_date: Option<(Column, Result<NaiveDate, SetAside>)>,
@@ -87,7 +82,8 @@ struct Reader<'r, 'o> {
 
 impl Reader<'_, '_> {
     fn add(&mut self, field: Field, day: Day, tag: &str, value: Value) {
-        let key = Key { section: self.section.clone(), field, day, tag: tag.into(), span: self.span.clone() };
+        let span = self.span.as_ref().map(Span::to_string).unwrap_or_default();
+        let key = Key { section: self.section.clone(), field, day, tag: tag.into(), span };
         self.out.push(Record { key, value, origin: self.cells.origin });
     }
 
@@ -96,6 +92,9 @@ impl Reader<'_, '_> {
         let own = self.cells.content(Column::ValueDate).map(|_| Column::ValueDate);
         let from = own.or(self.cells.layout.date_of(column)).ok_or(SetAside)?;
         let date = self.date_in(from)?;
+        if column.is_measure() && date.year() < FIRST_SURVEY_YEAR {
+            return Err(self.cells.reject(from, format!("{date} is too early for a survey or a count")));
+        }
         if column != Column::Commitment && date.year() > self.cells.this_year + 1 && !replace(&mut self.warned, true) {
             let reason = format!("{date} is in the future, so the row is not used until then");
             self.cells.problems.warn(self.cells.origin, self.cells.layout.all(from).next().map(|b| &*b.label), reason);
@@ -107,7 +106,14 @@ impl Reader<'_, '_> {
         if let Some((_, date)) = self.last_date.filter(|(last, _)| *last == column) {
             return date;
         }
-        let date = self.cells.try_date(column).ok_or_else(|| self.cells.reject_date(column));
+        let date = self.cells.try_date(column).ok_or_else(|| self.cells.reject_date(column)).and_then(|date| {
+            if date.year() != TYPED_YEAR {
+                return Ok(date);
+            }
+            let reason =
+                format!("{TYPED_YEAR} is what a spreadsheet makes of a year typed in a cell for dates; give the year");
+            Err(self.cells.reject(column, reason))
+        });
         self.last_date = Some((column, date));
         date
     }
@@ -124,6 +130,10 @@ impl Reader<'_, '_> {
         } else {
             Subject::Section
         }
+    }
+
+    fn direction(&mut self) -> Option<String> {
+        direction(&self.cells.text(Column::Direction)?)
     }
 
     fn measures(&mut self) {
@@ -144,8 +154,16 @@ impl Reader<'_, '_> {
                     Place::Year(_, year) => dates::mid_year(year).map(Day::from),
                     _ => self.date_of(column).ok(),
                 };
-                let index = if field == Field::Condition { binding.known.name.as_str() } else { "" };
-                day.into_iter().for_each(|day| self.add(field, day, index, Value::Number(value)));
+                let Some(day) = day else { continue };
+                if field != Field::Condition {
+                    let direction = if self.span.is_none() { self.direction() } else { None };
+                    self.add(field, day, &direction.unwrap_or_default(), Value::Number(value));
+                    continue;
+                }
+                self.add(field, day, &binding.known.name, Value::Number(value));
+                if layout.defines_sections {
+                    self.stretch(day);
+                }
             }
         }
     }
@@ -177,67 +195,6 @@ impl Reader<'_, '_> {
             let allowed: Vec<&str> = words.iter().map(|&(word, _)| word).collect();
             self.cells.reject(column, format!("{} is not one of {}", quoted(&text), allowed.join(", ")))
         })
-    }
-
-    fn attributes(&mut self, subject: Subject) {
-        let day = match self.cells.content(Column::Date) {
-            None if self.cells.layout.has(Column::Date) => Day::UNKNOWN,
-            None => Day::ALWAYS,
-            Some(_) => match self.date_in(Column::Date) {
-                Ok(date) => date.into(),
-                Err(SetAside) => return,
-            },
-        };
-        let before = self.out.len();
-        self.texts(&NAMES, day);
-        match subject {
-            Subject::Section => self.size_and_shape(day),
-            Subject::Either => self.size_and_shape(Day::UNKNOWN),
-            Subject::Job => {}
-        }
-        if self.out.len() == before && subject != Subject::Job {
-            self.add(Field::Listed, day, "", Value::Number(1.0));
-        }
-        self.retirement(day);
-    }
-
-    fn texts(&mut self, columns: &[(Column, Field)], day: Day) {
-        for &(column, field) in columns {
-            self.cells.text(column).into_iter().for_each(|text| self.add(field, day, "", Value::Text(text)));
-        }
-    }
-
-    fn size_and_shape(&mut self, day: Day) {
-        self.texts(&NODES, day);
-        let lanes = self.cells.number(Column::Lanes);
-        let hourly = self.cells.number(Column::HourlyLaneCapacity).zip(lanes);
-        let capacity =
-            self.cells.number(Column::Capacity).or(hourly.map(|(each, lanes)| each * lanes * HOURS_AT_CAPACITY));
-        let distances = NUMBERS.map(|(column, field)| (field, self.cells.number(column)));
-        for (field, number) in distances.into_iter().chain([(Field::Lanes, lanes), (Field::Capacity, capacity)]) {
-            number.into_iter().for_each(|number| self.add(field, day, "", Value::Number(number)));
-        }
-        if let Some((binding, content)) = self.cells.content(Column::Geometry) {
-            match geometry::parse(&content.text) {
-                Ok(json) => self.add(Field::Geometry, day, "", Value::Text(json)),
-                Err(reason) => self.cells.problems.warn(self.cells.origin, Some(&binding.label), reason.into()),
-            }
-        }
-    }
-
-    /// Yes or no as of the row's date, or the date itself.
-    fn retirement(&mut self, day: Day) {
-        let Some((binding, content)) = self.cells.content(Column::Retired) else { return };
-        let (day, retired) = match (folded(&content.text).as_str(), self.cells.try_date(Column::Retired)) {
-            ("1" | "y" | "yes" | "t" | "true" | "x" | "retired", _) => (day, 1.0),
-            ("0" | "n" | "no" | "f" | "false" | "active", _) => (day, 0.0),
-            (_, Some(date)) => (date.into(), 1.0),
-            _ => {
-                self.cells.reject_cell(binding, &content, "is not yes, no or a date");
-                return;
-            }
-        };
-        self.add(Field::Retired, day, "", Value::Number(retired));
     }
 
     /// A row that gives nothing is reported, unless the table's form or the settings explain it.

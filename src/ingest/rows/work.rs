@@ -10,9 +10,22 @@ use crate::ingest::status::{Status, is_closing};
 
 impl Reader<'_, '_> {
     fn treatment(&mut self) -> Option<String> {
-        let code = self.cells.text(Column::Treatment)?;
+        self.cells.text(Column::Treatment).map(|code| self.name_of(code))
+    }
+
+    fn name_of(&self, code: String) -> String {
         let whole = code.strip_suffix(".0").unwrap_or(&code);
-        Some(self.cells.rules.treatments.get(&whole.to_lowercase()).cloned().unwrap_or(code))
+        self.cells.rules.treatments.get(&whole.to_lowercase()).cloned().unwrap_or(code)
+    }
+
+    /// HPMS says when a road was last improved and built, but not how.
+    pub(super) fn last_work(&mut self) {
+        for (column, code) in [(Column::LastImprovement, "improvement"), (Column::LastConstruction, "construction")] {
+            if let Some(Ok(date)) = self.cells.content(column).map(|_| self.date_in(column)) {
+                let row = WorkRow { treatment: Some(self.name_of(code.into())), ..WorkRow::default() };
+                self.add(Field::Work, date.into(), "", Value::json(&[row]));
+            }
+        }
     }
 
     pub(super) fn work(&mut self, subject: Subject) -> Result<(), SetAside> {
@@ -81,7 +94,8 @@ impl Reader<'_, '_> {
             _ => {}
         }
         let day = self.date_of(Column::Commitment)?;
-        let mut row = WorkRow { commitment: Some(decision), treatment: self.treatment(), ..WorkRow::default() };
+        let treatment = self.cells.content(Column::Treatment).map(|_| self.treatment().ok_or(SetAside)).transpose()?;
+        let mut row = WorkRow { commitment: Some(decision), treatment, ..WorkRow::default() };
         if decision == Decision::Committed && row.treatment.is_none() {
             return Err(self.cells.reject(Column::Treatment, "committed work needs a treatment".into()));
         }
@@ -89,7 +103,7 @@ impl Reader<'_, '_> {
         if row.is_credit() {
             return Err(self.cells.reject(Column::Cost, "a commitment cannot cost less than nothing".into()));
         }
-        if self.cells.content(Column::Until).is_some() {
+        if self.cells.content(Column::Until).is_some() && !self.cells.means_never(Column::Until) {
             let until = self.date_in(Column::Until)?;
             if Day::from(until) < day {
                 return Err(self.cells.reject(Column::Until, format!("{until} is before the commitment's date")));

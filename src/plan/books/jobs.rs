@@ -7,6 +7,8 @@ use crate::domain::{Commitment, Expense, JOB_GAP_DAYS, Order, RENEWING_SHARE, is
 
 /// A job that has covered less of its section than this is still going on, for as long as rows keep coming.
 const WHOLE_SECTION: f64 = 0.95;
+/// A job with costs on only some rows is wholly costed if they come to this share of its price.
+const COSTED_SHARE: f64 = 0.5;
 /// A job that has ended with less than this share of a contract's money is a repair that only shares its name.
 const LEAST_PART: f64 = 0.1;
 /// A contract for part of a section, or for routine upkeep, is met once this share of it is paid.
@@ -117,8 +119,12 @@ impl<'a> Settlement<'a> {
                 due.map(|instalment| instalment.left).sum::<f64>()
                     * if goes_on || !job.renews() { row.share } else { 1.0 }
             });
-            let Some(amount) = row.cost.or(agreed).or_else(|| Some(prices.price(&row.treatment, period)? * row.share))
-            else {
+            let listed = || Some(prices.price(&row.treatment, period)? * row.share);
+            let rest = job.cost().map(|logged| {
+                let whole = contract.as_ref().filter(|c| c.priced && !goes_on).map(|c| c.value).or_else(listed);
+                whole.filter(|whole| logged < COSTED_SHARE * whole).map_or(0.0, |whole| whole - logged)
+            });
+            let Some(amount) = row.cost.or(rest).or(agreed).or_else(listed) else {
                 self.unpriced.push(row);
                 continue;
             };

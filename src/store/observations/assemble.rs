@@ -5,11 +5,15 @@ use std::collections::{BTreeMap, HashMap};
 use anyhow::Context;
 use chrono::NaiveDate;
 
+use super::inheritance;
 use super::orders::Orders;
-use super::overlap::{Piece, Route};
-use super::sourced::{Seen, Sourced, Stored};
+use super::pieces::Piece;
+use super::route::Route;
+use super::seen::Seen;
+use super::sourced::{Sourced, Stored};
+use super::succession::{Bequest, Succession};
 use crate::domain::{Expense, History, Relation, Scale};
-use crate::ingest::{Day, Field, Link};
+use crate::ingest::{Day, Field, Link, Value};
 
 pub struct Assembly<'a> {
     pub as_of: NaiveDate,
@@ -23,6 +27,15 @@ pub struct Assembly<'a> {
     orders: Orders,
     /// What the latest delivery says of each retirement to come, and its revision. None if it says there is none.
     retirements: HashMap<String, (u32, Option<NaiveDate>)>,
+}
+
+pub struct Network {
+    /// By id.
+    pub sections: Vec<Sourced>,
+    /// How many observations along routes lie on none of them.
+    pub unplaced: usize,
+    bequests: Vec<Vec<Bequest>>,
+    warnings: Vec<String>,
 }
 
 impl<'a> Assembly<'a> {
@@ -40,7 +53,7 @@ impl<'a> Assembly<'a> {
                 let Some(value) = value else { return Ok(()) };
                 let (seen, slot) = (Seen { date: date()?, value, import, line }, record.field);
                 if record.span.is_empty() {
-                    self.section(record.section).measure(slot).push(seen);
+                    self.section(record.section).observe(slot, record.tag, seen);
                 } else {
                     self.route(record.section).measure(slot).push(Piece::new(record, seen)?);
                 }
@@ -58,7 +71,22 @@ impl<'a> Assembly<'a> {
             }
             Field::Relation => self.relate(record.section, record.tag, serde_json::from_str(record.text)?),
             Field::Retired => self.retire(record),
-            _ => self.section(record.section).describe(record),
+            Field::Stretch => {
+                let (route, span) = serde_json::from_str(record.text)?;
+                self.section(record.section).place_by_reading(record, route, span);
+            }
+            _ if record.span.is_empty() => self.section(record.section).describe(record),
+            field => {
+                let value =
+                    if record.text.is_empty() { Value::Number(record.number) } else { Value::Text(record.text.into()) };
+                let date = record.day.date().unwrap_or(if record.day == Day::ALWAYS {
+                    NaiveDate::MAX
+                } else {
+                    NaiveDate::MIN
+                });
+                let piece = Piece::new(record, Seen { date, value, import, line })?;
+                self.route(record.section).attributes.entry(field).or_default().push(piece);
+            }
         }
         Ok(())
     }
@@ -112,40 +140,66 @@ impl<'a> Assembly<'a> {
         self.links.insert((section.into(), other.into()), link);
     }
 
-    pub fn route_of(&self, id: &str) -> Option<String> {
-        self.sections[*self.index.get(id)?].section.route.clone()
+    /// Whether a section's records may be under a route or another section's id.
+    pub fn reaches_beyond(&self, id: &str) -> bool {
+        let section = self.index.get(id).map(|&n| &self.sections[n]);
+        section
+            .is_some_and(|own| own.replaces.is_some() || (own.section.route.is_some() && own.section.from_km.is_some()))
     }
 
-    /// The sections by id, and how many observations along routes lie on none of them.
-    pub fn sourced(&mut self) -> (Vec<Sourced>, usize) {
-        self.routes.values_mut().for_each(Route::prepare);
+    pub fn network(&mut self) -> Network {
         let mut sections = std::mem::take(&mut self.sections);
-        for section in &mut sections {
-            if let Some(route) = section.section.route.as_ref().and_then(|name| self.routes.get(name)) {
-                route.lay_onto(section);
-            }
-            section.settle();
-            let retires = self.retirements.get(&section.section.id).and_then(|&(_, date)| date);
-            section.section.retires = retires.filter(|_| !section.section.retired);
+        // Where an inventory gives sections their mileposts, HPMS's readings are laid onto those, and make none.
+        if sections
+            .iter()
+            .any(|own| own.section.route.is_some() && own.section.stretch().is_some() && !own.placing.id_is_made)
+        {
+            sections.retain(|own| !own.placing.id_is_made);
         }
         sections.sort_unstable_by(|a, b| a.section.id.cmp(&b.section.id));
-        (sections, self.routes.values().map(Route::unplaced).sum())
+        sections.iter_mut().for_each(Sourced::settle);
+        let Succession { bequests, warnings, .. } = Succession::settle(&mut sections);
+        let bequests = inheritance::in_order(&bequests);
+        bequests.iter().for_each(|bequests| inheritance::inherit(&mut sections, bequests));
+
+        self.routes.values_mut().for_each(Route::prepare);
+        for Sourced { section, .. } in sections.iter().filter(|own| !own.is_replaced) {
+            section
+                .route
+                .as_ref()
+                .and_then(|name| self.routes.get_mut(name))
+                .into_iter()
+                .for_each(|route| route.admit(section));
+        }
+        for own in sections.iter_mut().filter(|own| !own.is_replaced) {
+            if let Some(route) = own.section.route.as_ref().and_then(|name| self.routes.get(name)) {
+                route.lay_onto(own);
+                own.put_in_order();
+            }
+            let section = &mut own.section;
+            section.retires =
+                self.retirements.get(&section.id).and_then(|&(_, date)| date).filter(|_| !section.retired);
+            // HPMS has no families, and asphalt does not wear as concrete does.
+            section.family = section.family.take().or(section.surface.clone().filter(|_| own.placing.by_reading));
+        }
+        Network { sections, unplaced: self.routes.values().map(Route::unplaced).sum(), bequests, warnings }
     }
 
     /// The history, and how many observations along routes it leaves out.
     pub fn history(mut self) -> (History, usize) {
-        let known = |id: &String| self.index.contains_key(id);
+        let Network { sections, unplaced, bequests, mut warnings } = self.network();
+        let known = |id: &String| sections.binary_search_by(|own| own.section.id.cmp(id)).is_ok();
         let links = std::mem::take(&mut self.links).into_iter().filter(|((a, b), _)| known(a) && known(b));
         let relations = links.filter_map(|((section_id, other_id), Link { kind, lambda_u, lambda_x })| {
             Some(Relation { section_id, other_id, kind: kind?, lambda_u, lambda_x })
         });
         let relations = relations.collect();
-        let (sections, unplaced) = self.sourced();
+        let (as_of, mut commitments, withdrawn) = (self.as_of, self.orders.commitments(), self.orders.withdrawn());
+        inheritance::pass_on(&mut commitments, &sections, &bequests);
         let mut expenses: Vec<Expense> = self.routes.values().flat_map(Route::stray_expenses).collect();
         let sections = sections.into_iter().map(|section| section.history(&mut expenses)).collect();
         expenses.sort_by(|a, b| (&a.section_id, a.date).cmp(&(&b.section_id, b.date)));
-        let (as_of, commitments, withdrawn) = (self.as_of, self.orders.commitments(), self.orders.withdrawn());
-        let warnings = self.orders.warnings(as_of).take(20).collect();
+        warnings.extend(self.orders.warnings(as_of).take(20));
         (History { as_of, sections, relations, commitments, withdrawn, expenses, warnings }, unplaced)
     }
 }

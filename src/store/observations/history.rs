@@ -5,7 +5,7 @@ use chrono::NaiveDate;
 use rusqlite::types::ValueRef;
 use rusqlite::{Row, ToSql, Transaction, TransactionBehavior};
 
-use super::assemble::Assembly;
+use super::assemble::{Assembly, Network};
 use super::precedence::Precedence;
 use super::sourced::{Sourced, Stored};
 use super::zeros;
@@ -28,8 +28,11 @@ impl Store {
         let mut assembly = Assembly::new(scale, as_of);
         self.in_snapshot(|| {
             self.scan(Some(id), &mut assembly)?;
-            let route = assembly.route_of(id).filter(|route| route != id);
-            route.map_or(Ok(()), |route| self.scan(Some(&route), &mut assembly))
+            if !assembly.reaches_beyond(id) {
+                return Ok(());
+            }
+            assembly = Assembly::new(scale, as_of);
+            self.scan(None, &mut assembly)
         })?;
         Ok(assembly.history().0.sections.into_iter().find(|section| section.section.id == id))
     }
@@ -38,7 +41,8 @@ impl Store {
     pub fn sourced_history(&self, scale: &Scale, as_of: NaiveDate) -> anyhow::Result<Vec<Sourced>> {
         let mut assembly = Assembly::new(scale, as_of);
         self.in_snapshot(|| self.scan(None, &mut assembly))?;
-        Ok(without_unplaced(assembly.sourced()))
+        let Network { sections, unplaced, .. } = assembly.network();
+        Ok(without_unplaced((sections, unplaced)))
     }
 
     pub fn has_geometry(&self) -> anyhow::Result<bool> {
@@ -67,7 +71,7 @@ impl Store {
         read()
     }
 
-    /// Feeds in the standing records of one section or route, or of all, those that supersede coming last.
+    /// Feeds in the standing records of one section, or of all, those that supersede coming last.
     fn scan(&self, only: Option<&str>, assembly: &mut Assembly) -> anyhow::Result<()> {
         const RECORDS: &str = "SELECT section, field, day, tag, span, value, line, left_by FROM standing_records
                                WHERE import = ?1 AND (day <= ?2 OR field IN ('commitment', 'retired'))
@@ -111,13 +115,13 @@ fn stored<'r>(
     };
     // Each column costs time on millions of rows, so only those that the field uses are fetched.
     let observed = matches!(field, Field::Condition | Field::Aadt | Field::Esal | Field::Work);
-    let revised = matches!(field, Field::Work | Field::Commitment | Field::Retired);
+    let revised = matches!(field, Field::Work | Field::Commitment | Field::Retired | Field::FromKm | Field::Stretch);
     Ok(Stored {
         section: text(0, true)?,
         field,
         day: Day(row.get(2)?),
-        tag: text(3, matches!(field, Field::Condition | Field::Relation))?,
-        span: text(4, observed)?,
+        tag: text(3, observed || matches!(field, Field::Relation | Field::Stretch))?,
+        span: text(4, true)?,
         number,
         text: value,
         import: import as u32,

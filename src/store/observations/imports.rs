@@ -4,6 +4,7 @@ use chrono::SubsecRound;
 use rusqlite::{Connection, OptionalExtension, Params, TransactionBehavior, params};
 
 use super::{Delivery, Import, status};
+use crate::ingest::Matched;
 use crate::store::Store;
 
 /// The last version of a source that could be read.
@@ -53,6 +54,18 @@ fn set_failure(db: &Connection, source: &str, error: &str) -> rusqlite::Result<b
 impl Store {
     pub fn last_read(&self, source: &str) -> anyhow::Result<Option<LastRead>> {
         Ok(last_read(&self.db, source)?)
+    }
+
+    /// What the settings found in the present version of each source.
+    pub fn matched(&self) -> anyhow::Result<Vec<Matched>> {
+        let mut select = self.db.prepare_cached(
+            "SELECT source, matched FROM imports
+             WHERE matched IS NOT NULL AND id IN (SELECT max(id) FROM imports WHERE error IS NULL GROUP BY source)",
+        )?;
+        let read = |row: &rusqlite::Row| {
+            Ok(Matched { source: row.get(0)?, columns: serde_json::from_str(row.get_ref(1)?.as_str()?)? })
+        };
+        select.query_and_then([], read)?.collect()
     }
 
     /// The source under whose name this content was last read.

@@ -131,7 +131,7 @@ fn cost_of(log: &[Logged], rows: &[usize]) -> f64 {
 
 /// A stretch that is gone over twice counts once. Bare lengths cannot be placed, so they add up.
 fn share(extents: impl Iterator<Item = Extent>, section: &Section) -> f64 {
-    let posts = section.from_km.zip(section.to_km).map(|(a, b)| [a.min(b), a.max(b)]).filter(|[a, b]| a < b);
+    let posts = section.stretch();
     let of_length = |km: f64| section.length_km.map_or(1.0, |length| km / length);
     let (mut added, mut placed) = (0.0, Vec::new());
     for Extent { length_km, stretch, lanes } in extents {
@@ -178,7 +178,7 @@ impl Job<'_> {
         })
     }
 
-    /// A job with a cost on any row has been costed, so its other rows add nothing.
+    /// The rows with no cost make one expense between them.
     pub fn expenses(&self, section_id: &str) -> Vec<Expense> {
         let (renews, under_way) = (self.taken == Taken::Done, self.taken == Taken::UnderWay);
         let expense = |logged: &Logged, cost| Expense {
@@ -204,8 +204,13 @@ impl Job<'_> {
                 expenses.last_mut().into_iter().for_each(|last| last.cost = last.cost.map(|cost| cost + more));
                 expenses
             }
-            (Taken::Done | Taken::Partial, None) if costs.is_empty() => vec![expense(self.last(), None)],
-            (Taken::Done | Taken::Partial | Taken::UnderWay | Taken::Credit, _) => each().collect(),
+            (Taken::Done | Taken::Partial, None) => {
+                let (costed, uncosted): (Vec<&(usize, Logged)>, Vec<_>) =
+                    self.rows.iter().partition(|(_, l)| l.row.cost.is_some());
+                let rows = costed.into_iter().chain(uncosted.last().copied());
+                rows.map(|(_, logged)| expense(logged, logged.row.cost)).collect()
+            }
+            (Taken::UnderWay | Taken::Credit, _) => each().collect(),
             _ => Vec::new(),
         }
     }

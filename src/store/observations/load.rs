@@ -16,7 +16,7 @@ impl Store {
         let mut id = imports::insert(&db, delivery, reread.map(|last| last.rank), None)?;
         let (written, comparison) = write_records(&db, id, delivery.source, batch)?;
         // What other settings made of the same content has no claim to stay.
-        let replace = reread.map_or(delivery.replace, |_| Some(true));
+        let replace = reread.map_or(if batch.is_partial { Some(false) } else { delivery.replace }, |_| Some(true));
         let verdict = comparison.verdict(replace);
         verdict.remarks(id).filter(|_| replace.is_none()).for_each(|remark| batch.problems.note(remark));
         let records = written + verdict.withdrawn;
@@ -32,6 +32,8 @@ impl Store {
                 .execute(params![delivery.digest, delivery.rules, rejected as i64, last.id])?;
             id = last.id;
         }
+        db.prepare_cached("UPDATE imports SET matched = ? WHERE id = ?")?
+            .execute(params![serde_json::to_string(&batch.matched)?, id])?;
         if verdict.withdrawn > 0 {
             status::rebuild_coverage(&db)?;
         }

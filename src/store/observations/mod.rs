@@ -4,13 +4,17 @@ mod assemble;
 mod edit;
 mod history;
 mod imports;
+mod inheritance;
 mod jobs;
 mod load;
 mod orders;
-mod overlap;
+mod pieces;
 mod precedence;
+mod route;
+mod seen;
 mod sourced;
 mod status;
+mod succession;
 #[cfg(test)]
 mod tests;
 mod zeros;
@@ -19,7 +23,8 @@ use chrono::{DateTime, NaiveDate, Utc};
 use serde::Serialize;
 
 pub use jobs::Taken;
-pub use sourced::{Seen, Sourced};
+pub use seen::Seen;
+pub use sourced::Sourced;
 
 /// One version of a source.
 pub struct Delivery<'a> {

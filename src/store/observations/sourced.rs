@@ -1,10 +1,9 @@
 //! One section's records, each with the import and line that gave it.
 
-use chrono::NaiveDate;
-
 use super::jobs::{Job, Logged, jobs};
+use super::seen::{Seen, both_ways, keep_last_of_each_date};
 use crate::domain::{Expense, Reading, Section, SectionHistory, Traffic};
-use crate::ingest::{Day, Field, WorkRow};
+use crate::ingest::{Day, Field, MADE_ID, Span, WorkRow};
 
 /// A record as it lies in the store. Its value is `number` or `text`.
 pub struct Stored<'a> {
@@ -23,12 +22,16 @@ pub struct Stored<'a> {
     pub revision: u32,
 }
 
-#[derive(Debug, Clone, PartialEq)]
-pub struct Seen<T> {
-    pub date: NaiveDate,
-    pub value: T,
-    pub import: u32,
-    pub line: u32,
+/// How a section came by its mileposts.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Placing {
+    /// The day of their row, or the greatest number if it is in an undated inventory.
+    pub day: u32,
+    pub revision: u32,
+    /// An HPMS reading gave them.
+    pub by_reading: bool,
+    /// And its id too.
+    pub id_is_made: bool,
 }
 
 /// A section and its observations, each with its origin.
@@ -39,6 +42,14 @@ pub struct Sourced {
     pub aadt: Vec<Seen<f64>>,
     pub esal: Vec<Seen<f64>>,
     pub work: Vec<Seen<Vec<WorkRow>>>,
+    /// Counts in one direction, of vehicles and of axle loads.
+    directed: [Vec<(String, Seen<f64>)>; 2],
+    /// The ids of the sections whose place it takes, as written.
+    pub(super) replaces: Option<String>,
+    pub(super) placing: Placing,
+    /// Others have its road and its records now.
+    pub(super) is_replaced: bool,
+    shape_km: Option<f64>,
     /// The date that each attribute came with.
     attribute_days: [u32; Field::ALL.len()],
     retired_always: bool,
@@ -55,6 +66,26 @@ impl Sourced {
             Field::Esal => &mut self.esal,
             _ => &mut self.condition,
         }
+    }
+
+    pub(super) fn observe(&mut self, field: Field, tag: &str, seen: Seen<f64>) {
+        if field == Field::Condition || tag.is_empty() {
+            return self.measure(field).push(seen);
+        }
+        self.directed[usize::from(field == Field::Esal)].push((tag.into(), seen));
+    }
+
+    /// An inventory's own mileposts outrank a reading's.
+    pub(super) fn place_by_reading(&mut self, record: &Stored, route: String, Span(from, to, direction): Span) {
+        let is_placed = self.section.from_km.is_some();
+        if is_placed && (!self.placing.by_reading || record.day.0 < self.placing.day) {
+            return;
+        }
+        let (day, revision, id_is_made) = (record.day.0, record.revision, record.tag == MADE_ID);
+        self.placing = Placing { day, revision, by_reading: true, id_is_made };
+        let section = &mut self.section;
+        (section.route, section.from_km, section.to_km, section.direction) =
+            (Some(route), Some(from), Some(to), direction);
     }
 
     /// An inventory outranks dated rows, and of those the latest holds.
@@ -80,20 +111,36 @@ impl Sourced {
             Field::LengthKm => section.length_km = number,
             Field::Lanes => section.lanes = number,
             Field::Capacity => section.capacity = number,
-            Field::FromKm => section.from_km = number,
+            Field::Surface => text(&mut section.surface),
+            Field::Direction => text(&mut section.direction),
+            Field::Replaces => text(&mut self.replaces),
+            Field::ShapeKm => self.shape_km = number,
+            Field::FromKm => {
+                section.from_km = number;
+                self.placing = Placing { day, revision: record.revision, ..Placing::default() };
+            }
             Field::ToKm => section.to_km = number,
             Field::Retired => section.retired = record.number != 0.0,
             _ => {}
         }
     }
 
+    /// Settles what its own records say.
     pub(super) fn settle(&mut self) {
-        [&mut self.condition, &mut self.aadt, &mut self.esal].into_iter().for_each(keep_last_of_each_date);
-        drop_corrected_work(&mut self.work);
+        for (counts, field) in std::mem::take(&mut self.directed).into_iter().zip([Field::Aadt, Field::Esal]) {
+            self.measure(field).splice(..0, both_ways(counts, field));
+        }
+        self.put_in_order();
         let section = &mut self.section;
         section.retired |= self.retired_always;
-        let between_posts = section.from_km.zip(section.to_km).map(|(from, to)| (to - from).abs());
-        section.length_km = section.length_km.or(between_posts.filter(|&km| km > 0.0));
+        let between_posts = section.stretch().map(|[from, to]| to - from);
+        section.length_km = section.length_km.or(between_posts).or(self.shape_km);
+    }
+
+    /// Of observations on one date, the one that was put last holds.
+    pub(super) fn put_in_order(&mut self) {
+        [&mut self.condition, &mut self.aadt, &mut self.esal].into_iter().for_each(keep_last_of_each_date);
+        drop_corrected_work(&mut self.work);
     }
 
     /// The rows of its work log, by date.
@@ -107,6 +154,9 @@ impl Sourced {
 
     /// Adds what its work cost to `expenses`.
     pub(super) fn history(self, expenses: &mut Vec<Expense>) -> SectionHistory {
+        if self.is_replaced {
+            return SectionHistory { section: self.section, ..SectionHistory::default() };
+        }
         let mut traffic: Vec<Traffic> =
             self.aadt.iter().map(|s| Traffic { date: s.date, aadt: Some(s.value), esal: None }).collect();
         for seen in &self.esal {
@@ -123,19 +173,8 @@ impl Sourced {
     }
 }
 
-fn keep_last_of_each_date<T>(list: &mut Vec<Seen<T>>) {
-    list.sort_by_key(|seen| seen.date);
-    list.dedup_by(|later, kept| {
-        let same = later.date == kept.date;
-        if same {
-            std::mem::swap(later, kept);
-        }
-        same
-    });
-}
-
 /// Each day's lists come in order of precedence.
-fn drop_corrected_work(lists: &mut Vec<Seen<Vec<WorkRow>>>) {
+fn drop_corrected_work(lists: &mut [Seen<Vec<WorkRow>>]) {
     lists.sort_by_key(|seen| seen.date);
     for day in lists.chunk_by_mut(|a, b| a.date == b.date) {
         for i in 1..day.len() {

@@ -3,7 +3,7 @@
 use rusqlite::{CachedStatement, Connection, params};
 
 use super::{DataStatus, Rejection};
-use crate::ingest::{Day, Field, Record};
+use crate::ingest::{Day, Field, MADE_ID, Record};
 use crate::store::Store;
 
 impl Store {
@@ -22,7 +22,7 @@ impl Store {
     }
 
     pub fn data_status(&self) -> anyhow::Result<DataStatus> {
-        let sql = "SELECT count(*) FILTER (WHERE NOT linear), max(condition), max(traffic), max(work) FROM coverage";
+        let sql = "SELECT coalesce(nullif(count(*) FILTER (WHERE NOT linear), 0), count(*) FILTER (WHERE linear = 2)), max(condition), max(traffic), max(work) FROM coverage";
         let (sections, condition, traffic, work): (u32, _, _, _) = self.db.query_row(sql, [], |row| row.try_into())?;
         let date = |day: Option<u32>| Day(day?).date();
         Ok(DataStatus {
@@ -46,7 +46,7 @@ impl Store {
 /// Keeps the `coverage` table up with records as they are written, a section at a time.
 pub(super) struct Coverage<'db> {
     upsert: CachedStatement<'db>,
-    section: Option<(String, bool)>,
+    section: Option<(String, u8)>,
     newest: [u32; 3],
 }
 
@@ -60,9 +60,10 @@ impl<'db> Coverage<'db> {
     }
 
     pub fn see(&mut self, Record { key, value, .. }: &Record) -> rusqlite::Result<()> {
-        let linear = !key.span.is_empty();
+        // A section that an HPMS reading made is 2, since it counts only where there is no inventory.
+        let linear = if key.tag == MADE_ID && key.field == Field::Stretch { 2 } else { u8::from(!key.span.is_empty()) };
         let slot = match key.field {
-            Field::Relation | Field::Commitment => return Ok(()),
+            Field::Relation | Field::Commitment | Field::Geometry => return Ok(()),
             Field::Condition => Some(0),
             Field::Aadt | Field::Esal => Some(1),
             Field::Work if value.work_rows().iter().any(|row| row.status.is_done()) => Some(2),
@@ -88,10 +89,10 @@ pub(super) fn rebuild_coverage(db: &Connection) -> rusqlite::Result<()> {
     db.execute_batch(
         "DELETE FROM coverage;
          INSERT INTO coverage
-         SELECT section, span <> '', max(day * (field = 'condition')), max(day * (field IN ('aadt', 'esal'))),
+         SELECT section, iif(field = 'stretch' AND tag = 'made', 2, span <> ''), max(day * (field = 'condition')), max(day * (field IN ('aadt', 'esal'))),
                 max(CASE WHEN field <> 'work' THEN 0
                          ELSE day * EXISTS (SELECT 1 FROM json_each(standing_records.value) AS job
                                             WHERE json_extract(job.value, '$.status') IS NULL) END)
-         FROM standing_records WHERE field NOT IN ('relation', 'commitment') GROUP BY 1, 2",
+         FROM standing_records WHERE field NOT IN ('relation', 'commitment', 'geometry') GROUP BY 1, 2",
     )
 }

@@ -18,7 +18,7 @@ fn store(files: &[&str]) -> Store {
     for (i, content) in files.iter().enumerate() {
         let (source, mut file) = (&format!("{i}.csv"), tempfile::tempfile().unwrap());
         file.write_all(content.as_bytes()).unwrap();
-        let mut batch = ingest::read(&mut file, settings.rules_for(source).unwrap(), 2026).unwrap();
+        let mut batch = ingest::read(&mut file.into(), settings.rules_for(source).unwrap(), 2026).unwrap();
         let delivery = Delivery { source, digest: source, rules: "", replace: None, at: DateTime::UNIX_EPOCH };
         store.load(&delivery, &mut batch).unwrap();
     }

@@ -1,0 +1,106 @@
+//! A section's shape, from any notation and coordinate system, kept as GeoJSON in longitude and latitude.
+
+mod crs;
+mod notation;
+mod shape;
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+
+pub use crs::Crs;
+pub use notation::{crs_named_by, hex};
+pub use shape::{Kind, Ring, Shape};
+
+/// Why a shape is left out.
+#[derive(Debug, PartialEq)]
+pub enum Fault {
+    /// Of this one shape.
+    Own(&'static str),
+    /// Of its coordinate system, and so of all the others too.
+    Shared(String),
+}
+
+/// Reads the shapes of one table.
+#[derive(Default)]
+pub struct Reader {
+    /// The user's word, which outranks the file's.
+    configured: Option<String>,
+    of_table: Option<String>,
+    known: RefCell<HashMap<String, Result<Crs, String>>>,
+}
+
+impl Reader {
+    pub fn new(configured: Option<String>, of_table: Option<String>) -> Self {
+        Self { configured, of_table, known: RefCell::default() }
+    }
+
+    /// The shape, unless it is empty, and any doubt about where it lies.
+    pub fn read(&self, text: &str) -> Result<Option<(Shape, Option<&'static str>)>, Fault> {
+        const FIX: &str = "give its EPSG code under [input] or its [[source]], as in crs = \"EPSG:2249\"";
+        let not_a_shape = Fault::Own("the geometry is not a point, line or polygon in a known form, so it is left out");
+        let (mut shape, own) = notation::parse(text).ok_or(not_a_shape)?;
+        if shape.positions().next().is_none() {
+            return Ok(None);
+        }
+        let Some(name) = self.configured.as_ref().or(own.as_ref()).or(self.of_table.as_ref()) else {
+            let unnamed = format!("the geometry is not in degrees and names no projection, so there is no map; {FIX}");
+            return if shape.is_in_degrees() { Ok(Some((shape, None))) } else { Err(Fault::Shared(unnamed)) };
+        };
+        let mut known = self.known.borrow_mut();
+        if !known.contains_key(name) {
+            known.insert(name.clone(), Crs::named(name));
+        }
+        let crs = known[name].as_ref().map_err(|why| Fault::Shared(format!("{why}, so there is no map; {FIX}")))?;
+        let all_placed = shape.positions_mut().all(|xy| crs.to_degrees(*xy).map(|placed| *xy = placed).is_some());
+        if !all_placed || !shape.is_in_degrees() {
+            return Err(Fault::Shared(format!("some geometry lies outside its projection, and is left out; {FIX}")));
+        }
+        Ok(Some((shape, crs.doubt)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(text: &str) -> Result<Shape, Fault> {
+        Reader::default().read(text).map(|found| found.unwrap().0)
+    }
+
+    #[test]
+    fn every_notation_gives_the_same_geojson() {
+        let numbers: Vec<u8> = [-71.5_f64, 42.25, -71.0, 42.5].into_iter().flat_map(f64::to_le_bytes).collect();
+        let notations = [
+            "SRID=4326;LINESTRING Z (-71.5 42.25 9, -71 42.5 9)".into(),
+            "LINESTRING(-71.5 42.25 9,-71 42.5 9)".into(),
+            r#"{"coordinates": [[-71.5, 42.25, 9], [-71, 42.5, 9]], "type": "LineString"}"#.into(),
+            r#"{"hasM": true, "paths": [[[-71.5, 42.25, null], [-71, 42.5, 3]]]}"#.into(),
+            format!("0102000020E610000002000000{}", hex(&numbers)),
+            format!("47500001E6100000010200000002000000{}", hex(&numbers)),
+        ];
+        for text in notations {
+            let line = r#"{"type":"LineString","coordinates":[[-71.5,42.25],[-71.0,42.5]]}"#;
+            assert_eq!(read(&text).unwrap().geojson(), line, "{text}");
+        }
+    }
+
+    #[test]
+    fn shapes_that_cannot_be_placed_or_read_are_left_out() {
+        for text in ["LINESTRING (511656 6204078, 511698 6204063)", "SRID=999999;POINT (1 2)"] {
+            assert!(matches!(read(text), Err(Fault::Shared(why)) if why.contains("crs = ")), "{text}");
+        }
+        let nested = "GEOMETRYCOLLECTION(".repeat(20_000);
+        for text in [r#"{"type":"LineString","coordinates":[1,2]}"#, "01020000", "0102000000FFFFFF7F", &nested] {
+            assert!(matches!(read(text), Err(Fault::Own(_))));
+        }
+    }
+
+    #[test]
+    fn web_mercator_follows_its_formula_and_a_degree_of_latitude_is_111_km() {
+        let (longitude, latitude) = (-71.1_f64.to_radians(), 42.4_f64.to_radians());
+        let [x, y] = [longitude, (std::f64::consts::FRAC_PI_4 + latitude / 2.0).tan().ln()].map(|v| 6_378_137.0 * v);
+        let point = read(&format!(r#"{{"x": {x}, "y": {y}, "spatialReference": {{"wkid": 102100}}}}"#));
+        assert_eq!(point.unwrap().parts, [[[[-71.1, 42.4]]]]);
+        assert!((read("LINESTRING (7 44.5, 7 45.5)").unwrap().length_km().unwrap() - 111.132).abs() < 0.002);
+    }
+}

@@ -1,0 +1,143 @@
+//! What a row says of its section, or of its stretch of a route.
+
+use super::{Reader, Subject};
+use crate::ingest::cells::SetAside;
+use crate::ingest::column::Column;
+use crate::ingest::geometry::{Fault, Shape};
+use crate::ingest::record::{Day, Field, Key, MADE_ID, Record, Span, Value};
+use crate::ingest::spelling::{folded, surface};
+
+/// A day's capacity over an hour's: the peak hour carries about a tenth of the day's traffic.
+const HOURS_AT_CAPACITY: f64 = 10.0;
+
+const NAMES: [(Column, Field); 3] =
+    [(Column::Name, Field::Name), (Column::Family, Field::Family), (Column::District, Field::District)];
+const LINKS: [(Column, Field); 3] =
+    [(Column::FromNode, Field::FromNode), (Column::ToNode, Field::ToNode), (Column::Replaces, Field::Replaces)];
+const DISTANCES: [(Column, Field); 3] =
+    [(Column::Length, Field::LengthKm), (Column::From, Field::FromKm), (Column::To, Field::ToKm)];
+
+impl Reader<'_, '_> {
+    pub(super) fn attributes(&mut self, subject: Subject) {
+        let day = match self.cells.content(Column::Date) {
+            None if self.cells.layout.has(Column::Date) => Day::UNKNOWN,
+            None => Day::ALWAYS,
+            Some(_) => match self.date_in(Column::Date) {
+                Ok(date) => date.into(),
+                Err(SetAside) => return,
+            },
+        };
+        if self.span.is_some() {
+            if subject != Subject::Job {
+                self.texts(&NAMES, day);
+                self.cross_section(day);
+            }
+            return;
+        }
+        let before = self.out.len();
+        self.texts(&NAMES, day);
+        self.texts(&[(Column::Route, Field::Route)], day);
+        if subject != Subject::Job {
+            let day = if subject == Subject::Either { Day::UNKNOWN } else { day };
+            self.cross_section(day);
+            self.position(day);
+            if self.out.len() == before {
+                self.add(Field::Listed, day, "", Value::Number(1.0));
+            }
+        }
+        self.retirement(day);
+    }
+
+    fn texts(&mut self, columns: &[(Column, Field)], day: Day) {
+        for &(column, field) in columns {
+            self.cells.text(column).into_iter().for_each(|text| self.add(field, day, "", Value::Text(text)));
+        }
+    }
+
+    fn cross_section(&mut self, day: Day) {
+        if let Some(text) = self.cells.text(Column::Surface) {
+            self.add(Field::Surface, day, "", Value::Text(surface(&text)));
+        }
+        let lanes = self.cells.number(Column::Lanes);
+        let hourly = self.cells.number(Column::HourlyLaneCapacity).zip(lanes);
+        let capacity =
+            self.cells.number(Column::Capacity).or(hourly.map(|(each, lanes)| each * lanes * HOURS_AT_CAPACITY));
+        for (field, number) in [(Field::Lanes, lanes), (Field::Capacity, capacity)] {
+            number.into_iter().for_each(|number| self.add(field, day, "", Value::Number(number)));
+        }
+    }
+
+    fn position(&mut self, day: Day) {
+        let layout = self.cells.layout;
+        self.texts(&LINKS, day);
+        let distances = DISTANCES.map(|(column, field)| (field, self.cells.number(column)));
+        for (field, number) in distances {
+            number.into_iter().for_each(|number| self.add(field, day, "", Value::Number(number)));
+        }
+        // Beside a count alone, a direction is the count's.
+        let counts = layout.has(Column::Aadt) || layout.has(Column::Esal);
+        let describes = if counts {
+            layout.has(Column::Condition)
+        } else {
+            !layout.has(Column::Condition) || layout.has(Column::From)
+        };
+        if let Some(direction) = self.direction().filter(|_| describes) {
+            self.add(Field::Direction, day, "", Value::Text(direction));
+        }
+        let Some(shape) = self.shape() else { return };
+        self.add(Field::Geometry, day, "", Value::Text(shape.geojson()));
+        if let Some(km) = shape.length_km().filter(|_| !layout.has(Column::Length) && !layout.has(Column::To)) {
+            self.add(Field::ShapeKm, day, "", Value::Number(km));
+        }
+    }
+
+    fn shape(&mut self) -> Option<Shape> {
+        let (binding, content) = self.cells.content(Column::Geometry)?;
+        let problems = &mut self.cells.problems;
+        match self.cells.layout.shapes.read(&content.text) {
+            Ok(found) => {
+                let (shape, doubt) = found?;
+                doubt.into_iter().for_each(|doubt| problems.note_once(doubt));
+                return Some(shape);
+            }
+            Err(Fault::Shared(reason)) => problems.note_once(&reason),
+            Err(Fault::Own(reason)) => problems.warn(self.cells.origin, Some(&binding.label), reason.into()),
+        }
+        None
+    }
+
+    /// Makes a section of the road that an HPMS reading covers, named by its route and its first milepost.
+    pub(super) fn stretch(&mut self, day: Day) {
+        let Some(span @ Span(from, ..)) = self.span.clone().filter(|Span(from, to, _)| from < to) else { return };
+        let (id, tag) = match self.cells.text(Column::SectionId) {
+            Some(id) => (id, ""),
+            None => {
+                let unit = self.cells.layout.all(Column::From).next().map_or(1.0, |binding| binding.known.factor);
+                let way = span.2.as_ref().map(|direction| format!("-{direction}")).unwrap_or_default();
+                (format!("{}{way}-{}", self.section, (from / unit * 1e6).round() / 1e6), MADE_ID)
+            }
+        };
+        let place = (Field::Stretch, tag, Value::json(&(&self.section, span)));
+        let shape = self.shape().map(|shape| (Field::Geometry, "", Value::Text(shape.geojson())));
+        for (field, tag, value) in [place].into_iter().chain(shape) {
+            let key = Key { section: id.clone(), field, day, tag: tag.into(), span: String::new() };
+            self.out.push(Record { key, value, origin: self.cells.origin });
+        }
+    }
+
+    /// Yes or no as of the row's date, or the date itself.
+    fn retirement(&mut self, day: Day) {
+        let Some((binding, content)) = self.cells.content(Column::Retired) else { return };
+        let (day, retired) = match (folded(&content.text).as_str(), self.cells.try_date(Column::Retired)) {
+            ("1" | "y" | "yes" | "t" | "true" | "x" | "retired", _) => (day, 1.0),
+            ("0" | "n" | "no" | "f" | "false" | "active", _) => (day, 0.0),
+            (_, Some(date)) => (date.into(), 1.0),
+            _ if self.cells.means_never(Column::Retired) => (day, 0.0),
+            _ => {
+                self.cells.reject_cell(binding, &content, "is not yes, no or a date");
+                return;
+            }
+        };
+        self.add(Field::Retired, day, "", Value::Number(retired));
+    }
+}
