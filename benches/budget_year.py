@@ -13,7 +13,6 @@ TIDY_AND_YEARLY = ["agency.replan_months=12", "agency.untidy_logs=false"]
 # A title, and changes to the `untidy` scenario. The others are compared with the first.
 CASES = {
     "yearly, tidy logs": TIDY_AND_YEARLY,
-    "quarterly, untidy logs": ["agency.replan_months=3"],
     "monthly, untidy logs": [],
     "yearly, all done on the first day at list prices": [
         *TIDY_AND_YEARLY,

@@ -110,7 +110,7 @@ impl<'a> Layout<'a> {
 
     /// An inventory that also gives each section's last work, and not a log of jobs.
     pub fn may_be_inventory(&self) -> bool {
-        self.has(Column::WorkDate) && ![Column::Status, Column::Cost, Column::Commitment].iter().any(|&c| self.has(c))
+        self.has(Column::WorkDate) && !self.has(Column::Status) && !self.has(Column::Cost)
     }
 
     pub fn has_attributes(&self) -> bool {

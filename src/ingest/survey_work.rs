@@ -9,7 +9,7 @@ use super::column::Column;
 use super::layout::Layout;
 use super::problems::{ReadError, quoted};
 use super::rules::Rules;
-use super::spelling::names_no_work;
+use super::spelling::{names_no_work, sheet_error};
 use super::table::{Row, Table};
 
 /// Fewer rows than this show no pattern.
@@ -38,7 +38,7 @@ impl Tally {
         self.surveys += 1;
         let place = [Column::SectionId, Column::Route, Column::From].into_iter().filter_map(said);
         self.sections.insert(place.map(|cell| cell.text.into_owned() + "\n").collect());
-        if let Some(cell) = said(Column::Treatment) {
+        if let Some(cell) = said(Column::Treatment).filter(|cell| sheet_error(&cell.text).is_none()) {
             *if names_no_work(&cell.text) { &mut self.refusals } else { &mut self.treatments } += 1;
         }
     }

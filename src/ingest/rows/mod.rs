@@ -66,7 +66,7 @@ fn place(cells: &mut Cells) -> Result<(String, Option<Span>), SetAside> {
 enum Subject {
     Section,
     Job,
-    /// The job, and the section too unless any other row describes it: an inventory with each section's last work.
+    /// The job, and the section too unless any other row describes it: a programme, or an inventory with last work.
     Either,
 }
 
@@ -111,7 +111,7 @@ impl Reader<'_, '_> {
                 return Ok(date);
             }
             let reason =
-                format!("{TYPED_YEAR} is what a spreadsheet makes of a year typed in a cell for dates; give the year");
+                format!("{TYPED_YEAR} is what a spreadsheet makes of a year typed in a cell for dates; give the year, or list {TYPED_YEAR} in `missing`");
             Err(self.cells.reject(column, reason))
         });
         self.last_date = Some((column, date));
@@ -123,6 +123,8 @@ impl Reader<'_, '_> {
         let is_log = !MEASURES.iter().any(|&(column, _)| layout.has(column));
         if !(layout.has(Column::Treatment) || layout.has(Column::Commitment)) || filled(Column::Condition) {
             Subject::Section
+        } else if layout.has(Column::Commitment) {
+            Subject::Either
         } else if layout.may_be_inventory() {
             if is_log && filled(Column::WorkDate) { Subject::Either } else { Subject::Section }
         } else if is_log || filled(Column::Treatment) {
