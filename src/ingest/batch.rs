@@ -63,12 +63,21 @@ impl Batch {
             return Ok(None);
         };
         let (mut distinct, mut conflict) = (BTreeSet::new(), false);
+        let mut lines = BTreeSet::new();
+        if let (Field::ShapeKm, Value::Number(km)) = (kept.key.field, &kept.value) {
+            lines.insert(km.to_bits());
+        }
         while self.sorted.peek().is_some_and(|next| next.key == kept.key) {
             let Some(next) = self.sorted.pop()? else { break };
             if let (Conflicts::Mean, Value::Number(a), Value::Number(b)) = (self.rule, &kept.value, &next.value) {
                 distinct.extend([a, b].map(|number| number.to_bits()));
             }
-            if next.value == kept.value {
+            if let (Field::ShapeKm, Value::Number(km), Value::Number(more)) =
+                (next.key.field, &mut kept.value, &next.value)
+            {
+                // A section may be drawn as several lines.
+                *km += if lines.insert(more.to_bits()) { *more } else { 0.0 };
+            } else if next.value == kept.value {
                 self.repeats += 1;
             } else if matches!(kept.key.field, Field::Work | Field::Commitment) {
                 self.add_work(&mut kept, next);

@@ -173,6 +173,9 @@ pub fn known_columns(scale: &Scale) -> Vec<Known> {
         factor: 1.0,
         range,
     }));
+    for date in known.iter_mut().filter(|known| known.column == Column::ConditionDate && scale.per_m_km().is_some()) {
+        date.aliases = words("iridate irid iriyear");
+    }
     known.extend(distances(Column::Length, &["length", "sectionlength", "segmentlength", "len"], [1e-4, 1_000.0], ""));
     let (starts, ends) =
         ("beginpoint beginpoin beginmp beginmilepost frommp bmp", "endpoint endmp endmilepost tomp emp");

@@ -10,6 +10,9 @@ use super::spelling::folded;
 use super::table::{Row, Table};
 use super::{dates, numbers};
 
+/// Parts of a group's name that make the columns beneath it something other than they say.
+const QUALIFIERS: &str =
+    "truck heavy future forecast predict projected previous prior recommend propos planned lastwork lasttreat";
 const NAME_CHARS: usize = 200;
 const UNITS: &str = "km m mi miles ft feet mkm inmi vehday vpd usd eur yyyy yyyymmdd unit units";
 #[derive(Debug, Clone, Default)]
@@ -126,7 +129,12 @@ impl Header {
             let both = format!("{group} {own}").trim().to_owned();
             let repeats = lower.names.iter().filter(|other| *other == own).count() > 1;
             let qualifies = is_known(group) && !is_known(own) && !folded(own).contains(&folded(group));
-            if repeats || qualifies || is_year(group) || is_known(&both) { both } else { own.to_owned() }
+            let changes_meaning = QUALIFIERS.split(' ').any(|word| folded(group).contains(word));
+            if repeats || qualifies || changes_meaning || is_year(group) || is_known(&both) {
+                both
+            } else {
+                own.to_owned()
+            }
         };
         self.names = (0..upper.names.len().max(lower.names.len())).map(name).collect();
         (self.line, self.last_line) = (upper.line, lower.line);

@@ -4,11 +4,16 @@ use std::collections::{HashMap, HashSet};
 use std::hash::BuildHasher;
 use std::ops::ControlFlow;
 
+use chrono::Datelike;
 use foldhash::fast::FixedState;
 
 use super::binder::JOINER;
 use super::binding::Place;
 use super::column::Column;
+use super::dates::{
+    self,
+    DateOrder::{DayFirst, MonthFirst},
+};
 use super::layout::Layout;
 use super::problems::{ReadError, quoted};
 use super::rules::Rules;
@@ -81,12 +86,19 @@ pub fn keep_apart(table: &mut Table, layout: &mut Layout) -> Result<(), ReadErro
     // Hashes, so that a million rows need little memory. A blank is 0, and clashes with nothing.
     let hash = |text: &str| if text.is_empty() { 0 } else { FixedState::default().hash_one(text) };
     let (mut first, mut clashes, mut example) = (HashMap::new(), [HashSet::new(), HashSet::new()], None);
+    let (mut ways, date) = (HashMap::new(), layout.date_of(Column::Condition).and_then(|date| cell_of(layout, date)));
     each_row(table, layout, |row| {
         let text = |index: Option<usize>| index.map_or("", |index| row.cell(index).text);
         let own =
             [folded(text(name)), text(Some(size)).into(), direction(text(way)).unwrap_or_default()].map(|t| hash(&t));
         let key = hash(row.cell(id).text);
-        let held = *first.entry(key).or_insert(own);
+        let mut held = *first.entry(key).or_insert(own);
+        // A road may be driven one way this year, and the other way next.
+        let year = way
+            .and_then(|_| dates::parse(text(date), 2000))
+            .and_then(|d| d.date(Some(MonthFirst)).or(d.date(Some(DayFirst))))
+            .map(|d| d.year());
+        held[2] = way.map_or(0, |_| *ways.entry((key, year)).or_insert(own[2]));
         let differs = |i: usize| key != 0 && own[i] != 0 && held[i] != 0 && own[i] != held[i];
         for (ids, _) in clashes.iter_mut().zip([differs(0) && differs(1), differs(2)]).filter(|(_, clash)| *clash) {
             ids.insert(key);

@@ -32,7 +32,9 @@ impl<'a> Layout<'a> {
     pub fn new(header: Header, rules: &'a Rules) -> Result<Self, String> {
         let (mut bindings, remarks) = bind(&header, rules)?;
         let is_hpms = header.is_hpms();
-        for binding in bindings.iter_mut().filter(|binding| binding.known.column.is_item()) {
+        for binding in
+            bindings.iter_mut().filter(|b| b.known.column.is_item() || b.known.column == Column::ConditionDate)
+        {
             binding.zero_is_missing = is_hpms && binding.known.range.is_none_or(|[low, _]| low > 0.0);
         }
         let mut by_column: [Vec<usize>; Column::COUNT] = std::array::from_fn(|_| Vec::new());
@@ -192,6 +194,13 @@ impl<'a> Layout<'a> {
             let unread = unread.flat_map(|column| self.all(column));
             gaps.extend(unread.map(|b| format!("{} is not read, since the rows have no section_id", quoted(&b.label))));
         }
+        let cut_short = self.all(Column::LastImprovement).filter(|binding| folded(&binding.label) == "yearlast");
+        gaps.extend(cut_short.map(|b| {
+            format!(
+                "{} is read as year_last_improvement; if it is year_last_construction, name both in [columns]",
+                quoted(&b.label)
+            )
+        }));
         if self.has(Column::OtherId) != self.has(Column::Relation) {
             gaps.push("a relation needs both other_id and relation, so none is read".into());
         }

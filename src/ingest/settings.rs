@@ -30,8 +30,9 @@ struct Pattern(GlobMatcher);
 impl Pattern {
     /// By the path or the file's name. A shapefile is known by its table, but people name its shapes.
     fn matches(&self, source: &str) -> bool {
+        let unpacked = source.strip_suffix(".gz");
         let shapes = source.to_lowercase().strip_suffix(".dbf").map(|stem| format!("{stem}.shp"));
-        let names = [Some(source), shapes.as_deref()].into_iter().flatten();
+        let names = [Some(source), unpacked, shapes.as_deref()].into_iter().flatten();
         names.flat_map(|name| [name, name.rsplit('/').next().unwrap_or(name)]).any(|name| self.0.is_match(name))
     }
 }

@@ -16,11 +16,15 @@ use super::table::Row;
 /// For each column: parts of a name that hint at it, the strongest first, and parts that rule it out.
 /// A part of up to three letters must be a whole word. The id comes last, since it is tested against the others.
 const HINTS: [(Column, &str, &str); 15] = [
-    (Column::Condition, "", "date year yr prev change"),
+    (Column::Condition, "", "date year yr prev change lwp rwp left right"),
     (Column::Aadt, "aadt adt tmja dtv dailytraffic volume vol traffic", "index truck pct percent future year yr date"),
     (Column::Esal, "esal", "year yr date"),
-    (Column::Date, "inspect survey date datum fecha year annee jahr yr", "built const overlay last edit creat next"),
-    (Column::Length, "length longueur lange longitud len miles", "longitude"),
+    (
+        Column::Date,
+        "insp survey rated date datum fecha year annee jahr yr",
+        "built const overlay lastwork lasttreat edit creat next paved pavedate paveyear paveyr surf rehab install",
+    ),
+    (Column::Length, "length longueur lange longitud len miles", "longitude lane"),
     (Column::From, "kmde kminicial vonkm frommp begmp beginmile frommile", ""),
     (Column::To, "kmate kmfinal biskm tomp endmp endmile tomile", ""),
     (Column::Route, "route rte highway estrada rodovia carretera", ""),
@@ -32,7 +36,7 @@ const HINTS: [(Column, &str, &str); 15] = [
     (Column::Name, "streetname roadname name", ""),
     (
         Column::SectionId,
-        "secnum sectionid secid segid segnum section segment inventoryid streetid link station key id ref",
+        "secnum sectionid secid segid segnum section segment inventoryid streetid link station asset key id ref",
         "",
     ),
 ];
@@ -83,7 +87,7 @@ pub fn suggest(layout: &Layout, sample: &Sample, rules: &Rules) -> Vec<Suggestio
 
 fn index_hints(index: &Known) -> String {
     match index.name.as_str() {
-        "iri_m_km" | "iri_in_mi" => "iri mri rough".into(),
+        "iri_m_km" | "iri_in_mi" => "avgiri iriavg meaniri irimean mri iri rough".into(),
         "psr" => "psr psi rqi".into(),
         "pci" => "pci oci pqi overall condition rating score nota".into(),
         name => format!("{} overall condition rating score index", folded(name)),

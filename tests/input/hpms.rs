@@ -66,6 +66,14 @@ fn the_wide_form_reads_under_its_own_names_and_a_shapefile_s_and_yields_to_an_in
 }
 
 #[test]
+fn a_reading_in_the_wide_form_has_its_own_year_if_it_gives_one() {
+    let site = Site::new(IRI);
+    let rows = "2025,R7,0,0.1,210,2023\n2025,R7,0.1,0.2,90,0";
+    deliver(&site, "hpms.csv", format!("Year_Record,Route_ID,Begin_Point,End_Point,IRI,IRI_Year\n{rows}\n"));
+    assert_eq!(listed(&site, "condition"), ["R7-0,2023-07-01,210.0", "R7-0.1,2025-07-01,90.0"]);
+}
+
+#[test]
 fn next_year_s_breaks_take_over_and_last_year_s_readings_are_laid_on_them() {
     let site = Site::new(IRI);
     put(&site, "2025.csv", long_form(&["0|0.15|IRI|110||6/2025"]));

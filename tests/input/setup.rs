@@ -12,7 +12,13 @@ fn rows(header: &str, count: usize, row: impl Fn(usize) -> String) -> String {
 
 #[test]
 fn a_guess_must_suit_the_column_s_values() {
-    let cases: [(String, &[&str]); 5] = [
+    let cases: [(String, &[&str]); 6] = [
+        (
+            rows("section_id,PAVE_DATE,INSP_DATE,LANE_MILES,CL_MILES", 5, |n| {
+                format!("S{n},2001-05-01,2025-05-01,4,1")
+            }),
+            &[r#"date = "INSP_DATE""#, r#"length_mi = "CL_MILES""#],
+        ),
         (
             rows("LINKID_MAP,SEGNUM,LENGTH,PCI,YEAR", 30, |n| format!("X{},{},1.0{n},{},2025", n / 10, n % 10, 50 + n)),
             &[r#"section_id = { join = ["LINKID_MAP", "SEGNUM"] }"#, r#"length_mi = "LENGTH""#],

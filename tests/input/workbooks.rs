@@ -157,7 +157,8 @@ fn two_row_header(group: &str, names: [&str; 2], values: [&str; 2]) -> Vec<u8> {
 
 #[test]
 fn a_header_may_be_on_two_rows() {
-    let cases: [(Vec<u8>, &[&str]); 4] = [
+    let cases: [(Vec<u8>, &[&str]); 5] = [
+        (two_row_header("Predicted", ["Date", "PCI"], ["2030-05-01", "40"]), &[]),
         (two_row_header("Survey", ["Date", "PCI"], ["2023-05-01", "72"]), &["A,2023-05-01,72.0"]),
         (two_row_header("PCI", ["2019", "2023"], ["85", "72"]), &["A,2019-07-01,85.0", "A,2023-07-01,72.0"]),
         ("Section ID,Survey,\n,Date,PCI\nA,2023-05-01,72\n".into(), &["A,2023-05-01,72.0"]),

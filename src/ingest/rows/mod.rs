@@ -90,7 +90,11 @@ impl Reader<'_, '_> {
     /// The date of what `column` holds. If the table has no dates, that has been said once already.
     fn date_of(&mut self, column: Column) -> Result<Day, SetAside> {
         let own = self.cells.content(Column::ValueDate).map(|_| Column::ValueDate);
-        let from = own.or(self.cells.layout.date_of(column)).ok_or(SetAside)?;
+        let mut from = own.or(self.cells.layout.date_of(column)).ok_or(SetAside)?;
+        // HPMS dates only some of its readings.
+        if from == Column::ConditionDate && self.cells.content(from).is_none() && self.cells.layout.header.is_hpms() {
+            from = Column::Date;
+        }
         let date = self.date_in(from)?;
         if column.is_measure() && date.year() < FIRST_SURVEY_YEAR {
             return Err(self.cells.reject(from, format!("{date} is too early for a survey or a count")));

@@ -5,13 +5,13 @@ use std::collections::{BTreeMap, HashMap};
 use anyhow::Context;
 use chrono::NaiveDate;
 
-use super::inheritance;
 use super::orders::Orders;
 use super::pieces::Piece;
 use super::route::Route;
 use super::seen::Seen;
 use super::sourced::{Sourced, Stored};
 use super::succession::{Bequest, Succession};
+use super::{former, inheritance};
 use crate::domain::{Expense, History, Relation, Scale};
 use crate::ingest::{Day, Field, Link, Value};
 
@@ -30,7 +30,7 @@ pub struct Assembly<'a> {
 }
 
 pub struct Network {
-    /// By id.
+    /// By id, with any former selves.
     pub sections: Vec<Sourced>,
     /// How many observations along routes lie on none of them.
     pub unplaced: usize,
@@ -89,6 +89,13 @@ impl<'a> Assembly<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Takes a record that is no longer in force, which makes no section.
+    pub fn recall(&mut self, record: &Stored) {
+        if let Some(&n) = self.index.get(record.section) {
+            self.sections[n].recall(record);
+        }
     }
 
     /// A retirement to come does not bring its section into the history.
@@ -158,18 +165,17 @@ impl<'a> Assembly<'a> {
         }
         sections.sort_unstable_by(|a, b| a.section.id.cmp(&b.section.id));
         sections.iter_mut().for_each(Sourced::settle);
+        former::add(&mut sections);
         let Succession { bequests, warnings, .. } = Succession::settle(&mut sections);
+        former::take_back(&mut sections);
         let bequests = inheritance::in_order(&bequests);
         bequests.iter().for_each(|bequests| inheritance::inherit(&mut sections, bequests));
 
         self.routes.values_mut().for_each(Route::prepare);
-        for Sourced { section, .. } in sections.iter().filter(|own| !own.is_replaced) {
-            section
-                .route
-                .as_ref()
-                .and_then(|name| self.routes.get_mut(name))
-                .into_iter()
-                .for_each(|route| route.admit(section));
+        for own in sections.iter().filter(|own| !own.is_replaced) {
+            if let Some(route) = own.section.route.as_ref().and_then(|name| self.routes.get_mut(name)) {
+                route.admit(own);
+            }
         }
         for own in sections.iter_mut().filter(|own| !own.is_replaced) {
             if let Some(route) = own.section.route.as_ref().and_then(|name| self.routes.get(name)) {
@@ -197,7 +203,8 @@ impl<'a> Assembly<'a> {
         let (as_of, mut commitments, withdrawn) = (self.as_of, self.orders.commitments(), self.orders.withdrawn());
         inheritance::pass_on(&mut commitments, &sections, &bequests);
         let mut expenses: Vec<Expense> = self.routes.values().flat_map(Route::stray_expenses).collect();
-        let sections = sections.into_iter().map(|section| section.history(&mut expenses)).collect();
+        let sections =
+            sections.into_iter().filter(|own| !own.is_former).map(|own| own.history(&mut expenses)).collect();
         expenses.sort_by(|a, b| (&a.section_id, a.date).cmp(&(&b.section_id, b.date)));
         warnings.extend(self.orders.warnings(as_of).take(20));
         (History { as_of, sections, relations, commitments, withdrawn, expenses, warnings }, unplaced)

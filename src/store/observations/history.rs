@@ -41,7 +41,8 @@ impl Store {
     pub fn sourced_history(&self, scale: &Scale, as_of: NaiveDate) -> anyhow::Result<Vec<Sourced>> {
         let mut assembly = Assembly::new(scale, as_of);
         self.in_snapshot(|| self.scan(None, &mut assembly))?;
-        let Network { sections, unplaced, .. } = assembly.network();
+        let Network { mut sections, unplaced, .. } = assembly.network();
+        sections.retain(|own| !own.is_former);
         Ok(without_unplaced((sections, unplaced)))
     }
 
@@ -85,6 +86,18 @@ impl Store {
                 let record = stored(row, import.id, order, |left_by| precedence.revision(import, left_by));
                 let added = record.and_then(|record| assembly.add(&record));
                 added.with_context(|| format!("import {} holds a damaged record", import.id))?;
+            }
+        }
+        // An inventory that is edited in place still shows which road its old ids stood for.
+        let mut left = self.db.prepare_cached(
+            "SELECT section, field, day, tag, span, value, line, left_by FROM records
+             WHERE import = ?1 AND day <= ?2 AND field IN ('route', 'from_km', 'to_km', 'length_km')
+               AND left_by IN (SELECT id FROM imports WHERE NOT retracted)",
+        )?;
+        for import in precedence.imports.iter().filter(|import| only.is_none() && precedence.is_outdated(import)) {
+            let mut rows = left.query((import.id, last_day))?;
+            while let Some(row) = rows.next()? {
+                assembly.recall(&stored(row, import.id, 0, |_| 0)?);
             }
         }
         Ok(())

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use chrono::NaiveDate;
 
+use super::former::last_day_before;
 use super::pieces::common_km;
 use super::seen::{SURVEY_DAYS, Seen, tidy};
 use super::sourced::Sourced;
@@ -39,15 +40,27 @@ pub fn in_order(bequests: &[Bequest]) -> Vec<Vec<Bequest>> {
 /// What is inherited goes first, so that the heir's own observation of the same date supersedes it.
 pub fn inherit(sections: &mut [Sourced], bequests: &[Bequest]) {
     let Some(largest) = bequests.iter().max_by(|a, b| a.of_new.total_cmp(&b.of_new)) else { return };
-    let heir = largest.to;
+    let (heir, first_apart) = (largest.to, sections[largest.to].first_survey());
+    // An old section that goes on has later records, which are of the road that it kept.
+    let last_day = |bequest: &Bequest| match sections[heir].sizes.cuts().last() {
+        Some(cut) if !sections[bequest.from].is_replaced => {
+            last_day_before(&sections[bequest.from], cut.since, first_apart)
+        }
+        _ => NaiveDate::MAX,
+    };
+    let last_days: Vec<NaiveDate> = bequests.iter().map(last_day).collect();
     for field in [Field::Condition, Field::Aadt, Field::Esal] {
-        let old: Vec<_> = bequests.iter().map(|b| (sections[b.from].measure(field).clone(), b.of_new)).collect();
+        let passed = |(bequest, &until): (&Bequest, &NaiveDate)| {
+            let all = sections[bequest.from].measure(field).iter();
+            (all.filter(|seen| seen.date <= until).cloned().collect(), bequest.of_new)
+        };
+        let old: Vec<_> = bequests.iter().zip(&last_days).map(passed).collect();
         sections[heir].measure(field).splice(..0, blended(&old));
     }
     let mut days: BTreeMap<NaiveDate, Seen<Vec<WorkRow>>> = BTreeMap::new();
-    for bequest in bequests {
+    for (bequest, until) in bequests.iter().zip(last_days) {
         let old = &sections[bequest.from];
-        for (seen, row) in old.log() {
+        for (seen, row) in old.log().filter(|(seen, _)| seen.date <= until) {
             let day = days.entry(seen.date).or_insert_with(|| Seen { value: Vec::new(), ..seen.clone() });
             day.value.extend(passed_on(row, old, &sections[heir].section, bequest));
         }
@@ -131,7 +144,8 @@ pub fn pass_on(commitments: &mut Vec<Commitment>, sections: &[Sourced], ordered:
     let mut by_section: BTreeMap<String, Vec<Commitment>> = BTreeMap::new();
     commitments.drain(..).for_each(|one| by_section.entry(one.section_id.clone()).or_default().push(one));
     let id = |n: usize| &sections[n].section.id;
-    for bequest in ordered.iter().flatten().filter(|bequest| sections[bequest.from].is_replaced) {
+    let is_gone = |bequest: &&Bequest| sections[bequest.from].is_replaced && !sections[bequest.from].is_former;
+    for bequest in ordered.iter().flatten().filter(is_gone) {
         let part = |old: &Commitment| {
             let mut part = Commitment { section_id: id(bequest.to).clone(), ..old.clone() };
             if let Order::Committed { cost: Some(cost), .. } = &mut part.order {
@@ -144,7 +158,7 @@ pub fn pass_on(commitments: &mut Vec<Commitment>, sections: &[Sourced], ordered:
             by_section.entry(id(bequest.to).clone()).or_default().extend(parts);
         }
     }
-    for bequest in ordered.iter().flatten().filter(|bequest| sections[bequest.from].is_replaced) {
+    for bequest in ordered.iter().flatten().filter(is_gone) {
         by_section.remove(id(bequest.from));
     }
     commitments.extend(by_section.into_values().flatten());

@@ -1,7 +1,9 @@
 //! Imports and the observations that they held.
 
 mod assemble;
+mod cuts;
 mod edit;
+mod former;
 mod history;
 mod imports;
 mod inheritance;

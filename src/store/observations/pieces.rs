@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::cmp::Reverse;
 
 use super::seen::Seen;
-use super::sourced::Stored;
+use super::sourced::{Sourced, Stored};
 use crate::ingest::Span;
 
 /// A millimetre: mileposts that differ by less are the same.
@@ -80,10 +80,13 @@ pub fn sort<T>(pieces: &mut [Piece<T>]) {
 }
 
 /// The sorted pieces that lie on a section: by date, and within a date the latest import first.
-pub fn touching<'a, T>(pieces: &'a [Piece<T>], stretch: [f64; 2], direction: &Option<String>) -> Vec<&'a Piece<T>> {
+pub fn touching<'a, T>(pieces: &'a [Piece<T>], own: &Sourced) -> Vec<&'a Piece<T>> {
+    let Some(stretch) = own.section.stretch() else { return Vec::new() };
+    let in_gap = |p: &Piece<T>| own.gaps.iter().any(|[from, to]| from - SLACK_KM <= p.from && p.to <= to + SLACK_KM);
     let first = pieces.partition_point(|piece| piece.reach < stretch[0] - SLACK_KM);
     let near = pieces[first..].iter().take_while(|piece| piece.from < stretch[1]);
-    let mut touching: Vec<_> = near.filter(|p| p.touches(stretch) && same_side(&p.direction, direction)).collect();
+    let mut touching: Vec<_> =
+        near.filter(|p| p.touches(stretch) && !in_gap(p) && same_side(&p.direction, &own.section.direction)).collect();
     touching.sort_by_key(|piece| (piece.seen.date, Reverse(piece.order)));
     touching
 }

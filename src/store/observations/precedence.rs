@@ -34,6 +34,10 @@ impl Precedence {
         Ok(Self { imports, previous, present })
     }
 
+    pub fn is_outdated(&self, import: &Version) -> bool {
+        self.imports[self.present[&import.source] as usize].id != import.id
+    }
+
     /// The precedence of the newest import that held a record of `import`, which `left_by` may have dropped.
     pub fn revision(&self, import: &Version, left_by: Option<i64>) -> u32 {
         left_by.and_then(|later| self.previous.get(&later)).copied().unwrap_or(self.present[&import.source])

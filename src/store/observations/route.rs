@@ -38,12 +38,12 @@ impl Route {
     }
 
     /// It must be shown all its sections before anything is laid onto one.
-    pub fn admit(&mut self, section: &Section) {
-        let Some(stretch) = section.stretch() else { return };
-        if let Some(direction) = &section.direction {
+    pub fn admit(&mut self, own: &Sourced) {
+        let Some(stretch) = own.section.stretch() else { return };
+        if let Some(direction) = &own.section.direction {
             self.is_divided |= self.direction.get_or_insert_with(|| direction.clone()) != direction;
         }
-        for piece in touching(&self.work, stretch, &section.direction) {
+        for piece in touching(&self.work, own) {
             let [from, to] = piece.within(stretch);
             piece.on_sections.set(piece.on_sections.get() + piece.part(to - from));
         }
@@ -69,16 +69,16 @@ impl Route {
 
     /// What is laid goes first, so that an observation under the section's own id supersedes it.
     pub fn lay_onto(&self, section: &mut Sourced) {
-        let (Some(stretch), direction) = (section.section.stretch(), section.section.direction.clone()) else { return };
+        let (Some(stretch), one_way) = (section.section.stretch(), section.section.direction.is_some()) else { return };
         for (pieces, field) in self.measures.iter().zip(MEASURES) {
-            let laid = self.observations(touching(pieces, stretch, &direction), stretch, field, direction.is_some());
+            let laid = self.observations(touching(pieces, section), stretch, field, one_way);
             section.measure(field).splice(..0, laid);
         }
-        let work = touching(&self.work, stretch, &direction);
+        let work = touching(&self.work, section);
         let days = work.chunk_by(|a, b| a.seen.date == b.seen.date).map(|day| work_shares(day, stretch));
         section.work.splice(..0, days.filter_map(|shares| seen_as(&shares, rows(&shares, stretch))));
         for (&field, pieces) in &self.attributes {
-            let mut newest_first = touching(pieces, stretch, &direction);
+            let mut newest_first = touching(pieces, section);
             newest_first.sort_by_key(|piece| Reverse((piece.seen.date, piece.order)));
             describe(&mut section.section, field, &shares(&newest_first, stretch));
         }

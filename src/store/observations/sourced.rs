@@ -1,5 +1,8 @@
 //! One section's records, each with the import and line that gave it.
 
+use chrono::NaiveDate;
+
+use super::cuts::Sizes;
 use super::jobs::{Job, Logged, jobs};
 use super::seen::{Seen, both_ways, keep_last_of_each_date};
 use crate::domain::{Expense, Reading, Section, SectionHistory, Traffic};
@@ -49,6 +52,13 @@ pub struct Sourced {
     pub(super) placing: Placing,
     /// Others have its road and its records now.
     pub(super) is_replaced: bool,
+    /// It is a copy that holds the records from before its id changed road.
+    pub(super) is_former: bool,
+    /// Stretches between its ends that other sections have taken.
+    pub(super) gaps: Vec<[f64; 2]>,
+    pub(super) sizes: Sizes,
+    /// That of a row which has been deleted.
+    pub(super) former_route: Option<String>,
     shape_km: Option<f64>,
     /// The date that each attribute came with.
     attribute_days: [u32; Field::ALL.len()],
@@ -94,6 +104,7 @@ impl Sourced {
             self.retired_always = record.number != 0.0;
             return;
         }
+        self.sizes.note(record.field, record.number, record.day, record.import);
         let (day, held) = (record.day.0.wrapping_sub(1), &mut self.attribute_days[record.field as usize]);
         if day < *held {
             return;
@@ -123,6 +134,48 @@ impl Sourced {
             Field::Retired => section.retired = record.number != 0.0,
             _ => {}
         }
+    }
+
+    /// Notes where a row that is no longer in force put it.
+    pub(super) fn recall(&mut self, record: &Stored) {
+        self.sizes.note(record.field, record.number, record.day, record.import);
+        if record.field == Field::Route {
+            self.former_route = Some(record.text.into());
+        }
+    }
+
+    /// The place among the sections, which are sorted by id, of each that it replaces, or else the unknown id.
+    /// Of an id with former selves, that is the last of them.
+    pub(super) fn replaced_among<'a>(&'a self, all: &'a [Self]) -> impl Iterator<Item = Result<usize, &'a str>> {
+        let find = |id: &'a str| {
+            let end = all.partition_point(|other| other.section.id.as_str() <= id);
+            let present = end.checked_sub(1).filter(|&n| all[n].section.id == id).ok_or(id)?;
+            Ok(present.checked_sub(1).filter(|&n| all[n].section.id == id).unwrap_or(present))
+        };
+        let text = self.replaces.as_deref().unwrap_or_default();
+        let is_one_id = !text.is_empty() && find(text).is_ok();
+        text.split(move |c| !is_one_id && ",;|".contains(c)).map(str::trim).filter(|id| !id.is_empty()).map(find)
+    }
+
+    pub(super) fn first_survey(&self) -> Option<NaiveDate> {
+        self.condition.first().map(|seen| seen.date)
+    }
+
+    /// Moves its records up to a day to a former self.
+    pub(super) fn split_off(&mut self, section: Section, until: NaiveDate) -> Self {
+        let [condition, aadt, esal] = [&mut self.condition, &mut self.aadt, &mut self.esal]
+            .map(|all| all.extract_if(.., |seen| seen.date <= until).collect());
+        let work = self.work.extract_if(.., |seen| seen.date <= until).collect();
+        Self { section, condition, aadt, esal, work, is_former: true, ..Self::default() }
+    }
+
+    pub(super) fn rejoin(&mut self, former: &mut Self) {
+        for field in [Field::Condition, Field::Aadt, Field::Esal] {
+            self.measure(field).append(former.measure(field));
+        }
+        self.work.append(&mut former.work);
+        self.put_in_order();
+        former.is_replaced = true;
     }
 
     /// Settles what its own records say.

@@ -5,14 +5,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use chrono::Datelike;
-
+use super::cuts::ROUNDING_KM;
 use super::pieces::{common_km, same_side, take};
+use super::seen::SURVEY_DAYS;
 use super::sourced::Sourced;
 use crate::domain::{Section, listed};
 
-/// Sections that overlap by no more than this, and by less than half, only have their mileposts rounded.
-const ROUNDING_KM: f64 = 0.01;
 /// A section with less than this share of its road left is gone.
 const LEAST_LEFT: f64 = 0.05;
 /// Sections that each overlap more than this many have mileposts that are not positions.
@@ -71,17 +69,18 @@ impl Succession {
     }
 
     fn by_name(&mut self, sections: &mut [Sourced]) {
-        let find = |id: &str| sections.binary_search_by(|other| other.section.id.as_str().cmp(id)).ok();
         let (mut heirs, mut unknown) = (BTreeMap::<usize, Vec<usize>>::new(), Vec::new());
-        for (new, text) in sections.iter().enumerate().filter_map(|(n, s)| Some((n, s.replaces.as_deref()?))) {
-            let ids =
-                if find(text).is_some() { vec![text] } else { text.split([',', ';', '|']).map(str::trim).collect() };
-            for id in ids.into_iter().filter(|id| !id.is_empty()) {
-                match find(id) {
-                    Some(old) => heirs.entry(old).or_default().push(new),
-                    None => unknown.push(id),
+        for (new, own) in sections.iter().enumerate() {
+            for old in own.replaced_among(sections) {
+                match old {
+                    Ok(old) => heirs.entry(old).or_default().push(new),
+                    Err(id) => unknown.push(id),
                 }
             }
+        }
+        // A section that was shortened, and says nothing of it, is its own heir too.
+        for (&old, all) in heirs.iter_mut().filter(|(old, _)| sections[**old].is_former) {
+            all.extend(sections[old + 1].replaces.is_none().then_some(old + 1));
         }
         if !unknown.is_empty() {
             self.warnings.push(format!("`replaces` names sections that are not known: {}", listed(&unknown, 5)));
@@ -130,10 +129,12 @@ impl Succession {
         for (&old, others) in &overlaps {
             let live: Vec<usize> = others.iter().copied().filter(|&new| is_live(new)).collect();
             let newer = live.iter().copied().filter(|&new| !is_live(old) || outranks(&sections[new], &sections[old]));
-            let beside: Vec<usize> =
-                live.iter().copied().filter(|&new| are_listed_together(&sections[new], &sections[old])).collect();
+            let is_beside = |&new: &usize| {
+                rank(&sections[new]) >= rank(&sections[old]) || are_listed_together(&sections[new], &sections[old])
+            };
+            let beside: Vec<usize> = live.iter().copied().filter(is_beside).collect();
             let is_cut_up = is_live(old) && is_cut_into(sections, old, &beside);
-            winners.insert(old, newer.chain(beside.into_iter().filter(|_| is_cut_up)).collect());
+            winners.insert(old, if is_cut_up { beside } else { newer.collect() });
         }
         let is_settled =
             |a: usize, b: usize| winners[&a].contains(&b) || winners[&b].contains(&a) || !is_live(a) || !is_live(b);
@@ -176,6 +177,7 @@ impl Succession {
         if is_gone {
             return replace(old);
         }
+        old.gaps = left.windows(2).map(|sides| [sides[0][1], sides[1][0]]).collect();
         let section = &mut old.section;
         section.length_km = section.length_km.map(|km| km * share_left);
         (section.from_km, section.to_km) = (left.first().map(|ends| ends[0]), left.last().map(|ends| ends[1]));
@@ -232,18 +234,16 @@ fn are_listed_together(a: &Sourced, b: &Sourced) -> bool {
     a.placing.revision == b.placing.revision && !(a.placing.by_reading && b.placing.by_reading)
 }
 
-fn last_survey_year(section: &Sourced) -> Option<i32> {
-    section.condition.last().map(|seen| seen.date.year())
-}
-
 fn outranks(new: &Sourced, old: &Sourced) -> bool {
-    // Two with the same ends that were both just surveyed are both in use.
-    let has_same_ends = stretch(new).iter().zip(stretch(old)).all(|(a, b)| (a - b).abs() <= ROUNDING_KM);
-    let are_twins = has_same_ends && last_survey_year(new).is_some_and(|year| Some(year) == last_survey_year(old));
-    !are_listed_together(new, old) && !are_twins && (rank(new), &new.section.id) > (rank(old), &old.section.id)
+    // Two that one survey went over are both in use, and mileposts may start again in each district.
+    let last_surveys = new.condition.last().zip(old.condition.last());
+    let are_twins = last_surveys.is_some_and(|(a, b)| (a.date - b.date).num_days().abs() <= SURVEY_DAYS);
+    let are_apart = new.section.district.as_ref().zip(old.section.district.as_ref()).is_some_and(|(a, b)| a != b);
+    let is_newer = (rank(new), &new.section.id) > (rank(old), &old.section.id);
+    is_newer && !(are_listed_together(new, old) || are_twins || are_apart)
 }
 
-/// Whether sections of the same file follow one another over all of `old`, and are newer or have just its ends.
+/// Whether other sections follow one another over all of `old`, and are newer or have just its ends.
 fn is_cut_into(sections: &[Sourced], old: usize, parts: &[usize]) -> bool {
     let [start, end] = stretch(&sections[old]);
     let mut ends: Vec<[f64; 2]> = parts.iter().map(|&n| stretch(&sections[n])).collect();
