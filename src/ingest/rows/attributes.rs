@@ -86,7 +86,7 @@ impl Reader<'_, '_> {
         }
         let Some(shape) = self.shape() else { return };
         self.add(Field::Geometry, day, "", Value::Text(shape.geojson()));
-        if let Some(km) = shape.length_km().filter(|_| !layout.has(Column::Length) && !layout.has(Column::To)) {
+        if let Some(km) = shape.length_km().filter(|_| distances.iter().all(|(_, given)| given.is_none())) {
             self.add(Field::ShapeKm, day, "", Value::Number(km));
         }
     }

@@ -125,7 +125,10 @@ impl Reader<'_, '_> {
     fn subject(&self) -> Subject {
         let (layout, filled) = (self.cells.layout, |column| self.cells.content(column).is_some());
         let is_log = !MEASURES.iter().any(|&(column, _)| layout.has(column));
-        if !(layout.has(Column::Treatment) || layout.has(Column::Commitment)) || filled(Column::Condition) {
+        if is_log && layout.has(Column::Cost) && layout.has(Column::Date) && !layout.has(Column::Commitment) {
+            // It is a log even while nothing names its column of treatments.
+            Subject::Job
+        } else if !(layout.has(Column::Treatment) || layout.has(Column::Commitment)) || filled(Column::Condition) {
             Subject::Section
         } else if layout.has(Column::Commitment) {
             Subject::Either
