@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::io;
 
 use super::column::Column;
+use super::geometry;
 use super::problems::{Problems, quoted};
 use super::record::{Field, Key, Record, Value, WorkRow};
 use super::rules::Rules;
@@ -63,21 +64,15 @@ impl Batch {
             return Ok(None);
         };
         let (mut distinct, mut conflict) = (BTreeSet::new(), false);
-        let mut lines = BTreeSet::new();
-        if let (Field::ShapeKm, Value::Number(km)) = (kept.key.field, &kept.value) {
-            lines.insert(km.to_bits());
+        if matches!(kept.key.field, Field::ShapeKm | Field::Geometry) {
+            self.join_lines(&mut kept)?;
         }
         while self.sorted.peek().is_some_and(|next| next.key == kept.key) {
             let Some(next) = self.sorted.pop()? else { break };
             if let (Conflicts::Mean, Value::Number(a), Value::Number(b)) = (self.rule, &kept.value, &next.value) {
                 distinct.extend([a, b].map(|number| number.to_bits()));
             }
-            if let (Field::ShapeKm, Value::Number(km), Value::Number(more)) =
-                (next.key.field, &mut kept.value, &next.value)
-            {
-                // A section may be drawn as several lines.
-                *km += if lines.insert(more.to_bits()) { *more } else { 0.0 };
-            } else if next.value == kept.value {
+            if next.value == kept.value {
                 self.repeats += 1;
             } else if matches!(kept.key.field, Field::Work | Field::Commitment) {
                 self.add_work(&mut kept, next);
@@ -93,6 +88,35 @@ impl Batch {
         self.keys += 1;
         self.conflicts += usize::from(conflict);
         Ok(Some(kept))
+    }
+
+    /// A section may be drawn as several lines. Takes those that follow `kept`, and counts a repeated one once.
+    fn join_lines(&mut self, kept: &mut Record) -> io::Result<()> {
+        let is_of_line = |record: &Record| match &record.value {
+            Value::Number(_) => true,
+            Value::Text(geojson) => geometry::is_line(geojson),
+        };
+        let mut lines = Vec::new();
+        while self.sorted.peek().is_some_and(|next| next.key == kept.key && is_of_line(next) && is_of_line(kept)) {
+            lines.extend(self.sorted.pop()?.map(|next| next.value));
+        }
+        if lines.is_empty() {
+            return Ok(());
+        }
+        let (mut lengths, mut shapes) = (BTreeSet::new(), BTreeSet::new());
+        for line in lines.iter().chain([&kept.value]) {
+            let is_new = match line {
+                Value::Number(km) => lengths.insert(km.to_bits()),
+                Value::Text(geojson) => shapes.insert(geojson.as_str()),
+            };
+            self.repeats += usize::from(!is_new);
+        }
+        if !lengths.is_empty() {
+            kept.value = Value::Number(lengths.into_iter().map(f64::from_bits).sum());
+        } else if shapes.len() > 1 {
+            kept.value = Value::Text(geometry::multiline(shapes).geojson());
+        }
+        Ok(())
     }
 
     fn settle(&mut self, kept: &mut Record, next: Record) {

@@ -128,6 +128,28 @@ fn one_page_of_an_esri_reply_withdraws_nothing_and_a_line_gives_a_length() {
 }
 
 #[test]
+fn a_section_drawn_as_several_features_has_all_their_lines_and_each_once() {
+    let (east, north) = (json!([[0.0, 0.0], [0.01, 0.0]]), json!([[0.01, 0.0], [0.01, 0.02]]));
+    let feature = |line: &Value| {
+        let properties = json!({ "section_id": "A", "date": "2025-06-01", "pci": 60 });
+        json!({ "type": "Feature", "properties": properties, "geometry": { "type": "LineString", "coordinates": line } })
+    };
+    for order in [[&east, &north, &east], [&north, &north, &east]] {
+        let site = site("");
+        deliver(
+            &site,
+            "roads.geojson",
+            json!({ "type": "FeatureCollection", "features": order.map(feature) }).to_string(),
+        );
+        let shapes = query(&site, "SELECT value FROM standing_records WHERE field = 'geometry'");
+        assert_eq!(serde_json::from_str::<Value>(&shapes[0]).unwrap()["coordinates"], json!([east, north]));
+        // At the equator a degree is 111.319 km east and 110.574 km north.
+        assert!(listed(&site, "sections")[0].starts_with("A,,,,3.324"), "{:?}", listed(&site, "sections"));
+        assert_eq!(problems(&site, true), [""; 0]);
+    }
+}
+
+#[test]
 fn milliseconds_are_dates_before_1970_and_where_they_look_like_a_timestamp() {
     let dates = [("1965-06-01", -144_720_000_000_i64), ("1972-06-01", 76_204_800_000), ("1976-04-27", 199_411_200_000)];
     for (member, dates) in [("attributes", &dates[..]), ("attributes", &dates[2..]), ("properties", &dates[..])] {

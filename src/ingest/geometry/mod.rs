@@ -59,6 +59,17 @@ impl Reader {
     }
 }
 
+/// Of a shape as [`Shape::geojson`] writes it.
+pub fn is_line(geojson: &str) -> bool {
+    geojson.contains("LineString")
+}
+
+/// One shape that holds all these lines.
+pub fn multiline<'a>(lines: impl IntoIterator<Item = &'a str>) -> Shape {
+    let rings = lines.into_iter().filter_map(notation::parse).flat_map(|(line, _)| line.parts).flatten();
+    Shape { kind: Kind::MultiLineString, parts: vec![rings.collect()] }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
