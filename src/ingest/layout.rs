@@ -53,8 +53,9 @@ impl<'a> Layout<'a> {
             by_column,
         };
         let cells = |column| layout.all(column).flat_map(Binding::cells);
-        let is_by_milepost =
-            !layout.has(Column::SectionId) || cells(Column::SectionId).any(|i| cells(Column::From).any(|j| i == j));
+        let id_has_milepost = cells(Column::SectionId).any(|i| cells(Column::From).any(|j| i == j));
+        // Where there are no readings to define the sections, an id that the user gave makes one of each row.
+        let is_by_milepost = !layout.has(Column::SectionId) || (id_has_milepost && layout.has(Column::Condition));
         layout.defines_sections =
             is_hpms && is_by_milepost && [Column::Route, Column::From, Column::To].iter().all(|&c| layout.has(c));
         Ok(layout)

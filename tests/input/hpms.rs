@@ -45,6 +45,14 @@ fn the_readings_make_the_sections_and_other_items_are_laid_over_them() {
 }
 
 #[test]
+fn counts_under_the_same_column_names_make_sections_if_the_user_joins_an_id() {
+    let site = Site::new(&format!("{IRI}[columns]\nsection_id = {{ join = ['RouteID', 'BeginPoint'] }}"));
+    deliver(&site, "counts.csv", "RouteID,BeginPoint,EndPoint,year,AADT\nR7,0,1.5,2024,900\nR7,1.5,2,2024,700\n");
+    assert_eq!(sections(&site), ["R7-0 1.50 null null", "R7-1.5 0.50 null null"]);
+    assert_eq!(listed(&site, "traffic"), ["R7-0,2024-07-01,900.0", "R7-1.5,2024-07-01,700.0"]);
+}
+
+#[test]
 fn the_wide_form_reads_under_its_own_names_and_a_shapefile_s_and_yields_to_an_inventory() {
     let headers = [
         "year_record,state_code,route_id,begin_point,end_point,iri,aadt,through_lanes,surface_type,year_last_improvement",
