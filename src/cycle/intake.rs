@@ -178,6 +178,7 @@ impl Databases {
         config: &Config,
         clock: Instant,
         now: DateTime<Utc>,
+        waiting: &dyn Fn(),
     ) -> anyhow::Result<()> {
         forget_gone(store, config)?;
         for database in &config.ingest.databases {
@@ -186,7 +187,8 @@ impl Databases {
                 continue;
             }
             let began = Instant::now();
-            let failures = if query(store, database, now)? { 0 } else { last.map_or(0, |last| last.failures) + 1 };
+            let failures =
+                if query(store, database, now, waiting)? { 0 } else { last.map_or(0, |last| last.failures) + 1 };
             let due = clock + began.elapsed() + wait(database.interval, failures);
             self.schedules.insert(database.name.clone(), Schedule { database: database.clone(), due, failures });
         }
@@ -203,9 +205,9 @@ fn wait(interval: Duration, failures: u32) -> Duration {
 }
 
 /// Says whether the database answered.
-fn query(store: &mut Store, database: &Database, now: DateTime<Utc>) -> anyhow::Result<bool> {
+fn query(store: &mut Store, database: &Database, now: DateTime<Utc>, waiting: &dyn Fn()) -> anyhow::Result<bool> {
     let (source, rules) = (&database.source_name(), &database.rules);
-    let mut rows = match database.fetch() {
+    let mut rows = match database.fetch_while(waiting) {
         Ok(Some(rows)) => rows,
         // A table is often empty for a moment while it is reloaded, which is no reason to withdraw its rows.
         Ok(None) => return store.clear_failure(source).map(|()| true),

@@ -62,7 +62,7 @@ pub fn take_in(store: &mut Store, config: &Config, now: DateTime<Utc>) -> anyhow
     for path in files {
         offer(store, config, &path, now)?;
     }
-    intake::Databases::default().poll(store, config, Instant::now(), now)
+    intake::Databases::default().poll(store, config, Instant::now(), now, &|| ())
 }
 
 /// Takes one file, and says whether that settled it. One that breaks off in the reading must not keep out the rest.

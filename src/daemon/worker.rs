@@ -134,7 +134,7 @@ impl Worker {
             self.inbox.scan_soon();
             self.watchdog.progress();
         }
-        self.databases.poll(&mut self.store, config, Instant::now(), wall_clock())
+        self.databases.poll(&mut self.store, config, Instant::now(), wall_clock(), &|| self.watchdog.progress())
     }
 
     /// An error is the store's; any other failure is the cycle's, and is recorded there.

@@ -59,6 +59,19 @@ fn systemd_hears_readiness_progress_reloads_and_the_stop() {
 }
 
 #[test]
+fn a_long_query_feeds_the_watchdog() {
+    let endless = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT max(i) FROM n";
+    let site =
+        site(&format!("[[source]]\nname = 'pms'\nsqlite = 'pms.db'\ntimeout_seconds = 600\nquery = '{endless}'"));
+    rusqlite::Connection::open(site.path("pms.db")).unwrap().execute_batch("CREATE TABLE surveys (id)").unwrap();
+    let (systemd, _daemon) = Systemd::start(&site, site.command(&["run"]));
+    // Reading the inbox could account for a few, and no cycle comes before the query's end.
+    for _ in 0..10 {
+        assert!(!systemd.wait_for("WATCHDOG=1").concat().contains("Planning"));
+    }
+}
+
+#[test]
 fn a_daemon_that_cannot_start_is_never_ready() {
     let site = site(BUDGET);
     site.write("pavecast.db", "this is no database, though it is long enough to be taken for one");

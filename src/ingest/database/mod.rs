@@ -8,13 +8,18 @@ mod sqlite;
 mod tls;
 
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::{Duration, Instant};
+use std::{panic, thread};
 
 use self::dump::Dump;
 use super::input::Input;
 use super::rules::Rules;
 use super::source::SourceSettings;
 use crate::domain::{Invalid, within};
+
+/// How often a query that is still running says so.
+const HEARTBEAT: Duration = Duration::from_millis(100);
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Database {
@@ -69,6 +74,22 @@ impl Database {
 
     pub fn source_name(&self) -> String {
         format!("{}{}", Self::PREFIX, self.name)
+    }
+
+    /// Runs the query, and calls `waiting` for as long as it is within its time. Past that it has hung.
+    pub fn fetch_while(&self, waiting: &dyn Fn()) -> anyhow::Result<Option<Input>> {
+        let (began, (running, ended)) = (Instant::now(), mpsc::channel::<()>());
+        thread::scope(|scope| {
+            let query = scope.spawn(move || {
+                let _running = running;
+                self.fetch()
+            });
+            waiting();
+            while ended.recv_timeout(HEARTBEAT) == Err(RecvTimeoutError::Timeout) && began.elapsed() < self.timeout {
+                waiting();
+            }
+            query.join().unwrap_or_else(|cause| panic::resume_unwind(cause))
+        })
     }
 
     /// Runs the query. None if it gives no rows.
