@@ -122,6 +122,19 @@ fn every_total_is_the_sum_of_those_rows() {
 }
 
 #[test]
+fn csv_for_programs_warns_of_a_formula_and_names_the_safe_export() {
+    let site = planned_site();
+    let written = |command: &[&str]| site.output(&[command, &["--format", "csv"]].concat());
+    let output = written(&["recommendations"]);
+    let row = 2 + csv(&output.stdout).iter().position(|record| record["section_id"] == FORMULA).unwrap();
+    let said = String::from_utf8(output.stderr).unwrap();
+    assert!(said.contains(&format!("section_id in row {row} ")) && said.contains("`pavecast export`"), "{said}");
+    for command in ["export", "ledger"] {
+        assert!(!String::from_utf8(written(&[command]).stderr).unwrap().contains("formula"), "{command}");
+    }
+}
+
+#[test]
 fn text_stays_text_in_a_workbook_and_on_a_terminal() {
     let site = planned_site();
     let mut workbook = Xlsx::new(Cursor::new(site.output(&["export", "--format", "xlsx"]).stdout)).unwrap();

@@ -12,7 +12,7 @@ use serde::Serialize;
 use serde_json::Value;
 
 pub use crate::domain::number;
-use crate::report::plain;
+use crate::report::{could_be_formula, plain};
 
 /// How to print a result.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -50,19 +50,30 @@ pub fn rows<T: Serialize>(format: Format, columns: &[&str], rows: &[T]) -> anyho
     });
     match format {
         Format::Json => json(&rows),
-        Format::Csv => {
-            let mut writer = csv::Writer::from_writer(Vec::new());
-            writer.write_record(columns)?;
-            for record in records {
-                writer.write_record(record?.iter().map(plain))?;
-            }
-            text(writer.into_inner()?)
-        }
+        Format::Csv => raw_csv(columns, records),
         Format::Table => {
             let cells = records.map(|record| record.map(|values| values.iter().map(Cell::of).collect()));
             text(table(columns, cells.collect::<Result<Vec<_>, _>>()?))
         }
     }
+}
+
+/// For programs, so text stays exactly as it was written.
+fn raw_csv(columns: &[&str], records: impl Iterator<Item = serde_json::Result<Vec<Value>>>) -> anyhow::Result<()> {
+    let (mut writer, mut first_formula) = (csv::Writer::from_writer(Vec::new()), None);
+    writer.write_record(columns)?;
+    for (row, record) in (2..).zip(records) {
+        let record = record?;
+        first_formula = first_formula.or_else(|| Some((row, columns[record.iter().position(could_be_formula)?])));
+        writer.write_record(record.iter().map(plain))?;
+    }
+    if let Some((row, column)) = first_formula {
+        tracing::warn!(
+            "a spreadsheet would run {column} in row {row} as a formula, and perhaps later cells too: this CSV is for \
+             programs; `pavecast export` writes the programme safely for spreadsheets"
+        );
+    }
+    text(writer.into_inner()?)
 }
 
 /// Words stand to the left of their column, and figures to the right.

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::report::{Stamp, plain};
+use crate::report::{Stamp, could_be_formula, plain};
 
 pub struct Sheet<'a> {
     pub name: &'static str,
@@ -35,9 +35,7 @@ impl<'a> Sheet<'a> {
 
 /// Puts an apostrophe before text that a spreadsheet would take for a formula.
 fn inert(value: &Value) -> String {
-    let text = plain(value);
-    let formula = text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
-    if formula && value.is_string() { format!("'{text}") } else { text }
+    if could_be_formula(value) { format!("'{}", plain(value)) } else { plain(value) }
 }
 
 #[cfg(test)]
