@@ -131,8 +131,10 @@ fn a_loop_that_would_run_away_is_reined_in() {
 
 #[test]
 fn axle_loads_stand_in_for_counts_and_a_section_with_neither_takes_its_familys() {
-    let loaded =
-        |id, aadt, esal| SectionHistory { traffic: vec![Traffic { date: july(2020), aadt, esal }], ..section(id, &[]) };
+    let loaded = |id, aadt, esal| SectionHistory {
+        traffic: vec![Traffic { date: july(2020), aadt, esal }],
+        ..section(id, &[(2020, 70.0)])
+    };
     let sections = vec![loaded("a", None, Some(365_000.0)), loaded("b", Some(0.0), None)];
     let model = fit(&history(july(2020), sections));
     let seen: Vec<_> = model.sections.iter().map(|s| (s.q, s.traffic_assumed, s.capacity >= 2.0 * s.q)).collect();
