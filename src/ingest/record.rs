@@ -213,7 +213,7 @@ impl WorkRow {
         self.cost.is_some_and(|cost| cost < 0.0)
     }
 
-    fn is_routine(&self) -> bool {
+    pub fn is_routine(&self) -> bool {
         self.treatment.as_deref().is_some_and(is_routine)
     }
 

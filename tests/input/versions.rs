@@ -49,6 +49,32 @@ fn a_file_changed_and_changed_back_reads_as_it_now_stands() {
 }
 
 #[test]
+fn work_whose_date_is_corrected_counts_once_and_work_that_recurs_twice() {
+    let others = "A,2024-02-01,overlay,,\nB,2024-02-02,overlay,,\n";
+    let cases = [
+        ("overlay,500,", "2024-03-01", "2024-06-15", false),
+        ("overlay,500,W7", "2024-03-01", "2025-03-01", false),
+        ("pothole patch,50,W7", "2024-03-01", "2024-06-15", false),
+        // Each section's last work, upkeep, and a row too old for an export of the last months.
+        ("overlay,500,", "2024-03-01", "2025-03-01", true),
+        ("pothole patch,50,", "2024-03-01", "2024-06-15", true),
+        ("overlay,500,W7", "2024-01-15", "2024-06-15", true),
+    ];
+    for (job, before, after, stays) in cases {
+        let site = site("");
+        let log = |date| format!("section_id,date,treatment,cost,work_order\n{others}C,{date},{job}\n");
+        let dates = || -> Vec<String> {
+            listed(&site, "work").iter().filter_map(|row| Some(row.strip_prefix("C,")?[..10].into())).collect()
+        };
+        deliver(&site, "log.csv", log(before));
+        deliver(&site, "log.csv", log(after));
+        assert_eq!(dates(), if stays { vec![before, after] } else { vec![after] }, "{job} {before} {after}");
+        site.ok(&["retract", "2"]);
+        assert_eq!(dates(), [before]);
+    }
+}
+
+#[test]
 fn a_row_deleted_from_a_file_is_withdrawn() {
     let site = site("");
     deliver(&site, "survey.csv", survey("A,2020,60 B,2020,70 TYPO,2019,5"));

@@ -68,6 +68,10 @@ impl Comparison {
 }
 
 impl Verdict {
+    pub fn is_edit_that_keeps_some(&self) -> bool {
+        self.keeps_before.is_some() && self.kept > 0
+    }
+
     /// Tells the user what was decided for them.
     pub fn remarks(&self, import: i64) -> impl Iterator<Item = String> {
         let withdrawn = format!("are withdrawn; `pavecast retract {import}` brings that version back");

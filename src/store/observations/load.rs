@@ -3,7 +3,8 @@
 use rusqlite::types::{Assign, ValueRef};
 use rusqlite::{CachedStatement, Connection, Row, Rows, ToSql, TransactionBehavior, params};
 
-use super::edit::Comparison;
+use super::edit::{Comparison, Verdict};
+use super::redated::{Held, Redated};
 use super::{Delivery, Import, imports, status};
 use crate::ingest::{Batch, Day, Field, Key, Record, Value};
 use crate::store::Store;
@@ -14,10 +15,9 @@ impl Store {
         let last = imports::last_read(&db, delivery.source)?;
         let reread = last.as_ref().filter(|last| last.digest == delivery.digest);
         let mut id = imports::insert(&db, delivery, reread.map(|last| last.rank), None)?;
-        let (written, comparison) = write_records(&db, id, delivery.source, batch)?;
         // What other settings made of the same content has no claim to stay.
         let replace = reread.map_or(if batch.is_partial { Some(false) } else { delivery.replace }, |_| Some(true));
-        let verdict = comparison.verdict(replace);
+        let (written, verdict) = write_records(&db, id, delivery.source, batch, replace)?;
         verdict.remarks(id).filter(|_| replace.is_none()).for_each(|remark| batch.problems.note(remark));
         let records = written + verdict.withdrawn;
         let rejected = batch.problems.rejected_rows;
@@ -45,22 +45,21 @@ impl Store {
     }
 }
 
-/// A record of the source's last version.
-struct Held {
-    import: i64,
-    key: Key,
-    value: Value,
-}
-
 /// Walks the batch and the last version together, both in order of key. Gives the number of records written.
-fn write_records(db: &Connection, id: i64, source: &str, batch: &mut Batch) -> anyhow::Result<(usize, Comparison)> {
+fn write_records(
+    db: &Connection,
+    id: i64,
+    source: &str,
+    batch: &mut Batch,
+    replace: Option<bool>,
+) -> anyhow::Result<(usize, Verdict)> {
     let mut select = db.prepare_cached(
         "SELECT import, section, field, day, tag, span, value FROM imports CROSS JOIN records ON import = id
          WHERE source = ?1 AND id < ?2 AND NOT retracted
            AND (left_by IS NULL OR (SELECT retracted FROM imports AS later WHERE later.id = left_by))
          ORDER BY section, field, day, tag, span, import DESC",
     )?;
-    let (mut writer, mut comparison) = (Writer::new(db, id)?, Comparison::default());
+    let (mut writer, mut comparison, mut redated) = (Writer::new(db, id)?, Comparison::default(), Redated::default());
     let mut rows = select.query(params![source, id])?;
     let mut held = next_held(&mut rows)?;
     loop {
@@ -69,7 +68,8 @@ fn write_records(db: &Connection, id: i64, source: &str, batch: &mut Batch) -> a
             // Readings of another index were not looked for, so their absence says nothing.
             if batch.could_hold(&old.key) {
                 writer.leave(&old, false)?;
-                comparison.dropped(old.key);
+                comparison.dropped(old.key.clone());
+                redated.dropped(old);
             }
             held = next_held(&mut rows)?;
         }
@@ -82,16 +82,26 @@ fn write_records(db: &Connection, id: i64, source: &str, batch: &mut Batch) -> a
             }
             held = next_held(&mut rows)?;
         }
-        match unchanged {
-            Some(unchanged) => comparison.held_by_both(&record.key, unchanged),
-            None => comparison.added(&record.key),
+        if let Some(unchanged) = unchanged {
+            comparison.held_by_both(&record.key, unchanged);
+            redated.held_by_both(&record.key);
+        } else {
+            comparison.added(&record.key);
+            redated.added(&record.key, &record.value);
         }
         if unchanged != Some(true) {
             writer.insert(&record, batch.sheets[record.origin.table as usize].as_deref())?;
         }
     }
     writer.coverage.flush()?;
-    Ok((writer.written, comparison))
+    let mut verdict = comparison.verdict(replace);
+    if verdict.is_edit_that_keeps_some() {
+        for old in redated.finish() {
+            writer.leave(&old, true)?;
+            (verdict.kept, verdict.withdrawn) = (verdict.kept - 1, verdict.withdrawn + 1);
+        }
+    }
+    Ok((writer.written, verdict))
 }
 
 fn next_held(rows: &mut Rows) -> anyhow::Result<Option<Held>> {

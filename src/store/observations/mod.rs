@@ -12,6 +12,7 @@ mod load;
 mod orders;
 mod pieces;
 mod precedence;
+mod redated;
 mod route;
 mod seen;
 mod sourced;
