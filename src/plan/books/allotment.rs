@@ -2,8 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::chart::NamedBudget;
-use super::chart::budgets;
+use super::chart::{NamedBudget, budgets};
 use super::ties::{Ties, Version};
 use crate::plan::policy::Budget;
 

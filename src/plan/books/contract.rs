@@ -3,8 +3,7 @@
 use chrono::{Months, NaiveDate};
 
 use crate::domain::{Calendar, Expense, Section, Treatment, same_treatment, years_between};
-use crate::plan::policy::Policy;
-use crate::plan::policy::price;
+use crate::plan::policy::{Policy, price};
 
 /// After its last year, a contract waits this long for its work to be recorded: one more paving season.
 const GRACE: Months = Months::new(12);

@@ -4,8 +4,7 @@ use chrono::NaiveDate;
 
 use super::allotment::Allotment;
 use super::chart::Chart;
-use super::contract::first_year_open;
-use super::contract::{Contract, PriceList};
+use super::contract::{Contract, PriceList, first_year_open};
 use super::jobs::{Postponed, Settlement};
 use super::ledger::Ledger;
 use crate::domain::{Calendar, listed, money};

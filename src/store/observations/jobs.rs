@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use chrono::NaiveDate;
 use serde::Serialize;
 
+use super::seen::tidy;
 use crate::domain::{Expense, JOB_GAP_DAYS, RENEWING_SHARE, Section, Work, is_routine, treatment_key};
 use crate::ingest::{Extent, Status, WorkRow};
 
@@ -152,7 +153,7 @@ fn share(extents: impl Iterator<Item = Extent>, section: &Section) -> f64 {
         (piece[1] - piece[0]) * over.map(|(_, width)| width).sum::<f64>().min(1.0)
     };
     // Mileposts in miles do not divide evenly in kilometres, and half a section must count as half.
-    ((added + edges.windows(2).map(covered).sum::<f64>()).min(1.0) * 1e6).round() / 1e6
+    tidy((added + edges.windows(2).map(covered).sum::<f64>()).min(1.0))
 }
 
 impl Job<'_> {
