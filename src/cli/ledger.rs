@@ -9,7 +9,7 @@ const EXAMPLES: &str = "\
 Examples:
   pavecast ledger                  this year's money, with the years around it
   pavecast ledger --all            every year on the books, to the horizon
-  pavecast ledger --format csv     the same, for a spreadsheet";
+  pavecast ledger --format csv     the same, for a program";
 
 /// The periods that a table shows, where 1 is the one that the programme is for.
 const NEAR: std::ops::RangeInclusive<i32> = -1..=3;
