@@ -1,12 +1,14 @@
 """What the benchmarks share: the release binary, timing a process, and printing a table."""
 
 import os
+import sqlite3
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from contextlib import closing
+from dataclasses import dataclass, field
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -42,6 +44,27 @@ def measure(command: Sequence[str | Path], cwd: Path | None = None) -> Run:
 
 def pavecast(*args: str | Path, cwd: Path | None = None) -> Run:
     return measure([PAVECAST, *args], cwd)
+
+
+@dataclass(frozen=True)
+class Planned:
+    objective: float
+    lower_bound: float
+    plan_seconds: float
+    run: Run = field(repr=False)
+
+    @property
+    def gap(self) -> float:
+        return 1 - self.lower_bound / self.objective
+
+
+def planned(folder: Path, as_of: str) -> Planned:
+    """Run one cycle in a folder, and read what it stored."""
+    run = pavecast("run", "--once", "--as-of", as_of, cwd=folder)
+    with closing(sqlite3.connect(folder / "pavecast.db")) as db:
+        query = "SELECT objective, lower_bound, plan_seconds FROM cycle_history ORDER BY cycle DESC"
+        objective, lower_bound, seconds = db.execute(query).fetchone()
+    return Planned(objective, lower_bound, seconds, run)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -2,14 +2,14 @@
 
 import argparse
 import json
-import shutil
 import statistics
 import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from common import ROOT, pavecast, print_table
+from common import pavecast, print_table
+from networks import MNDOT_DATE, TOWN_DATE, mndot, town
 
 Work = dict[tuple[str, str], float]
 
@@ -45,21 +45,6 @@ def moved(folder: Path, as_of: str) -> Result:
     return Result(share(same), share(fresh), seconds)
 
 
-def town(scratch: Path, sections: int, seed: int) -> Result:
-    folder = scratch / f"town-{sections}-{seed}"
-    pavecast("replay", "--scenario", "town", "--set", f"sections={sections}", "--seed", str(seed), "--write", folder)
-    return moved(folder, "2025-05-01")
-
-
-def mndot(scratch: Path, data: Path, budget: int) -> Result:
-    folder = scratch / f"mndot-{budget}"
-    shutil.copytree(data / "mndot", folder / "inbox", copy_function=shutil.copyfile)
-    lines = (ROOT / "config" / "agencies" / "mndot.toml").read_text().splitlines()
-    lines = [f"budget = {budget}" if line.startswith("budget") else line for line in lines]
-    (folder / "pavecast.toml").write_text("\n".join(lines))
-    return moved(folder, "2011-12-31")
-
-
 def row(name: str, results: list[Result]) -> list[object]:
     columns = [r.same for r in results], [r.fresh for r in results]
     shares = [f"{statistics.mean(column):.1%} ({max(column):.1%})" for column in columns]
@@ -68,9 +53,10 @@ def row(name: str, results: list[Result]) -> list[object]:
 
 def rows(scratch: Path, args: argparse.Namespace) -> Iterator[list[object]]:
     for sections in args.sections:
-        yield row(f"Synthetic town, {sections:,} sections", [town(scratch, sections, s + 1) for s in range(args.seeds)])
+        results = [moved(town(scratch, sections, seed + 1), TOWN_DATE) for seed in range(args.seeds)]
+        yield row(f"Synthetic town, {sections:,} sections", results)
     for budget in (300_000_000, 100_000_000) if args.data else ():
-        yield row(f"MnDOT, {budget // 10**6} million a year", [mndot(scratch, args.data, budget)])
+        yield row(f"MnDOT, {budget // 10**6} million a year", [moved(mndot(scratch, args.data, budget), MNDOT_DATE)])
 
 
 def main() -> None:

@@ -15,6 +15,8 @@ pub type Listener<'a> = &'a (dyn Fn(f64) + Sync);
 pub struct Progress<'a> {
     deadline: Option<Instant>,
     cancel: Option<&'a AtomicBool>,
+    /// Set when any stage finds that its time is up.
+    expiry: Option<&'a AtomicBool>,
     listener: Option<Listener<'a>>,
     /// The shares of the listener's whole at which this stage begins and ends.
     from: f64,
@@ -23,13 +25,17 @@ pub struct Progress<'a> {
 
 impl Default for Progress<'_> {
     fn default() -> Self {
-        Self { deadline: None, cancel: None, listener: None, from: 0.0, to: 1.0 }
+        Self { deadline: None, cancel: None, expiry: None, listener: None, from: 0.0, to: 1.0 }
     }
 }
 
 impl<'a> Progress<'a> {
     pub fn cancelled_by(self, flag: &'a AtomicBool) -> Self {
         Self { cancel: Some(flag), ..self }
+    }
+
+    pub fn noting_expiry_in(self, flag: &'a AtomicBool) -> Self {
+        Self { expiry: Some(flag), ..self }
     }
 
     /// `listener` takes the place of any other, and hears of this stage as the whole.
@@ -44,8 +50,11 @@ impl<'a> Progress<'a> {
 
     /// Ends when a share of the time that is left has gone.
     pub fn within_share_of_time(self, share: f64) -> Self {
-        let left = self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
-        left.map_or(self, |left| self.within(left.mul_f64(share)))
+        self.time_left().map_or(self, |left| self.within(left.mul_f64(share)))
+    }
+
+    pub fn time_left(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }
 
     /// The part of this work between two shares of it.
@@ -64,7 +73,9 @@ impl<'a> Progress<'a> {
         if self.cancel.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
             return Err(Cancelled);
         }
-        Ok(self.deadline.is_some_and(|deadline| Instant::now() >= deadline))
+        let expired = self.deadline.is_some_and(|deadline| Instant::now() >= deadline);
+        self.expiry.iter().filter(|_| expired).for_each(|flag| flag.store(true, Ordering::Relaxed));
+        Ok(expired)
     }
 
     /// Reports the share done, and says whether there is time for more.

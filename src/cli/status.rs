@@ -94,8 +94,8 @@ fn document(status: &Status) -> Document {
         )),
         None => document.line("No plan yet. Put a section list and surveys in the inbox, then `pavecast run --once`."),
     };
-    if let Some(gap) = status.whole_treatment_gap.map(output::percent) {
-        document.line(format!("Whole treatments cost {gap} more than the relaxed plan, which has no ranges or rests."));
+    if let Some(proof) = &status.proof {
+        document.paragraph(proof.statement.clone());
     }
     if let (Some(latest), Some(error)) = (&status.latest_cycle, status.failure()) {
         let mark = if status.stale { "STALE: these recommendations are out of date. " } else { "" };

@@ -3,7 +3,7 @@
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
-use super::{Section, Treatment, years_between};
+use super::{Section, Treatment};
 
 /// The observations in force, with nothing dated after `as_of` but commitments and retirements.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -36,6 +36,16 @@ impl SectionHistory {
     pub fn is_road(&self) -> bool {
         !self.condition.is_empty() || self.section.has_length()
     }
+
+    /// The inventory's family, as recorded work has changed it. Work that does not suit that family changes
+    /// nothing, since the inventory has then been brought up to date already.
+    pub fn family<'a>(&'a self, catalogue: &'a [Treatment]) -> &'a str {
+        let changes = catalogue.iter().any(|treatment| treatment.becomes.is_some());
+        let done = self.work.iter().filter(|_| changes).filter_map(|work| Treatment::find(catalogue, &work.treatment));
+        done.fold(self.section.family(), |family, k| {
+            catalogue[k].becomes.as_deref().filter(|_| catalogue[k].suits_family(family)).unwrap_or(family)
+        })
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -62,14 +72,6 @@ pub struct Work {
     pub cost: Option<f64>,
     /// The model's y: points of the index that the work was meant to win back.
     pub intensity: Option<f64>,
-}
-
-impl Work {
-    /// The years from a date until its treatment lets the section have work again. Negative once it does.
-    pub fn rest_left(&self, catalogue: &[Treatment], on: NaiveDate) -> f64 {
-        let rest = Treatment::find(catalogue, &self.treatment).map_or(0.0, |k| catalogue[k].min_years);
-        rest - years_between(self.date, on)
-    }
 }
 
 /// Rows of one treatment no more than this many days apart are one job. It allows for weather and monthly logs.

@@ -1,6 +1,7 @@
 //! The nouns of pavement management. Nothing here knows another module.
 
 mod calendar;
+mod catalogue;
 mod history;
 mod period;
 mod scale;
@@ -11,6 +12,7 @@ mod wear;
 mod words;
 
 pub use calendar::{Calendar, YearStart};
+pub use catalogue::{TreatmentSettings, catalogue};
 pub use history::{
     Commitment, Expense, History, JOB_GAP_DAYS, Order, RENEWING_SHARE, Reading, Relation, RelationKind, SectionHistory,
     Traffic, Work,
@@ -19,6 +21,6 @@ pub use period::{Period, years_between};
 pub use scale::{Band, ConditionSettings, Scale};
 pub use section::{KM_PER_MILE, Section};
 pub use setting::{Invalid, within};
-pub use treatment::{Effect, Treatment, TreatmentSettings, catalogue, is_routine, same_treatment, treatment_key};
-pub use wear::{WearRate, WearStep};
+pub use treatment::{Effect, Treatment, is_routine, same_treatment, treatment_key};
+pub use wear::{WearLaw, WearRate, WearStep};
 pub use words::{counts_without_roads, listed, money, number, significant};

@@ -38,12 +38,12 @@ impl Section {
     /// The family of sections that name none.
     pub const NO_FAMILY: &str = "unclassified";
 
-    /// One with no length has no costs, so it is left out of the plan.
     /// Its mileposts, the lower first.
     pub fn stretch(&self) -> Option<[f64; 2]> {
         self.from_km.zip(self.to_km).map(|(a, b)| [a.min(b), a.max(b)]).filter(|[from, to]| from < to)
     }
 
+    /// One with no length has no costs, so it is left out of the plan.
     pub fn has_length(&self) -> bool {
         self.length_km.is_some_and(|km| km > 0.0)
     }

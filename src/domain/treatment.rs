@@ -1,9 +1,7 @@
-//! The treatment catalogue.
+//! A treatment: what it does, costs and requires, and how its name is matched.
 
 use serde::{Deserialize, Serialize};
 use unicode_normalization::UnicodeNormalization;
-
-use super::{Invalid, Scale, within};
 
 /// What work does to deterioration: `x` becomes `keep * x + shift`, and never rises.
 /// A gain has `keep` 1 and a negative shift; a reset has `keep` 0.
@@ -14,8 +12,16 @@ pub struct Effect {
 }
 
 impl Effect {
+    #[inline]
     pub fn apply(self, x: f64) -> f64 {
         (self.keep * x + self.shift).max(0.0).min(x)
+    }
+
+    /// Whether one of its two limits starts to bite between two conditions, so that it is not linear there.
+    #[inline]
+    pub fn bends_between(self, low: f64, high: f64) -> bool {
+        let limits = |x: f64| [self.keep * x + self.shift < 0.0, self.keep * x + self.shift > x];
+        limits(low) != limits(high)
     }
 }
 
@@ -34,6 +40,18 @@ pub struct Treatment {
     pub families: Vec<String>,
     /// Years after it before the section may be treated again.
     pub min_years: f64,
+    /// The same before a heavier treatment, where that may follow sooner.
+    #[serde(default)]
+    pub min_years_heavier: Option<f64>,
+    /// How often a section may have it from one reconstruction to the next.
+    #[serde(default)]
+    pub max_uses: Option<u8>,
+    /// It is a reconstruction, so every count of uses starts again.
+    #[serde(default)]
+    pub rebuilds: bool,
+    /// The family that a section is of once it has had this.
+    #[serde(default)]
+    pub becomes: Option<String>,
     pub category: String,
 }
 
@@ -41,10 +59,23 @@ impl Treatment {
     /// The category of a treatment that names none.
     pub const NO_CATEGORY: &str = "other";
 
+    /// The largest `max_uses`, and how many treatments may have one. The planner keeps all the counts in one word.
+    pub const MOST_USES: u8 = 15;
+    pub const MOST_LIMITED: usize = 16;
+
     /// The place in `catalogue` of a record's treatment, in any case or spacing. Failing that, `&` stands for `and`.
     pub fn find(catalogue: &[Self], name: &str) -> Option<usize> {
         let as_written = catalogue.iter().position(|t| same_letters(&t.name, name));
         as_written.or_else(|| catalogue.iter().position(|t| same_treatment(&t.name, name)))
+    }
+
+    pub fn is_heavier_than(&self, other: &Self) -> bool {
+        self.cost_per_lane_km > other.cost_per_lane_km
+    }
+
+    /// The years that must pass after this before `next`.
+    pub fn rest_before(&self, next: &Self) -> f64 {
+        self.min_years_heavier.filter(|_| next.is_heavier_than(self)).unwrap_or(self.min_years)
     }
 
     pub fn suits_family(&self, family: &str) -> bool {
@@ -74,184 +105,7 @@ pub fn is_routine(name: &str) -> bool {
     ROUTINE.split(' ').any(|word| name.contains(word))
 }
 
-fn same_letters(a: &str, b: &str) -> bool {
+pub(super) fn same_letters(a: &str, b: &str) -> bool {
     let [a, b] = [a, b].map(|text| text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase));
     a.eq(b)
-}
-
-/// `[[treatment]]`, in the units of the index.
-#[derive(Debug, Clone, Default, PartialEq, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct TreatmentSettings {
-    pub name: String,
-    pub cost_per_lane_km: Option<f64>,
-    pub cost_per_lane_mi: Option<f64>,
-    pub gain: Option<f64>,
-    pub reset_to: Option<f64>,
-    pub capacity_taken: Option<f64>,
-    pub eligible: Option<[f64; 2]>,
-    #[serde(default)]
-    pub families: Vec<String>,
-    pub min_years: Option<f64>,
-    pub category: Option<String>,
-}
-
-/// The configured treatments, or the defaults for the scale if there are none.
-pub fn catalogue(settings: &[TreatmentSettings], scale: &Scale) -> Result<Vec<Treatment>, Invalid> {
-    let defaults = default_settings(scale);
-    let settings = if settings.is_empty() { &defaults } else { settings };
-    within("treatment", settings.len(), 1..=64, "entries long")?;
-    let mut treatments: Vec<Treatment> = Vec::new();
-    for (i, entry) in settings.iter().enumerate() {
-        let place = format!("treatment.{i}");
-        if !entry.name.chars().any(char::is_alphanumeric)
-            || treatments.iter().any(|t| same_letters(&t.name, &entry.name))
-        {
-            return Err(Invalid::new(format!("{place}.name"), "must be a name that no other treatment has"));
-        }
-        treatments.push(entry.treatment(&place, scale)?);
-    }
-    Ok(treatments)
-}
-
-impl TreatmentSettings {
-    fn treatment(&self, place: &str, scale: &Scale) -> Result<Treatment, Invalid> {
-        let ranged = |key: &str, value: f64, low: f64, high: f64, unit: &str| {
-            within(&format!("{place}.{key}"), value, low..=high, unit).map(|()| value)
-        };
-        let on_scale = |key: &str, value: f64| {
-            let (low, high) = (scale.lowest.min(scale.worst).min(0.0), scale.highest.max(scale.worst));
-            ranged(key, value, low, high, "").map(|v| scale.deterioration(v))
-        };
-        let cost_per_lane_km = match (self.cost_per_lane_km, self.cost_per_lane_mi) {
-            (Some(cost), None) => ranged("cost_per_lane_km", cost, 1e-9, 1e15, "")?,
-            (None, Some(cost)) => ranged("cost_per_lane_mi", cost, 1e-9, 1e15, "")? / super::KM_PER_MILE,
-            _ => {
-                return Err(Invalid::new(place, "needs one of `cost_per_lane_km` and `cost_per_lane_mi`"));
-            }
-        };
-        let effect = match (self.gain, self.reset_to) {
-            (Some(gain), None) => Effect { keep: 1.0, shift: -ranged("gain", gain, 0.0, scale.span(), "points")? },
-            (None, Some(value)) => Effect { keep: 0.0, shift: on_scale("reset_to", value)?.max(0.0) },
-            _ => return Err(Invalid::new(place, "needs one of `gain` and `reset_to`")),
-        };
-        let mut eligible = [f64::MIN, f64::MAX];
-        if let Some([a, b]) = self.eligible {
-            let (a, b) = (on_scale("eligible", a)?, on_scale("eligible", b)?);
-            // A range that reaches an end of the scale takes in whatever lies past that end.
-            eligible = [
-                if a.min(b) > 0.0 { a.min(b) } else { f64::MIN },
-                if a.max(b) < scale.span() { a.max(b) } else { f64::MAX },
-            ];
-        }
-        Ok(Treatment {
-            name: self.name.trim().into(),
-            cost_per_lane_km,
-            effect,
-            capacity_taken: ranged("capacity_taken", self.capacity_taken.unwrap_or(0.25), 0.0, 1.0, "")?,
-            eligible,
-            families: self.families.clone(),
-            min_years: ranged("min_years", self.min_years.unwrap_or(1.0), 0.0, 100.0, "years")?,
-            category: self.category.clone().unwrap_or_else(|| Treatment::NO_CATEGORY.into()),
-        })
-    }
-}
-
-/// For each default treatment: its gain or the value it resets to, then its eligible range.
-type Points = [[f64; 3]; 5];
-
-fn default_points(scale: &Scale) -> Points {
-    const PCI: Points =
-        [[2.0, 90.0, 70.0], [10.0, 80.0, 55.0], [20.0, 72.0, 45.0], [95.0, 60.0, 20.0], [100.0, 35.0, 0.0]];
-    const IRI_IN_MI: Points =
-        [[2.0, 55.0, 95.0], [12.0, 65.0, 115.0], [30.0, 85.0, 150.0], [55.0, 115.0, 260.0], [45.0, 190.0, 350.0]];
-    const PSR: Points = [[0.05, 4.4, 3.5], [0.3, 4.0, 3.0], [0.7, 3.6, 2.4], [4.4, 3.0, 1.2], [4.7, 1.8, 0.0]];
-    const PASER: Points = [[0.3, 8.5, 6.5], [1.0, 7.0, 4.5], [2.0, 6.5, 4.0], [9.0, 5.0, 2.5], [10.0, 3.0, 1.0]];
-    match (scale.name.as_str(), scale.per_m_km()) {
-        (_, Some(unit)) => IRI_IN_MI.map(|row| row.map(|v| v / 63.36 * unit)),
-        ("psr", _) => PSR,
-        ("paser", _) => PASER,
-        // PCI, and an agency's own scale as if it were PCI stretched to fit.
-        _ => std::array::from_fn(|k| {
-            let [effect, from, to] = PCI[k];
-            let value = |pci: f64| scale.value((100.0 - pci) / 100.0 * scale.span());
-            let worst_end = if to == 0.0 { scale.worst } else { value(to) };
-            [if k < GAINS { effect / 100.0 * scale.span() } else { value(effect) }, value(from), worst_end]
-        }),
-    }
-}
-
-/// The first so many default treatments are gains, and the rest resets.
-const GAINS: usize = 3;
-
-/// Starting values for an agency to replace. The prices are those that Olathe, Kansas publishes.
-fn default_settings(scale: &Scale) -> Vec<TreatmentSettings> {
-    let rows = [
-        ("crack seal", 2_500.0, 0.02, 3.0, "preservation"),
-        ("microsurfacing", 23_000.0, 0.10, 6.0, "preservation"),
-        ("thin overlay", 27_000.0, 0.15, 8.0, "preservation"),
-        ("mill and overlay", 130_000.0, 0.35, 10.0, "rehabilitation"),
-        ("reconstruction", 950_000.0, 0.80, 15.0, "reconstruction"),
-    ];
-    let points = default_points(scale);
-    let entry = |k: usize| {
-        let ((name, cost, taken, years, category), [effect, from, to]) = (rows[k], points[k]);
-        TreatmentSettings {
-            name: name.into(),
-            cost_per_lane_mi: Some(cost),
-            gain: (k < GAINS).then_some(effect),
-            reset_to: (k >= GAINS).then_some(effect),
-            capacity_taken: Some(taken),
-            eligible: Some([from, to]),
-            min_years: Some(years),
-            category: Some(category.into()),
-            ..TreatmentSettings::default()
-        }
-    };
-    (0..rows.len()).map(entry).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_default_catalogue_can_mend_a_road_in_any_worn_condition_on_any_scale() {
-        let own = Scale { name: "rating".into(), ..Scale::built_in("paser").unwrap() };
-        let built_in = ["pci", "iri_m_km", "iri_in_mi", "psr", "paser"].map(|name| Scale::built_in(name).unwrap());
-        for scale in built_in.iter().chain([&own]) {
-            let treatments = catalogue(&[], scale).unwrap();
-            for x in (25..=120).map(|percent| f64::from(percent) / 100.0 * scale.span()) {
-                let helps = |t: &Treatment| t.suits_condition(x) && t.effect.apply(x) < x;
-                assert!(treatments.iter().any(helps), "{} at {x}", scale.name);
-            }
-        }
-    }
-
-    #[test]
-    fn names_match_as_agencies_type_them() {
-        let treatments = catalogue(&[], &Scale::built_in("pci").unwrap()).unwrap();
-        let named = |name| Treatment::find(&treatments, name).map(|k| treatments[k].name.as_str());
-        for name in ["Mill & Overlay", "MILL-AND-OVERLAY", "mill&overlay"] {
-            assert_eq!(named(name), Some("mill and overlay"));
-        }
-        assert_eq!([named("overlay"), named("mill & fill")], [None, None]);
-        let twins = ["Mill & Overlay", "Mill and Overlay"];
-        let both = twins.map(|name| Treatment { name: name.into(), ..treatments[0].clone() });
-        assert_eq!(twins.map(|name| Treatment::find(&both, name)), [Some(0), Some(1)]);
-    }
-
-    #[test]
-    fn settings_in_index_units_become_deterioration() {
-        let settings = TreatmentSettings {
-            name: "Overlay".into(),
-            cost_per_lane_mi: Some(1_609.344),
-            reset_to: Some(95.0),
-            eligible: Some([20.0, 60.0]),
-            ..TreatmentSettings::default()
-        };
-        let overlay = &catalogue(&[settings], &Scale::built_in("pci").unwrap()).unwrap()[0];
-        assert!((overlay.cost_per_lane_km - 1_000.0).abs() < 1e-9);
-        assert_eq!((overlay.eligible, overlay.effect.apply(70.0), overlay.effect.apply(2.0)), ([40.0, 80.0], 5.0, 2.0));
-    }
 }

@@ -3,7 +3,7 @@
 //! The estimator fits it in continuous time, since surveys come on any day. The planner steps it a period at a
 //! time, and a forecast goes back from the step to any day. All three take the law's shape from here.
 
-use std::ops::{Add, Mul};
+use serde::{Deserialize, Serialize};
 
 /// Growth past `e` to this power is far off any scale, and must stay finite.
 const LARGEST_EXPONENT: f64 = 20.0;
@@ -17,9 +17,23 @@ pub struct WearRate {
 
 /// `x' = growth x + drift`, over one span of time.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct WearStep<T = f64> {
-    pub growth: T,
-    pub drift: T,
+pub struct WearStep {
+    pub growth: f64,
+    pub drift: f64,
+}
+
+/// `x' = g_x x + lambda_q q + k_x`, over one period.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct WearLaw {
+    pub g_x: f64,
+    pub lambda_q: f64,
+    pub k_x: f64,
+}
+
+impl WearLaw {
+    pub fn under(self, q: f64) -> WearStep {
+        WearStep { growth: self.g_x, drift: self.k_x + self.lambda_q * q }
+    }
 }
 
 impl WearRate {
@@ -54,19 +68,13 @@ impl WearStep {
         if length == 1.0 { self } else { self.rate().over(length) }
     }
 
-    pub fn to_f32(self) -> WearStep<f32> {
-        WearStep { growth: self.growth as f32, drift: self.drift as f32 }
-    }
-}
-
-impl<T: Copy + Add<Output = T> + Mul<Output = T>> WearStep<T> {
     #[inline]
-    pub fn next(self, x: T) -> T {
+    pub fn next(self, x: f64) -> f64 {
         self.growth * x + self.drift
     }
 
     /// The derivative of `next`.
-    pub fn slope(self) -> T {
+    pub fn slope(self) -> f64 {
         self.growth
     }
 }

@@ -4,6 +4,7 @@ mod armax;
 mod backtest;
 mod demand;
 mod deterioration;
+mod families;
 mod forecast;
 mod model;
 mod other_work;
@@ -21,11 +22,10 @@ pub use model::*;
 pub use settings::Settings;
 pub use uncertainty::{Spread, Uncertainty};
 
-use std::collections::BTreeSet;
-
 use self::demand::Demand;
 use self::deterioration::Deterioration;
-use crate::domain::{History, Period, Scale, SectionHistory, Treatment, Work, counts_without_roads};
+use self::families::Families;
+use crate::domain::{History, Period, Scale, Section, SectionHistory, Treatment, Work, counts_without_roads};
 
 /// The group of the coefficients that all families share.
 const NETWORK: &str = "network";
@@ -38,41 +38,28 @@ pub struct Context<'a> {
     pub settings: &'a Settings,
 }
 
-struct Families<'a> {
-    names: Vec<&'a str>,
-    /// For each section of the history, a place in `names`.
-    of_section: Vec<usize>,
-}
-
-impl<'a> Families<'a> {
-    fn new(sections: &'a [SectionHistory]) -> Self {
-        let names = Vec::from_iter(sections.iter().map(|section| section.section.family()).collect::<BTreeSet<_>>());
-        let of_section =
-            sections.iter().map(|section| names.partition_point(|&name| name < section.section.family())).collect();
-        Self { names, of_section }
-    }
-}
-
 /// Never fails: what the data cannot decide, the priors do. Every number in the result is finite.
 pub fn estimate(history: &History, context: Context) -> Model {
-    let families = Families::new(&history.sections);
+    let families = Families::new(&history.sections, context.catalogue);
     let volumes = traffic::volumes(&history.sections, &families, context);
     let deterioration = Deterioration::fit(history, &families, &volumes, context);
     let demand = Demand::fit(history, &volumes, &deterioration, context);
 
     let in_service: Vec<usize> =
         (0..history.sections.len()).filter(|&i| !history.sections[i].section.retired).collect();
-    let rest_left = |work: &Work| work.rest_left(context.catalogue, history.as_of);
+    let in_catalogue = |work: &&Work| Treatment::find(context.catalogue, &work.treatment).is_some();
     let described = |&i: &usize| {
         let section = &history.sections[i];
+        let family = families.names[families.of_section[i]];
+        let changed = (family != section.section.family()).then(|| family.to_owned());
         SectionModel {
-            section: section.section.clone(),
+            section: Section { family: changed.or_else(|| section.section.family.clone()), ..section.section.clone() },
             q: demand.last_period(i),
             capacity: volumes[i].capacity(section),
             last_survey: section.condition.last().map(|reading| reading.date),
             traffic_assumed: volumes[i].assumed,
             last_work: section.work.last().cloned(),
-            resting_after: section.work.iter().min_by(|a, b| rest_left(b).total_cmp(&rest_left(a))).cloned(),
+            past_work: section.work.iter().filter(in_catalogue).cloned().collect(),
             unsurveyed_work: deterioration.unsurveyed_work(section, context).cloned(),
             ..SectionModel::default()
         }
@@ -88,7 +75,7 @@ pub fn estimate(history: &History, context: Context) -> Model {
         warnings: [history.warnings.clone(), deterioration.warnings(&families, context)].concat(),
         spread: deterioration.spread(),
     };
-    deterioration.describe(&mut model, &in_service);
+    deterioration.describe(&mut model, &in_service, &families);
     demand.describe(&mut model, &in_service);
     let counted =
         history.sections.iter().zip(&volumes).filter(|(_, volume)| !volume.assumed).map(|(section, _)| section);

@@ -3,11 +3,11 @@
 //! `x` is deterioration in index points, `q` and `u` are vehicles a day, and one step is one period.
 
 use chrono::NaiveDate;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 use super::armax::{Figure, Source};
 use super::uncertainty::{Spread, Uncertainty};
-use crate::domain::{Effect, Period, RelationKind, Scale, Section, WearStep, Work};
+use crate::domain::{Effect, Period, RelationKind, Scale, Section, WearLaw, WearStep, Work};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Model {
@@ -48,8 +48,12 @@ pub struct SectionModel {
     /// It has no count, so it takes its family's.
     pub traffic_assumed: bool,
     pub last_work: Option<Work>,
-    /// The recorded treatment whose rest ends last, which later minor work does not cut short.
-    pub resting_after: Option<Work>,
+    /// The catalogue's treatments on record, by date, for their rests and their counts of uses.
+    #[serde(default, alias = "resting_after", deserialize_with = "one_or_many", skip_serializing_if = "Vec::is_empty")]
+    pub past_work: Vec<Work>,
+    /// How it would wear in each family that work can turn a section into.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub after_work: Vec<FamilyWear>,
     /// Work since its last survey whose effect is unknown and may be large, so that its condition is unknown too.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub unsurveyed_work: Option<Work>,
@@ -59,10 +63,34 @@ pub struct SectionModel {
 }
 
 impl SectionModel {
+    pub fn law(&self) -> WearLaw {
+        WearLaw { g_x: self.g_x, lambda_q: self.lambda_q, k_x: self.k_x }
+    }
+
     /// One period's wear under traffic `q`.
     pub fn wear(&self, q: f64) -> WearStep {
-        WearStep { growth: self.g_x, drift: self.k_x + self.lambda_q * q }
+        self.law().under(q)
     }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct FamilyWear {
+    pub family: String,
+    pub law: WearLaw,
+}
+
+/// A model stored in format 2 or 3 has only the work whose rest ends last.
+fn one_or_many<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<Work>, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged)]
+    enum Stored {
+        Many(Vec<Work>),
+        One(Option<Work>),
+    }
+    Ok(match Stored::deserialize(deserializer)? {
+        Stored::Many(all) => all,
+        Stored::One(work) => Vec::from_iter(work),
+    })
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]

@@ -9,4 +9,6 @@ pub enum Error {
     /// The planner's own fault, such as a programme that fails its audit. No input should cause it.
     #[error("the solver failed: {0}")]
     Failed(String),
+    #[error("the problem cannot be written out: {0}")]
+    NotExported(String),
 }

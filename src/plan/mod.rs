@@ -1,30 +1,33 @@
 //! Model and policy in; a programme with its reasons out.
 //!
-//! Choosing whole treatments under budgets is a multi-period, multiple-choice knapsack problem. It is too large to
-//! solve exactly at every cycle, so it is split by section with Lagrange multipliers on the budgets, and a greedy
-//! pass makes the result keep every rule. Each folder uses only those above it:
+//! Choosing whole treatments under budgets is a multi-period, multiple-choice knapsack problem. It is split by section
+//! with prices on the budgets, which also prove how near the result is to the best. Each folder uses only those above it:
 //!
 //! | Folder | Holds |
 //! |---|---|
+//! | `tuning` | What users do not set |
 //! | `policy` | What the agency sets |
 //! | `books` | Each budget year's money: allotted, spent and committed |
-//! | `instance` | The fixed data of one run |
-//! | `section_dp` | One section's dynamic programme, and its value after the horizon |
+//! | `instance` | The fixed data of one run, and a section's state |
+//! | `section_dp` | One section's best schedule, and its value after the horizon |
 //! | `evaluate` | A schedule's future, cost and audit |
-//! | `select` | The greedy selection, and the ranking methods built on it |
-//! | `lagrangian` | The multipliers, and the search for them |
+//! | `select` | The ranking methods |
+//! | `decomposition` | The default method: prices, whole schedules and the lower bound |
+//! | `continuous` | The published programme, with work in any amount |
 //! | `output` | The programme that users see |
 //!
 //! Throughout, `t` is a period, `n` a section, `k` a treatment and `a` an account. `docs/programme.md` gives the method.
 
 mod books;
+mod continuous;
+mod decomposition;
 mod error;
 mod evaluate;
 mod inputs;
 mod instance;
-mod lagrangian;
 mod least_budget;
 mod method;
+mod mps;
 mod output;
 mod policy;
 mod programme;
@@ -40,5 +43,6 @@ pub use inputs::Inputs;
 pub use instance::{Doubt, UnitCosts};
 pub use least_budget::least_budget;
 pub use method::{plan, problem};
+pub use mps::mps;
 pub use policy::{Costs, Method, Policy, Settings};
 pub use programme::*;

@@ -40,21 +40,35 @@ pub struct Summary {
     pub objective_do_nothing: f64,
     /// None for the baseline methods, which solve nothing.
     pub relaxed: Option<QpResult>,
+    /// None for a method that proves nothing.
+    #[serde(default)]
+    pub lower_bound: Option<LowerBound>,
     /// True too if there are none.
     pub targets_met: bool,
     /// Missed floors and targets, commitments over budget, and the like, as sentences.
     pub warnings: Vec<String>,
 }
 
-/// The quadratic programme's own result, before whole treatments.
+/// No programme that keeps the rules has an objective under `value`.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct LowerBound {
+    pub value: f64,
+    /// Traffic responds to the plan, and the bound takes it as it is under this programme.
+    pub traffic_held: bool,
+    /// This programme misses a target, so the bound is on those that miss it by no more.
+    pub targets_eased: bool,
+    /// The present value of the money that the budgets leave to plan with. None if there is no limit.
+    pub budget: Option<f64>,
+}
+
+/// The quadratic programme's own result, in which a section may mix several schedules.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct QpResult {
     pub status: solve::Status,
-    /// Comparable with the programme's objective.
+    /// Comparable with the programme's objective, but for the continuous method, where it is the problem file's.
     pub objective: f64,
     pub residual: f64,
     pub iterations: usize,
-    pub shadow_prices: Vec<f64>,
     pub seconds: f64,
 }
 
@@ -117,7 +131,7 @@ pub struct SectionPlan {
     pub lane_km: f64,
     /// On the planning date, then at the end of each period.
     pub condition: Vec<f32>,
-    /// The quadratic programme's y for each period: index points won back.
+    /// For each period: the index points that its work wins back.
     pub intensity: Vec<f32>,
     /// By period. Only commitments share one, and then the dearest comes first.
     pub projects: Vec<Project>,

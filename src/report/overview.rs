@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::{Course, LedgerRow, NetworkCondition, Planned, Report, Selection, Span, Stamp, Totals, code, total};
+use super::{Course, LedgerRow, NetworkCondition, Planned, Proof, Report, Selection, Span, Stamp, Totals, code, total};
 use crate::plan::{ReasonCode, Summary};
 
 #[derive(Debug, Serialize, ToSchema)]
@@ -31,8 +31,10 @@ pub struct Overview<'a> {
     pub plan: Course,
     pub do_nothing: Course,
     pub budgets: Vec<BudgetLine<'a>>,
-    /// The share by which whole treatments raise the objective over the relaxed plan's; null for a ranking method.
+    /// The share by which whole treatments raise the objective over the relaxed plan's; null unless the method is `optimise`.
     pub whole_treatment_gap: Option<f64>,
+    /// How far the programme is proved to be from the best; null for a method that proves nothing.
+    pub proof: Option<Proof>,
     pub families: BTreeSet<&'a str>,
     pub districts: BTreeSet<&'a str>,
     pub warnings: Vec<&'a str>,
@@ -101,6 +103,7 @@ impl Report {
             do_nothing: self.course(&summary.do_nothing),
             budgets: budgets.collect(),
             whole_treatment_gap: whole_treatment_gap(summary),
+            proof: Proof::of(summary),
             families: distinct(sections().map(|section| section.family())),
             districts: distinct(sections().filter_map(|section| section.district.as_deref())),
             warnings: self.warnings(),
@@ -165,6 +168,6 @@ pub(super) fn first_budget(summary: &Summary) -> Option<f64> {
 }
 
 pub(super) fn whole_treatment_gap(summary: &Summary) -> Option<f64> {
-    let relaxed = summary.relaxed.as_ref()?.objective;
+    let relaxed = summary.lower_bound.and(summary.relaxed.as_ref())?.objective;
     (relaxed > 0.0).then(|| summary.objective / relaxed - 1.0)
 }

@@ -4,7 +4,7 @@ use chrono::NaiveDate;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::{CycleRecord, FlagCount, Rejections, Report};
+use super::{CycleRecord, FlagCount, Proof, Rejections, Report};
 use crate::store::Store;
 
 /// How many rejected rows a status quotes.
@@ -23,8 +23,10 @@ pub struct Status<'a> {
     /// The newest cycle, good or failed.
     pub latest_cycle: Option<CycleRecord>,
     pub planned_sections: usize,
-    /// The share by which whole treatments raise the objective over the relaxed plan's; null for a ranking method.
+    /// The share by which whole treatments raise the objective over the relaxed plan's; null unless the method is `optimise`.
     pub whole_treatment_gap: Option<f64>,
+    /// How far the programme is proved to be from the best; null for a method that proves nothing.
+    pub proof: Option<Proof>,
     pub data: Data,
     /// The first few.
     pub rejections: Rejections,
@@ -65,6 +67,7 @@ impl<'a> Status<'a> {
             latest_cycle: super::cycles(store, 1)?.pop(),
             planned_sections: report.map_or(0, |report| report.cycle.programme.sections.len()),
             whole_treatment_gap: report.and_then(|report| super::overview::whole_treatment_gap(report.summary())),
+            proof: report.and_then(|report| Proof::of(report.summary())),
             data: Data::read(store, today)?,
             rejections: super::rejections(store, 0, QUOTED_REJECTIONS)?,
             flags: report.map(Report::flag_counts).unwrap_or_default(),

@@ -41,7 +41,7 @@ fn solver(db: &Connection, cycle: i64, summary: &Summary) -> anyhow::Result<()> 
     let relaxed = summary.relaxed.as_ref();
     db.prepare_cached(
         "UPDATE cycles SET (objective, solver_status, solver_objective, solver_residual, solver_iterations,
-                            solver_seconds) = (?, ?, ?, ?, ?, ?) WHERE id = ?",
+                            solver_seconds, lower_bound) = (?, ?, ?, ?, ?, ?, ?) WHERE id = ?",
     )?
     .execute(params![
         summary.objective,
@@ -50,6 +50,7 @@ fn solver(db: &Connection, cycle: i64, summary: &Summary) -> anyhow::Result<()> 
         relaxed.map(|r| r.residual),
         relaxed.map(|r| r.iterations as i64),
         relaxed.map(|r| r.seconds),
+        summary.lower_bound.map(|bound| bound.value),
         cycle
     ])?;
     Ok(())

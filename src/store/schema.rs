@@ -5,10 +5,11 @@ use rusqlite::Connection;
 use rusqlite::backup::{Backup, StepResult};
 
 /// A released migration never changes: a new format is a new file at the end of this list.
-const MIGRATIONS: [&str; 3] = [
+const MIGRATIONS: [&str; 4] = [
     include_str!("../../migrations/0001_observations.sql"),
     include_str!("../../migrations/0002_cycles.sql"),
     include_str!("../../migrations/0003_books.sql"),
+    include_str!("../../migrations/0004_bound.sql"),
 ];
 
 const APPLICATION_ID: i32 = i32::from_be_bytes(*b"PAVE");

@@ -57,7 +57,7 @@ fn nothing_dated_after_the_planning_date_reaches_a_cycle() {
 
 #[test]
 fn solve_replays_an_exported_problem() {
-    let site = site(BUDGET);
+    let site = site(&format!("{BUDGET}\nmethod = 'continuous'"));
     once(&site);
     let text = site.ok(&["export-problem"]);
     site.write("problem.json", &text);

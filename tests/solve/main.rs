@@ -3,6 +3,8 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod cycle;
+
 use std::fs;
 
 use common::Site;

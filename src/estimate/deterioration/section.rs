@@ -3,16 +3,16 @@
 use chrono::NaiveDate;
 use rayon::prelude::*;
 
-use super::Deterioration;
 use super::law::Law;
 use super::panel::Series;
 use super::parameters::{NEW, POOR, SECTIONS, TRAFFIC};
 use super::track::Point;
-use crate::domain::{WearRate, WearStep};
+use super::{Deterioration, State};
+use crate::domain::{WearLaw, WearRate, WearStep};
 use crate::estimate::armax::Filter;
 use crate::estimate::statistics::moments;
 use crate::estimate::uncertainty::Spell;
-use crate::estimate::{Model, SectionModel, Uncertainty};
+use crate::estimate::{Families, FamilyWear, Model, SectionModel, Uncertainty};
 
 /// No section's deterioration compounds faster than this a year, so that a long plan stays finite.
 pub const MOST_GROWTH: f64 = 1.10;
@@ -23,7 +23,7 @@ const UNSEEN: (f64, f64) = (0.5, 0.1);
 
 impl Deterioration {
     /// Fills in the model's sections, which stand for those at `indices` in the history and already hold their traffic.
-    pub fn describe(&self, model: &mut Model, indices: &[usize]) {
+    pub fn describe(&self, model: &mut Model, indices: &[usize], families: &Families) {
         let fit = &self.state.fit;
 
         let mut sections = std::mem::take(&mut model.sections);
@@ -38,21 +38,32 @@ impl Deterioration {
             section.x = model.present(section);
         });
         self.place_unsurveyed(model, &mut sections, indices);
+        for (section, &index) in sections.iter_mut().zip(indices) {
+            let State { fit, panel, years, actions } = &self.state;
+            let in_family = |&family: &usize| {
+                let law = Law::new(fit.values(Some(family)), panel, years, actions);
+                let law = self.wear_law(&law, section.q, &panel.series[index], &Filter::default());
+                FamilyWear { family: families.names[family].into(), law }
+            };
+            section.after_work = families.after_work.iter().map(in_family).collect();
+        }
         model.sections = sections;
     }
 
-    /// The family's law with the section's own departure, held to one that is sane over the whole scale.
     fn set_law(&self, section: &mut SectionModel, series: &Series, last: &Filter) {
-        let (panel, law) = (&self.state.panel, self.state.law(series));
-        let load = section.q * series.load_per_vehicle;
+        WearLaw { g_x: section.g_x, lambda_q: section.lambda_q, k_x: section.k_x } =
+            self.wear_law(&self.state.law(series), section.q, series, last);
+    }
+
+    /// A family's law with the section's own departure, held to one that is sane over the whole scale.
+    fn wear_law(&self, law: &Law, q: f64, series: &Series, last: &Filter) -> WearLaw {
+        let (panel, load) = (&self.state.panel, q * series.load_per_vehicle);
         let [at_new, at_poor] = [0.0, 1.0].map(|x| law.rate(x, last.s, load).max(LEAST_SHARE * law.rate(x, 0.0, load)));
         let (new, slope) = sane_line(at_new, at_poor, last.x);
         // Some wear is left even if all the traffic goes.
         let traffic = (law.p[TRAFFIC] * load).min(0.95 * new.min(new + slope));
         let WearStep { growth, drift: gain } = WearRate::unit(slope).over(panel.period);
-        section.g_x = growth;
-        section.lambda_q = traffic * gain * panel.unit / section.q;
-        section.k_x = (new - traffic) * gain * panel.unit;
+        WearLaw { g_x: growth, lambda_q: traffic * gain * panel.unit / q, k_x: (new - traffic) * gain * panel.unit }
     }
 
     fn uncertainty(&self, series: &Series, points: &[Point], last: &Filter) -> Uncertainty {

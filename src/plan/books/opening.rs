@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use chrono::NaiveDate;
+use ndarray::ArrayView2;
 
 use super::allotment::Allotment;
 use super::chart::Chart;
@@ -15,6 +16,7 @@ use super::ties::Ties;
 use crate::domain::{Calendar, Commitment, Section, Treatment};
 use crate::estimate::Model;
 use crate::plan::policy::Policy;
+use crate::plan::programme::LedgerLine;
 
 pub struct OpenBooks<'a> {
     /// At the first period's prices, with its targets counted from that period.
@@ -53,6 +55,11 @@ impl<'a> OpenBooks<'a> {
             [notices::on_budgets(&open.chart, &open.allotments, &open.ledger, open.calendar), remarks.sentences()]
                 .concat();
         open
+    }
+
+    /// By account and then period, with `recommended` work by account and planned period.
+    pub fn lines(&self, recommended: ArrayView2<f64>) -> Vec<LedgerLine> {
+        self.chart.accounts().flat_map(|a| self.ledger.lines(&self.chart, a, Some(recommended))).collect()
     }
 
     fn enter(&mut self, section: Option<&Section>, papers: &Papers<'a>, as_of: NaiveDate, remarks: &mut Remarks) {

@@ -5,7 +5,7 @@ use ndarray::Array2;
 use super::schedule::chosen;
 use super::schedule::{Chosen, Schedule};
 use super::trajectory::Trajectory;
-use crate::plan::books::OpenBooks;
+use crate::domain::Treatment;
 use crate::plan::instance::Instance;
 use crate::plan::programme::LedgerLine;
 
@@ -23,47 +23,68 @@ pub fn check(instance: &Instance, schedule: &Schedule, trajectory: &Trajectory) 
         check_section(instance, schedule, trajectory, n)
             .map_err(|Breach { t, fault }| format!("section {} {fault} in period {}", section.id(), t + 1))?;
     }
-    check_budgets(instance, schedule)
+    check_budgets(instance, &ledger(instance, schedule))
 }
 
 fn check_section(instance: &Instance, schedule: &Schedule, trajectory: &Trajectory, n: usize) -> Result<(), Breach> {
-    let section = &instance.sections[n];
-    let (mut free_from, mut chosen_until) = (section.eligibility.free_from, 0);
+    let (section, options) = (&instance.sections[n], &instance.options);
+    let eligibility = &section.eligibility;
+    let (mut family, mut last) = (section.model.section.family(), None);
+    let mut uses = Uses::default();
+    if options.iter().any(|option| option.counter.is_some()) {
+        let catalogue = &instance.policy.catalogue;
+        let recorded = section.model.past_work.iter().filter_map(|work| Treatment::find(catalogue, &work.treatment));
+        recorded.for_each(|k| uses.add(k, &catalogue[k]));
+    }
     for t in 0..instance.periods {
-        let (scheduled, committed) =
-            (schedule[[t, n]].map(usize::from), section.eligibility.committed(t).map(|c| c.option));
+        let (scheduled, committed) = (schedule[[t, n]].map(usize::from), eligibility.committed(t).map(|c| c.option));
         if committed.is_some_and(|option| option != scheduled) {
             return Err(Breach { t, fault: "misses its commitment" });
         }
         let Some(k) = scheduled else { continue };
-        let treatment = instance.options[k].treatment;
-        // Only the agency's own decisions may crowd a commitment.
-        if t < if committed.is_some() { chosen_until } else { free_from } {
-            return Err(Breach { t, fault: "is treated too soon" });
+        let treatment = options[k].treatment;
+        let crowds = |(then, j): (usize, usize), t: usize, next| t < then + options[j].interval_before(next);
+        let too_soon = t < eligibility.free_from(k)
+            || last.is_some_and(|last| crowds(last, t, Some(k)))
+            || eligibility.next_commitment(t).is_some_and(|next| crowds((t, k), next.period, next.option));
+        let rules = [
+            (too_soon, "is treated too soon"),
+            (t >= eligibility.closed_from, "is treated though it retires"),
+            (!treatment.suits_family(family), "is not eligible for its treatment"),
+            (!treatment.suits_condition(trajectory.x[[t, n]]), "is not eligible for its treatment"),
+            (eligibility.forbidden(t).contains(k), "gets forbidden work"),
+            (treatment.max_uses.is_some_and(|most| uses.count(k) >= most.into()), "has one treatment too often"),
+        ];
+        // The agency's own decisions stand, whatever rule they break.
+        if let Some((_, fault)) = rules.into_iter().find(|&(broken, _)| broken && committed.is_none()) {
+            return Err(Breach { t, fault });
         }
-        free_from = t + instance.options[k].min_interval;
-        if committed.is_some() {
-            continue;
-        }
-        chosen_until = free_from;
-        if t >= section.eligibility.closed_from {
-            return Err(Breach { t, fault: "is treated though it retires" });
-        }
-        if !treatment.suits_family(section.model.section.family()) || !treatment.suits_condition(trajectory.x[[t, n]]) {
-            return Err(Breach { t, fault: "is not eligible for its treatment" });
-        }
-        if section.eligibility.forbidden(t).contains(k) {
-            return Err(Breach { t, fault: "gets forbidden work" });
-        }
+        uses.add(k, treatment);
+        (family, last) = (treatment.becomes.as_deref().unwrap_or(family), Some((t, k)));
     }
     Ok(())
 }
 
+/// The counted treatments since the last reconstruction of another kind.
+#[derive(Default)]
+struct Uses(Vec<usize>);
+
+impl Uses {
+    fn add(&mut self, k: usize, treatment: &Treatment) {
+        self.0.retain(|&earlier| earlier == k || !treatment.rebuilds);
+        self.0.extend(treatment.max_uses.map(|_| k));
+    }
+
+    fn count(&self, k: usize) -> usize {
+        self.0.iter().filter(|&&earlier| earlier == k).count()
+    }
+}
+
 /// By the ledger that users see. The agency's own spending and commitments may overdraw
 /// an account, and then nothing else may draw on it: with carry-over, in no earlier period either.
-fn check_budgets(instance: &Instance, schedule: &Schedule) -> Result<(), String> {
+pub fn check_budgets(instance: &Instance, ledger: &[LedgerLine]) -> Result<(), String> {
     let mut advised = false;
-    for line in ledger(instance, schedule).iter().filter(|line| line.period >= 0) {
+    for line in ledger.iter().filter(|line| line.period >= 0) {
         advised = line.recommended > 0.0 || (advised && line.period > 0 && instance.accounts.carry_over);
         if advised && line.left.is_some_and(|left| left < 0.0) {
             return Err(format!("the {} budget is overspent in period {}", line.budget, line.period + 1));
@@ -74,10 +95,9 @@ fn check_budgets(instance: &Instance, schedule: &Schedule) -> Result<(), String>
 
 /// The books with a schedule's work entered as recommended, by account and then period.
 pub fn ledger(instance: &Instance, schedule: &Schedule) -> Vec<LedgerLine> {
-    let OpenBooks { chart, ledger, .. } = instance.books;
-    let mut recommended = Array2::zeros((chart.accounts().len(), instance.periods));
+    let mut recommended = Array2::zeros((instance.books.chart.accounts().len(), instance.periods));
     for Chosen { t, n, k } in chosen(instance, schedule) {
         instance.accounts.charged(n, k).for_each(|a| recommended[[a, t]] += instance.cost(t, n, k));
     }
-    chart.accounts().flat_map(|a| ledger.lines(chart, a, Some(recommended.view()))).collect()
+    instance.books.lines(recommended.view())
 }

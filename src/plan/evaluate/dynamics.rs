@@ -1,12 +1,13 @@
 //! The network's condition and traffic, stepped one period at a time.
 
-use crate::plan::instance::Instance;
+use crate::plan::instance::{Instance, Past, State};
 
 pub struct NetworkState<'a> {
     instance: &'a Instance<'a>,
     t: usize,
     /// At the start of the period, before any work.
     pub x: Vec<f64>,
+    pub past: Vec<Past>,
     /// The share of capacity that work takes in the period.
     pub taken: Vec<f64>,
     /// The demand equation's value, which `q` keeps from going negative.
@@ -19,9 +20,15 @@ impl<'a> NetworkState<'a> {
     pub fn new(instance: &'a Instance<'a>) -> Self {
         let last: Vec<f64> = instance.sections.iter().map(|section| section.model.q).collect();
         let x = instance.sections.iter().map(|section| section.x).collect();
-        let mut state = Self { instance, t: 0, x, taken: vec![0.0; last.len()], demand: last.clone(), usual: last };
+        let past = (0..last.len()).map(|n| instance.first_state(n).past).collect();
+        let mut state =
+            Self { instance, t: 0, x, past, taken: vec![0.0; last.len()], demand: last.clone(), usual: last };
         state.open_period();
         state
+    }
+
+    pub fn of(&self, n: usize) -> State {
+        State { x: self.x[n], past: self.past[n] }
     }
 
     pub fn q(&self, n: usize) -> f64 {
@@ -59,10 +66,11 @@ impl<'a> NetworkState<'a> {
         cost(n, own, taken) - cost(n, 0.0, self.taken[n]) + others
     }
 
-    /// Moves to the next period. `treated` gives a section's deterioration once this period's work is done.
-    pub fn advance(&mut self, treated: impl Fn(usize, f64) -> f64) {
+    /// Moves to the next period. `treated` gives a section's state once this period's work is done.
+    pub fn advance(&mut self, treated: impl Fn(usize, State) -> State) {
         for (n, section) in self.instance.sections.iter().enumerate() {
-            self.x[n] = section.next(self.t, treated(n, self.x[n]), self.q(n));
+            let State { x, past } = treated(n, self.of(n));
+            (self.x[n], self.past[n]) = (section.next(self.t, past.family(), x, self.q(n)), past);
         }
         self.t += 1;
         self.open_period();

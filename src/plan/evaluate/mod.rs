@@ -11,7 +11,9 @@ mod targets;
 mod trajectory;
 
 pub use dynamics::NetworkState;
-pub use schedule::{Schedule, Scheduled, projects};
+pub use schedule::{Schedule, projects, schedule};
 pub use spending::Spending;
-pub use targets::{Aim, Miss, misses};
+#[cfg(test)]
+pub use targets::Miss;
+pub use targets::{Aim, aims, misses};
 pub use trajectory::{AppliedWork, Trajectory};

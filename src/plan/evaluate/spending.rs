@@ -5,6 +5,7 @@ use ndarray::Array2;
 use super::schedule::chosen;
 use super::schedule::{Chosen, Schedule};
 use crate::plan::instance::Instance;
+use crate::plan::section_dp::Scheduled;
 
 #[derive(Clone)]
 pub struct Spending<'a> {
@@ -46,6 +47,22 @@ impl<'a> Spending<'a> {
 
     pub fn affords(&self, t: usize, n: usize, k: usize) -> bool {
         self.short(t, n, k).next().is_none()
+    }
+
+    /// For one section's projects together, by rising period.
+    pub fn affords_all(&self, n: usize, projects: &[Scheduled]) -> bool {
+        let (instance, accounts) = (self.instance, &self.instance.accounts);
+        if !accounts.carry_over {
+            return projects.iter().all(|project| self.affords(project.t(), n, project.k()));
+        }
+        let fits = |(i, project): (usize, &Scheduled)| {
+            accounts.of(n, project.k()).all(|a| {
+                let so_far = projects[..=i].iter().filter(|p| accounts.of(n, p.k()).any(|b| b == a));
+                let at = [a, project.t()];
+                self.spent[at] + so_far.map(|p| instance.cost(p.t(), n, p.k())).sum::<f64>() <= self.most[at]
+            })
+        };
+        projects.iter().enumerate().all(fits)
     }
 
     fn post(&mut self, t: usize, n: usize, k: usize, amount: f64) {

@@ -4,34 +4,44 @@ use ndarray::Array2;
 
 use super::dynamics::NetworkState;
 use super::schedule::Schedule;
-use crate::domain::Effect;
-use crate::plan::instance::{Instance, TreatmentOption};
-use crate::plan::section_dp::ValueFunction;
+use crate::plan::instance::{Instance, Past, State};
+use crate::plan::section_dp::TerminalValue;
 
 /// Work on one section in one period, at the first period's prices.
 #[derive(Clone, Copy)]
 pub struct AppliedWork {
-    pub effect: Effect,
+    pub leaves: State,
     pub taken: f64,
     pub cost: f64,
-    /// Periods until the section may have work again.
-    pub min_interval: usize,
+}
+
+impl AppliedWork {
+    /// The books already hold a commitment's money.
+    pub fn of(instance: &Instance, t: usize, n: usize, k: usize, state: State) -> Self {
+        let section = &instance.sections[n];
+        Self {
+            leaves: instance.treated(t, n, k, state),
+            taken: instance.options[k].treatment.capacity_taken,
+            cost: if section.eligibility.committed(t).is_none() { section.costs[k] } else { 0.0 },
+        }
+    }
 }
 
 /// Arrays are by period and section, and costs by period at the first period's prices.
+#[derive(Clone)]
 pub struct Trajectory {
     /// With one more row, for the end of the last period.
     pub x: Array2<f64>,
     /// What users drive on: `x` once the period's work is done.
     pub treated: Array2<f64>,
+    /// Once the period's work is done.
+    family: Array2<u8>,
     pub q: Array2<f64>,
     pub usual: Array2<f64>,
     pub taken: Array2<f64>,
-    /// The share of a further point of deterioration that outlasts the period's work.
-    pub keep: Array2<f64>,
     pub costs: Vec<PeriodCosts>,
-    /// For each section, the periods past the horizon in which it may still have no work.
-    barred: Vec<usize>,
+    /// For each section, at the horizon.
+    past: Vec<Past>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -44,77 +54,83 @@ pub struct PeriodCosts {
 
 impl Trajectory {
     pub fn of(instance: &Instance, schedule: &Schedule) -> Self {
-        let mut trajectory = Self::simulate(instance, |t, n| {
-            let k = usize::from(schedule[[t, n]]?);
-            let &TreatmentOption { treatment, effect, min_interval } = &instance.options[k];
-            let is_chosen = instance.sections[n].eligibility.committed(t).is_none();
-            let cost = if is_chosen { instance.cost(t, n, k) / instance.price_level[t] } else { 0.0 };
-            Some(AppliedWork { effect, taken: treatment.capacity_taken, cost, min_interval })
-        });
-        for (t, costs) in trajectory.costs.iter_mut().enumerate() {
-            costs.agency += instance.committed[t] / instance.price_level[t];
-        }
-        trajectory
+        Self::simulate(instance, |t, n, state| Some(AppliedWork::of(instance, t, n, schedule[[t, n]]?.into(), state)))
+            .with_commitments_paid(instance)
     }
 
     pub fn do_nothing(instance: &Instance) -> Self {
-        Self::simulate(instance, |_, _| None)
+        Self::simulate(instance, |_, _, _| None)
     }
 
-    pub fn simulate(instance: &Instance, work: impl Fn(usize, usize) -> Option<AppliedWork>) -> Self {
+    /// `work` takes a period, a section and its state.
+    pub fn simulate(instance: &Instance, mut work: impl FnMut(usize, usize, State) -> Option<AppliedWork>) -> Self {
         let (periods, count) = (instance.periods, instance.sections.len());
         let blank = || Array2::zeros((periods, count));
         let mut trajectory = Self {
             x: Array2::zeros((periods + 1, count)),
             treated: blank(),
+            family: Array2::zeros((periods, count)),
             q: blank(),
             usual: blank(),
             taken: blank(),
-            keep: Array2::ones((periods, count)),
             costs: Vec::with_capacity(periods),
-            barred: vec![0; count],
+            past: Vec::new(),
         };
-        let mut state = NetworkState::new(instance);
+        let (mut state, mut treated) = (NetworkState::new(instance), Vec::with_capacity(count));
         trajectory.x.row_mut(0).assign(&ndarray::aview1(&state.x));
         for t in 0..periods {
-            let works: Vec<Option<AppliedWork>> = (0..count).map(|n| work(t, n)).collect();
-            trajectory.step(instance, t, &mut state, &works);
+            let mut agency = 0.0;
+            treated.clear();
+            for n in 0..count {
+                let work = work(t, n, state.of(n));
+                if let Some(work) = work {
+                    state.take(n, work.taken);
+                    agency += work.cost;
+                }
+                treated.push(work.map_or(state.of(n), |work| work.leaves));
+            }
+            let costs = trajectory.record(instance, t, &mut state, &treated);
+            trajectory.costs.push(PeriodCosts { agency, ..costs });
         }
-        trajectory
+        Self { past: state.past, ..trajectory }
     }
 
-    fn step(&mut self, instance: &Instance, t: usize, state: &mut NetworkState, works: &[Option<AppliedWork>]) {
-        let mut costs = PeriodCosts::default();
-        for (n, work) in works.iter().enumerate() {
-            let Some(work) = work else { continue };
-            state.take(n, work.taken);
-            costs.agency += work.cost;
-            self.keep[[t, n]] = work.effect.keep;
-            self.barred[n] = (t + work.min_interval).saturating_sub(instance.periods);
+    pub fn with_commitments_paid(mut self, instance: &Instance) -> Self {
+        for (t, costs) in self.costs.iter_mut().enumerate() {
+            costs.agency += instance.committed[t] / instance.price_level[t];
         }
+        self
+    }
+
+    /// A place in the section's `families`, once period `t`'s work is done.
+    pub fn family(&self, t: usize, n: usize) -> usize {
+        self.family[[t, n]].into()
+    }
+
+    /// Lets period `t` pass.
+    fn record(&mut self, instance: &Instance, t: usize, state: &mut NetworkState, treated: &[State]) -> PeriodCosts {
+        let mut costs = PeriodCosts::default();
         for (n, section) in instance.sections.iter().enumerate() {
-            let (q, usual, taken) = (state.q(n), state.usual(n), state.taken[n]);
-            self.treated[[t, n]] = works[n].map_or(state.x[n], |work| work.effect.apply(state.x[n]));
-            let period = section.unit_costs_in(t).period(self.treated[[t, n]], q, usual, taken);
+            let (q, usual, taken, State { x, past }) = (state.q(n), state.usual(n), state.taken[n], treated[n]);
+            let period = section.unit_costs_in(t).period(x, q, usual, taken);
             costs.user += period.user;
             costs.upkeep += period.upkeep;
+            costs.floor += section.floor_in(t, past.family()).penalty(section.next(t, past.family(), x, q));
+            (self.treated[[t, n]], self.family[[t, n]]) = (x, past.family() as u8);
             (self.q[[t, n]], self.usual[[t, n]], self.taken[[t, n]]) = (q, usual, taken);
         }
-        state.advance(|n, _| self.treated[[t, n]]);
+        state.advance(|n, _| treated[n]);
         self.x.row_mut(t + 1).assign(&ndarray::aview1(&state.x));
-        costs.floor = instance.sections.iter().zip(&state.x).map(|(section, &x)| section.floor_in(t).penalty(x)).sum();
-        self.costs.push(costs);
+        costs
     }
 
     /// The present value of every cost and floor penalty, with `terminal_values` for all that follows the horizon.
-    pub fn objective(&self, instance: &Instance, terminal_values: &[ValueFunction]) -> f64 {
-        let end = self.x.row(instance.periods);
-        let after: f64 = terminal_values
-            .iter()
-            .enumerate()
-            .map(|(n, terminal_value)| terminal_value.at(0, end[n], self.barred[n]))
-            .sum();
-        let periods = self.costs.iter().enumerate().rev();
-        periods.fold(after, |later, (t, c)| c.agency + c.upkeep + c.user + c.floor + instance.discount_after(t) * later)
+    pub fn objective(&self, instance: &Instance, terminal_values: &[TerminalValue]) -> f64 {
+        let ends = terminal_values.iter().zip(&self.past).zip(self.x.row(instance.periods));
+        let after = ends.map(|((terminal_value, past), &x)| {
+            terminal_value.at(past.family(), x, past.free_from(&instance.options).saturating_sub(instance.periods))
+        });
+        let amounts = self.costs.iter().map(|c| c.agency + c.upkeep + c.user + c.floor).chain([after.sum()]);
+        amounts.zip(&instance.weights).fold(0.0, |sum, (amount, weight)| sum + weight * amount)
     }
 }

@@ -23,8 +23,6 @@ pub struct Account {
     pub limit: Vec<f64>,
     /// The whole budget at the first period's prices, averaged over the long run with each period's discount as its weight.
     pub long_run: f64,
-    /// The part of the agency's budget that this is, where the network is a sample.
-    pub share: f64,
 }
 
 impl Accounts {
@@ -33,7 +31,7 @@ impl Accounts {
         let account = |a: usize| {
             let amount = |t: i32| allotments.get(a).and_then(|allotment| allotment.amount(t)).unwrap_or(0.0);
             let long_run = policy.long_run_average(|t| amount(t) / policy.price_level(t));
-            Account { name: chart.name(a), limit: ledger.free(chart, a), long_run, share: 1.0 }
+            Account { name: chart.name(a), limit: ledger.free(chart, a), long_run }
         };
         Self {
             list: chart.accounts().filter(|_| chart.limited).map(account).collect(),
@@ -59,9 +57,9 @@ impl Accounts {
         self.charged(n, k).next() == self.chart.unbudgeted
     }
 
-    /// A project must clear the cut-off of every account that it draws on, and at least pay for itself.
-    pub fn cutoff(&self, n: usize, k: usize, of_account: impl Fn(usize) -> f64) -> f64 {
-        self.of(n, k).map(of_account).fold(1.0, f64::max)
+    /// What a project must return for each unit spent: the unit itself, and the shadow price of each of its accounts.
+    pub fn cutoff(&self, n: usize, k: usize, shadow_price: impl Fn(usize) -> f64) -> f64 {
+        1.0 + self.of(n, k).map(shadow_price).sum::<f64>()
     }
 
     pub fn district(&self, n: usize) -> Option<usize> {
@@ -79,27 +77,15 @@ impl Accounts {
         Some([total, sum(&self.by_option), sum(&self.by_section)].into_iter().flatten().fold(all, f64::min))
     }
 
-    /// The accounts of the `chosen` sections alone, each cut to their share of its lane length.
-    pub fn share(&self, sections: &[PlannedSection], chosen: &[usize]) -> Self {
-        let cut = |(a, account): (usize, &Account)| {
+    /// For each account, the share of the lane length that may draw on it which lies in the `chosen` sections.
+    pub fn shares(&self, sections: &[PlannedSection], chosen: &[usize]) -> Vec<f64> {
+        let share = |a: usize| {
             let is_district = self.by_section.contains(&Some(a));
             let lane_km = |n: usize| {
                 if is_district && self.by_section[n] != Some(a) { 0.0 } else { sections[n].unit_costs.lane_km }
             };
-            let share = chosen.iter().map(|&n| lane_km(n)).sum::<f64>() / (0..sections.len()).map(lane_km).sum::<f64>();
-            Account {
-                name: account.name.clone(),
-                limit: account.limit.iter().map(|limit| limit * share).collect(),
-                long_run: account.long_run * share,
-                share: account.share * share,
-            }
+            chosen.iter().map(|&n| lane_km(n)).sum::<f64>() / (0..sections.len()).map(lane_km).sum::<f64>()
         };
-        Self {
-            list: self.list.iter().enumerate().map(cut).collect(),
-            carry_over: self.carry_over,
-            chart: self.chart.clone(),
-            by_option: self.by_option.clone(),
-            by_section: chosen.iter().map(|&n| self.by_section[n]).collect(),
-        }
+        (0..self.list.len()).map(share).collect()
     }
 }

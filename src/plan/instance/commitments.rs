@@ -7,7 +7,7 @@ use super::eligibility::Committed;
 use super::section::PlannedSection;
 use super::treatment_option::TreatmentOption;
 use super::treatment_set::TreatmentSet;
-use crate::domain::{Calendar, Commitment, Order, Treatment};
+use crate::domain::{Calendar, Commitment, Order, Treatment, years_between};
 use crate::plan::books::{Contract, OpenBooks};
 use crate::plan::books::{first_year_open, notices};
 use crate::plan::inputs::Inputs;
@@ -64,10 +64,19 @@ impl Periods<'_> {
     /// Sets the first and the last period in which a section may have work at all.
     fn bound(&self, section: &mut PlannedSection) {
         let (model, catalogue) = (section.model, &self.policy.catalogue);
-        let barred =
-            |t: &usize| model.resting_after.iter().any(|work| work.rest_left(catalogue, self.opens(*t)) > SLACK_YEARS);
-        let in_doubt = Doubt::of(model, self.policy, self.as_of).is_some();
-        section.eligibility.free_from = (0..).take_while(barred).count().max(in_doubt.into());
+        let mut rested_from = Vec::new();
+        for work in &model.past_work {
+            let Some(done) = Treatment::find(catalogue, &work.treatment).map(|k| &catalogue[k]) else { continue };
+            let resting = |years: f64, t: usize| years - years_between(work.date, self.opens(t)) > SLACK_YEARS;
+            if resting(done.min_years, 0) {
+                rested_from.resize(catalogue.len(), 0);
+                for (first, next) in rested_from.iter_mut().zip(catalogue) {
+                    *first += (*first..).take_while(|&t| resting(done.rest_before(next), t)).count();
+                }
+            }
+        }
+        section.eligibility.rested_from = rested_from;
+        section.eligibility.in_doubt = Doubt::of(model, self.policy, self.as_of).is_some();
         if let Some(day) = model.section.retires {
             section.eligibility.closed_from = self.calendar.index(day).max(0) as usize;
         }

@@ -5,11 +5,11 @@ use crate::plan::policy::Policy;
 use crate::plan::tuning::FLOOR;
 
 #[derive(Debug, Clone, Copy)]
-pub struct Floor<T = f64> {
-    pub x: T,
+pub struct Floor {
+    pub x: f64,
     /// The penalty for ending a period past `x` is `linear * over + square * over^2`.
-    pub linear: T,
-    pub square: T,
+    pub linear: f64,
+    pub square: f64,
 }
 
 impl Floor {
@@ -32,10 +32,7 @@ impl Floor {
         Self { linear: self.linear * length, square: self.square * length, ..*self }
     }
 
-    pub fn in_units_of(&self, money: f64) -> Floor<f32> {
-        Floor { x: self.x as f32, linear: (self.linear / money) as f32, square: (self.square / money) as f32 }
-    }
-
+    #[inline]
     pub fn penalty(&self, x: f64) -> f64 {
         let over = (x - self.x).max(0.0);
         (self.linear + self.square * over) * over

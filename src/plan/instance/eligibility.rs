@@ -4,14 +4,13 @@ use chrono::NaiveDate;
 
 use super::treatment_option::TreatmentOption;
 use super::treatment_set::TreatmentSet;
-use crate::plan::policy::Policy;
 
 #[derive(Debug, Clone)]
 pub struct Eligibility {
-    /// The treatments for its family.
-    pub suited: TreatmentSet,
-    /// The first period that recorded work, or the want of a survey, leaves open.
-    pub free_from: usize,
+    /// By treatment: the first period that recorded work leaves open to it. Empty if the section is not resting.
+    pub(super) rested_from: Vec<usize>,
+    /// The first period needs a survey first.
+    pub in_doubt: bool,
     /// The first period that it will not see out, since it retires.
     pub closed_from: usize,
     /// The treatments that bans with no end rule out, and the date of one such ban.
@@ -31,12 +30,11 @@ pub struct Committed {
     pub option: Option<usize>,
 }
 
-impl Eligibility {
-    pub fn new(policy: &Policy, family: &str) -> Self {
-        let suited = (0..policy.catalogue.len()).filter(|&k| policy.catalogue[k].suits_family(family)).collect();
+impl Default for Eligibility {
+    fn default() -> Self {
         Self {
-            suited,
-            free_from: 0,
+            rested_from: Vec::new(),
+            in_doubt: false,
             closed_from: usize::MAX,
             banned_for_good: TreatmentSet::NONE,
             open_ban: None,
@@ -44,7 +42,20 @@ impl Eligibility {
             commitments: Vec::new(),
         }
     }
+}
 
+impl Eligibility {
+    /// The first period that recorded work, or the want of a survey, leaves open to treatment `k`.
+    pub fn free_from(&self, k: usize) -> usize {
+        self.rested_from.get(k).map_or(0, |&t| t).max(self.in_doubt.into())
+    }
+
+    /// The period and the treatment of each commitment that acts.
+    pub fn acting(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.commitments.iter().filter_map(|c| Some((c.period, c.option?)))
+    }
+
+    #[inline]
     pub fn committed(&self, t: usize) -> Option<&Committed> {
         self.commitments.iter().find(|c| c.period == t)
     }
@@ -53,22 +64,25 @@ impl Eligibility {
         self.commitments.iter().find(|c| c.period > t)
     }
 
+    /// The first period from `t` on in which a commitment's treatment acts.
+    #[inline]
+    pub fn next_to_act(&self, t: usize) -> Option<usize> {
+        self.acting().map(|(period, _)| period).find(|&period| period >= t)
+    }
+
     pub fn forbidden(&self, t: usize) -> TreatmentSet {
         self.forbidden.get(t).copied().unwrap_or_default()
     }
 
-    /// The treatments that the planner may choose in period `t`. None of them bars a commitment that follows.
+    /// The treatments that the planner may choose in period `t`, whatever the section's state.
+    /// None of them bars a commitment that follows.
     pub fn open(&self, t: usize, options: &[TreatmentOption]) -> TreatmentSet {
-        if !(self.free_from..self.closed_from).contains(&t) || self.committed(t).is_some() {
+        if t >= self.closed_from || self.committed(t).is_some() {
             return TreatmentSet::NONE;
         }
-        let open = self.suited.without(self.forbidden(t));
-        self.next_commitment(t).map_or(open, |c| open.keeping(|k| t + options[k].min_interval <= c.period))
-    }
-
-    /// A treatment's least interval, which only a commitment cuts short.
-    pub fn min_interval(&self, t: usize, option: &TreatmentOption) -> usize {
-        self.next_commitment(t).map_or(option.min_interval, |c| option.min_interval.min(c.period - t))
+        let open = (0..options.len()).filter(|&k| self.free_from(k) <= t).collect::<TreatmentSet>();
+        let open = open.without(self.forbidden(t));
+        self.next_commitment(t).map_or(open, |c| open.keeping(|k| t + options[k].interval_before(c.option) <= c.period))
     }
 
     pub(super) fn forbid(&mut self, t: usize, set: TreatmentSet) {

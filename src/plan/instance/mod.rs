@@ -8,7 +8,9 @@ mod commitments;
 mod condition_floor;
 mod doubt;
 mod eligibility;
+mod family;
 mod section;
+mod state;
 mod treatment_option;
 mod treatment_set;
 mod unit_costs;
@@ -17,6 +19,7 @@ pub use budgets::Account;
 pub use condition_floor::Floor;
 pub use doubt::Doubt;
 pub use section::PlannedSection;
+pub use state::{Past, State};
 pub use treatment_option::TreatmentOption;
 pub use treatment_set::TreatmentSet;
 pub use unit_costs::UnitCosts;
@@ -30,6 +33,7 @@ use crate::domain::{Calendar, Scale};
 use crate::plan::books::{Contract, OpenBooks};
 use crate::plan::inputs::Inputs;
 use crate::plan::policy::Policy;
+use crate::plan::tuning::FAR_WEIGHT;
 
 pub struct Instance<'a> {
     /// At the first period's prices.
@@ -41,8 +45,8 @@ pub struct Instance<'a> {
     pub periods: usize,
     /// Over a whole period.
     pub discount: f64,
-    /// From the planning date to the end of the first period.
-    first_discount: f64,
+    /// What a unit of each period's real money is worth on the planning date, with one more for the horizon.
+    pub weights: Vec<f64>,
     /// Each period's prices as a multiple of the first's.
     pub price_level: Vec<f64>,
     /// What commitments have still to pay in each period, at its prices.
@@ -50,6 +54,8 @@ pub struct Instance<'a> {
     pub options: Vec<TreatmentOption<'a>>,
     pub sections: Vec<PlannedSection<'a>>,
     pub accounts: Accounts,
+    /// Some section's work or wear moves traffic.
+    pub traffic_responds: bool,
     /// What the inputs ask that cannot be done.
     pub warnings: Vec<String>,
 }
@@ -64,6 +70,7 @@ impl<'a> Instance<'a> {
             planned.map(|s| PlannedSection::new(s, policy, model, first_length)).collect();
         section::connect(&mut sections, model, policy.settings.traffic_responds);
         let mut warnings = commitments::apply(&mut sections, &options, inputs, books);
+        sections.iter_mut().for_each(|section| section.find_families(policy, &model.scale));
         warnings.extend(unknown_names(policy, &sections));
         let mut committed = vec![0.0; periods];
         for instalment in books.contracts.iter().flat_map(|contract| &contract.instalments) {
@@ -78,14 +85,37 @@ impl<'a> Instance<'a> {
             calendar: books.calendar,
             periods,
             discount: policy.discount(),
-            first_discount: policy.discount().powf(first_length),
+            weights: (0..=periods as i32)
+                .map(|t| if t == 0 { 1.0 } else { policy.discount().powf(first_length + f64::from(t - 1)) })
+                .collect(),
             price_level: (0..periods as i32).map(|t| policy.price_level(t)).collect(),
             committed,
             accounts: Accounts::new(books, &sections),
+            traffic_responds: sections.iter().flat_map(|s| &s.links).any(|l| l.per_point != 0.0 || l.per_taken != 0.0),
             options,
             sections,
             warnings,
         }
+    }
+
+    /// Section `n` on the planning date.
+    pub fn first_state(&self, n: usize) -> State {
+        let section = &self.sections[n];
+        State { x: section.x, past: Past::recorded(section, &self.options, &self.policy.catalogue) }
+    }
+
+    /// What the rules let the planner choose for section `n` in period `t`.
+    pub fn choices(&self, t: usize, n: usize, state: State) -> TreatmentSet {
+        let section = &self.sections[n];
+        let allowed = state.past.allowed(t, section, &self.options);
+        let eligible = allowed.keeping(|k| self.options[k].treatment.suits_condition(state.x));
+        if eligible.is_empty() { eligible } else { eligible.within(section.eligibility.open(t, &self.options)) }
+    }
+
+    /// Section `n`'s state once treatment `k` is done in period `t`.
+    #[inline]
+    pub fn treated(&self, t: usize, n: usize, k: usize, state: State) -> State {
+        state.after(t, k, &self.sections[n], &self.options)
     }
 
     /// What treatment `k` costs on section `n` in period `t`, at that period's prices.
@@ -93,9 +123,20 @@ impl<'a> Instance<'a> {
         self.sections[n].costs[k] * self.price_level[t]
     }
 
+    /// The same on the planning date.
+    #[inline]
+    pub fn present_cost(&self, t: usize, n: usize, k: usize) -> f64 {
+        self.sections[n].costs[k] * self.weights[t]
+    }
+
     /// What a unit of real money in the next period is worth in period `t`.
     pub fn discount_after(&self, t: usize) -> f64 {
-        if t == 0 { self.first_discount } else { self.discount }
+        if t == 0 { self.weights[1] } else { self.discount }
+    }
+
+    /// The periods that discounting has not yet made slight.
+    pub fn near_periods(&self) -> usize {
+        self.weights[..self.periods].partition_point(|&weight| weight >= FAR_WEIGHT)
     }
 
     /// A period as people name it, such as `2026/27`.
@@ -118,38 +159,23 @@ impl<'a> Instance<'a> {
         self.scale.deterioration(self.scale.poor)
     }
 
-    /// About `size` sections that stand for the whole, with budgets to match and traffic that stays put.
-    /// None if the network is hardly larger than that.
-    pub fn sample(&self, size: usize) -> Option<Self> {
-        let step = self.sections.len() / size;
+    /// About `size` sections that stand for the whole. All of them, if the network is hardly larger than that.
+    pub fn sample(&self, size: usize) -> Vec<usize> {
+        let (mut order, step) = (Vec::from_iter(0..self.sections.len()), self.sections.len() / size);
         if step < 2 {
-            return None;
+            return order;
         }
         // Evenly through districts, and within them from the best road to the worst.
-        let mut order: Vec<usize> = (0..self.sections.len()).collect();
         let district = |n: usize| self.accounts.district(n);
         order.sort_by(|&a, &b| district(a).cmp(&district(b)).then(self.sections[a].x.total_cmp(&self.sections[b].x)));
-        let chosen: Vec<usize> = order.into_iter().skip(step / 2).step_by(step).collect();
-        Some(Self {
-            sections: chosen
-                .iter()
-                .map(|&n| PlannedSection { links: Vec::new(), ..self.sections[n].clone() })
-                .collect(),
-            accounts: self.accounts.share(&self.sections, &chosen),
-            price_level: self.price_level.clone(),
-            committed: vec![0.0; self.periods],
-            options: self.options.clone(),
-            warnings: Vec::new(),
-            ..*self
-        })
+        order.into_iter().skip(step / 2).step_by(step).collect()
     }
 }
 
 /// A misspelt district or family would otherwise be a rule that silently does nothing.
 fn unknown_names(policy: &Policy, sections: &[PlannedSection]) -> Vec<String> {
-    let sections = || sections.iter().map(|section| &section.model.section);
-    let families: BTreeSet<&str> = sections().map(|s| s.family()).collect();
-    let districts: BTreeSet<&str> = sections().filter_map(|s| s.district.as_deref()).collect();
+    let families: BTreeSet<&str> = sections.iter().flat_map(|s| &s.families).map(|family| family.name).collect();
+    let districts: BTreeSet<&str> = sections.iter().filter_map(|s| s.model.section.district.as_deref()).collect();
     let settings = &policy.settings;
     let named = (settings.district_budget.keys().map(|name| ("plan.district_budget", "district", name, &districts)))
         .chain(settings.family_floor.keys().map(|name| ("plan.family_floor", "family", name, &families)))

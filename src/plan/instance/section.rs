@@ -2,8 +2,9 @@
 
 use super::condition_floor::Floor;
 use super::eligibility::Eligibility;
+use super::family::{self, Family};
 use super::unit_costs::UnitCosts;
-use crate::domain::{RelationKind, WearStep};
+use crate::domain::{RelationKind, Scale, Treatment, WearLaw, WearStep};
 use crate::estimate::{Model, SectionModel};
 use crate::plan::policy::Policy;
 
@@ -11,11 +12,12 @@ use crate::plan::policy::Policy;
 #[derive(Clone)]
 pub struct PlannedSection<'a> {
     pub model: &'a SectionModel,
-    /// For a whole period, as is `floor`.
+    /// For a whole period.
     pub unit_costs: UnitCosts,
     /// Each treatment's cost at the first period's prices.
     pub costs: Vec<f64>,
-    pub floor: Floor,
+    /// Its own first, and then those that work could turn it into.
+    pub families: Vec<Family<'a>>,
     pub eligibility: Eligibility,
     pub x: f64,
     /// Deterioration stops here: a road cannot fail twice.
@@ -23,6 +25,8 @@ pub struct PlannedSection<'a> {
     /// The demand equation's constant, with no work and today's conditions taken into it.
     pub inflow: f64,
     pub links: Vec<TrafficLink>,
+    /// The `per_taken` of its link on itself.
+    pub own_diversion: f64,
     /// In whole periods from the planning date: to the end of the first, and until the section retires.
     pub(super) first_length: f64,
     pub(super) service_life: f64,
@@ -39,7 +43,7 @@ pub struct TrafficLink {
 }
 
 impl<'a> PlannedSection<'a> {
-    pub(super) fn new(model: &'a SectionModel, policy: &Policy, network: &Model, first_length: f64) -> Self {
+    pub(super) fn new(model: &'a SectionModel, policy: &'a Policy, network: &Model, first_length: f64) -> Self {
         let (scale, calendar) = (&network.scale, policy.calendar(network.as_of));
         let service_life = model.section.retires.map_or(f64::INFINITY, |day| match calendar.index(day) {
             ..=0 => policy.period().between(network.as_of, day).min(first_length),
@@ -47,21 +51,48 @@ impl<'a> PlannedSection<'a> {
         });
         let unit_costs = UnitCosts::new(policy, scale, model);
         let costs: Vec<f64> = policy.catalogue.iter().map(|t| unit_costs.treatment(t)).collect();
-        let dearest = costs.iter().copied().fold(0.0, f64::max);
         let x = scale.deterioration(scale.value(model.x)).max(0.0);
         Self {
             model,
             unit_costs,
             costs,
-            floor: Floor::new(policy, scale, model.section.family(), dearest),
-            eligibility: Eligibility::new(policy, model.section.family()),
+            families: Vec::new(),
+            eligibility: Eligibility::default(),
             x,
             worst: scale.span().max(x),
             inflow: model.k_q,
             links: Vec::new(),
+            own_diversion: 0.0,
             first_length,
             service_life,
         }
+    }
+
+    /// Once its commitments are known.
+    pub(super) fn find_families(&mut self, policy: &'a Policy, scale: &Scale) {
+        let dearest = self.costs.iter().copied().fold(0.0, f64::max);
+        let committed = self.eligibility.acting().map(|(_, k)| k).collect();
+        self.families = Family::reachable(self.model, policy, scale, dearest, committed);
+    }
+
+    /// Whether period `t` is open to work of no stated kind, which has no range and no rest.
+    pub fn takes_any_amount(&self, t: usize) -> bool {
+        let eligibility = &self.eligibility;
+        t < eligibility.closed_from
+            && !(t == 0 && eligibility.in_doubt)
+            && eligibility.committed(t).is_none()
+            && !self.own_family().suited.without(eligibility.forbidden(t)).is_empty()
+    }
+
+    /// On the planning date.
+    pub fn own_family(&self) -> &Family<'a> {
+        &self.families[0]
+    }
+
+    /// The place in `families` that a treatment takes it to.
+    #[inline]
+    pub fn family_after(&self, family: usize, treatment: &Treatment) -> usize {
+        treatment.becomes.as_ref().and_then(|name| family::place(&self.families, name)).unwrap_or(family)
     }
 
     pub fn id(&self) -> &'a str {
@@ -91,22 +122,23 @@ impl<'a> PlannedSection<'a> {
         self.unit_costs.times(self.service(t))
     }
 
-    pub fn floor_in(&self, t: usize) -> Floor {
-        self.floor.times(self.service(t))
+    pub fn floor_in(&self, t: usize, family: usize) -> Floor {
+        self.families[family].floor.times(self.service(t))
     }
 
-    pub fn wear_in(&self, t: usize, q: f64) -> WearStep {
-        self.model.wear(q).times(self.length(t))
+    pub fn wear_in(&self, t: usize, family: usize, q: f64) -> WearStep {
+        self.families[family].law.under(q).times(self.length(t))
     }
 
     /// The rise in period `t`'s wear with one more vehicle a day.
-    pub fn wear_per_vehicle(&self, t: usize) -> f64 {
-        WearStep { growth: self.model.g_x, drift: self.model.lambda_q }.times(self.length(t)).drift
+    pub fn wear_per_vehicle(&self, t: usize, family: usize) -> f64 {
+        let WearLaw { g_x: growth, lambda_q: drift, .. } = self.families[family].law;
+        WearStep { growth, drift }.times(self.length(t)).drift
     }
 
     /// The deterioration at the end of period `t`, if its work leaves `x`.
-    pub fn next(&self, t: usize, x: f64, q: f64) -> f64 {
-        self.wear_in(t, q).next(x).clamp(0.0, self.worst)
+    pub fn next(&self, t: usize, family: usize, x: f64, q: f64) -> f64 {
+        self.wear_in(t, family, q).next(x).clamp(0.0, self.worst)
     }
 
     /// The next period's traffic after `q`, with no work and today's conditions.
@@ -125,6 +157,7 @@ pub(super) fn connect(sections: &mut [PlannedSection], model: &Model, responds: 
         sections[on].inflow += link.lambda_x * source.x + link.lambda_u * source.capacity;
         if let Some(of) = place[link.of].filter(|_| responds) {
             let per_taken = -link.lambda_u * source.capacity;
+            sections[of].own_diversion += if on == of { per_taken } else { 0.0 };
             sections[of].links.push(TrafficLink { on, kind: link.kind, per_point: link.lambda_x, per_taken });
         }
     }

@@ -1,6 +1,6 @@
 //! Why the planner had no say in a section's first period.
 
-use crate::domain::significant;
+use crate::domain::{Treatment, Work, significant, years_between};
 use crate::plan::books::Contract;
 use crate::plan::books::first_year_open;
 use crate::plan::instance::{Doubt, Instance, TreatmentSet};
@@ -32,7 +32,8 @@ pub fn by_contract(instance: &Instance, n: usize) -> Option<Reason> {
 pub fn by_rule(instance: &Instance, n: usize) -> Reason {
     let (section, scale, year) = (&instance.sections[n], instance.scale, instance.period_name(0));
     let (model, eligibility) = (section.model, &section.eligibility);
-    let eligible = eligibility.suited.keeping(|k| instance.options[k].treatment.suits_condition(section.x));
+    let suited = section.own_family().suited;
+    let eligible = suited.keeping(|k| instance.options[k].treatment.suits_condition(section.x));
     let forbidden = eligibility.forbidden(0);
     if forbidden == TreatmentSet::ALL || (!eligible.is_empty() && eligible.without(forbidden).is_empty()) {
         let text = match eligibility.open_ban {
@@ -44,20 +45,41 @@ pub fn by_rule(instance: &Instance, n: usize) -> Reason {
         Reason::new(ReasonCode::NotEligible, format!("It leaves the network on {day}."))
     } else if let Some(doubt) = Doubt::of(model, instance.policy, instance.as_of) {
         Reason::new(ReasonCode::NotSurveyed, format!("{}: survey it first.", described(doubt)))
-    } else if let Some(work) = model.resting_after.as_ref().filter(|_| eligibility.free_from > 0) {
-        let open = instance.period_name(eligibility.free_from);
-        Reason::new(
-            ReasonCode::TooSoon,
-            format!("It had {} on {}, so it is not eligible again until {open}.", work.treatment, work.date),
-        )
-    } else if eligibility.suited.is_empty() {
+    } else if let Some(text) = resting(instance, n, if eligible.is_empty() { suited } else { eligible }) {
+        Reason::new(ReasonCode::TooSoon, text)
+    } else if suited.is_empty() {
         Reason::new(ReasonCode::NotEligible, format!("No treatment is for the family \"{}\".", model.section.family()))
     } else if eligible.is_empty() {
         let value = significant(scale.value(section.x), 3);
         Reason::new(ReasonCode::NotEligible, format!("No treatment is eligible at its {} of {value}.", scale.label))
+    } else if let Some(text) = used_up(instance, n) {
+        Reason::new(ReasonCode::NotEligible, text)
     } else {
         Reason::new(ReasonCode::TooSoon, "Any work now would come too soon before its committed project.".into())
     }
+}
+
+/// A treatment that would suit the section, had it not had it too often.
+pub fn used_up(instance: &Instance, n: usize) -> Option<String> {
+    let state = instance.first_state(n);
+    let mut suited = instance.sections[n].own_family().suited.iter().map(|k| &instance.options[k]);
+    let option = suited.find(|option| state.past.has_used_up(option) && option.treatment.suits_condition(state.x))?;
+    Some(format!("It has had {} as often as is allowed between reconstructions.", option.treatment.name))
+}
+
+/// The recorded work that holds back all of the `wanted` treatments, and until when.
+fn resting(instance: &Instance, n: usize, wanted: TreatmentSet) -> Option<String> {
+    let (section, catalogue) = (&instance.sections[n], &instance.policy.catalogue);
+    let next = wanted.iter().min_by_key(|&k| section.eligibility.free_from(k))?;
+    let free_from = Some(section.eligibility.free_from(next)).filter(|&t| t > 0)?;
+    let left = |work: &Work| {
+        let rest =
+            Treatment::find(catalogue, &work.treatment).map_or(0.0, |k| catalogue[k].rest_before(&catalogue[next]));
+        rest - years_between(work.date, instance.as_of)
+    };
+    let work = section.model.past_work.iter().max_by(|a, b| left(a).total_cmp(&left(b)))?;
+    let (name, open) = (&catalogue[next].name, instance.period_name(free_from));
+    Some(format!("It had {} on {}, so it is not eligible for {name} until {open}.", work.treatment, work.date))
 }
 
 fn described(doubt: Doubt) -> String {

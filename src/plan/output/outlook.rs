@@ -20,8 +20,9 @@ pub fn outlook(instance: &Instance, trajectory: &Trajectory) -> Vec<Outlook> {
                 .sections
                 .iter()
                 .zip(end)
-                .filter(|(section, _)| section.lane_km_at(t + 1) > 0.0)
-                .map(|(section, &x)| repair_cost(instance, section, x))
+                .enumerate()
+                .filter(|(_, (section, _))| section.lane_km_at(t + 1) > 0.0)
+                .map(|(n, (section, &x))| repair_cost(instance, section, trajectory.family(t, n), x))
                 .sum::<f64>()
                 * level,
         }
@@ -47,7 +48,7 @@ pub fn condition(instance: &Instance, trajectory: &Trajectory, t: usize) -> Cond
 }
 
 /// The cheapest way out of poor, by an eligible treatment if one will do.
-fn repair_cost(instance: &Instance, section: &PlannedSection, x: f64) -> f64 {
+fn repair_cost(instance: &Instance, section: &PlannedSection, family: usize, x: f64) -> f64 {
     if x <= instance.poor() {
         return 0.0;
     }
@@ -55,15 +56,14 @@ fn repair_cost(instance: &Instance, section: &PlannedSection, x: f64) -> f64 {
         let option = &instance.options[k];
         (option.effect.apply(x) > instance.poor(), !option.treatment.suits_condition(x))
     };
-    let best = section
-        .eligibility
+    let best = section.families[family]
         .suited
         .iter()
         .min_by(|&a, &b| merit(a).cmp(&merit(b)).then(section.costs[a].total_cmp(&section.costs[b])));
     best.map_or(0.0, |k| section.costs[k])
 }
 
-pub fn budgets(instance: &Instance, ledger: &[LedgerLine], cutoffs: Option<&Array2<f64>>) -> Vec<BudgetUse> {
+pub fn budgets(instance: &Instance, ledger: &[LedgerLine], shadow_prices: Option<&Array2<f64>>) -> Vec<BudgetUse> {
     let each = ledger.chunk_by(|a, b| a.budget == b.budget).take(instance.books.allotments.len()).enumerate();
     let budget = |(a, lines): (usize, &[LedgerLine])| {
         let planned = || lines.iter().filter(|line| line.period >= 0);
@@ -73,7 +73,7 @@ pub fn budgets(instance: &Instance, ledger: &[LedgerLine], cutoffs: Option<&Arra
                 .map(|line| (line.allotted.unwrap_or(0.0) + line.carried_in - line.spent).max(0.0))
                 .collect(),
             spent: planned().map(|line| line.committed + line.recommended).collect(),
-            shadow_price: (0..instance.periods).map(|t| cutoffs.map_or(0.0, |cutoffs| cutoffs[[a, t]] - 1.0)).collect(),
+            shadow_price: (0..instance.periods).map(|t| shadow_prices.map_or(0.0, |prices| prices[[a, t]])).collect(),
         }
     };
     each.map(budget).collect()

@@ -4,10 +4,11 @@ use super::barred;
 use crate::domain::RelationKind;
 use crate::domain::money;
 use crate::plan::evaluate;
-use crate::plan::evaluate::{NetworkState, Scheduled, Spending};
+use crate::plan::evaluate::{NetworkState, Spending};
 use crate::plan::instance::{Account, Instance};
 use crate::plan::policy::Method;
 use crate::plan::programme::{Reason, ReasonCode, Timing};
+use crate::plan::section_dp::Scheduled;
 use crate::plan::select::Selection;
 
 pub struct Reasons<'a> {
@@ -17,6 +18,8 @@ pub struct Reasons<'a> {
     busy: NetworkState<'a>,
     quiet: NetworkState<'a>,
     spending: Spending<'a>,
+    /// By account: what its first period's money would save elsewhere, beyond itself.
+    shadow_prices: Vec<f64>,
 }
 
 impl<'a> Reasons<'a> {
@@ -25,13 +28,30 @@ impl<'a> Reasons<'a> {
         for (n, k) in selection.schedule.row(0).indexed_iter().filter_map(|(n, k)| Some((n, usize::from((*k)?)))) {
             busy.take(n, instance.options[k].treatment.capacity_taken);
         }
-        Self {
+        let mut reasons = Self {
             instance,
             selection,
             busy,
             quiet: NetworkState::new(instance),
             spending: Spending::of(instance, &selection.schedule),
+            shadow_prices: selection.shadow_prices.column(0).to_vec(),
+        };
+        if reasons.optimised() && !instance.accounts.carry_over {
+            reasons.hold_prices_to_unfunded_work();
         }
+        reasons
+    }
+
+    /// The master's price supposes that part of a project can be bought. Money that lapses is worth no more than
+    /// the best whole project that went without.
+    fn hold_prices_to_unfunded_work(&mut self) {
+        let mut best = vec![0.0_f64; self.shadow_prices.len()];
+        for n in (0..self.instance.sections.len()).filter(|&n| self.chosen(n).is_none()) {
+            for k in self.open(n) {
+                self.instance.accounts.of(n, k).for_each(|a| best[a] = best[a].max(self.ratio(n, k) - 1.0));
+            }
+        }
+        self.shadow_prices.iter_mut().zip(best).for_each(|(price, best)| *price = price.min(best));
     }
 
     pub fn reason(&self, n: usize) -> Reason {
@@ -44,7 +64,9 @@ impl<'a> Reasons<'a> {
                 let is_barred = self.open(n).next().is_none();
                 let Reason { code, text } =
                     if is_barred { barred::by_rule(self.instance, n) } else { self.why_passed_over(n) };
-                Reason { code, text: format!("{text} {}", self.what_next(n)) }
+                let used_up = barred::used_up(self.instance, n).filter(|_| !is_barred);
+                let sentences = [Some(text), used_up, Some(self.what_next(n))];
+                Reason { code, text: sentences.into_iter().flatten().collect::<Vec<_>>().join(" ") }
             }
         }
     }
@@ -56,9 +78,9 @@ impl<'a> Reasons<'a> {
     }
 
     pub fn timed_with(&self, n: usize) -> Vec<Timing> {
-        let Some(Scheduled { t: period, .. }) = self.projects(n).next() else { return Vec::new() };
+        let Some(period) = self.projects(n).next().map(Scheduled::t) else { return Vec::new() };
         let timing = self.instance.sections[n].links.iter().filter_map(|link| {
-            let other_period = self.projects(link.on).map(|project| project.t).min_by_key(|t| t.abs_diff(period))?;
+            let other_period = self.projects(link.on).map(Scheduled::t).min_by_key(|t| t.abs_diff(period))?;
             Some(Timing {
                 other_id: self.instance.sections[link.on].id().into(),
                 kind: link.kind?,
@@ -79,7 +101,7 @@ impl<'a> Reasons<'a> {
             Method::BenefitCost => {
                 Reason::new(ReasonCode::Ranked, format!("{} has a benefit-cost ratio of {ratio:.2}.", capital(name)))
             }
-            Method::Optimise => {
+            Method::Optimise | Method::Continuous => {
                 let others: Vec<&str> = self.open(n).filter(|&j| j != k).map(|j| self.name(j)).collect();
                 let choice = match others.as_slice() {
                     [] => "is the only treatment open to it".into(),
@@ -88,7 +110,7 @@ impl<'a> Reasons<'a> {
                 let (cutoff, saves) =
                     (self.cutoff(n, k), format!("Against waiting a period, it saves {ratio:.2} for each 1 spent"));
                 let gain = if ratio >= cutoff && cutoff > 1.0 {
-                    format!("{saves}; the best work left unfunded would save {cutoff:.2}.")
+                    format!("{saves}; the money would save {cutoff:.2} elsewhere.")
                 } else if ratio >= cutoff {
                     format!("{saves}.")
                 } else if ratio >= 1.0 {
@@ -143,7 +165,7 @@ impl<'a> Reasons<'a> {
                 format!("{} would pay, but its money does more if it is carried over.", capital(self.name(k)))
             });
         };
-        let (budget, cutoff) = (&self.instance.accounts.list[account].name, self.selection.cutoffs[[account, 0]]);
+        let (budget, cutoff) = (&self.instance.accounts.list[account].name, self.cutoff(n, k));
         let (name, cost, ratio) = (capital(self.name(k)), money(self.instance.sections[n].costs[k]), self.ratio(n, k));
         let Account { limit, .. } = &self.instance.accounts.list[account];
         Some(if self.instance.accounts.is_unbudgeted(n, k) {
@@ -167,7 +189,7 @@ impl<'a> Reasons<'a> {
     }
 
     fn what_next(&self, n: usize) -> String {
-        let chosen = self.projects(n).next().map(|Scheduled { t, k }| (t as i32, self.name(k)));
+        let chosen = self.projects(n).next().map(|project| (project.t() as i32, self.name(project.k())));
         let contracts = self.instance.contracts(n).iter().filter(|contract| contract.holds_section);
         let committed = contracts.map(|contract| (contract.first_period(), contract.treatment)).find(|(t, _)| *t > 0);
         match committed.into_iter().chain(chosen).min_by_key(|(t, _)| *t) {
@@ -182,9 +204,9 @@ impl<'a> Reasons<'a> {
         self.gross_benefit(n, k) - if self.optimised() { disruption } else { 0.0 }
     }
 
-    /// The best return that a project's budgets had no money for, or 1.
+    /// What a project's money would return elsewhere.
     fn cutoff(&self, n: usize, k: usize) -> f64 {
-        self.instance.accounts.cutoff(n, k, |a| self.selection.cutoffs[[a, 0]])
+        self.instance.accounts.cutoff(n, k, |a| self.shadow_prices[a])
     }
 
     fn ratio(&self, n: usize, k: usize) -> f64 {

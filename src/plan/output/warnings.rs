@@ -35,7 +35,7 @@ fn unbudgeted(instance: &Instance, ledger: &[LedgerLine]) -> Vec<String> {
     let Some(account) = chart.unbudgeted.map(|a| chart.name(a)) else { return Vec::new() };
     let (mut sections, mut treatments) = (BTreeSet::new(), BTreeSet::new());
     for (n, section) in instance.sections.iter().enumerate() {
-        for k in section.eligibility.suited.iter().filter(|&k| instance.accounts.is_unbudgeted(n, k)) {
+        for k in section.own_family().suited.iter().filter(|&k| instance.accounts.is_unbudgeted(n, k)) {
             sections.insert(n);
             treatments.insert(k);
         }
@@ -91,7 +91,10 @@ fn missed_floors(instance: &Instance, trajectory: &Trajectory) -> Vec<String> {
             .sections
             .iter()
             .zip(trajectory.x.row(t + 1))
-            .filter(|&(section, &x)| x > section.floor.x && section.lane_km_at(t + 1) > 0.0)
+            .enumerate()
+            .filter(|&(n, (section, &x))| {
+                x > section.families[trajectory.family(t, n)].floor.x && section.lane_km_at(t + 1) > 0.0
+            })
             .count()
     };
     let counts: Vec<usize> = (0..instance.periods).map(past).collect();

@@ -107,6 +107,7 @@ pub struct Target {
 pub enum Method {
     #[serde(alias = "optimize")]
     Optimise,
+    Continuous,
     WorstFirst,
     BenefitCost,
 }
@@ -208,6 +209,10 @@ impl Settings {
 
     fn check_budgets(&self, catalogue: &[Treatment]) -> Result<(), Invalid> {
         self.budget.iter().try_for_each(|budget| budget.check("plan.budget"))?;
+        if self.method == Method::Continuous && !(self.district_budget.is_empty() && self.category_budget.is_empty()) {
+            let cure = "is \"continuous\", which has one budget only; remove those by district and category";
+            return Err(Invalid::new("plan.method", cure));
+        }
         for (name, budget) in &self.district_budget {
             budget.check(&format!("plan.district_budget.{name}"))?;
         }

@@ -1,134 +1,204 @@
-//! The terminal cost: what it takes to look after each section for ever from the horizon on.
+//! What it costs to look after one section for ever, from any condition at the horizon.
 //!
-//! Money will be as scarce then as it is in the long run, so treatments are charged at the one cut-off
-//! at which the network's spending matches its budget. Nothing here depends on the horizon.
+//! So far off, the rules are simpler: uses are not counted, and a rest that spans the horizon holds for all work.
 
-use rayon::prelude::*;
-
-use super::value_function::{Actions, Stage, TargetCharge, ValueFunction};
-use crate::plan::instance::{Instance, PlannedSection, TreatmentOption};
+use super::stage::{Stage, TargetCharge, lesser};
+use crate::plan::instance::{Instance, PlannedSection, TreatmentOption, TreatmentSet};
 use crate::plan::tuning::LONG_RUN;
 
-pub struct LongRun {
-    /// For each account, what a unit of its money must return.
-    pub cutoffs: Vec<f64>,
-    /// For each section.
-    pub terminal_values: Vec<ValueFunction>,
+pub(super) const POINTS: usize = LONG_RUN.grid_points;
+/// Dearer than anything, and unlike infinity it can be given a weight of 0.
+pub(super) const UNKNOWN: f64 = 1e300;
+
+/// Values on the grid of conditions.
+pub(super) type Row = [f64; POINTS];
+
+/// In real money of the time.
+#[derive(Clone)]
+pub struct TerminalValue {
+    discount: f64,
+    /// Periods in a year. One choice a year is enough so far off, and spares short periods their cost.
+    pub(super) each_year: usize,
+    /// Between one point of the grid and the next.
+    pub(super) spacing: f64,
+    /// By family: every period's stage, and the values on the grid.
+    stages: Vec<Stage>,
+    values: Vec<Row>,
 }
 
-impl LongRun {
-    pub fn new(instance: &Instance) -> Self {
-        let sample = instance.sample(LONG_RUN.sample);
-        let cutoffs = balance(sample.as_ref().unwrap_or(instance));
-        Self::at(instance, cutoffs)
-    }
-
-    pub fn at(instance: &Instance, cutoffs: Vec<f64>) -> Self {
-        let mut terminal_values = blank_values(instance);
-        iterate(instance, &mut terminal_values, &cutoffs, instance.policy.long_run_periods());
-        Self { cutoffs, terminal_values }
-    }
+/// The treatments that may be chosen in the long run, and what each then costs in all.
+pub struct Actions {
+    pub open: TreatmentSet,
+    pub prices: Vec<f64>,
 }
 
-fn balance(instance: &Instance) -> Vec<f64> {
-    let mut cutoffs = vec![1.0; instance.accounts.list.len()];
-    if cutoffs.is_empty() {
-        return cutoffs;
-    }
-    let mut terminal_values = blank_values(instance);
-    for round in 0..LONG_RUN.rounds {
-        // Later rounds start from values that are nearly right.
-        iterate(
-            instance,
-            &mut terminal_values,
-            &cutoffs,
-            instance.policy.long_run_periods()
-                / if round == 0 { LONG_RUN.first_shortening } else { LONG_RUN.later_shortening },
-        );
-        let spending = spending(instance, &terminal_values, &cutoffs);
-        let step = LONG_RUN.first_step / (1.0 + round as f64 / LONG_RUN.step_halves_after);
-        for ((cutoff, spent), account) in cutoffs.iter_mut().zip(spending).zip(&instance.accounts.list) {
-            let excess = if account.long_run > 0.0 {
-                (spent / account.long_run).clamp(LONG_RUN.most_excess.recip(), LONG_RUN.most_excess)
-            } else {
-                1.0
-            };
-            *cutoff = (*cutoff * excess.powf(step)).max(1.0);
-        }
-    }
-    cutoffs
+/// Some periods without work.
+struct Wait {
+    cost: f64,
+    discount: f64,
+    x: f64,
 }
 
-struct Outlay {
-    n: usize,
-    k: usize,
-    present_cost: f64,
+/// One way on from a point of the grid. Points are counted through all the rows: first each family's
+/// values, and then for each family and treatment the values if that treatment must be done at once.
+struct Move {
+    from: usize,
+    cost: f64,
+    /// The point below where it ends, and the discounted weights of that point and the next.
+    to: usize,
+    weights: [f64; 2],
 }
 
-/// Each account's average spending if every section follows its own values from today.
-fn spending(instance: &Instance, terminal_values: &[ValueFunction], cutoffs: &[f64]) -> Vec<f64> {
-    let weights: Vec<f64> = (0..instance.policy.long_run_periods()).map(|t| instance.discount.powi(t as i32)).collect();
-    let projects = |(n, terminal_value): (usize, &ValueFunction)| {
-        let (section, actions) = (&instance.sections[n], actions(instance, n, cutoffs));
-        let (mut x, mut free_from, mut projects) = (section.x, section.eligibility.free_from, Vec::new());
-        for (t, weight) in weights.iter().enumerate().take(section.eligibility.closed_from) {
-            if let Some(k) =
-                (t >= free_from).then(|| terminal_value.best_choice(&instance.options, &actions, 0, x)).flatten()
-            {
-                (x, free_from) = (instance.options[k].effect.apply(x), t + instance.options[k].min_interval);
-                projects.push(Outlay { n, k, present_cost: weight * section.costs[k] });
-            }
-            x = section.next(t, x, section.model.q);
-        }
-        projects
-    };
-    let (mut spending, total_weight) = (vec![0.0; cutoffs.len()], weights.iter().sum::<f64>());
-    for Outlay { n, k, present_cost } in
-        terminal_values.par_iter().enumerate().flat_map_iter(projects).collect::<Vec<_>>()
-    {
-        instance.accounts.of(n, k).for_each(|a| spending[a] += present_cost / total_weight);
-    }
-    spending
-}
-
-fn blank_values(instance: &Instance) -> Vec<ValueFunction> {
-    let blank = |section: &PlannedSection| {
+impl TerminalValue {
+    /// With no values yet: `iterate` finds them.
+    pub fn new(instance: &Instance, section: &PlannedSection) -> Self {
         let (q, service) = (section.model.q, section.service_left(instance.periods).clamp(0.0, 1.0));
-        let stage = Stage {
-            wear: section.model.wear(q),
-            discount: instance.discount,
-            floor: section.floor.times(service),
+        let stages = section.families.iter().map(|family| Stage {
+            wear: family.law.under(q),
+            worst: section.worst,
+            floor: family.floor.times(service),
             per_point: section.unit_costs.times(service).per_point(q, q),
-            target: TargetCharge::default(),
-        };
-        ValueFunction::stationary(section, stage, instance.poor())
-    };
-    instance.sections.iter().map(blank).collect()
-}
-
-fn iterate(instance: &Instance, terminal_values: &mut [ValueFunction], cutoffs: &[f64], periods: usize) {
-    let each = |(n, terminal_value): (usize, &mut ValueFunction)| {
-        // A section that retires has only so many periods to look ahead.
-        let left = instance.sections[n].service_left(instance.periods).ceil() as usize;
-        terminal_value.value_iteration(&instance.options, &actions(instance, n, cutoffs), periods.min(left))
-    };
-    terminal_values.par_iter_mut().enumerate().for_each(each);
-}
-
-fn actions(instance: &Instance, n: usize, cutoffs: &[f64]) -> Actions<impl Fn(usize) -> f64 + use<>> {
-    let (section, accounts) = (&instance.sections[n], &instance.accounts);
-    let affordable =
-        |k: usize| accounts.of(n, k).map(|a| &accounts.list[a]).all(|a| section.costs[k] * a.share <= a.long_run);
-    let price = |(k, option): (usize, &TreatmentOption)| {
-        section.costs[k] * accounts.cutoff(n, k, |a| cutoffs[a]) + disruption(section, option)
-    };
-    let prices: Vec<f64> = instance.options.iter().enumerate().map(price).collect();
-    Actions {
-        open: section.eligibility.suited.without(section.eligibility.banned_for_good).keeping(affordable),
-        price: move |k: usize| prices[k],
+            charge: TargetCharge::default(),
+        });
+        Self {
+            discount: instance.discount,
+            each_year: (instance.policy.period().years().recip() as usize).max(1),
+            spacing: section.worst / (POINTS - 1) as f64,
+            stages: stages.collect(),
+            values: vec![[0.0; POINTS]; section.families.len()],
+        }
     }
-}
 
-fn disruption(section: &PlannedSection, option: &TreatmentOption) -> f64 {
-    section.unit_costs.disruption(section.model.q, section.model.q, option.treatment.capacity_taken)
+    /// Value iteration: looks at least `periods` further into the future.
+    pub fn iterate(
+        &mut self,
+        section: &PlannedSection,
+        options: &[TreatmentOption],
+        actions: &Actions,
+        periods: usize,
+    ) {
+        let moves = self.moves(section, options, actions);
+        let rows = moves.iter().map(|step| step.from.max(step.to) / POINTS + 1).max().unwrap_or(0);
+        let mut old = self.values.concat();
+        old.resize(rows * POINTS, UNKNOWN);
+        let mut new = old.clone();
+        for _ in 0..periods {
+            new.fill(UNKNOWN);
+            for &Move { from, cost, to, weights } in &moves {
+                new[from] = lesser(new[from], cost + weights[0] * old[to] + weights[1] * old[to + 1]);
+            }
+            std::mem::swap(&mut old, &mut new);
+        }
+        self.values.iter_mut().zip(old.chunks(POINTS)).for_each(|(row, values)| row.copy_from_slice(values));
+    }
+
+    /// For a section that may have no work for so many periods.
+    pub fn at(&self, family: usize, x: f64, barred: usize) -> f64 {
+        let Wait { cost, discount, x } = self.wait(family, x, barred);
+        cost + discount * self.read(&self.values[family], x)
+    }
+
+    #[inline]
+    pub(super) fn read(&self, row: &Row, x: f64) -> f64 {
+        let (i, share) = self.place(x);
+        (1.0 - share) * row[i] + share * row[i + 1]
+    }
+
+    /// The cost of a further point of deterioration near `x`.
+    pub fn slope(&self, family: usize, x: f64) -> f64 {
+        let low = (x - self.spacing).clamp(0.0, self.spacing * (POINTS - 3) as f64);
+        (self.at(family, low + 2.0 * self.spacing, 0) - self.at(family, low, 0)) / (2.0 * self.spacing)
+    }
+
+    /// The action that saves the most against waiting a period, if any does.
+    pub fn best_choice(
+        &self,
+        section: &PlannedSection,
+        options: &[TreatmentOption],
+        actions: &Actions,
+        family: usize,
+        x: f64,
+    ) -> Option<usize> {
+        let cost = |k: usize| {
+            let TreatmentOption { treatment, effect, min_interval, .. } = options[k];
+            actions.prices[k] + self.at(section.family_after(family, treatment), effect.apply(x), min_interval)
+        };
+        let open = actions.open.within(section.families[family].suited);
+        let costs = open.iter().filter(|&k| options[k].treatment.suits_condition(x)).map(|k| (k, cost(k)));
+        costs.min_by(|a, b| a.1.total_cmp(&b.1)).filter(|&(_, cost)| cost < self.at(family, x, 1)).map(|(k, _)| k)
+    }
+
+    pub(super) fn stage(&self, family: usize) -> &Stage {
+        &self.stages[family]
+    }
+
+    /// Each condition between two at which the values bend, with the value there.
+    pub(super) fn kinks(&self, family: usize, low: f64, high: f64) -> impl Iterator<Item = (f64, f64)> {
+        (self.place(low).0 + 1..=self.place(high).0).map(move |i| (i as f64 * self.spacing, self.values[family][i]))
+    }
+
+    fn moves(&self, section: &PlannedSection, options: &[TreatmentOption], actions: &Actions) -> Vec<Move> {
+        let (families, mut moves) = (self.values.len(), Vec::with_capacity(8 * POINTS));
+        let follows_sooner = options.iter().fold(TreatmentSet::NONE, |set, option| set.with(option.sooner));
+        let at_once = |family: usize, k: usize| families + family * options.len() + k;
+        let open = |family: usize| actions.open.within(section.families[family].suited);
+        for (family, i) in (0..families).flat_map(|family| (0..POINTS).map(move |i| (family, i))) {
+            let x = i as f64 * self.spacing;
+            moves.push(self.step(family * POINTS + i, 0.0, &self.wait(family, x, 1), family));
+            for k in open(family).iter() {
+                let TreatmentOption { treatment, effect, min_interval, sooner, sooner_interval, .. } = options[k];
+                // A value inside the range is read from the points on either side.
+                let is_near = treatment.eligible[0] - self.spacing <= x && x <= treatment.eligible[1] + self.spacing;
+                let rows = [
+                    treatment.suits_condition(x).then_some(family),
+                    (is_near && follows_sooner.contains(k)).then(|| at_once(family, k)),
+                ];
+                if rows == [None; 2] {
+                    continue;
+                }
+                let mut add = |wait: &Wait, to: usize| {
+                    moves.extend(
+                        rows.iter().flatten().map(|row| self.step(row * POINTS + i, actions.prices[k], wait, to)),
+                    );
+                };
+                let after = section.family_after(family, treatment);
+                let mut wait = self.wait(after, effect.apply(x), sooner_interval);
+                for rested in sooner_interval..min_interval {
+                    let heavier = sooner
+                        .within(open(after))
+                        .keeping(|_| (rested - sooner_interval).is_multiple_of(self.each_year));
+                    let eligible = heavier.iter().filter(|&j| options[j].treatment.suits_condition(wait.x));
+                    eligible.for_each(|j| add(&wait, at_once(after, j)));
+                    wait = self.longer(after, wait);
+                }
+                add(&wait, after);
+            }
+        }
+        moves
+    }
+
+    fn step(&self, from: usize, price: f64, wait: &Wait, row: usize) -> Move {
+        let (i, share) = self.place(wait.x);
+        let weights = [wait.discount * (1.0 - share), wait.discount * share];
+        Move { from, cost: price + wait.cost, to: row * POINTS + i, weights }
+    }
+
+    #[inline]
+    fn wait(&self, family: usize, x: f64, periods: usize) -> Wait {
+        (0..periods).fold(Wait { cost: 0.0, discount: 1.0, x }, |wait, _| self.longer(family, wait))
+    }
+
+    #[inline]
+    fn longer(&self, family: usize, Wait { cost, discount, x }: Wait) -> Wait {
+        let (stage, next) = (&self.stages[family], self.stages[family].next(x));
+        Wait { cost: cost + discount * stage.cost(x, next), discount: discount * self.discount, x: next }
+    }
+
+    /// The point of the grid below `x`, and the share of the way from there to the next.
+    #[inline]
+    fn place(&self, x: f64) -> (usize, f64) {
+        let place = x / self.spacing;
+        let i = usize::from(place as u8).min(POINTS - 2);
+        (i, place - i as f64)
+    }
 }

@@ -1,35 +1,26 @@
-//! Feasible schedules, by greedy selection.
+//! The ranking methods, and the form in which every method of whole treatments gives its result.
 //!
 //! Each period is a multiple-choice knapsack problem: at most one treatment for a section, within the budgets. The
 //! usual heuristic for it takes increments in order of benefit over cost, which pavement engineers know as
-//! incremental benefit-cost ranking. It keeps every rule whatever the benefits, so all methods end with it.
+//! incremental benefit-cost ranking. It keeps every rule whatever the benefits.
 
 mod baselines;
 mod greedy;
 
 pub use baselines::{BenefitCost, WorstFirst};
-pub use greedy::{BenefitModel, Selection, greedy};
+pub use greedy::{Selection, greedy};
 
-use ndarray::Array2;
+use crate::plan::programme::{LowerBound, QpResult};
 
-use crate::plan::programme::QpResult;
-
-/// A selection, and what is known of how it was reached.
+/// A selection, and what is known of how good it is.
 pub struct Choice {
     pub selection: Selection,
-    pub continuous: Option<ContinuousPlan>,
-    pub warnings: Vec<String>,
-}
-
-/// What the quadratic programme gave.
-pub struct ContinuousPlan {
-    pub result: QpResult,
-    /// By period and section.
-    pub intensity: Array2<f64>,
+    pub relaxed: Option<QpResult>,
+    pub lower_bound: Option<LowerBound>,
 }
 
 impl From<Selection> for Choice {
     fn from(selection: Selection) -> Self {
-        Self { selection, continuous: None, warnings: Vec::new() }
+        Self { selection, relaxed: None, lower_bound: None }
     }
 }

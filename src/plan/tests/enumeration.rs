@@ -1,57 +1,73 @@
 //! The programme against the true best, on cases small enough to try every schedule.
 
 use super::*;
+use crate::plan::decomposition::Traffic;
+use crate::plan::evaluate::{Aim, Miss, misses};
+use crate::plan::policy::Target;
 
-/// Every schedule for one section that leaves each treatment its rest.
-fn spaced(instance: &Instance, from: usize) -> Vec<Vec<(usize, u8)>> {
-    let mut all = vec![Vec::new()];
-    for t in from..instance.periods {
-        for (k, option) in instance.options.iter().enumerate() {
-            all.extend(
-                spaced(instance, t + option.min_interval).into_iter().map(|later| [vec![(t, k as u8)], later].concat()),
-            );
+/// Every schedule of section `n` that goes on from `schedule` in period `t` and might be legal.
+fn own_schedules(instance: &Instance, schedule: &mut Schedule, n: usize, t: usize, all: &mut Vec<Vec<Option<u8>>>) {
+    if t == instance.periods {
+        return all.push(schedule.column(n).to_vec());
+    }
+    own_schedules(instance, schedule, n, t + 1, all);
+    if instance.sections[n].eligibility.committed(t).is_some() {
+        return;
+    }
+    let x = Trajectory::of(instance, schedule).x[[t, n]];
+    let last = (0..t).rev().find_map(|then| Some((then, &instance.options[usize::from(schedule[[then, n]]?)])));
+    for (k, option) in instance.options.iter().enumerate() {
+        // Other sections move this one's traffic too little to bring a treatment a point into its range.
+        let [low, high] = option.treatment.eligible;
+        let rested = last.is_none_or(|(then, last)| (t - then) as f64 >= last.treatment.rest_before(option.treatment));
+        if rested && (low - 1.0..high + 1.0).contains(&x) {
+            schedule[[t, n]] = Some(k as u8);
+            own_schedules(instance, schedule, n, t + 1, all);
+            schedule[[t, n]] = None;
         }
     }
-    all
 }
 
-fn least(
-    instance: &Instance,
-    terminal_values: &[ValueFunction],
-    choices: &[Vec<(usize, u8)>],
-    schedule: &Schedule,
-    n: usize,
-) -> f64 {
-    if n == instance.sections.len() {
-        let trajectory = Trajectory::of(instance, schedule);
-        return audit::check(instance, schedule, &trajectory)
-            .map_or(f64::INFINITY, |()| trajectory.objective(instance, terminal_values));
-    }
-    let with = |projects: &Vec<(usize, u8)>| {
-        let mut schedule = schedule.clone();
-        projects.iter().for_each(|&(t, k)| schedule[[t, n]] = Some(k));
-        // Later sections move this one's traffic too little to bring a treatment five points into its range.
-        let x = Trajectory::of(instance, &schedule).x;
-        let near = |&(t, k): &(usize, u8)| {
-            let [low, high] = instance.options[usize::from(k)].treatment.eligible;
-            (low - 5.0..high + 5.0).contains(&x[[t, n]])
+/// The least objective of any schedule that passes the audit, and misses no target by more than `programme` does.
+pub fn true_best(case: &Case, programme: &Programme) -> f64 {
+    let books = case.inputs().open_books();
+    let instance = Instance::new(case.inputs(), &books);
+    let (terminal_values, mut schedule) = (long_run(&instance).terminal_values, evaluate::schedule(&instance, |_| &[]));
+    let mut choices = vec![Vec::new(); instance.sections.len()];
+    (0..).zip(&mut choices).for_each(|(n, all)| own_schedules(&instance, &mut schedule, n, 0, all));
+    let Target { average, share_poor, .. } = case.policy.settings.target;
+    let as_near = |miss: &Miss| {
+        let reached = programme.summary.outlook[miss.period].condition;
+        let missed = match miss.aim {
+            Aim::Average => (average.unwrap() - reached.average) / 100.0,
+            Aim::SharePoor => reached.poor - share_poor.unwrap(),
         };
-        projects.iter().all(near).then(|| least(instance, terminal_values, choices, &schedule, n + 1))
+        miss.by <= missed.max(0.0) + 1e-12
     };
-    choices.iter().filter_map(with).fold(f64::INFINITY, f64::min)
+    let cost = |mut code: usize| {
+        for (n, all) in choices.iter().enumerate() {
+            schedule.column_mut(n).assign(&ndarray::aview1(&all[code % all.len()]));
+            code /= all.len();
+        }
+        let trajectory = Trajectory::of(&instance, &schedule);
+        let legal = misses(&instance, &trajectory).iter().all(as_near)
+            && audit::check(&instance, &schedule, &trajectory).is_ok();
+        legal.then(|| trajectory.objective(&instance, &terminal_values))
+    };
+    (0..choices.iter().map(Vec::len).product()).filter_map(cost).fold(f64::INFINITY, f64::min)
+}
+
+pub fn tiny(seed: u64) -> Case {
+    let (count, horizon) = [(2, 7), (3, 4), (4, 3), (5, 2)][seed as usize % 4];
+    Case::random(count, seed).with_horizon(horizon).with_budget(rng(seed).random_range(4_000.0..60_000.0))
 }
 
 #[test]
 fn the_programme_is_within_half_a_percent_of_the_true_best() {
     for seed in 0..24 {
-        let (count, horizon) = [(2, 7), (3, 4), (4, 3), (5, 2)][seed as usize % 4];
-        let budget = rng(seed).random_range(4_000.0..60_000.0);
-        let case = Case::random(count, seed).with_horizon(horizon).with_budget(budget);
-        let books = case.inputs().open_books();
-        let instance = Instance::new(case.inputs(), &books);
-        let blank = Schedule::from_elem((horizon, count), None);
-        let best = least(&instance, &LongRun::new(&instance).terminal_values, &spaced(&instance, 0), &blank, 0);
-        let found = case.plan().summary.objective;
+        let case = tiny(seed);
+        let programme = case.plan();
+        let (found, best) = (programme.summary.objective, true_best(&case, &programme));
         assert!((1.0 - 1e-12..1.005).contains(&(found / best)), "seed {seed}: {found} against {best}");
     }
 }
@@ -83,7 +99,7 @@ fn the_value_of_a_road_that_gets_no_work_is_a_geometric_series() {
     let yearly = 0.2 * (0.19 * 0.2 * 1000.0 * 365.25 + 4_000.0 * 2.0);
     let expected = yearly * (1.0 - 1.04f64.powi(-60)) / (1.0 - 1.0 / 1.04);
     let books = case.inputs().open_books();
-    let value = LongRun::new(&Instance::new(case.inputs(), &books)).terminal_values[0].at(0, 20.0, 0);
+    let value = long_run(&Instance::new(case.inputs(), &books)).terminal_values[0].at(0, 20.0, 0);
     assert!((value / expected - 1.0).abs() < 1e-4, "{value} against {expected}");
 }
 
@@ -91,30 +107,21 @@ fn the_value_of_a_road_that_gets_no_work_is_a_geometric_series() {
 fn the_price_of_diverted_traffic_matches_finite_differences() {
     let mut case = Case::random(4, 3).with_horizon(6);
     case.model.sections.iter_mut().for_each(|s| (s.g_q, s.k_q) = (0.3, s.k_q - 0.3 * s.q));
+    // A closure so slight that its effects are linear, and work that does nothing else.
+    case.policy.catalogue[0].capacity_taken = 1e-5;
+    case.model.effects[0].shift = 0.0;
+    case.policy.catalogue.iter_mut().for_each(|t| t.cost_per_lane_km = 1e-9);
     let books = case.inputs().open_books();
     let instance = Instance::new(case.inputs(), &books);
-    let cost = |(at, section): (usize, usize), taken: f64| {
-        let work = AppliedWork { effect: domain::Effect { keep: 1.0, shift: 0.0 }, taken, cost: 0.0, min_interval: 1 };
-        Trajectory::simulate(&instance, |t, n| ((t, n) == (at, section)).then_some(work)).objective(&instance, &[])
-    };
-    let idle = Trajectory::do_nothing(&instance);
-    let sensitivities = TrafficSensitivities::along(&instance, &idle, |_| 0.0);
-    for ((t, n), seen) in sensitivities.0.indexed_iter() {
-        let (section, step) = (&instance.sections[n], 1e-5);
-        let own = |taken: f64| {
-            section
-                .unit_costs
-                .period(
-                    idle.x[[t, n]],
-                    seen.q + section.links.iter().find(|p| p.on == n).unwrap().per_taken * taken,
-                    seen.usual,
-                    taken,
-                )
-                .user
-        };
-        let numeric =
-            (cost((t, n), step) - cost((t, n), 0.0)) / instance.discount.powi(t as i32) - (own(step) - own(0.0));
-        let adjoint = (seen.per_taken_now + seen.per_taken_later) * step;
+    let nothing_after: Vec<TerminalValue> =
+        instance.sections.iter().map(|s| TerminalValue::new(&instance, s)).collect();
+    let cost = |schedule: &Schedule| Trajectory::of(&instance, schedule).objective(&instance, &[]);
+    let idle = Schedule::from_elem((6, 4), None);
+    let traffic = Traffic::responding(&instance, &nothing_after, &idle);
+    for ((t, n), _) in idle.indexed_iter() {
+        let mut closed = idle.clone();
+        closed[[t, n]] = Some(0);
+        let (numeric, adjoint) = (cost(&closed) - cost(&idle), traffic.disruption(t, n, 0));
         assert!((numeric - adjoint).abs() < 1e-3 * adjoint.abs() + 1e-7, "{t} {n}: {numeric} against {adjoint}");
     }
 }

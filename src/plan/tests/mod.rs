@@ -1,6 +1,7 @@
 //! Synthetic networks on the PCI scale, for the planner's tests.
 
 mod aims;
+mod bound;
 mod enumeration;
 mod rules;
 mod timing;
@@ -9,15 +10,14 @@ use chrono::NaiveDate;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::evaluate::{AppliedWork, Schedule, Trajectory, audit};
+use super::evaluate::{Schedule, Trajectory, audit};
 use super::instance::Instance;
-use super::lagrangian::TrafficSensitivities;
 use super::least_budget::Least;
 use super::policy::Budget;
-use super::section_dp::{LongRun, ValueFunction};
+use super::section_dp::{LongRun, TerminalValue};
 use super::*;
-use crate::domain::{self, Commitment, Order, RelationKind, Scale, Section};
-use crate::estimate::{Link, Model, SectionModel};
+use crate::domain::{self, Commitment, Order, RelationKind, Scale, Section, Work};
+use crate::estimate::{FamilyWear, Link, Model, SectionModel};
 
 struct Case {
     model: Model,
@@ -122,6 +122,20 @@ impl Case {
         self
     }
 
+    /// Crack seals may be done twice, and a thin overlay makes a road composite: it wears faster, and takes no second.
+    fn with_counts_and_families(mut self) -> Self {
+        let catalogue = &mut self.policy.catalogue;
+        (catalogue[0].max_uses, catalogue[0].min_years, catalogue[3].rebuilds) = (Some(2), 1.0, true);
+        (catalogue[2].becomes, catalogue[2].families) = (Some("composite".into()), vec!["concrete".into()]);
+        catalogue[2].min_years = 3.0;
+        for section in &mut self.model.sections {
+            let law = domain::WearLaw { g_x: 1.05, k_x: 3.5, ..section.law() };
+            section.after_work = vec![FamilyWear { family: "composite".into(), law }];
+            section.past_work.push(done("crack seal", "2015-06-01"));
+        }
+        self
+    }
+
     fn order(&mut self, n: usize, period: usize, order: Order) {
         let date = NaiveDate::from_ymd_opt(2025 + period as i32, 7, 1).unwrap();
         self.commitments.push(Commitment {
@@ -147,6 +161,14 @@ impl Case {
 
 fn commit(treatment: &str) -> Order {
     Order::Committed { treatment: treatment.into(), cost: None, until: None }
+}
+
+fn done(treatment: &str, date: &str) -> Work {
+    Work { date: date.parse().unwrap(), treatment: treatment.into(), cost: None, intensity: None }
+}
+
+fn long_run(instance: &Instance) -> LongRun {
+    LongRun::new(instance, Default::default()).unwrap()
 }
 
 fn treatments_now(programme: &Programme) -> Vec<Option<&str>> {

@@ -3,7 +3,6 @@
 use chrono::Datelike;
 
 use super::*;
-use crate::domain::Work;
 
 const METHODS: [Method; 3] = [Method::Optimise, Method::BenefitCost, Method::WorstFirst];
 
@@ -39,7 +38,7 @@ fn tangled(seed: u64) -> Case {
                 0,
                 Order::Forbidden { treatment: None, until: NaiveDate::from_ymd_opt(2025 + period as i32, 9, 1) },
             ),
-            3..8 => case.model.sections[n].resting_after = Some(Work { date, treatment, cost: None, intensity: None }),
+            3..8 => case.model.sections[n].past_work.push(done(&treatment, &date.to_string())),
             _ => {}
         }
     }
@@ -48,11 +47,13 @@ fn tangled(seed: u64) -> Case {
 
 fn assert_section_keeps_rules(case: &Case, model: &SectionModel, plan: &SectionPlan) {
     let treatment = |name: &str| case.policy.catalogue.iter().find(|t| t.name == name).unwrap();
-    let mut last = model.resting_after.as_ref().map(|work| (work.date.year() - 2025, treatment(&work.treatment), true));
+    let mut last = model.past_work.last().map(|work| (work.date.year() - 2025, treatment(&work.treatment), true));
     for project in &plan.projects {
         let (this, period) = (treatment(&project.treatment), project.period as i32);
         if let Some((when, earlier, _)) = last.filter(|&(_, _, given)| !(given && project.committed)) {
-            assert!(f64::from(period - when) >= earlier.min_years, "{plan:?}");
+            let is_heavier = this.cost_per_lane_km > earlier.cost_per_lane_km;
+            let rest = if is_heavier { earlier.min_years_heavier.unwrap() } else { earlier.min_years };
+            assert!(f64::from(period - when) >= rest, "{plan:?}");
         }
         last = Some((period, this, project.committed));
         if !project.committed {
@@ -140,6 +141,23 @@ fn the_audit_refuses_each_kind_of_broken_rule() {
     assert!(fault(&[(0, 0, 4), (3, 1, 0)]).contains("not eligible"));
     assert!(fault(&[(2, 0, 2), (3, 1, 0)]).contains("forbidden"));
     assert!(fault(&[(3, 0, 3), (3, 1, 0)]).contains("total budget is overspent in period 4"));
+}
+
+#[test]
+fn the_audit_counts_uses_and_follows_the_family() {
+    let mut case = Case::of(vec![section(0, 28.0, 5000.0)]).with_horizon(6).with_counts_and_families();
+    case.model.sections[0].section.family = Some("Concrete".into());
+    case.policy.catalogue.iter_mut().for_each(|t| (t.eligible, t.min_years) = ([0.0, 100.0], 1.0));
+    let books = case.inputs().open_books();
+    let instance = Instance::new(case.inputs(), &books);
+    let fault = |work: [Option<u8>; 6]| {
+        let schedule = Schedule::from_shape_fn((6, 1), |(t, _)| work[t]);
+        audit::check(&instance, &schedule, &Trajectory::of(&instance, &schedule)).err().unwrap_or_default()
+    };
+    // One crack seal is on record, and a mill starts the count again.
+    assert_eq!(fault([Some(0), Some(3), Some(0), Some(0), Some(2), None]), "");
+    assert!(fault([Some(0), None, Some(0), None, None, None]).contains("too often in period 3"));
+    assert!(fault([Some(2), None, None, None, Some(2), None]).contains("not eligible for its treatment in period 5"));
 }
 
 #[test]

@@ -3,7 +3,6 @@
 use std::sync::atomic::AtomicBool;
 
 use super::*;
-use crate::domain::Work;
 use crate::progress::Progress;
 
 /// Two busy roads near capacity, and one treatment that closes half of either.
@@ -57,9 +56,7 @@ fn a_road_is_not_left_to_decay_so_that_its_traffic_leaves() {
 fn each_section_is_told_why() {
     let conditions = [(35.0, 20_000.0), (35.0, 4_000.0), (3.0, 900.0), (50.0, 900.0), (50.0, 900.0), (5.0, 900.0)];
     let mut case = Case::of(conditions.iter().enumerate().map(|(n, &(x, q))| section(n, x, q)).collect());
-    let date = "2022-06-01".parse().unwrap();
-    case.model.sections[3].resting_after =
-        Some(Work { date, treatment: "Thin Overlay".into(), cost: None, intensity: None });
+    case.model.sections[3].past_work.push(done("Mill and Overlay", "2022-06-01"));
     case.order(4, 0, Order::Forbidden { treatment: None, until: None });
     case.order(5, 0, commit("crack seal"));
     case.model.sections.push(SectionModel { last_survey: None, ..section(6, 35.0, 30_000.0) });
@@ -68,20 +65,21 @@ fn each_section_is_told_why() {
     let codes: Vec<ReasonCode> = programme.sections.iter().map(|s| s.reason.code).collect();
     use ReasonCode::*;
     assert_eq!(codes, [BestNow, NoMoney, NotEligible, TooSoon, Forbidden, Committed, NotSurveyed]);
-    // Eight years from June 2022 end during 2030, so 2031 is the first whole period open.
-    assert!(programme.sections[3].reason.text.contains("until 2031"));
+    // Ten years from June 2022 end during 2032, so 2033 is the first whole period open.
+    assert!(programme.sections[3].reason.text.contains("until 2033"));
     assert!(programme.sections[0].delay_cost.unwrap() > 0.0 && programme.sections[1].delay_cost.is_none());
 }
 
 #[test]
-fn the_optimiser_costs_less_than_either_baseline_and_no_less_than_the_relaxed_plan() {
+fn the_optimiser_costs_less_than_either_baseline_and_no_less_than_its_bound() {
     let mut case = Case::random(200, 5).with_budget(3_000.0);
     let best = case.plan().summary;
-    assert!(best.relaxed.unwrap().objective < best.objective);
+    assert!(best.lower_bound.unwrap().value < best.objective);
     for method in [Method::BenefitCost, Method::WorstFirst] {
         case.policy.settings.method = method;
         let baselines = case.plan().summary;
         assert!(best.objective < baselines.objective && baselines.objective < baselines.objective_do_nothing);
+        assert_eq!(baselines.lower_bound, None);
     }
 }
 
@@ -128,4 +126,5 @@ fn a_cancelled_plan_stops_and_one_out_of_time_keeps_the_rules() {
     let hurried = plan(case.inputs()).unwrap();
     let total = &hurried.summary.budgets[0];
     assert!(warns(&hurried, "time limit") && 0.0 < total.spent[0] && total.spent[0] <= total.limit[0]);
+    assert!(hurried.summary.lower_bound.is_some_and(|bound| bound.value < hurried.summary.objective));
 }

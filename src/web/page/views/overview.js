@@ -121,7 +121,11 @@ function lifetime(plan) {
     figures("With the plan", ([, key]) => brief(withPlan[key])),
     figures("Doing nothing", ([, key]) => brief(without[key])),
   ];
-  return [table(columns, rows), note("These are forecasts under the configured prices, not measurements.")];
+  return [
+    table(columns, rows),
+    note("These are forecasts under the configured prices, not measurements."),
+    plan.proof && h("p", {}, plan.proof.statement),
+  ];
 }
 
 /** @param {any} status @returns {HTMLElement} */

@@ -1,52 +1,12 @@
-//! The quadratic programme, in which work comes in any amount at the best price that the catalogue offers.
-//!
-//! Its dynamics and costs differ from those of whole treatments, so it is a surrogate and bounds nothing.
+//! The network as a problem file: work in any amount, at the best price for a point that the catalogue offers.
 
-use std::time::Instant;
-
-use ndarray::Array2;
-
-use super::previous_programme::PreviousProgramme;
-use crate::domain::Effect;
-use crate::plan::evaluate::{AppliedWork, Trajectory};
+use crate::plan::evaluate::Trajectory;
 use crate::plan::instance::{Instance, PlannedSection};
-use crate::plan::programme::QpResult;
-use crate::plan::section_dp::ValueFunction;
-use crate::plan::select::ContinuousPlan;
-use crate::plan::tuning::QP_START;
-use crate::progress::Progress;
-use crate::solve::{self, Elasticity, Facility, Problem};
+use crate::plan::section_dp::TerminalValue;
+use crate::plan::tuning::CONTINUOUS;
+use crate::solve::{Elasticity, Facility, Problem};
 
-pub struct QpStart {
-    pub plan: ContinuousPlan,
-    pub trajectory: Trajectory,
-}
-
-pub fn solve(
-    instance: &Instance,
-    terminal_values: &[ValueFunction],
-    previous: Option<&PreviousProgramme>,
-    progress: Progress,
-) -> Result<QpStart, solve::Error> {
-    let (began, problem) = (Instant::now(), problem(instance, terminal_values));
-    let warm = previous.map(|previous| previous.intensities(instance));
-    let warm_prices = previous.and_then(|previous| previous.shadow_prices(instance));
-    let options = solve::Options {
-        local: true,
-        warm: warm.as_ref(),
-        warm_prices: warm_prices.as_deref(),
-        tolerance: Some(QP_START.tolerance),
-        progress: progress.within_share_of_time(QP_START.time_share),
-        ..solve::Options::default()
-    };
-    let solve::Solution { status, y, residual, iterations, shadow_prices, .. } = solve::solve(&problem, &options)?;
-    let trajectory = trajectory(instance, &problem, &y);
-    let (objective, seconds) = (trajectory.objective(instance, terminal_values), began.elapsed().as_secs_f64());
-    let result = QpResult { status, objective, residual, iterations, shadow_prices, seconds };
-    Ok(QpStart { plan: ContinuousPlan { result, intensity: y }, trajectory })
-}
-
-pub fn problem(instance: &Instance, terminal_values: &[ValueFunction]) -> Problem {
+pub fn problem(instance: &Instance, terminal_values: &[TerminalValue]) -> Problem {
     let idle = Trajectory::do_nothing(instance);
     let mut facilities: Vec<Facility> =
         (0..instance.sections.len()).map(|n| facility(instance, n, &terminal_values[n], &idle)).collect();
@@ -77,21 +37,7 @@ pub fn problem(instance: &Instance, terminal_values: &[ValueFunction]) -> Proble
     }
 }
 
-/// The future under intensities `y`, by the same simulation as whole treatments, so that their costs compare.
-fn trajectory(instance: &Instance, problem: &Problem, y: &Array2<f64>) -> Trajectory {
-    Trajectory::simulate(instance, |t, n| {
-        let (f, y) = (&problem.facilities[n], y[[t, n]]);
-        let effect = Effect { keep: 1.0, shift: -y };
-        (y > 0.0).then(|| AppliedWork {
-            effect,
-            taken: f.psi * y / f.kappa,
-            cost: (f.w + f.a * y) * y,
-            min_interval: 1,
-        })
-    })
-}
-
-fn facility(instance: &Instance, n: usize, terminal_value: &ValueFunction, idle: &Trajectory) -> Facility {
+fn facility(instance: &Instance, n: usize, terminal_value: &TerminalValue, idle: &Trajectory) -> Facility {
     let (section, span) = (&instance.sections[n], instance.scale.span());
     let (model, prices) = (section.model, &section.unit_costs);
     let PerPoint { cost: w, taken: taken_per_point } = best_rates(instance, section);
@@ -111,15 +57,14 @@ fn facility(instance: &Instance, n: usize, terminal_value: &ValueFunction, idle:
         kappa: prices.capacity,
         psi: prices.capacity * taken_per_point,
         w,
-        a: w * QP_START.dearer_when_deep / span,
+        a: w * CONTINUOUS.dearer_when_deep / span,
         b: prices.running / 2.0,
         e: prices.running / 2.0 * usual + prices.upkeep,
         c: prices.work_zone / 2.0 * taken_per_point,
-
         r: prices.work_zone / 2.0 * taken_per_point * usual,
         d: prices.queue,
-        x_limit: section.floor.x,
-        m: section.floor.square + section.floor.linear / span,
+        x_limit: section.own_family().floor.x,
+        m: section.own_family().floor.square + section.own_family().floor.linear / span,
         l,
         s,
     }
@@ -140,23 +85,25 @@ struct TerminalCost {
 /// The least money, and the least share of capacity, for which the section's treatments win back a point.
 fn best_rates(instance: &Instance, section: &PlannedSection) -> PerPoint {
     let span = instance.scale.span();
-    let rates = section.eligibility.suited.iter().filter_map(|k| {
+    let rates = section.own_family().suited.iter().filter(|_| section.takes_any_amount(0)).filter_map(|k| {
         let option = &instance.options[k];
         let x = option.treatment.eligible[1].min(section.worst);
         let gain = x - option.effect.apply(x);
-        let per_point = section.costs[k] / gain / (1.0 + QP_START.dearer_when_deep * gain / span);
-        (gain > QP_START.least_gain * span)
+        let per_point = section.costs[k] / gain / (1.0 + CONTINUOUS.dearer_when_deep * gain / span);
+        (gain > CONTINUOUS.least_gain * span)
             .then(|| PerPoint { cost: per_point, taken: option.treatment.capacity_taken / gain })
     });
     match rates.reduce(|a, b| PerPoint { cost: a.cost.min(b.cost), taken: a.taken.min(b.taken) }) {
-        Some(best) => PerPoint { taken: best.taken.clamp(QP_START.least_taken / span, 1.0 / span), ..best },
-        // Nothing in the catalogue helps it, so price work out of reach.
-        None => PerPoint { cost: QP_START.out_of_reach * section.costs.iter().sum::<f64>() / span, taken: 1.0 / span },
+        Some(best) => PerPoint { taken: best.taken.clamp(CONTINUOUS.least_taken / span, 1.0 / span), ..best },
+        // Nothing in the catalogue helps it, or it may have no work now, so price work out of reach.
+        None => {
+            PerPoint { cost: CONTINUOUS.out_of_reach * section.costs.iter().sum::<f64>() / span, taken: 1.0 / span }
+        }
     }
 }
 
 /// The `s x + l x^2`, with neither term negative, that meets the terminal values at the middle and the end of the scale.
-fn terminal_cost(terminal_value: &ValueFunction, span: f64) -> TerminalCost {
+fn terminal_cost(terminal_value: &TerminalValue, span: f64) -> TerminalCost {
     let slope_to = |x: f64| ((terminal_value.at(0, x, 0) - terminal_value.at(0, 0.0, 0)) / x).max(0.0);
     let (middle, end) = (slope_to(span / 2.0), slope_to(span));
     let s = (2.0 * middle - end).clamp(0.0, middle);
@@ -167,14 +114,14 @@ fn terminal_cost(terminal_value: &ValueFunction, span: f64) -> TerminalCost {
 fn damping(instance: &Instance, idle: &Trajectory) -> Vec<f64> {
     let mut loss = vec![0.0; instance.sections.len()];
     for (n, section) in instance.sections.iter().enumerate() {
-        let unbounded = |x: f64, &q: &f64| section.model.wear(QP_START.traffic_headroom * q).next(x).max(x);
+        let unbounded = |x: f64, &q: &f64| section.model.wear(CONTINUOUS.traffic_headroom * q).next(x).max(x);
         let rise = idle.usual.column(n).iter().fold(section.x, unbounded) - section.x;
         for link in &section.links {
             loss[link.on] += (-link.per_point * rise).max(0.0);
         }
     }
     let share = |(n, section): (usize, &PlannedSection)| {
-        let room = QP_START.most_traffic_lost
+        let room = CONTINUOUS.most_traffic_lost
             * idle.usual.column(n).fold(f64::MAX, |least, &q| least.min(q))
             * (1.0 - section.model.g_q).max(0.0);
         if loss[n] > room { room / loss[n] } else { 1.0 }

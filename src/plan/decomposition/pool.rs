@@ -1,0 +1,72 @@
+//! The schedules found so far for one section. In the literature each is a column of the master problem.
+
+use super::constraints::Uses;
+use crate::plan::section_dp::Projects;
+
+#[derive(Clone)]
+pub struct Column {
+    pub projects: Projects,
+    pub uses: Uses,
+    /// The present value of all that it costs, and the part of that which is due to the road's condition.
+    pub cost: f64,
+    pub wear_cost: f64,
+    /// The least margin by which its later work is eligible.
+    pub clearance: f64,
+    /// Its share in the master's solution.
+    pub weight: f64,
+    /// The money that is left and the pool's margin allow it.
+    pub usable: bool,
+}
+
+pub struct Pool {
+    pub n: usize,
+    /// The first has no work, so it is always legal and always affordable.
+    pub columns: Vec<Column>,
+    /// The size of the section's cost, to which tolerances are in proportion.
+    pub scale: f64,
+    /// The least clearance that it now asks of a column.
+    pub margin: f64,
+}
+
+impl Column {
+    /// With what the rows charge for it.
+    #[inline]
+    pub fn priced(&self, prices: &[f64]) -> f64 {
+        self.uses.iter().fold(self.cost, |sum, used| sum + prices[used.row] * used.amount)
+    }
+}
+
+impl Pool {
+    pub fn usable(&self) -> impl Iterator<Item = &Column> {
+        self.columns.iter().filter(|column| column.usable)
+    }
+
+    pub fn least(&self, prices: &[f64]) -> f64 {
+        self.usable().map(|column| column.priced(prices)).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The column with the most weight.
+    pub fn heaviest(&self) -> &Column {
+        self.columns
+            .iter()
+            .fold(&self.columns[0], |best, column| if column.weight > best.weight { column } else { best })
+    }
+
+    pub fn has(&self, projects: &Projects) -> bool {
+        self.columns.iter().any(|column| column.projects == *projects)
+    }
+
+    /// Drops the dearest columns beyond `most`.
+    pub fn trim(&mut self, prices: &[f64], most: usize) {
+        if self.columns.len() > most {
+            self.columns[1..].sort_by_cached_key(|column| ordered(column.priced(prices)));
+            self.columns.truncate(most);
+        }
+    }
+}
+
+/// An integer that sorts as the number does.
+pub fn ordered(value: f64) -> i64 {
+    let bits = value.to_bits() as i64;
+    bits ^ ((bits >> 63) as u64 >> 1) as i64
+}

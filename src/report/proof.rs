@@ -1,0 +1,66 @@
+//! How far a programme is proved to be from the best.
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use crate::domain::{money, significant};
+use crate::plan::{LowerBound, Summary};
+
+#[derive(Debug, Serialize, ToSchema)]
+pub struct Proof {
+    /// The present value of all that the plan minimises.
+    pub objective: f64,
+    /// No programme that keeps the rules has an objective under this.
+    pub lower_bound: f64,
+    /// Their difference, as a share of the objective.
+    pub gap: f64,
+    /// The same as a share of the present value of the money left to plan with; null if there is no limit, or no money.
+    pub gap_of_budget: Option<f64>,
+    /// Traffic responds to the plan, and the bound takes it as it is under this programme.
+    pub traffic_held: bool,
+    /// All this in plain words.
+    pub statement: String,
+}
+
+impl Proof {
+    pub(super) fn of(summary: &Summary) -> Option<Self> {
+        let LowerBound { value, traffic_held, targets_eased, budget } = summary.lower_bound?;
+        let (objective, apart) = (summary.objective, summary.objective - value);
+        let gap = if objective > 0.0 { apart / objective } else { 0.0 };
+        let gap_of_budget = budget.filter(|&budget| budget > 0.0).map(|budget| apart / budget);
+        let rules = if targets_eased { "keeps your rules and comes as near your targets" } else { "keeps your rules" };
+        let of_budget = gap_of_budget.map_or(String::new(), |share| format!(", or {} of the budget's", at_most(share)));
+        let held = if traffic_held {
+            "the fitted models, and traffic as it is under this programme"
+        } else {
+            "the fitted models"
+        };
+        let statement = format!(
+            "No programme that {rules} costs more than {} less: {} in present value{of_budget}. That takes as given {held}.",
+            at_most(gap),
+            money(rounded_up(apart))
+        );
+        Some(Self { objective, lower_bound: value, gap, gap_of_budget, traffic_held, statement })
+    }
+}
+
+/// As a percentage.
+fn at_most(share: f64) -> String {
+    format!("{}%", rounded_up(100.0 * share).max(0.001))
+}
+
+/// To two figures. Rounding down would claim more than was proved.
+fn rounded_up(amount: f64) -> f64 {
+    let near = significant(amount, 2);
+    if near >= amount { near } else { significant(near + 10f64.powf(amount.log10().floor() - 1.0), 2) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_gap_is_never_understated() {
+        assert_eq!([0.000_401, 0.000_396, 0.009_94, 0.0].map(at_most), ["0.041%", "0.04%", "1%", "0.001%"]);
+    }
+}
