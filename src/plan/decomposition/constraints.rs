@@ -65,6 +65,12 @@ impl<'a> Constraints<'a> {
         self.near_periods
     }
 
+    /// How many times fewer solves and steps the master should take. Many budgets or far-off periods make each one slow.
+    pub fn haste(&self) -> f64 {
+        let by_rows = self.limits.len() as f64 / MASTER.usual_rows as f64;
+        by_rows.max(self.periods() as f64 / self.near_periods as f64).min(MASTER.most_haste)
+    }
+
     pub fn rows(&self) -> std::ops::Range<usize> {
         0..self.limits.len()
     }

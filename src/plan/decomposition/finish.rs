@@ -30,7 +30,7 @@ pub fn finish(
         let (score, loss) = (assignment.score(), assignment.loss(pools, prices));
         debug!(rounded, score, loss, "a dive");
         let is_best = best.as_ref().is_none_or(|(least, _)| score < *least);
-        let is_last = dive + 1 == dives || loss <= ROUNDING.enough * score.abs() || progress.expired()?;
+        let is_last = dive + 1 == dives || loss <= ROUNDING.enough(count) * score.abs() || progress.expired()?;
         if is_best && is_last {
             return Ok(());
         }

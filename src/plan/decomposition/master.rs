@@ -56,7 +56,7 @@ impl Master {
         };
         let ranges: Vec<[f64; 2]> = constraints.rows().map(range).collect();
         let mut value = self.weigh(pools, &self.prices, limits);
-        for _ in 0..MASTER.most_steps {
+        for _ in 0..(MASTER.most_steps as f64 / constraints.haste()) as usize {
             if limits.is_empty() || progress.expired()? {
                 break;
             }

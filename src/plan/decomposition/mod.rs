@@ -6,6 +6,13 @@
 //! schedule alone, so the time grows in proportion to the network. The weights are then rounded to whole schedules.
 //!
 //! With traffic held, the sections' best costs less the priced limits are a lower bound, at any prices.
+//!
+//! | Step | Files |
+//! |---|---|
+//! | What is priced | `constraints`, `traffic`, `adjoint`, `incumbents` |
+//! | Prices and weights | `generation` runs `pricing` on each `pool`, and then the `master`, with its `curvature` and `newton_step` |
+//! | Whole schedules | `first_period`, and then `finish` runs `rounding` and `ruin_recreate` on an `assignment` |
+//! | The bound | `held` |
 
 mod adjoint;
 mod assignment;
@@ -87,13 +94,8 @@ pub fn choose(
         (true, true) => Status::LocalOptimum,
         (true, false) => Status::Optimal,
     };
-    let result = QpResult {
-        status,
-        objective,
-        residual: relaxed.residual,
-        iterations: relaxed.rounds,
-        seconds: began.elapsed().as_secs_f64(),
-    };
+    let Generated { residual, rounds: iterations, .. } = relaxed;
+    let result = QpResult { status, objective, residual, iterations, seconds: began.elapsed().as_secs_f64() };
     Ok(Choice { selection, relaxed: Some(result), lower_bound: Some(lower_bound) })
 }
 

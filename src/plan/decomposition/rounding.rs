@@ -81,10 +81,11 @@ impl Dive<'_> {
     /// Assigns the first `count` of the free sections.
     fn fix(&mut self, assignment: &mut Assignment, free: &mut [&mut Pool], count: usize) -> Result<(), Cancelled> {
         let (mut done, mut room) = (0, Workspace::default());
+        let haste = assignment.pricing.constraints.haste();
         while done < count {
             let mut imbalance = self.balance(assignment, &mut free[done..])?;
             let (first, left) = (done, free.len() - done);
-            let least = (done.min(left) as f64 * ROUNDING.least_batch) as usize;
+            let least = (done.min(left) as f64 * ROUNDING.least_batch * haste) as usize;
             let most = (left as f64 * ROUNDING.most_batch) as usize;
             let rounded = &mut vec![0.0; self.limits.len()];
             while done < count {

@@ -34,7 +34,7 @@ pub fn improve(
     if search.assignment.loss(search.pools, prices) <= RUIN_RECREATE.enough(count) * search.score.abs() {
         return Ok(());
     }
-    let trials = RUIN_RECREATE.trials(count);
+    let trials = RUIN_RECREATE.trials(count, search.assignment.pricing.instance.periods);
     for trial in 0..trials {
         if !progress.goes_on(trial as f64 / trials as f64)? {
             break;

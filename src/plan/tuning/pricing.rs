@@ -86,6 +86,9 @@ pub struct MasterSettings {
     pub tolerance: f64,
     pub tolerance_of_prices: f64,
     pub most_steps: usize,
+    /// With more rows than this it takes fewer steps in proportion, by at most a factor.
+    pub usual_rows: usize,
+    pub most_haste: f64,
     /// A step that gains less than this share of what its slope promised is shortened by a factor, so many times.
     pub least_gain: f64,
     pub shortening: f64,
@@ -113,6 +116,8 @@ pub const MASTER: MasterSettings = MasterSettings {
     tolerance: 1e-5,
     tolerance_of_prices: 1e-3,
     most_steps: 12,
+    usual_rows: 150,
+    most_haste: 4.0,
     least_gain: 0.1,
     shortening: 0.33,
     most_shortenings: 8,

@@ -4,8 +4,9 @@ use super::effort::{Effort, USUAL_PERIODS, effort};
 
 /// The dive from weights to whole schedules.
 pub struct RoundingSettings {
-    /// Dives are repeated while they lose more than this share of the cost: up to so many, and so many sections in all.
-    pub enough: f64,
+    /// A loss is not worth more effort if it is under this share of an average section's cost, or that of the whole.
+    enough: [f64; 2],
+    /// Until then dives are repeated: up to so many, and so many sections in all.
     most_dives: usize,
     most_dived: usize,
     /// The share of the time that a dive may take before ruin and recreate.
@@ -32,9 +33,9 @@ pub struct RoundingSettings {
 }
 
 pub const ROUNDING: RoundingSettings = RoundingSettings {
-    enough: 2e-3,
+    enough: [0.6, 3e-4],
     most_dives: 4,
-    most_dived: 1000,
+    most_dived: 4500,
     share: 0.7,
     stages: [0.2, 0.5],
     most_stages: 6,
@@ -50,8 +51,13 @@ pub const ROUNDING: RoundingSettings = RoundingSettings {
 };
 
 impl RoundingSettings {
+    /// As a share of the whole cost. A network under 300 sections may lose no more than one of 300.
+    pub fn enough(&self, sections: usize) -> f64 {
+        (self.enough[0] / sections.max(300) as f64).max(self.enough[1])
+    }
+
     pub fn dives(&self, sections: usize, periods: usize) -> usize {
-        (self.most_dived * USUAL_PERIODS / (sections * periods.max(USUAL_PERIODS))).clamp(1, self.most_dives)
+        ((self.most_dived / sections).min(self.most_dives) * USUAL_PERIODS / periods.max(USUAL_PERIODS)).max(1)
     }
 }
 
@@ -60,9 +66,9 @@ pub struct RuinRecreateSettings {
     /// Up to this many sections, every move is verified by itself. A larger network has one more move in
     /// each batch for so many sections.
     pub small: usize,
-    enough: f64,
-    /// A fixed count and no clock, so that the result is the same on any machine: for each section, and at most.
-    trials: [usize; 2],
+    /// A fixed count and no clock, so that the result is the same on any machine. For a small network and then a
+    /// large one: the trials for each section, and the most.
+    trials: [[usize; 2]; 2],
     /// The share of an average section's cost under which a move is a near-tie and changes nothing.
     pub least_gain: f64,
     /// The shares of their prices at which sections are offered the money that is left, in turn.
@@ -81,8 +87,7 @@ pub struct RuinRecreateSettings {
 
 pub const RUIN_RECREATE: RuinRecreateSettings = RuinRecreateSettings {
     small: 60,
-    enough: 1e-3,
-    trials: [150, 3000],
+    trials: [[150, 3000], [5, 30_000]],
     least_gain: 1e-4,
     filling: [0.7, 0.35, 0.0],
     most_group: 8,
@@ -97,11 +102,12 @@ impl RuinRecreateSettings {
     /// The share of the cost that rounding may lose and leave nothing worth searching for. On a small network
     /// the search is cheap, and also finds work that pays only when two sections move together.
     pub fn enough(&self, sections: usize) -> f64 {
-        if sections <= self.small { f64::NEG_INFINITY } else { self.enough }
+        if sections <= self.small { f64::NEG_INFINITY } else { ROUNDING.enough(sections) / 2.0 }
     }
 
-    pub fn trials(&self, sections: usize) -> usize {
-        (self.trials[0] * sections).min(self.trials[1])
+    pub fn trials(&self, sections: usize, periods: usize) -> usize {
+        let [small, large] = self.trials.map(|[each, most]| (each * sections).min(most));
+        small.max(large) * USUAL_PERIODS / periods.max(USUAL_PERIODS)
     }
 }
 
@@ -116,8 +122,12 @@ pub struct FirstPeriodSettings {
     pub most_loss: f64,
 }
 
-pub const FIRST_PERIOD: FirstPeriodSettings =
-    FirstPeriodSettings { effort: effort(48, 30, 0.0, 3), switching_margin: 0.03, most_margin: 0.05, most_loss: 4e-4 };
+pub const FIRST_PERIOD: FirstPeriodSettings = FirstPeriodSettings {
+    effort: effort(48, 30, 0.0, 3),
+    switching_margin: 0.03,
+    most_margin: 0.05,
+    most_loss: 2.5e-4,
+};
 
 impl FirstPeriodSettings {
     /// Falling multiples of the master's prices, which lie closest together near 1.
