@@ -139,3 +139,21 @@ impl Model {
         self.sections.binary_search_by(|s| s.section.id.as_str().cmp(id)).ok()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn a_section_stored_in_an_earlier_format_keeps_its_rest() {
+        let work = json!({"date": "2020-06-01", "treatment": "overlay", "cost": 5.0, "intensity": null});
+        for (resting_after, count) in [(work, 1), (json!(null), 0)] {
+            let mut stored = serde_json::to_value(SectionModel::default()).unwrap();
+            stored["resting_after"] = resting_after;
+            let read: SectionModel = rmp_serde::from_slice(&rmp_serde::to_vec_named(&stored).unwrap()).unwrap();
+            assert_eq!(read.past_work.iter().filter(|work| work.treatment == "overlay").count(), count);
+        }
+    }
+}

@@ -24,7 +24,7 @@ pub struct Recommendation<'a> {
     pub section_id: &'a str,
     /// On the planning date.
     pub condition: f64,
-    /// The index points that the quadratic programme would win back, before whole treatments.
+    /// Index points that the first period's work wins back.
     pub intensity: f64,
     /// Null where no work is advised. Of several that are committed, the dearest.
     pub treatment: Option<&'a str>,

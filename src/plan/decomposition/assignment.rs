@@ -53,7 +53,7 @@ impl<'a> Assignment<'a> {
     /// By section: what its column costs at some prices, over the best in its pool.
     pub fn regrets(&self, pools: &[Pool], prices: &[f64]) -> Vec<f64> {
         let regret = |pool: &Pool| {
-            let priced = |column: &Column| column.priced(prices) - column.cost + self.pricing.cost(pool.n, column);
+            let priced = |column: &Column| self.pricing.priced(pool.n, column, prices);
             let own = self.of(pool.n).map_or(0.0, priced);
             own - pool.columns.iter().map(priced).fold(own, f64::min)
         };

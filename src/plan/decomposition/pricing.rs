@@ -91,6 +91,11 @@ impl<'a> Pricing<'a> {
         chosen.chain(committed).fold(column.wear_cost, |sum, cost| sum + cost)
     }
 
+    /// The same with what the rows charge for it.
+    pub fn priced(&self, n: usize, column: &Column, prices: &[f64]) -> f64 {
+        column.priced(prices) - column.cost + self.cost(n, column)
+    }
+
     /// Brings a pool up to date with the traffic.
     pub fn refresh(&self, course: &SectionProblem, pool: &mut Pool) {
         pool.columns.retain_mut(|column| {

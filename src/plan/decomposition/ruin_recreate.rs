@@ -83,54 +83,82 @@ impl Neighbourhood<'_, '_> {
     }
 
     fn trial(&mut self) {
-        let (count, mark, before) = (self.pools.len(), self.undo.len(), self.penalty());
+        let (mark, before) = (self.undo.len(), self.penalty());
+        match self.ruin_and_recreate(mark) {
+            Some(change) => self.settle(mark, change + self.penalty() - before),
+            None => self.revert(mark),
+        }
+    }
+
+    /// The change in cost, unless the move comes to nothing.
+    fn ruin_and_recreate(&mut self, mark: usize) -> Option<f64> {
+        let (count, instance) = (self.pools.len(), self.assignment.pricing.instance);
         let first = self.rng.random_range(0..count);
         let mut change = self.release(first);
-        for link in &self.assignment.pricing.instance.sections[first].links {
+        for link in &instance.sections[first].links {
             if self.rng.random_bool(RUIN_RECREATE.related_chance) {
                 change += self.release(link.on);
             }
         }
-        let prices = self.perturbed();
-        self.search(first, &prices, true);
-        let (pool, pricing) = (&self.pools[first], &self.assignment.pricing);
-        let is_other = |column: &&Column| {
-            column.projects != self.undo[mark].1.projects
-                && column.clearance >= pool.margin
-                && self.whole.affords_all(first, &column.projects)
-        };
-        let priced = |column: &&Column| ordered(column.priced(&prices) - column.cost + pricing.cost(first, column));
-        let Some(wanted) = pool.columns.iter().filter(is_other).min_by_key(priced).cloned() else {
-            return self.revert(mark);
-        };
-        while !self.assignment.spending.affords_all(first, &wanted.projects) {
-            let room = self.undo.len() - mark < RUIN_RECREATE.most_group;
-            let Some(n) = self.in_the_way(first, &wanted).filter(|_| room) else { return self.revert(mark) };
-            change += self.release(n);
+        // Large projects make room for each other: the largest that is pushed out may push in its turn.
+        let (mut pushed, mut unreserved, mut next) = (Vec::new(), self.whole.clone(), Some(first));
+        while let Some(n) = next {
+            change += self.push(n, mark, &pushed, &mut unreserved)?;
+            pushed.push(n);
+            let spending = |(n, column): &&(usize, Column)| {
+                ordered(column.projects.iter().map(|p| instance.present_cost(p.t(), *n, p.k())).sum())
+            };
+            let largest = self.undo[mark..].iter().filter(|(n, _)| !pushed.contains(n)).max_by_key(spending);
+            next = largest.map(|(n, _)| *n).filter(|_| self.rng.random_bool(RUIN_RECREATE.push_chance));
         }
-        change += self.assign(first, wanted);
         for _ in 0..self.rng.random_range(0..=RUIN_RECREATE.most_bystanders) {
             let n = self.rng.random_range(0..count);
-            change += if n == first { 0.0 } else { self.release(n) };
+            change += if pushed.contains(&n) { 0.0 } else { self.release(n) };
         }
-        let mut others: Vec<usize> = self.undo[mark + 1..].iter().map(|(n, _)| *n).collect();
+        let mut others: Vec<usize> =
+            self.undo[mark..].iter().map(|(n, _)| *n).filter(|n| !pushed.contains(n)).collect();
         others.shuffle(&mut self.rng);
         for (i, &n) in others.iter().enumerate() {
             // The last may as well have all that is left.
             let level = if i + 1 == others.len() { 0.0 } else { self.rng.random_range(0.0..1.0) };
             let prices: Vec<f64> = self.prices.iter().map(|price| level * price).collect();
-            self.search(n, &prices, false);
+            self.search(n, &prices, None);
             change += self.recreate(n, &prices);
         }
-        self.settle(mark, change + self.penalty() - before);
+        Some(change)
+    }
+
+    /// Gives a released section the column that it likes, and releases those in its way. It must fit the money that
+    /// the sections which have `pushed` before it leave. The first to push must make a change.
+    fn push(&mut self, n: usize, mark: usize, pushed: &[usize], unreserved: &mut Spending) -> Option<f64> {
+        let prices = self.perturbed();
+        self.search(n, &prices, Some(unreserved));
+        let (pool, pricing) = (&self.pools[n], &self.assignment.pricing);
+        let is_open = |column: &&Column| {
+            (!pushed.is_empty() || column.projects != self.undo[mark].1.projects)
+                && column.clearance >= pool.margin
+                && unreserved.affords_all(n, &column.projects)
+        };
+        let priced = |column: &&Column| ordered(pricing.priced(n, column, &prices));
+        let wanted = pool.columns.iter().filter(is_open).min_by_key(priced)?.clone();
+        let mut change = 0.0;
+        while !self.assignment.spending.affords_all(n, &wanted.projects) {
+            let other =
+                self.in_the_way(n, &wanted, pushed).filter(|_| self.undo.len() - mark < RUIN_RECREATE.most_group)?;
+            change += self.release(other);
+        }
+        wanted.projects.iter().for_each(|project| unreserved.pay(project.t(), n, project.k()));
+        Some(change + self.assign(n, wanted))
     }
 
     /// A section that draws on money which `wanted` lacks.
-    fn in_the_way(&mut self, first: usize, wanted: &Column) -> Option<usize> {
+    fn in_the_way(&mut self, pushing: usize, wanted: &Column, pushed: &[usize]) -> Option<usize> {
         let (assignment, count) = (&*self.assignment, self.pools.len());
         let accounts = &assignment.pricing.instance.accounts;
-        let short =
-            wanted.projects.iter().find_map(|p| Some((p.t(), assignment.spending.short(p.t(), first, p.k()).next()?)));
+        let short = wanted
+            .projects
+            .iter()
+            .find_map(|p| Some((p.t(), assignment.spending.short(p.t(), pushing, p.k()).next()?)));
         let draws = |&n: &usize| {
             let mut projects = assignment.of(n).into_iter().flat_map(|column| &column.projects);
             projects.any(|p| {
@@ -138,7 +166,7 @@ impl Neighbourhood<'_, '_> {
             })
         };
         let from = self.rng.random_range(0..count);
-        (from..count).chain(0..from).find(draws)
+        (from..count).chain(0..from).filter(|n| !pushed.contains(n)).find(draws)
     }
 
     fn perturbed(&mut self) -> Vec<f64> {
@@ -153,11 +181,11 @@ impl Neighbourhood<'_, '_> {
         constraints.rows().map(price).collect()
     }
 
-    /// Now and then, looks for new columns: within the whole budgets, or within what is left.
-    fn search(&mut self, n: usize, prices: &[f64], pushes: bool) {
+    /// Now and then, looks for new columns: within some money, or else within what is left.
+    fn search(&mut self, n: usize, prices: &[f64], money: Option<&Spending>) {
         if self.rng.random_bool(RUIN_RECREATE.search_chance) {
             let (pool, effort) = (&mut self.pools[n], &RUIN_RECREATE.effort);
-            let spending = if pushes { &self.whole } else { &self.assignment.spending };
+            let spending = money.unwrap_or(&self.assignment.spending);
             self.assignment.pricing.extend(
                 pool,
                 prices,
@@ -173,7 +201,7 @@ impl Neighbourhood<'_, '_> {
         let (assignment, pool) = (&*self.assignment, &self.pools[n]);
         let score = |column: &&Column| {
             let penalty = assignment.pricing.constraints.penalty_with(&assignment.used, &column.uses);
-            ordered(column.priced(prices) - column.cost + assignment.pricing.cost(n, column) + penalty)
+            ordered(assignment.pricing.priced(n, column, prices) + penalty)
         };
         let own = self.undo.iter().rev().find(|(other, _)| *other == n).map(|(_, column)| column);
         let own = own.filter(|column| assignment.spending.affords_all(n, &column.projects));

@@ -73,6 +73,8 @@ pub struct RuinRecreateSettings {
     pub least_gain: f64,
     /// The shares of their prices at which sections are offered the money that is left, in turn.
     pub filling: [f64; 3],
+    /// The chance that the largest section pushed out pushes in its turn.
+    pub push_chance: f64,
     /// Sections released to make room in one trial, and others drawn at random.
     pub most_group: usize,
     pub most_bystanders: usize,
@@ -90,7 +92,8 @@ pub const RUIN_RECREATE: RuinRecreateSettings = RuinRecreateSettings {
     trials: [[150, 3000], [5, 30_000]],
     least_gain: 1e-4,
     filling: [0.7, 0.35, 0.0],
-    most_group: 8,
+    push_chance: 0.4,
+    most_group: 16,
     most_bystanders: 3,
     related_chance: 0.15,
     most_price_spread: 1.0,
