@@ -16,6 +16,7 @@ from networks import TOWN_DATE, town
 
 AS_OF = "2025-01-01"
 TREATMENTS = ["crack seal", "microsurfacing", "thin overlay", "mill and overlay"]
+ORDERS = ["committed", "forbidden"]
 RULES = ["one budget", "several budgets", "carry-over", "commitments", "floor", "targets"]
 
 
@@ -48,7 +49,7 @@ def write_network(folder: Path, rules: str, sections: int, horizon: int, seed: i
     files = {"roads": roads, "relations": pairs}
     if rules == "commitments":
         files["commitments"] = ["section_id,date,treatment,commitment"] + [
-            f"{n},{2025 + rng.randrange(horizon)}-07-01,{rng.choice(TREATMENTS)},{rng.choice(['committed', 'forbidden'])}"
+            f"{n},{2025 + rng.randrange(horizon)}-07-01,{rng.choice(TREATMENTS)},{rng.choice(ORDERS)}"
             for n in range(0, sections, 3)
         ]
     for name, lines in files.items():

@@ -22,7 +22,7 @@ pub struct TreatmentSettings {
     pub families: Vec<String>,
     pub min_years: Option<f64>,
     pub min_years_heavier: Option<f64>,
-    pub max_uses: Option<u8>,
+    pub max_uses: Option<usize>,
     pub rebuilds: Option<bool>,
     pub becomes: Option<String>,
     pub category: Option<String>,
@@ -80,7 +80,7 @@ impl TreatmentSettings {
         }
         let min_years = ranged("min_years", self.min_years.unwrap_or(1.0), 0.0, 100.0, "years")?;
         ranged("min_years_heavier", self.min_years_heavier.unwrap_or(0.0), 0.0, min_years, "years (its `min_years`)")?;
-        within(&format!("{place}.max_uses"), self.max_uses.unwrap_or(1), 1..=Treatment::MOST_USES, "")?;
+        within(&format!("{place}.max_uses"), self.max_uses.unwrap_or(1), 1..=Treatment::MOST_USES.into(), "")?;
         if self.becomes.as_ref().is_some_and(|family| family.trim().is_empty()) {
             return Err(Invalid::new(format!("{place}.becomes"), "must name a family"));
         }
@@ -94,7 +94,7 @@ impl TreatmentSettings {
             families: self.families.clone(),
             min_years,
             min_years_heavier: self.min_years_heavier,
-            max_uses: self.max_uses,
+            max_uses: self.max_uses.map(|most| most as u8),
             rebuilds: self.rebuilds.unwrap_or_else(|| self.category.iter().chain([&self.name]).any(reconstructs)),
             becomes: self.becomes.as_ref().map(|family| family.trim().into()),
             category: self.category.clone().unwrap_or_else(|| Treatment::NO_CATEGORY.into()),

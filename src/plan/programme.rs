@@ -55,8 +55,8 @@ pub struct LowerBound {
     pub value: f64,
     /// Traffic responds to the plan, and the bound takes it as it is under this programme.
     pub traffic_held: bool,
-    /// This programme misses a target, so the bound is on those that miss it by no more.
-    pub targets_eased: bool,
+    /// Targets are set, so the bound is on the programmes that meet them, or miss them by no more than this one.
+    pub targets_held: bool,
     /// The present value of the money that the budgets leave to plan with. None if there is no limit.
     pub budget: Option<f64>,
 }

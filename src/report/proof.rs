@@ -6,6 +6,9 @@ use utoipa::ToSchema;
 use crate::domain::{money, significant};
 use crate::plan::{LowerBound, Summary};
 
+/// A smaller share of the objective is stated as this one.
+const LEAST_STATED: f64 = 1e-5;
+
 #[derive(Debug, Serialize, ToSchema)]
 pub struct Proof {
     /// The present value of all that the plan minimises.
@@ -24,21 +27,28 @@ pub struct Proof {
 
 impl Proof {
     pub(super) fn of(summary: &Summary) -> Option<Self> {
-        let LowerBound { value, traffic_held, targets_eased, budget } = summary.lower_bound?;
+        let LowerBound { value, traffic_held, targets_held, budget } = summary.lower_bound?;
         let (objective, apart) = (summary.objective, summary.objective - value);
         let gap = if objective > 0.0 { apart / objective } else { 0.0 };
         let gap_of_budget = budget.filter(|&budget| budget > 0.0).map(|budget| apart / budget);
-        let rules = if targets_eased { "keeps your rules and comes as near your targets" } else { "keeps your rules" };
-        let of_budget = gap_of_budget.map_or(String::new(), |share| format!(", or {} of the budget's", at_most(share)));
+        let rules = match (targets_held, summary.targets_met) {
+            (false, _) => "keeps your rules",
+            (true, true) => "keeps your rules and meets your targets",
+            (true, false) => "keeps your rules and comes as near your targets",
+        };
+        let stated = apart.max(LEAST_STATED * objective);
+        let of_budget =
+            gap_of_budget.and(budget).map(|budget| format!(", or {} of the budget's", at_most(stated / budget)));
         let held = if traffic_held {
             "the fitted models, and traffic as it is under this programme"
         } else {
             "the fitted models"
         };
         let statement = format!(
-            "No programme that {rules} costs more than {} less: {} in present value{of_budget}. That takes as given {held}.",
+            "No programme that {rules} costs more than {} less: {} in present value{}. That takes as given {held}.",
             at_most(gap),
-            money(rounded_up(apart))
+            money(rounded_up(stated)),
+            of_budget.unwrap_or_default()
         );
         Some(Self { objective, lower_bound: value, gap, gap_of_budget, traffic_held, statement })
     }
@@ -46,7 +56,7 @@ impl Proof {
 
 /// As a percentage.
 fn at_most(share: f64) -> String {
-    format!("{}%", rounded_up(100.0 * share).max(0.001))
+    format!("{}%", rounded_up(100.0 * share).max(significant(100.0 * LEAST_STATED, 1)))
 }
 
 /// To two figures. Rounding down would claim more than was proved.

@@ -101,7 +101,7 @@ fn work_changes_a_family_whether_it_is_planned_or_on_record() {
 
 #[test]
 fn the_continuous_method_is_solve_on_the_exported_problem_and_keeps_its_budget() {
-    let bans = "section_id,date,commitment\nR3,2026-01-01,forbidden";
+    let bans = "section_id,date,commitment,treatment\nR3,2026-01-01,forbidden,\nR8,2027-07-01,committed,crack seal";
     let site = planned("method = 'continuous'\nbudget = 90_000", &[("roads", &varied(12)), ("bans", bans)]);
     let problem = site.ok(&["export-problem"]);
     site.write("problem.json", &problem);
@@ -118,8 +118,9 @@ fn the_continuous_method_is_solve_on_the_exported_problem_and_keeps_its_budget()
         let [y, w, a, intensity, cost] =
             [&plan["y"][0][n], &facility["w"], &facility["a"], &row["intensity"], &row["cost"]]
                 .map(|v| v.as_f64().unwrap());
+        let is_closed = facility["id"] == "R3" || facility["id"] == "R8";
         assert!((intensity - y).abs() < 1e-3 && (cost - (w + a * y) * y).abs() < 1.0, "{row} against {y}");
-        assert!(row["treatment"].is_string() == (intensity > 0.0) && (facility["id"] != "R3" || cost == 0.0), "{row}");
+        assert!(row["treatment"].is_string() == (intensity > 0.0) && (!is_closed || cost == 0.0), "{row}");
         spent += cost;
     }
     assert!((89_900.0..=90_000.0).contains(&spent), "{spent}");

@@ -3,8 +3,10 @@
 //! It has no eligible ranges, rests or targets, and its wear has no ceiling. So it is no relaxation of whole
 //! treatments, and bounds nothing.
 
+mod obstacle;
 mod problem;
 
+pub use obstacle::{Obstacle, obstacle};
 pub use problem::problem;
 
 use std::time::Instant;
@@ -50,7 +52,8 @@ pub fn choose(
     for (t, mut row) in intensity.rows_mut().into_iter().enumerate() {
         for (y, section) in row.iter_mut().zip(&instance.sections) {
             // The problem can close a section for good, but not for some periods.
-            let is_work = *y > CONTINUOUS.least_gain * instance.scale.span() && section.takes_any_amount(t);
+            let is_work =
+                *y > CONTINUOUS.least_gain * instance.scale.span() && obstacle(instance, section, t).is_none();
             *y = if is_work { *y } else { 0.0 };
         }
         // The solver keeps a budget only to its tolerance, and the books keep it to the cent.

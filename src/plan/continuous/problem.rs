@@ -1,5 +1,6 @@
 //! The network as a problem file: work in any amount, at the best price for a point that the catalogue offers.
 
+use super::obstacle::obstacle;
 use crate::plan::evaluate::Trajectory;
 use crate::plan::instance::{Instance, PlannedSection};
 use crate::plan::section_dp::TerminalValue;
@@ -85,14 +86,15 @@ struct TerminalCost {
 /// The least money, and the least share of capacity, for which the section's treatments win back a point.
 fn best_rates(instance: &Instance, section: &PlannedSection) -> PerPoint {
     let span = instance.scale.span();
-    let rates = section.own_family().suited.iter().filter(|_| section.takes_any_amount(0)).filter_map(|k| {
-        let option = &instance.options[k];
-        let x = option.treatment.eligible[1].min(section.worst);
-        let gain = x - option.effect.apply(x);
-        let per_point = section.costs[k] / gain / (1.0 + CONTINUOUS.dearer_when_deep * gain / span);
-        (gain > CONTINUOUS.least_gain * span)
-            .then(|| PerPoint { cost: per_point, taken: option.treatment.capacity_taken / gain })
-    });
+    let rates =
+        section.own_family().suited.iter().filter(|_| obstacle(instance, section, 0).is_none()).filter_map(|k| {
+            let option = &instance.options[k];
+            let x = option.treatment.eligible[1].min(section.worst);
+            let gain = x - option.effect.apply(x);
+            let per_point = section.costs[k] / gain / (1.0 + CONTINUOUS.dearer_when_deep * gain / span);
+            (gain > CONTINUOUS.least_gain * span)
+                .then(|| PerPoint { cost: per_point, taken: option.treatment.capacity_taken / gain })
+        });
     match rates.reduce(|a, b| PerPoint { cost: a.cost.min(b.cost), taken: a.taken.min(b.taken) }) {
         Some(best) => PerPoint { taken: best.taken.clamp(CONTINUOUS.least_taken / span, 1.0 / span), ..best },
         // Nothing in the catalogue helps it, or it may have no work now, so price work out of reach.

@@ -80,7 +80,7 @@ impl<'a> Held<'a> {
         let lower_bound = LowerBound {
             value,
             traffic_held: instance.traffic_responds,
-            targets_eased,
+            targets_held: instance.policy.settings.target.is_set(),
             budget: (0..instance.periods).map(budget).sum(),
         };
         Ok((lower_bound, relaxed.clamp(value.min(objective), objective)))

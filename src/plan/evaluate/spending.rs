@@ -42,7 +42,7 @@ impl<'a> Spending<'a> {
     /// The accounts that lack the money for a project.
     pub fn short(&self, t: usize, n: usize, k: usize) -> impl Iterator<Item = usize> {
         let cost = self.instance.cost(t, n, k);
-        self.instance.accounts.of(n, k).filter(move |&a| self.spent[[a, t]] + cost > self.most[[a, t]])
+        self.instance.accounts.of(n, k).filter(move |&a| !self.has_room(a, t, cost))
     }
 
     pub fn affords(&self, t: usize, n: usize, k: usize) -> bool {
@@ -58,11 +58,15 @@ impl<'a> Spending<'a> {
         let fits = |(i, project): (usize, &Scheduled)| {
             accounts.of(n, project.k()).all(|a| {
                 let so_far = projects[..=i].iter().filter(|p| accounts.of(n, p.k()).any(|b| b == a));
-                let at = [a, project.t()];
-                self.spent[at] + so_far.map(|p| instance.cost(p.t(), n, p.k())).sum::<f64>() <= self.most[at]
+                self.has_room(a, project.t(), so_far.map(|p| instance.cost(p.t(), n, p.k())).sum())
             })
         };
         projects.iter().enumerate().all(fits)
+    }
+
+    /// Cents that sum to just what is left must fit. The ledger forgives twice as much.
+    fn has_room(&self, a: usize, t: usize, amount: f64) -> bool {
+        self.spent[[a, t]] + amount <= self.most[[a, t]] * (1.0 + 5e-13)
     }
 
     fn post(&mut self, t: usize, n: usize, k: usize, amount: f64) {

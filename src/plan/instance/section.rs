@@ -75,15 +75,6 @@ impl<'a> PlannedSection<'a> {
         self.families = Family::reachable(self.model, policy, scale, dearest, committed);
     }
 
-    /// Whether period `t` is open to work of no stated kind, which has no range and no rest.
-    pub fn takes_any_amount(&self, t: usize) -> bool {
-        let eligibility = &self.eligibility;
-        t < eligibility.closed_from
-            && !(t == 0 && eligibility.in_doubt)
-            && eligibility.committed(t).is_none()
-            && !self.own_family().suited.without(eligibility.forbidden(t)).is_empty()
-    }
-
     /// On the planning date.
     pub fn own_family(&self) -> &Family<'a> {
         &self.families[0]

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use self::reasons::Reasons;
 use crate::domain::{Treatment, significant};
-use crate::plan::continuous::ContinuousPlan;
+use crate::plan::continuous::{ContinuousPlan, Obstacle, obstacle};
 use crate::plan::error::Error;
 use crate::plan::evaluate::{Trajectory, audit, misses, projects};
 use crate::plan::instance::Instance;
@@ -62,22 +62,27 @@ pub fn any_amount(
     let section = |n: usize| {
         let worked = (0..instance.periods).filter(|&t| intensity[[t, n]] > 0.0);
         let chosen = worked.map(|t| advised(t, ANY_WORK, Treatment::NO_CATEGORY, cost[[t, n]]));
-        let reason = barred::by_contract(instance, n).unwrap_or_else(|| match significant(intensity[[0, n]], 3) {
-            _ if !instance.sections[n].takes_any_amount(0) => barred::by_rule(instance, n),
-            0.0 => {
-                Reason::new(ReasonCode::NotWorthIt, "No amount of work now would save what its money is worth.".into())
-            }
-            points => Reason::new(
-                ReasonCode::BestNow,
-                format!("Winning back {points} points now is the best use of the money."),
-            ),
-        });
+        let reason =
+            barred::by_contract(instance, n).unwrap_or_else(|| why_this_amount(instance, n, intensity[[0, n]]));
         section_plan(instance, &trajectory, n, intensity.column(n), chosen.collect(), reason)
     };
     let prices =
         Array2::from_shape_fn((1, instance.periods), |(_, t)| shadow_prices.get(t).map_or(0.0, |&price| price));
     let summary = summary(instance, terminal_values, &trajectory, ledger, Some(&prices));
     Ok(programme(instance, Summary { relaxed: Some(result), ..summary }, section))
+}
+
+fn why_this_amount(instance: &Instance, n: usize, points: f64) -> Reason {
+    let (code, text) = match (obstacle(instance, &instance.sections[n], 0), significant(points, 3)) {
+        (Some(Obstacle::Rule), _) => return barred::by_rule(instance, n),
+        (Some(Obstacle::CommittedSoon), _) => (ReasonCode::TooSoon, "Its committed project is too near.".into()),
+        (Some(Obstacle::RetiresSoon), _) => (ReasonCode::NotWorthIt, "It leaves the network too soon.".into()),
+        (None, 0.0) => (ReasonCode::NotWorthIt, "No amount of work now would save what its money is worth.".into()),
+        (None, points) => {
+            (ReasonCode::BestNow, format!("Winning back {points} points now is the best use of the money."))
+        }
+    };
+    Reason::new(code, text)
 }
 
 fn broken(fault: String) -> Error {

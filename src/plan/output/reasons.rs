@@ -17,7 +17,9 @@ pub struct Reasons<'a> {
     /// The first period with all its work, and with none.
     busy: NetworkState<'a>,
     quiet: NetworkState<'a>,
+    /// The money with all the work paid for, and with none.
     spending: Spending<'a>,
+    unspent: Spending<'a>,
     /// By account: what its first period's money would save elsewhere, beyond itself.
     shadow_prices: Vec<f64>,
 }
@@ -34,6 +36,7 @@ impl<'a> Reasons<'a> {
             busy,
             quiet: NetworkState::new(instance),
             spending: Spending::of(instance, &selection.schedule),
+            unspent: Spending::new(instance),
             shadow_prices: selection.shadow_prices.column(0).to_vec(),
         };
         if reasons.optimised() && !instance.accounts.carry_over {
@@ -102,11 +105,6 @@ impl<'a> Reasons<'a> {
                 Reason::new(ReasonCode::Ranked, format!("{} has a benefit-cost ratio of {ratio:.2}.", capital(name)))
             }
             Method::Optimise | Method::Continuous => {
-                let others: Vec<&str> = self.open(n).filter(|&j| j != k).map(|j| self.name(j)).collect();
-                let choice = match others.as_slice() {
-                    [] => "is the only treatment open to it".into(),
-                    _ => format!("is a better use of the money than {}", others.join(" or ")),
-                };
                 let (cutoff, saves) =
                     (self.cutoff(n, k), format!("Against waiting a period, it saves {ratio:.2} for each 1 spent"));
                 let gain = if ratio >= cutoff && cutoff > 1.0 {
@@ -116,10 +114,37 @@ impl<'a> Reasons<'a> {
                 } else if ratio >= 1.0 {
                     format!("{saves}, and it fits the money that larger projects leave.")
                 } else {
-                    "Doing it now lets other sections' work fit their budgets and periods.".into()
+                    format!("Doing it now {}.", self.other_grounds())
                 };
-                Reason::new(ReasonCode::BestNow, format!("{} {choice}. {gain}", capital(name)))
+                Reason::new(ReasonCode::BestNow, format!("{} {gain}", self.against_others(n, k)))
             }
+        }
+    }
+
+    fn against_others(&self, n: usize, k: usize) -> String {
+        let (affordable, too_dear): (Vec<usize>, Vec<usize>) =
+            self.open(n).filter(|&j| j != k).partition(|&j| self.unspent.affords(0, n, j));
+        let [affordable, too_dear] =
+            [affordable, too_dear].map(|all| all.iter().map(|&j| self.name(j)).collect::<Vec<_>>().join(" or "));
+        let choice = match (affordable.is_empty(), too_dear.is_empty()) {
+            (true, true) => "is the only treatment open to it".into(),
+            (true, false) => format!("is all that the budget can buy, since it has too little for {too_dear}"),
+            (false, true) => format!("is a better use of the money than {affordable}"),
+            (false, false) => {
+                format!("is a better use of the money than {affordable}, and the budget has too little for {too_dear}")
+            }
+        };
+        format!("{} {choice}.", capital(self.name(k)))
+    }
+
+    /// Why the whole plan can differ from what one treatment's own saving suggests.
+    fn other_grounds(&self) -> &'static str {
+        if self.instance.policy.settings.target.is_set() {
+            "fits better with the network's targets and its later work"
+        } else if self.selection.shadow_prices.iter().any(|&price| price > 0.0) {
+            "fits better with its later work and with each year's budget"
+        } else {
+            "fits better with the timing of later work"
         }
     }
 
@@ -130,6 +155,10 @@ impl<'a> Reasons<'a> {
         }
         if let Some(short) = best.filter(|&k| self.ratio(n, k) > 1.0).and_then(|k| self.lacks_money(n, k)) {
             return Reason::new(ReasonCode::NoMoney, short);
+        }
+        if let Some(k) = best.filter(|&k| self.optimised() && self.ratio(n, k) > 1.0) {
+            let text = format!("{} would pay by itself, but waiting {}.", capital(self.name(k)), self.other_grounds());
+            return Reason::new(ReasonCode::BetterLater, text);
         }
         match self.projects(n).next() {
             Some(_) => {

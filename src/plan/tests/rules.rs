@@ -188,6 +188,18 @@ fn a_budget_that_is_exactly_a_projects_price_pays_for_it() {
 }
 
 #[test]
+fn a_project_fits_what_a_commitment_leaves_to_the_cent() {
+    for cents in 1..40 {
+        let mut case = Case::of(vec![section(0, 50.0, 9000.0), section(1, 10.0, 900.0)]).with_horizon(1);
+        case.policy.catalogue[2].cost_per_lane_km = 27_000.1;
+        let cost = Some(f64::from(4_600_000 + cents) / 100.0);
+        case.order(1, 0, Order::Committed { treatment: "crack seal".into(), cost, until: None });
+        case.policy.settings.budget = Some(Budget::Level(f64::from(10_000_020 + cents) / 100.0));
+        assert_eq!(treatments_now(&case.plan())[0], Some("thin overlay"), "{cents}");
+    }
+}
+
+#[test]
 fn commitments_that_cannot_be_honoured_as_written_are_named() {
     let mut case =
         Case::of(vec![section(0, 10.0, 900.0), section(1, 50.0, 9000.0), section(2, 10.0, 900.0)]).with_horizon(3);

@@ -51,6 +51,8 @@ pub const FAR_WEIGHT: f64 = 0.2;
 
 /// The quadratic programme in which work comes in any amount.
 pub struct ContinuousSettings {
+    /// A section gets no work within this many years of a commitment, or of its retirement.
+    pub least_years: f64,
     /// A point won back costs this share more in a job that spans the whole scale than in a small one.
     pub dearer_when_deep: f64,
     /// The share of its traffic that a section may lose. Traffic must not go negative, and the programme's
@@ -67,6 +69,7 @@ pub struct ContinuousSettings {
 }
 
 pub const CONTINUOUS: ContinuousSettings = ContinuousSettings {
+    least_years: 5.0,
     dearer_when_deep: 0.25,
     most_traffic_lost: 0.6,
     traffic_headroom: 2.0,

@@ -1,0 +1,28 @@
+//! What closes a period to work of no stated kind, which has no range and no rest.
+
+use crate::plan::instance::{Instance, PlannedSection};
+use crate::plan::tuning::CONTINUOUS;
+
+pub enum Obstacle {
+    /// A contract, a ban, the want of a survey, or a family that no treatment suits.
+    Rule,
+    /// The problem knows nothing of these two, and would count on years of benefit that will not come.
+    CommittedSoon,
+    RetiresSoon,
+}
+
+pub fn obstacle(instance: &Instance, section: &PlannedSection, t: usize) -> Option<Obstacle> {
+    let eligibility = &section.eligibility;
+    let is_soon = |period: usize| (period - t) as f64 * instance.policy.period().years() < CONTINUOUS.least_years;
+    if t >= eligibility.closed_from
+        || (t == 0 && eligibility.in_doubt)
+        || eligibility.committed(t).is_some()
+        || section.own_family().suited.without(eligibility.forbidden(t)).is_empty()
+    {
+        Some(Obstacle::Rule)
+    } else if eligibility.next_commitment(t).is_some_and(|next| is_soon(next.period)) {
+        Some(Obstacle::CommittedSoon)
+    } else {
+        is_soon(eligibility.closed_from).then_some(Obstacle::RetiresSoon)
+    }
+}
