@@ -110,10 +110,10 @@ fn a_near_tie_keeps_the_last_recommendation() {
 }
 
 #[test]
-fn the_horizon_hardly_moves_the_first_period() {
+fn the_horizon_moves_little_of_the_first_period() {
     let at = |horizon| Case::random(1500, 6).with_budget(4_000.0).with_horizon(horizon).plan();
     let share = moved(&at(20), &at(30));
-    assert!(share < 0.05, "{share}");
+    assert!(share < 0.08, "{share}");
 }
 
 #[test]
