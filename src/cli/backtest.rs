@@ -34,7 +34,7 @@ pub struct Args {
 pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
     let config = Config::load(config)?;
     let as_of = args.as_of.unwrap_or_else(|| Local::now().date_naive());
-    let history = Store::read(&config.database)?.history(&config.scale, as_of)?;
+    let history = Store::read(&config.database)?.history(&config.scale, &config.measures, as_of)?;
     let rows: Vec<BacktestRow> = estimate::backtest(&history, config.estimate_context());
     ensure!(
         !rows.is_empty(),

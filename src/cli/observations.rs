@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use super::output::{self, Format};
 use crate::config::Config;
-use crate::domain::{History, Order, Treatment};
+use crate::domain::{History, Order, Treatment, measure_named};
 use crate::ingest::WorkRow;
 use crate::store::{Seen, Sourced, Store, Taken};
 
@@ -26,6 +26,9 @@ pub struct Args {
     /// What to list
     #[arg(long, value_enum, default_value_t)]
     kind: Kind,
+    /// List this one of `condition.measures`, and not the index
+    #[arg(long, value_name = "NAME")]
+    measure: Option<String>,
     /// List only this section
     #[arg(long, value_name = "ID")]
     section: Option<String>,
@@ -56,9 +59,12 @@ enum Kind {
 pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
     let config = Config::load(config)?;
     let store = Store::read(&config.database)?;
+    let measure = args.measure.as_ref().filter(|&name| *name != config.scale.name);
+    let measure = measure.map(|name| measure_named(&config.measures, name, "--measure")).transpose()?;
+    anyhow::ensure!(measure.is_none() || args.kind == Kind::Condition, "--measure goes with --kind condition");
     let wanted = |id: &str| args.section.as_ref().is_none_or(|section| section == id);
     if matches!(args.kind, Kind::Relations | Kind::Commitments) {
-        let mut history = store.history(&config.scale, NaiveDate::MAX)?;
+        let mut history = store.history(&config.scale, &config.measures, NaiveDate::MAX)?;
         history.relations.retain(|relation| wanted(&relation.section_id) || wanted(&relation.other_id));
         history.commitments.retain(|commitment| wanted(&commitment.section_id));
         return if args.kind == Kind::Relations {
@@ -67,7 +73,7 @@ pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
             commitments(&history, args.format)
         };
     }
-    let mut sections = store.sourced_history(&config.scale, NaiveDate::MAX)?;
+    let mut sections = store.sourced_history(&config.scale, &config.measures, NaiveDate::MAX)?;
     sections.retain(|section| wanted(&section.section.id));
     if let Some(id) = args.section.as_ref().filter(|_| sections.is_empty()) {
         anyhow::bail!("there is no section \"{id}\"");
@@ -75,7 +81,7 @@ pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
     let imports = if args.sources { store.imports()? } else { Vec::new() };
     let listing = Listing { sources: imports.iter().map(|i| (i.id, i.source.as_str())).collect(), format: args.format };
     match args.kind {
-        Kind::Condition => listing.condition(&sections),
+        Kind::Condition => listing.condition(&sections, measure),
         Kind::Traffic => listing.traffic(&sections),
         Kind::Work => listing.work(&sections),
         Kind::Log => listing.log(&sections, &config.policy.catalogue),
@@ -150,12 +156,13 @@ impl<'a> Listing<'a> {
         output::rows(self.format, &[&["section_id", "date"], fields, origin].concat(), rows)
     }
 
-    fn condition(&self, sections: &'a [Sourced]) -> anyhow::Result<()> {
+    fn condition(&self, sections: &'a [Sourced], measure: Option<usize>) -> anyhow::Result<()> {
         let row = |section, seen: &Seen<f64>| {
             self.row(section, seen, Measured { value: seen.value, measure: None, esal: None })
         };
+        let readings = |section: &'a Sourced| measure.map_or(&section.condition, |m| &section.measures[m]);
         let rows: Vec<_> =
-            sections.iter().flat_map(|section| section.condition.iter().map(move |seen| row(section, seen))).collect();
+            sections.iter().flat_map(|section| readings(section).iter().map(move |seen| row(section, seen))).collect();
         self.print(&["value"], &rows)
     }
 
@@ -219,9 +226,13 @@ fn inventory(sections: &[Sourced], format: Format) -> anyhow::Result<()> {
     let row = |section: &Sourced| renamed(&section.section, "id", "section_id");
     let columns =
         "section_id name family district length_km lanes capacity route from_km to_km from_node to_node retired";
-    // These two are listed only for a network that has them.
+    // These are listed only for a network that has them.
     let has = |given: fn(&Sourced) -> bool, name| if sections.iter().any(given) { name } else { "" };
-    let more = [has(|s| s.section.direction.is_some(), " direction"), has(|s| s.section.surface.is_some(), " surface")];
+    let more = [
+        has(|s| s.section.direction.is_some(), " direction"),
+        has(|s| s.section.surface.is_some(), " surface"),
+        has(|s| s.section.system.is_some(), " system"),
+    ];
     let columns = columns.to_owned() + &more.concat();
     output::rows(
         format,

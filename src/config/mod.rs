@@ -34,6 +34,8 @@ pub struct Config {
     pub database: PathBuf,
     pub inbox: PathBuf,
     pub scale: Scale,
+    /// Those beside the index.
+    pub measures: Vec<Scale>,
     pub ingest: ingest::Settings,
     pub estimate: estimate::Settings,
     pub policy: plan::Policy,
@@ -108,13 +110,15 @@ impl Config {
 
     /// Changes whenever the same observations could lead to another programme.
     pub fn planning_digest(&self) -> anyhow::Result<String> {
-        let settings = serde_json::to_vec(&(env!("CARGO_PKG_VERSION"), &self.scale, &self.estimate, &self.policy))?;
+        let mut settings = serde_json::to_vec(&(env!("CARGO_PKG_VERSION"), &self.scale, &self.estimate, &self.policy))?;
+        self.measures.iter().try_for_each(|measure| serde_json::to_writer(&mut settings, measure))?;
         Ok(Sha256::digest(settings).iter().map(|byte| format!("{byte:02x}")).collect())
     }
 
     pub fn estimate_context(&self) -> estimate::Context<'_> {
         estimate::Context {
             scale: &self.scale,
+            measures: &self.measures,
             period: self.policy.period(),
             catalogue: &self.policy.catalogue,
             settings: &self.estimate,
@@ -140,7 +144,8 @@ fn resolve(folder: &Path, key: &str, path: Option<PathBuf>, default: &str) -> Re
 impl File {
     fn checked(self, text: &str, folder: &Path) -> Result<Config, Invalid> {
         let scale = self.condition.scale()?;
-        let catalogue = domain::catalogue(&self.treatment, &scale)?;
+        let measures = self.condition.measures(&scale)?;
+        let catalogue = domain::catalogue(&self.treatment, &scale, &measures)?;
         self.estimate.check()?;
         self.daemon.check()?;
         self.retention.check()?;
@@ -149,13 +154,14 @@ impl File {
             folder: folder.into(),
             database: resolve(folder, "database", self.database, "pavecast.db")?,
             inbox: resolve(folder, "inbox", self.inbox, "inbox")?,
-            ingest: ingest::Settings::new(self.columns, self.input, self.source, &scale, folder)?,
+            ingest: ingest::Settings::new(self.columns, self.input, self.source, &scale, &measures, folder)?,
             estimate: self.estimate,
             policy: plan::Policy::new(self.plan, self.costs, catalogue, &scale)?,
             daemon: self.daemon,
             retention: self.retention,
             server: self.server.checked(folder)?,
             scale,
+            measures,
         })
     }
 }

@@ -129,7 +129,7 @@ pub fn run(store: &mut Store, config: &Config, request: &Request) -> anyhow::Res
 /// Refits the models several times under a cycle's own settings, so it is slow.
 pub fn backtest(store: &Store, cycle: &Cycle, folder: &Path) -> anyhow::Result<Vec<BacktestRow>> {
     let config = Config::parse(&cycle.configuration, folder)?;
-    let history = store.history(&config.scale, cycle.info.as_of)?;
+    let history = store.history(&config.scale, &config.measures, cycle.info.as_of)?;
     Ok(estimate::backtest(&history, config.estimate_context()))
 }
 
@@ -154,7 +154,7 @@ fn compute(
     configuration: &str,
     ties: Vec<Tie>,
 ) -> anyhow::Result<Cycle> {
-    let mut history = timed(&mut info.load_seconds, || store.history(&config.scale, request.as_of))?;
+    let mut history = timed(&mut info.load_seconds, || store.history(&config.scale, &config.measures, request.as_of))?;
     history.warnings.extend(config.ingest.unmatched(&store.matched()?));
     request.progress.goes_on(LOADED)?;
 

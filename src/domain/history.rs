@@ -27,11 +27,17 @@ pub struct SectionHistory {
     pub section: Section,
     /// In the configured index, at most one a day.
     pub condition: Vec<Reading>,
+    /// The same for each measure beside the index. The list may stop short: `measure` reads it.
+    pub measures: Vec<Vec<Reading>>,
     pub traffic: Vec<Traffic>,
     pub work: Vec<Work>,
 }
 
 impl SectionHistory {
+    pub fn measure(&self, m: usize) -> &[Reading] {
+        self.measures.get(m).map_or(&[], Vec::as_slice)
+    }
+
     /// An id with no survey and no length may be only a counting station.
     pub fn is_road(&self) -> bool {
         !self.condition.is_empty() || self.section.has_length()

@@ -2,7 +2,10 @@
 
 mod calendar;
 mod catalogue;
+mod condition;
+mod default_catalogue;
 mod history;
+mod metric;
 mod period;
 mod scale;
 mod section;
@@ -13,14 +16,16 @@ mod words;
 
 pub use calendar::{Calendar, YearStart};
 pub use catalogue::{TreatmentSettings, catalogue};
+pub use condition::{ConditionSettings, MOST_MEASURES, measure_named};
 pub use history::{
     Commitment, Expense, History, JOB_GAP_DAYS, Order, RENEWING_SHARE, Reading, Relation, RelationKind, SectionHistory,
     Traffic, Work,
 };
+pub use metric::{Metric, Unit};
 pub use period::{Period, years_between};
-pub use scale::{Band, ConditionSettings, Scale};
+pub use scale::{Band, Scale};
 pub use section::{KM_PER_MILE, Section};
 pub use setting::{Invalid, within};
-pub use treatment::{Effect, Treatment, is_routine, same_treatment, treatment_key};
+pub use treatment::{Action, Effect, Treatment, is_routine, same_treatment, treatment_key};
 pub use wear::{WearLaw, WearRate, WearStep};
 pub use words::{counts_without_roads, listed, money, number, significant};

@@ -2,10 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Invalid;
-
-const IN_MI_PER_M_KM: f64 = 63.36;
-const BUILT_IN: [&str; 5] = ["pci", "iri_m_km", "iri_in_mi", "psr", "paser"];
+use super::metric::{Metric, Unit};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Scale {
@@ -38,10 +35,11 @@ impl Scale {
     pub fn built_in(name: &str) -> Option<Self> {
         // The federal rule puts an IRI of 95 in fair and a PSR of 2.0 in poor.
         let iri = [30.0, 350.0, 95.0 - 1e-9, 170.0, 5.0, 1200.0];
+        let size = Unit::named(name).map_or(1.0, |unit| unit.size);
         let (label, [best, worst, good, poor, lowest, highest]) = match name {
             "pci" => ("PCI", [100.0, 0.0, 70.0, 55.0, 0.0, 100.0]),
             "iri_in_mi" => ("IRI (in/mi)", iri),
-            "iri_m_km" => ("IRI (m/km)", iri.map(|v| v / IN_MI_PER_M_KM)),
+            "iri_m_km" => ("IRI (m/km)", iri.map(|v| v / size)),
             "psr" => ("PSR", [5.0, 0.0, 4.0, 2.0 + 1e-9, 0.05, 5.0]),
             "paser" => ("PASER", [10.0, 1.0, 7.5, 4.5, 1.0, 10.0]),
             _ => return None,
@@ -49,13 +47,48 @@ impl Scale {
         Some(Self { name: name.into(), label: label.into(), best, worst, good, poor, lowest, highest })
     }
 
+    /// Rutting, cracking or faulting, with the federal rule's bands. Those of cracking are asphalt's.
+    pub fn distress(name: &str) -> Option<Self> {
+        let unit = Unit::named(name)?;
+        let (title, federal) = match unit.metric {
+            Metric::Roughness => return None,
+            Metric::Rutting => ("Rutting", [1.0, 0.2, 0.4, 4.0]),
+            Metric::Cracking => ("Cracking", [60.0, 5.0, 20.0, 100.0]),
+            Metric::Faulting => ("Faulting", [0.5, 0.1, 0.15, 2.0]),
+        };
+        let [worst, fair, poor, highest] = federal.map(|value| (value / unit.size * 1e6).round() / 1e6);
+        let label = format!("{title} ({})", name.rsplit('_').next()?.replace("pct", "%"));
+        Some(Self { name: name.into(), label, best: 0.0, worst, good: fair - 1e-9, poor, lowest: 0.0, highest })
+    }
+
+    /// None for a rating, such as PCI.
+    pub fn unit(&self) -> Option<Unit> {
+        Unit::named(&self.name)
+    }
+
+    pub fn metric(&self) -> Option<Metric> {
+        Some(self.unit()?.metric)
+    }
+
     /// Units of this index in one m/km, if it is a roughness.
     pub fn per_m_km(&self) -> Option<f64> {
-        match self.name.as_str() {
-            "iri_m_km" => Some(1.0),
-            "iri_in_mi" => Some(IN_MI_PER_M_KM),
-            _ => None,
-        }
+        let unit = self.unit().filter(|unit| unit.metric == Metric::Roughness)?;
+        Some(Unit::named("iri_m_km")?.convert(1.0, unit))
+    }
+
+    /// Whether a column of this name holds what this scale measures, in either of its units.
+    pub fn is_named(&self, name: &str) -> bool {
+        name == self.name || self.unit().and_then(Unit::other).is_some_and(|other| other.name == name)
+    }
+
+    /// A reading from a column of this name, in this scale's unit. None if it is of something else, or off the scale.
+    pub fn reading(&self, name: &str, value: f64) -> Option<f64> {
+        let value = if name == self.name {
+            value
+        } else {
+            Unit::named(name).filter(|_| self.is_named(name))?.convert(value, self.unit()?)
+        };
+        (self.lowest..=self.highest).contains(&value).then_some(value)
     }
 
     /// The model's `x`: index points from the best value towards the worst.
@@ -84,83 +117,6 @@ impl Scale {
     fn direction(&self) -> f64 {
         (self.worst - self.best).signum()
     }
-}
-
-/// `[condition]`: a built-in index, with other bands if wanted, or the agency's own.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct ConditionSettings {
-    pub index: String,
-    pub label: Option<String>,
-    pub best: Option<f64>,
-    pub worst: Option<f64>,
-    pub good: Option<f64>,
-    pub poor: Option<f64>,
-    pub lowest: Option<f64>,
-    pub highest: Option<f64>,
-}
-
-impl ConditionSettings {
-    pub fn scale(&self) -> Result<Scale, Invalid> {
-        let base = Scale::built_in(&self.index).map_or_else(|| self.own_scale(), Ok)?;
-        let scale = Scale {
-            label: self.label.clone().unwrap_or(base.label),
-            best: self.best.unwrap_or(base.best),
-            worst: self.worst.unwrap_or(base.worst),
-            good: self.good.unwrap_or(base.good),
-            poor: self.poor.unwrap_or(base.poor),
-            lowest: self.lowest.unwrap_or(base.lowest),
-            highest: self.highest.unwrap_or(base.highest),
-            name: base.name,
-        };
-        check(&scale).map(|()| scale)
-    }
-
-    fn own_scale(&self) -> Result<Scale, Invalid> {
-        let (Some(best), Some(worst)) = (self.best, self.worst) else {
-            let (name, known) = (&self.index, BUILT_IN.join(", "));
-            let message = format!(
-                "is \"{name}\"; it must be one of {known}, or your own scale with `best` and `worst` beside it"
-            );
-            return Err(Invalid::new("condition.index", message));
-        };
-        Ok(Scale {
-            name: self.index.clone(),
-            label: self.index.clone(),
-            best,
-            worst,
-            good: best + 0.3 * (worst - best),
-            poor: best + 0.55 * (worst - best),
-            lowest: best.min(worst),
-            highest: best.max(worst),
-        })
-    }
-}
-
-fn check(scale: &Scale) -> Result<(), Invalid> {
-    let refuse = |key: &str, message: &str| Err(Invalid::new(format!("condition.{key}"), message));
-    let Scale { best, worst, good, poor, lowest, highest, .. } = *scale;
-    let numbers =
-        [("best", best), ("worst", worst), ("good", good), ("poor", poor), ("lowest", lowest), ("highest", highest)];
-    for (key, value) in numbers {
-        super::within(&format!("condition.{key}"), value, -1e6..=1e6, "")?;
-    }
-    if scale.name.trim().is_empty() {
-        return refuse("index", "must name the column that holds the condition");
-    }
-    if scale.span() < 1e-6 {
-        return refuse("worst", "must differ from `best`");
-    }
-    if lowest >= highest {
-        return refuse("lowest", "must be under `highest`");
-    }
-    if !(0.0..scale.span()).contains(&scale.deterioration(good)) {
-        return refuse("good", "must lie between `best` and `worst`");
-    }
-    if !(scale.deterioration(good)..scale.span()).contains(&scale.deterioration(poor)) {
-        return refuse("poor", "must lie between `good` and `worst`");
-    }
-    Ok(())
 }
 
 #[cfg(test)]

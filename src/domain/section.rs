@@ -27,6 +27,9 @@ pub struct Section {
     pub direction: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub surface: Option<String>,
+    /// The federal highway system that it is on: `interstate`, `nhs`, or anything else.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub system: Option<String>,
     /// A retired section's history still informs the models, but it is not planned.
     pub retired: bool,
     /// A known retirement after the planning date.

@@ -12,6 +12,8 @@ pub struct Effect {
 }
 
 impl Effect {
+    pub const NONE: Self = Self { keep: 1.0, shift: 0.0 };
+
     #[inline]
     pub fn apply(self, x: f64) -> f64 {
         (self.keep * x + self.shift).max(0.0).min(x)
@@ -22,6 +24,24 @@ impl Effect {
     pub fn bends_between(self, low: f64, high: f64) -> bool {
         let limits = |x: f64| [self.keep * x + self.shift < 0.0, self.keep * x + self.shift > x];
         limits(low) != limits(high)
+    }
+}
+
+/// What a treatment asks of one measure, and does to it.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Action {
+    /// The least and the most deterioration at which it may be used.
+    pub eligible: [f64; 2],
+    /// The agency's belief, which work records refine.
+    pub effect: Effect,
+}
+
+impl Action {
+    pub const NONE: Self = Self { eligible: [f64::MIN, f64::MAX], effect: Effect::NONE };
+
+    #[inline]
+    pub fn suits(&self, x: f64) -> bool {
+        self.eligible[0] <= x && x <= self.eligible[1]
     }
 }
 
@@ -53,6 +73,9 @@ pub struct Treatment {
     #[serde(default)]
     pub becomes: Option<String>,
     pub category: String,
+    /// For each measure beside the index.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub measures: Vec<Action>,
 }
 
 impl Treatment {
@@ -80,6 +103,10 @@ impl Treatment {
 
     pub fn suits_family(&self, family: &str) -> bool {
         self.families.is_empty() || self.families.iter().any(|f| f.eq_ignore_ascii_case(family))
+    }
+
+    pub fn on_measure(&self, m: usize) -> Action {
+        self.measures.get(m).copied().unwrap_or(Action::NONE)
     }
 
     pub fn suits_condition(&self, x: f64) -> bool {

@@ -81,6 +81,11 @@ fn until(history: &History, as_of: NaiveDate) -> History {
     let earlier = |section: &SectionHistory| SectionHistory {
         section: section.section.clone(),
         condition: section.condition.iter().filter(|reading| reading.date <= as_of).copied().collect(),
+        measures: section
+            .measures
+            .iter()
+            .map(|all| all.iter().filter(|r| r.date <= as_of).copied().collect())
+            .collect(),
         traffic: section.traffic.iter().filter(|count| count.date <= as_of).copied().collect(),
         work: section.work.iter().filter(|work| work.date <= as_of).cloned().collect(),
     };

@@ -33,6 +33,8 @@ const NETWORK: &str = "network";
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
     pub scale: &'a Scale,
+    /// Those beside the index.
+    pub measures: &'a [Scale],
     pub period: Period,
     pub catalogue: &'a [Treatment],
     pub settings: &'a Settings,

@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 use std::io;
 
-use super::column::Column;
 use super::geometry;
 use super::problems::{Problems, quoted};
 use super::record::{Field, Key, Record, Value, WorkRow};
@@ -27,7 +26,7 @@ pub struct Batch {
     pub matched: BTreeSet<String>,
     sorted: Sorted,
     rule: Conflicts,
-    /// The index that it was read under, in each of its units.
+    /// The index and the measures that it was read under, in each of their units.
     indexes: Vec<String>,
     keys: usize,
     conflicts: usize,
@@ -36,7 +35,7 @@ pub struct Batch {
 
 impl Batch {
     pub(super) fn new(sheets: Vec<Option<String>>, problems: Problems, sorted: Sorted, rules: &Rules) -> Self {
-        let indexes = rules.known.iter().filter(|k| k.column == Column::Condition).map(|k| k.name.clone()).collect();
+        let indexes = rules.known.iter().filter(|k| k.column.is_surveyed()).map(|k| k.name.clone()).collect();
         Self {
             sheets,
             problems,

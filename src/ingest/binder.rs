@@ -1,7 +1,7 @@
 //! Decides which of pavecast's columns each name in a header stands for.
 
 use super::binding::{Binding, Place};
-use super::column::{Column, Known};
+use super::column::{Column, Known, bare_names};
 use super::header::Header;
 use super::name::Name;
 use super::problems::quoted;
@@ -101,7 +101,7 @@ impl<'a> Binder<'a, '_> {
                 return Ok(());
             }
         }
-        for word in words.iter().filter(|_| known.column.is_measure()) {
+        for word in words.iter().filter(|_| known.column.is_observed()) {
             if !self.has(known.column) {
                 self.bind_years(known, word, "");
                 self.bind_years(known, "", word);
@@ -113,11 +113,10 @@ impl<'a> Binder<'a, '_> {
     /// The names that stand for a column unless the configuration says otherwise.
     fn words(&self, known: &Known) -> Vec<String> {
         let mut words = [&[folded(&known.name)], &known.aliases[..]].concat();
-        // A bare IRI is in the configured unit, but HPMS always has inches a mile.
-        let hpms = self.header.is_hpms();
-        if known.name.starts_with("iri_") && known.name == if hpms { "iri_in_mi" } else { &self.rules.index().name } {
-            words.push("iri".into());
-        }
+        // A name with no unit is in the configured one, but HPMS always has the federal rule's.
+        let is_configured = || self.rules.known.iter().find(|other| other.column == known.column) == Some(known);
+        let unit = known.unit().filter(|unit| if self.header.is_hpms() { unit.size == 1.0 } else { is_configured() });
+        words.extend(bare_names(unit.map(|unit| unit.metric)).iter().map(|&name| name.into()));
         words
     }
 

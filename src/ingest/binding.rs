@@ -8,6 +8,7 @@ use super::numbers::{self, Decimal};
 use super::rules::Rules;
 use super::spelling::folded;
 use super::table::{Cell, Row};
+use crate::domain::Metric;
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Place {
@@ -50,7 +51,7 @@ pub struct Content<'r> {
 
 impl Content<'_> {
     pub fn number(&self, known: &Known) -> Option<numbers::Written> {
-        let is_out_of_100 = known.column == Column::Condition && known.range.is_some_and(|[_, high]| high == 100.0);
+        let is_out_of_100 = known.column.is_surveyed() && known.range.is_some_and(|[_, high]| high == 100.0);
         let text = self.text.strip_suffix('%').filter(|_| is_out_of_100).unwrap_or(&self.text);
         numbers::parse(Cell { typed: self.typed, ..Cell::text(text) }, known.units)
     }
@@ -92,7 +93,7 @@ impl<'a> Binding<'a> {
     /// Whether it means nothing without a date from another column.
     pub fn needs_date(&self) -> bool {
         let column = self.known.column;
-        let dated = column.is_measure() || matches!(column, Column::Treatment | Column::Commitment | Column::DataItem);
+        let dated = column.is_observed() || matches!(column, Column::Treatment | Column::Commitment | Column::DataItem);
         dated && !matches!(self.place, Place::Year(..))
     }
 
@@ -110,9 +111,9 @@ impl<'a> Binding<'a> {
                 return (parts.len() >= enough).then(|| Content { text: parts.join(with).into(), typed: false });
             }
         };
-        let is_code = |code: &String| {
-            code.eq_ignore_ascii_case(cell.text)
-                || numbers::plain(code).is_some_and(|n| numbers::plain(cell.text) == Some(n))
+        let is_code = |code: &String| match numbers::plain(code) {
+            Some(n) => numbers::plain(cell.text) == Some(n) && (n != 0.0 || !self.is_often_zero()),
+            None => code.eq_ignore_ascii_case(cell.text),
         };
         let is_zero = || self.zero_is_missing && numbers::plain(cell.text) == Some(0.0);
         if cell.text.is_empty() || self.missing.iter().any(is_code) || is_zero() {
@@ -127,6 +128,12 @@ impl<'a> Binding<'a> {
             None => cell.as_shown().into(),
         };
         Some(Content { text, typed: cell.typed })
+    }
+
+    /// Most roads have no cracks and no faults, so there 0 is a reading, whatever it stands for in other columns.
+    fn is_often_zero(&self) -> bool {
+        let metric = self.known.unit().map(|unit| unit.metric);
+        self.known.column != Column::Condition && matches!(metric, Some(Metric::Cracking | Metric::Faulting))
     }
 
     /// Whether a row of the long form names this column's item.

@@ -93,7 +93,7 @@ impl<'r> Cells<'r> {
         if !(low..=high).contains(&value) {
             let [low, high] = [low, high].map(|end| (end * 1e4).round() / 1e4);
             let hint = match value {
-                _ if other_unit => format!(", and {}", unit_hint(&known.name)),
+                _ if other_unit => format!(", and {}", unit_hint(known)),
                 0.0 | -1.0 | -9.0 | -99.0 | -999.0 | -9999.0 | 999.0 | 9999.0 => {
                     "; if it means no value, list it in `missing`".into()
                 }
@@ -106,7 +106,7 @@ impl<'r> Cells<'r> {
         } else if let Some(reason) = &binding.distrust {
             return Err(self.reject_cell(binding, content, &format!("is in a column that {reason}")));
         } else if other_unit {
-            let reason = format!("{} {}", quoted(&content.text), unit_hint(&known.name));
+            let reason = format!("{} {}", quoted(&content.text), unit_hint(known));
             self.problems.warn(self.origin, Some(&binding.label), reason);
         }
         // 500 ft should read 0.1524 km, and not 0.15239999999999998.

@@ -1,6 +1,6 @@
 //! The columns that pavecast knows, by their own names and by those that agencies commonly use.
 
-use crate::domain::{KM_PER_MILE, Scale};
+use crate::domain::{KM_PER_MILE, MOST_MEASURES, Metric, Scale, Unit};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Column {
@@ -9,6 +9,7 @@ pub enum Column {
     Family,
     District,
     Surface,
+    System,
     Direction,
     Replaces,
     Route,
@@ -28,7 +29,16 @@ pub enum Column {
     WorkDate,
     LastImprovement,
     LastConstruction,
+    /// The index, and then the measures beside it with their own dates.
     Condition,
+    Measure1,
+    Measure2,
+    Measure3,
+    Measure4,
+    Measure1Date,
+    Measure2Date,
+    Measure3Date,
+    Measure4Date,
     Aadt,
     Esal,
     Treatment,
@@ -50,9 +60,35 @@ pub enum Column {
 impl Column {
     pub const COUNT: usize = Self::ValueDate as usize + 1;
 
-    /// Measured on a date, and so may come as a column for each year.
-    pub fn is_measure(self) -> bool {
-        matches!(self, Self::Condition | Self::Aadt | Self::Esal)
+    /// Each measure beside the index, with its date.
+    const MEASURES: [[Self; 2]; MOST_MEASURES] = [
+        [Self::Measure1, Self::Measure1Date],
+        [Self::Measure2, Self::Measure2Date],
+        [Self::Measure3, Self::Measure3Date],
+        [Self::Measure4, Self::Measure4Date],
+    ];
+
+    /// The index and the measures.
+    pub fn surveyed() -> impl Iterator<Item = Self> {
+        [Self::Condition].into_iter().chain(Self::MEASURES.map(|[measure, _]| measure))
+    }
+
+    pub fn is_surveyed(self) -> bool {
+        (Self::Condition as usize..=Self::Measure4 as usize).contains(&(self as usize))
+    }
+
+    /// The column that dates this measure alone.
+    pub fn measure_date(self) -> Option<Self> {
+        Self::MEASURES.iter().find(|[measure, _]| *measure == self).map(|&[_, date]| date)
+    }
+
+    pub fn is_survey_date(self) -> bool {
+        self == Self::ConditionDate || Self::MEASURES.iter().any(|[_, date]| *date == self)
+    }
+
+    /// Observed on a date, and so may come as a column for each year.
+    pub fn is_observed(self) -> bool {
+        self.is_surveyed() || matches!(self, Self::Aadt | Self::Esal)
     }
 
     /// Means nothing in a table that names no work.
@@ -62,7 +98,8 @@ impl Column {
 
     pub fn is_date(self) -> bool {
         use Column::*;
-        matches!(self, Date | ConditionDate | TrafficDate | WorkDate | Until | ValueDate | Retired)
+        matches!(self, Date | TrafficDate | WorkDate | Until | ValueDate | Retired)
+            || self.is_survey_date()
             || self.is_last_work()
     }
 
@@ -73,13 +110,13 @@ impl Column {
 
     /// May be named by a row of HPMS's long form.
     pub fn is_item(self) -> bool {
-        self.is_measure() || self.is_last_work() || matches!(self, Self::Lanes | Self::Surface)
+        self.is_observed() || self.is_last_work() || matches!(self, Self::Lanes | Self::Surface)
     }
 
     /// Describes a stretch of a route, and so can be laid onto sections.
     pub fn lies_along_routes(self) -> bool {
         use Column::*;
-        matches!(self, Name | Family | District | Surface | Lanes | Capacity)
+        matches!(self, Name | Family | District | Surface | System | Lanes | Capacity)
     }
 
     /// Describes the section itself.
@@ -103,6 +140,12 @@ pub struct Known {
     pub range: Option<[f64; 2]>,
 }
 
+impl Known {
+    pub fn unit(&self) -> Option<Unit> {
+        Unit::named(&self.name)
+    }
+}
+
 const DISTANCES: [(&[&str], f64); 4] = [
     (&["km", "kms", "kilometres", "kilometers"], 1.0),
     (&["m", "metres", "meters"], 0.001),
@@ -117,12 +160,13 @@ const ORDERS: &str = "workorderid workordernumber workorderno wo woid wonum wonu
                       jobid jobnumber jobno";
 
 /// Name, column, aliases and range.
-const PLAIN: [(&str, Column, &str, Option<[f64; 2]>); 37] = [
+const PLAIN: [(&str, Column, &str, Option<[f64; 2]>); 38] = [
     ("section_id", Column::SectionId, "segmentid sectionnumber sectionno linkid section segment", None),
     ("name", Column::Name, "streetname roadname", None),
     ("family", Column::Family, "", None),
     ("district", Column::District, "", None),
     ("surface", Column::Surface, "surfacetype surfacety", None),
+    ("system", Column::System, "", None),
     ("direction", Column::Direction, "dir traveldirection", None),
     ("replaces", Column::Replaces, "", None),
     ("route", Column::Route, "routeid", None),
@@ -157,13 +201,15 @@ const PLAIN: [(&str, Column, &str, Option<[f64; 2]>); 37] = [
     ("value_date", Column::ValueDate, "", None),
 ];
 
-/// Every column name under an index, that index first.
-pub fn known_columns(scale: &Scale) -> Vec<Known> {
-    let mut known = vec![index(&scale.name, [scale.lowest, scale.highest])];
-    if let Some(unit) = scale.per_m_km() {
-        let other = Scale::built_in(other_roughness(&scale.name)).expect("both roughness units are built in");
-        let ratio = other.per_m_km().unwrap_or(1.0) / unit;
-        known.push(index(&other.name, [scale.lowest * ratio, scale.highest * ratio]));
+/// Every column name under an index and the measures beside it, that index first.
+pub fn known_columns(scale: &Scale, measures: &[Scale]) -> Vec<Known> {
+    let mut known = surveyed(Column::Condition, scale);
+    for (measure, [column, date]) in measures.iter().zip(Column::MEASURES) {
+        known.extend(surveyed(column, measure));
+        let stems = bare_names(measure.metric());
+        let aliases = stems.iter().flat_map(|stem| ["date", "d", "year"].map(|end| format!("{stem}{end}"))).collect();
+        let name = format!("{}_date", measure.name);
+        known.push(Known { name, column: date, aliases, units: &[], factor: 1.0, range: None });
     }
     known.extend(PLAIN.map(|(name, column, aliases, range)| Known {
         name: name.into(),
@@ -184,26 +230,38 @@ pub fn known_columns(scale: &Scale) -> Vec<Known> {
     known
 }
 
-pub fn other_roughness(name: &str) -> &'static str {
-    if name == "iri_m_km" { "iri_in_mi" } else { "iri_m_km" }
+/// What a metric is called with no unit, folded.
+pub fn bare_names(metric: Option<Metric>) -> &'static [&'static str] {
+    match metric {
+        Some(Metric::Roughness) => &["iri"],
+        Some(Metric::Rutting) => &["rutting", "rut", "rutdepth"],
+        Some(Metric::Cracking) => &["cracking", "crackingpercent"],
+        Some(Metric::Faulting) => &["faulting", "fault"],
+        None => &[],
+    }
 }
 
-fn index(name: &str, range: [f64; 2]) -> Known {
-    let (aliases, units): (&str, &[&str]) = match name {
-        "iri_m_km" => ("irimperkm irimmm mrimkm", &["mkm", "mmm"]),
-        "iri_in_mi" => ("iriinmile iriinpermile iriinchesmile iriinchespermile mriinmi", &["inmi", "inmile"]),
-        "pci" => ("pavementconditionindex pciscore pcirating", &[]),
-        "paser" => ("paserrating paserscore", &[]),
-        _ => ("", &[]),
+/// A scale in its own unit, and in any other that it comes in.
+fn surveyed(column: Column, scale: &Scale) -> Vec<Known> {
+    let known = |name: &str, range: [f64; 2]| {
+        let (aliases, units): (&str, &[&str]) = match name {
+            "iri_m_km" => ("irimperkm irimmm mrimkm", &["mkm", "mmm"]),
+            "iri_in_mi" => ("iriinmile iriinpermile iriinchesmile iriinchespermile mriinmi", &["inmi", "inmile"]),
+            "pci" => ("pavementconditionindex pciscore pcirating", &[]),
+            "paser" => ("paserrating paserscore", &[]),
+            "rut_mm" => ("ruttingmm rutdepthmm", &["mm"]),
+            "rut_in" => ("ruttingin rutdepthin rutinches ruttinginches rutdepthinches", &["in", "inch", "inches"]),
+            "cracking_pct" => ("crackpct crackpercent percentcracking crackingp", &["pct", "percent"]),
+            "faulting_mm" => ("faultmm", &["mm"]),
+            "faulting_in" => ("faultin faultinginches", &["in", "inch", "inches"]),
+            _ => ("", &[]),
+        };
+        Known { name: name.into(), column, aliases: words(aliases), units, factor: 1.0, range: Some(range) }
     };
-    Known {
-        name: name.into(),
-        column: Column::Condition,
-        aliases: words(aliases),
-        units,
-        factor: 1.0,
-        range: Some(range),
-    }
+    let range = [scale.lowest, scale.highest];
+    let other = scale.unit().and_then(|unit| Some((unit, unit.other()?)));
+    let other = other.map(|(unit, other)| known(other.name, range.map(|end| unit.convert(end, other))));
+    [known(&scale.name, range)].into_iter().chain(other).collect()
 }
 
 /// A distance in each unit. `mileposts` are further names for the one in miles.

@@ -2,7 +2,7 @@
 
 use super::binder::bind;
 use super::binding::{Binding, Place};
-use super::column::{Column, Known};
+use super::column::{Column, Known, bare_names};
 use super::geometry;
 use super::header::Header;
 use super::limits::TITLE_ROWS;
@@ -32,9 +32,7 @@ impl<'a> Layout<'a> {
     pub fn new(header: Header, rules: &'a Rules) -> Result<Self, String> {
         let (mut bindings, remarks) = bind(&header, rules)?;
         let is_hpms = header.is_hpms();
-        for binding in
-            bindings.iter_mut().filter(|b| b.known.column.is_item() || b.known.column == Column::ConditionDate)
-        {
+        for binding in bindings.iter_mut().filter(|b| b.known.column.is_item() || b.known.column.is_survey_date()) {
             binding.zero_is_missing = is_hpms && binding.known.range.is_none_or(|[low, _]| low > 0.0);
         }
         let mut by_column: [Vec<usize>; Column::COUNT] = std::array::from_fn(|_| Vec::new());
@@ -96,6 +94,11 @@ impl<'a> Layout<'a> {
         !self.by_column[column as usize].is_empty()
     }
 
+    /// Whether it has the index or any measure.
+    pub fn has_surveys(&self) -> bool {
+        Column::surveyed().any(|column| self.has(column))
+    }
+
     /// Rows are placed by route and mileposts, and not by a section's id.
     pub fn is_linear(&self) -> bool {
         self.defines_sections || (!self.has(Column::SectionId) && self.has(Column::Route) && self.has(Column::From))
@@ -103,12 +106,12 @@ impl<'a> Layout<'a> {
 
     /// The column that dates a measure, work or a commitment: its own if the table has one.
     pub fn date_of(&self, column: Column) -> Option<Column> {
-        let own = match column {
-            Column::Condition => Column::ConditionDate,
+        let shared = match column {
+            _ if column.is_surveyed() => Column::ConditionDate,
             Column::Aadt | Column::Esal => Column::TrafficDate,
             _ => Column::WorkDate,
         };
-        [own, Column::Date, Column::ValueDate].into_iter().find(|&date| self.has(date))
+        column.measure_date().into_iter().chain([shared, Column::Date, Column::ValueDate]).find(|&date| self.has(date))
     }
 
     /// An inventory that also gives each section's last work, and not a log of jobs.
@@ -167,9 +170,11 @@ impl<'a> Layout<'a> {
             let word = folded(name.split(['(', '[']).next().unwrap_or(name));
             let is_index = word.starts_with("iri") || Scale::built_in(&word).is_some();
             let is_unread = |known: &&Known| {
-                let is_named = folded(&known.name) == word || known.aliases.contains(&word);
+                let bare =
+                    bare_names(known.unit().map(|unit| unit.metric).filter(|_| known.column != Column::Condition));
+                let is_named = folded(&known.name) == word || known.aliases.contains(&word) || bare.contains(&&*word);
                 is_named
-                    && known.column.is_measure()
+                    && known.column.is_observed()
                     && !self.has(known.column)
                     && !rules.columns.contains_key(&known.name)
             };
@@ -182,7 +187,7 @@ impl<'a> Layout<'a> {
                     quoted(name),
                     known.name
                 ));
-            } else if is_index && !self.has(Column::Condition) {
+            } else if is_index && !self.has_surveys() {
                 gaps.push(format!("{} is not read, since the index is {}", quoted(name), rules.index().name));
             } else if word.ends_with("length") && !self.has(Column::Length) && !self.has(Column::To) {
                 let fix = "name it in [columns] as length_km, length_m, length_mi or length_ft";
@@ -211,7 +216,7 @@ impl<'a> Layout<'a> {
     /// Whether the table lacks a measure, and `name` is one of several that start with it, as `PCI Previous` does.
     fn lacks_one_of(&self, known: &Known, name: &str) -> bool {
         let starts = |name: &str| name.split(' ').next().is_some_and(|first| folded(first) == folded(&known.name));
-        known.column.is_measure()
+        known.column.is_observed()
             && !self.has(known.column)
             && starts(name)
             && self.unused().filter(|(_, other)| starts(other)).count() > 1

@@ -45,7 +45,7 @@ impl Name {
     /// A remark is passed over, unless it could name another unit than the column's own, or another measure.
     pub fn is(&self, word: &str, known: &Known) -> bool {
         let remark = self.whole.strip_prefix(word).filter(|_| self.stem == word);
-        let passes = known.units.is_empty() && (self.harmless || !known.column.is_measure());
+        let passes = known.units.is_empty() && (self.harmless || !known.column.is_observed());
         self.whole == word || remark.is_some_and(|remark| passes || known.units.contains(&remark))
     }
 

@@ -4,13 +4,14 @@
 use std::ops::ControlFlow;
 
 use super::binding::{Binding, Content, Place};
-use super::column::{Column, other_roughness};
+use super::column::{Column, Known};
 use super::dates::{self, DateOrder, Epoch, Written};
 use super::layout::Layout;
 use super::numbers::Decimal;
 use super::problems::{ReadError, quoted, refuse};
 use super::rules::Rules;
 use super::table::Table;
+use crate::domain::Unit;
 
 /// Roughness under this is surely in m/km, and over it surely in in/mi.
 pub const ROUGHNESS_DIVIDE: f64 = 19.0;
@@ -113,7 +114,7 @@ pub fn settle(table: &mut Table, layout: &mut Layout, rules: &Rules, this_year: 
                 binding.decimal = decimal(binding, evidence, number_votes, table.delimiter)?;
                 layout.remarks.extend(doubtful_point(binding, evidence));
             }
-            binding.distrust = wrong_roughness(binding, evidence);
+            binding.distrust = wrong_unit(binding, evidence);
             layout.remarks.extend(odd_size(binding, evidence).into_iter().chain(lone_zeros(binding, evidence)));
         }
     }
@@ -195,20 +196,24 @@ fn doubtful_point(binding: &Binding, evidence: &Evidence) -> Option<String> {
     })
 }
 
-/// The two units of roughness are 63 times apart, so a column's typical value tells which it is in.
-fn wrong_roughness(binding: &Binding, evidence: &Evidence) -> Option<String> {
+/// The two units of a metric are 25 or 63 times apart, so a column's typical value tells which it is in.
+fn wrong_unit(binding: &Binding, evidence: &Evidence) -> Option<String> {
     let (name, typical) = (binding.known.name.as_str(), evidence.typical()?);
     let wrong = match name {
         "iri_m_km" => typical > ROUGHNESS_DIVIDE,
         "iri_in_mi" => typical < ROUGHNESS_DIVIDE,
+        "rut_in" => typical > 1.2,
+        "rut_mm" => typical < 0.6 && evidence.largest < 3.0,
+        "faulting_in" => typical > 0.4,
+        "faulting_mm" => typical < 0.15 && evidence.largest < 1.0,
         _ => false,
     };
     // In a short column one code such as 9999 would condemn the rest, and the range catches the others.
-    (wrong && evidence.positives >= 10).then(|| unit_hint(name))
+    (wrong && evidence.positives >= 10).then(|| unit_hint(binding.known))
 }
 
-pub fn unit_hint(name: &str) -> String {
-    let other = other_roughness(name);
+pub fn unit_hint(known: &Known) -> String {
+    let (name, other) = (&known.name, known.unit().and_then(Unit::other).map_or("another", |other| other.name));
     format!("suggests the wrong unit; if the column is {other} and not {name}, name it so in [columns]")
 }
 
@@ -217,7 +222,9 @@ fn odd_size(binding: &Binding, evidence: &Evidence) -> Option<String> {
     let odd = match binding.known.column {
         _ if matches!(binding.place, Place::Constant(_)) => false,
         Column::Length => !(0.005..50.0).contains(&(typical * binding.known.factor)),
-        Column::Condition if binding.known.units.is_empty() => {
+        // A share from 0 to 1, where a per cent is wanted.
+        _ if name == "cracking_pct" => evidence.positives >= 5 && evidence.largest < 1.0,
+        column if column.is_surveyed() && binding.known.units.is_empty() => {
             evidence.positives >= 5 && binding.known.range.is_some_and(|[_, high]| evidence.largest <= high / 10.0)
         }
         _ => false,
@@ -229,7 +236,7 @@ fn odd_size(binding: &Binding, evidence: &Evidence) -> Option<String> {
 /// Ratings that truly reach 0 pass through the bottom quarter of their scale on the way.
 fn lone_zeros(binding: &Binding, evidence: &Evidence) -> Option<String> {
     let ([low, high], smallest) = (binding.known.range?, evidence.smallest?);
-    let is_rating = binding.known.column == Column::Condition && low == 0.0;
+    let is_rating = binding.known.column.is_surveyed() && binding.known.unit().is_none() && low == 0.0;
     (is_rating && evidence.zeros > 0 && evidence.positives >= 5 && smallest > high / 4.0).then(|| {
         format!(
             "column {} has {} readings of exactly 0 and no others under {smallest}; if 0 means not rated, set \

@@ -39,7 +39,7 @@ pub struct Proposal {
 
 /// A file that cannot be read proposes nothing; a trial of the settings will say why.
 pub fn propose(inputs: impl Iterator<Item = Input>) -> Result<Proposal, ReadError> {
-    let rules = INDEXES.map(|name| Rules::new(known_columns(&Scale::built_in(name).expect("each is built in"))));
+    let rules = INDEXES.map(|name| Rules::new(known_columns(&Scale::built_in(name).expect("each is built in"), &[])));
     let mut proposals = INDEXES.map(|index| Proposal { index: index.into(), ..Proposal::default() });
     for mut input in inputs {
         for mut table in unless_refused(format::open(&mut input, &rules[0]))?.into_iter().flat_map(|d| d.tables) {

@@ -36,13 +36,14 @@ pub enum Field {
     /// An HPMS reading makes a section of the road that it covers. The tag is `MADE_ID` unless the settings gave the id.
     Stretch,
     Surface,
+    System,
     ToKm,
     ToNode,
     Work,
 }
 
 impl Field {
-    pub const ALL: [(Self, &str); 25] = [
+    pub const ALL: [(Self, &str); 26] = [
         (Self::Aadt, "aadt"),
         (Self::Capacity, "capacity"),
         (Self::Commitment, "commitment"),
@@ -65,6 +66,7 @@ impl Field {
         (Self::ShapeKm, "shape_km"),
         (Self::Stretch, "stretch"),
         (Self::Surface, "surface"),
+        (Self::System, "system"),
         (Self::ToKm, "to_km"),
         (Self::ToNode, "to_node"),
         (Self::Work, "work"),
@@ -119,7 +121,7 @@ pub struct Key {
     pub section: String,
     pub field: Field,
     pub day: Day,
-    /// A condition's index, a count's direction, or a relation's other section.
+    /// A condition's index or measure, a count's direction, or a relation's other section.
     pub tag: String,
     /// Empty, or a `Span` as JSON.
     pub span: String,

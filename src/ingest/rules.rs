@@ -57,21 +57,29 @@ impl Rules {
 
     /// Differs between any two sets of rules that could read a file differently.
     pub fn fingerprint(&self) -> String {
-        let text = serde_json::to_string(&(self, &self.index().name, self.index().range)).unwrap_or_default();
+        let mut text = serde_json::to_string(&(self, &self.index().name, self.index().range)).unwrap_or_default();
+        for measure in self.known.iter().filter(|known| known.column.measure_date().is_some()) {
+            text += &format!("{} {:?}", measure.name, measure.range);
+        }
         digest(text.as_bytes()).unwrap_or_default()
     }
 
     pub(super) fn with_columns(mut self, columns: &Columns, place: &str) -> Result<Self, Invalid> {
         for (name, names) in columns {
             let key = format!("{place}.{name}");
-            // A mapping for another index may stay in the file, ready for a change of index.
-            if Scale::built_in(name).is_some() && self.known.iter().all(|known| &known.name != name) {
+            // A mapping for another index or measure may stay in the file, ready for a change.
+            if Scale::built_in(name).or(Scale::distress(name)).is_some()
+                && self.known.iter().all(|known| &known.name != name)
+            {
                 continue;
             }
             let known = self.find(name, &key)?;
             let yearly = names.all().iter().any(|name| name.contains(YEAR));
-            if yearly && !known.column.is_measure() {
-                return Err(Invalid::new(key, "cannot have {year}: only the index, aadt and esal come by year"));
+            if yearly && !known.column.is_observed() {
+                return Err(Invalid::new(
+                    key,
+                    "cannot have {year}: only the index, the measures, aadt and esal come by year",
+                ));
             }
             if names.all().iter().any(|name| folded(name).is_empty()) {
                 return Err(Invalid::new(key, "needs a name with a letter or digit; [] turns the column off"));

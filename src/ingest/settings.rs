@@ -5,7 +5,7 @@ use std::path::Path;
 
 use globset::{GlobBuilder, GlobMatcher};
 
-use super::column::{Known, known_columns};
+use super::column::{Column, Known, known_columns};
 use super::database::Database;
 use super::rules::Rules;
 use super::source::{Columns, InputSettings, Names, SourceSettings};
@@ -63,10 +63,11 @@ impl Settings {
         input: InputSettings,
         sources: Vec<SourceSettings>,
         scale: &Scale,
+        measures: &[Scale],
         folder: &Path,
     ) -> Result<Self, Invalid> {
-        let known = known_columns(scale);
-        check_index(&known)?;
+        let known = known_columns(scale, measures);
+        check_names(&known)?;
         refuse_password(&input, "input")?;
         input.forbid("input", &[&DATABASE_KEYS[..], &["files", "ignore"]].concat(), "belongs in a [[source]] entry")?;
         let general = Rules::new(known).with_columns(&columns, "columns")?.with(&input, "input")?;
@@ -136,11 +137,11 @@ impl Settings {
     }
 }
 
-fn check_index(known: &[Known]) -> Result<(), Invalid> {
-    if known[1..].iter().any(|other| other.name == known[0].name) {
-        return Err(Invalid::new("condition.index", "must not be the name of another of pavecast's columns"));
-    }
-    Ok(())
+fn check_names(known: &[Known]) -> Result<(), Invalid> {
+    let repeats = |one: &&Known| known.iter().filter(|other| other.name == one.name).count() > 1;
+    let Some(first) = known.iter().find(repeats) else { return Ok(()) };
+    let key = if first.column == Column::Condition { "condition.index" } else { "condition.measures" };
+    Err(Invalid::new(key, "must not be the name of another of pavecast's columns"))
 }
 
 fn refuse_password(source: &SourceSettings, place: &str) -> Result<(), Invalid> {

@@ -158,7 +158,7 @@ impl Guesser<'_> {
                 !are_years && is_of_its_size && median >= low && largest <= high
             }
         };
-        let names = Names::One(if column.is_measure() { with_year_open(name, self.layout) } else { name.clone() });
+        let names = Names::One(if column.is_observed() { with_year_open(name, self.layout) } else { name.clone() });
         fits.then(|| Suggestion { index, column, name: unit.into(), names, unit_is_guessed })
     }
 

@@ -48,7 +48,8 @@ fn config(cases: u32) -> Config {
 /// Reads as a load does and as `check` does.
 fn assert_sound(content: &[u8]) {
     let scale = Scale::built_in("pci").unwrap();
-    let settings = Settings::new(Columns::new(), InputSettings::default(), Vec::new(), &scale, Path::new("")).unwrap();
+    let settings =
+        Settings::new(Columns::new(), InputSettings::default(), Vec::new(), &scale, &[], Path::new("")).unwrap();
     let (rules, mut file) = (settings.rules_for("any").unwrap(), tempfile::tempfile().unwrap());
     file.write_all(content).unwrap();
     let mut input = file.into();

@@ -70,7 +70,7 @@ impl Recording {
         site.store.forget_cycles()?;
         let today = Local::now().date_naive();
         site.take_in(today)?;
-        let whole = site.store.history(&config.scale, today)?;
+        let whole = site.store.history(&config.scale, &config.measures, today)?;
         Ok(Self { site, whole, _folder: folder })
     }
 

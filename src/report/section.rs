@@ -82,7 +82,7 @@ impl Report {
         let place = self.cycle.model.position(id).ok_or_else(|| self.unknown(id))?;
         let model = &self.cycle.model.sections[place];
         let (section, planned) = (&model.section, self.find(id));
-        let past = store.section_history(id, self.scale(), self.cycle.info.as_of)?.unwrap_or_default();
+        let past = store.section_history(id, self.scale(), &[], self.cycle.info.as_of)?.unwrap_or_default();
         let everything = Selection::default();
         let timings = planned.iter().flat_map(|planned| &planned.plan.timed_with);
         let related = timings.filter_map(|timing| self.find(&timing.other_id));

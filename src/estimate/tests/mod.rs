@@ -22,12 +22,18 @@ struct Setup {
 impl Setup {
     fn new(index: &str) -> Self {
         let scale = Scale::built_in(index).unwrap();
-        let catalogue = catalogue(&[], &scale).unwrap();
+        let catalogue = catalogue(&[], &scale, &[]).unwrap();
         Self { scale, period: Period { months: 12 }, catalogue, settings: Settings::default() }
     }
 
     fn context(&self) -> Context<'_> {
-        Context { scale: &self.scale, period: self.period, catalogue: &self.catalogue, settings: &self.settings }
+        Context {
+            scale: &self.scale,
+            measures: &[],
+            period: self.period,
+            catalogue: &self.catalogue,
+            settings: &self.settings,
+        }
     }
 
     fn fit(&self, history: &History) -> Model {

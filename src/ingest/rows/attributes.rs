@@ -58,6 +58,7 @@ impl Reader<'_, '_> {
         if let Some(text) = self.cells.text(Column::Surface) {
             self.add(Field::Surface, day, "", Value::Text(surface(&text)));
         }
+        self.texts(&[(Column::System, Field::System)], day);
         let lanes = self.cells.number(Column::Lanes);
         let hourly = self.cells.number(Column::HourlyLaneCapacity).zip(lanes);
         let capacity =
@@ -76,11 +77,8 @@ impl Reader<'_, '_> {
         }
         // Beside a count alone, a direction is the count's.
         let counts = layout.has(Column::Aadt) || layout.has(Column::Esal);
-        let describes = if counts {
-            layout.has(Column::Condition)
-        } else {
-            !layout.has(Column::Condition) || layout.has(Column::From)
-        };
+        let describes =
+            if counts { layout.has(Column::Condition) } else { !layout.has_surveys() || layout.has(Column::From) };
         if let Some(direction) = self.direction().filter(|_| describes) {
             self.add(Field::Direction, day, "", Value::Text(direction));
         }

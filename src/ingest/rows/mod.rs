@@ -20,15 +20,19 @@ use crate::domain::RelationKind;
 const TYPED_YEAR: i32 = 1905;
 /// No road was rated or counted before this.
 const FIRST_SURVEY_YEAR: i32 = 1920;
-const MEASURES: [(Column, Field); 3] =
-    [(Column::Condition, Field::Condition), (Column::Aadt, Field::Aadt), (Column::Esal, Field::Esal)];
+
+/// Each column that is observed on a date, with the field that it is kept in.
+fn observed() -> impl Iterator<Item = (Column, Field)> {
+    let counts = [(Column::Aadt, Field::Aadt), (Column::Esal, Field::Esal)];
+    Column::surveyed().map(|column| (column, Field::Condition)).chain(counts)
+}
 
 /// Adds the row's records to `out`. A bad cell costs only the records that need it.
 pub fn read(mut cells: Cells, out: &mut Vec<Record>) {
     let Ok((section, span)) = place(&mut cells) else { return };
     let mut reader = Reader { cells, section, span, out, last_date: None, warned: false };
     let (layout, subject) = (reader.cells.layout, reader.subject());
-    reader.measures();
+    reader.observations();
     if layout.has(Column::Commitment) {
         reader.commitment().ok();
     } else if layout.has(Column::Treatment) {
@@ -92,11 +96,11 @@ impl Reader<'_, '_> {
         let own = self.cells.content(Column::ValueDate).map(|_| Column::ValueDate);
         let mut from = own.or(self.cells.layout.date_of(column)).ok_or(SetAside)?;
         // HPMS dates only some of its readings.
-        if from == Column::ConditionDate && self.cells.content(from).is_none() && self.cells.layout.header.is_hpms() {
+        if from.is_survey_date() && self.cells.content(from).is_none() && self.cells.layout.header.is_hpms() {
             from = Column::Date;
         }
         let date = self.date_in(from)?;
-        if column.is_measure() && date.year() < FIRST_SURVEY_YEAR {
+        if column.is_observed() && date.year() < FIRST_SURVEY_YEAR {
             return Err(self.cells.reject(from, format!("{date} is too early for a survey or a count")));
         }
         if column != Column::Commitment && date.year() > self.cells.this_year + 1 && !replace(&mut self.warned, true) {
@@ -124,7 +128,7 @@ impl Reader<'_, '_> {
 
     fn subject(&self) -> Subject {
         let (layout, filled) = (self.cells.layout, |column| self.cells.content(column).is_some());
-        let is_log = !MEASURES.iter().any(|&(column, _)| layout.has(column));
+        let is_log = !observed().any(|(column, _)| layout.has(column));
         if is_log && layout.has(Column::Cost) && layout.has(Column::Date) && !layout.has(Column::Commitment) {
             // It is a log even while nothing names its column of treatments.
             Subject::Job
@@ -145,12 +149,12 @@ impl Reader<'_, '_> {
         direction(&self.cells.text(Column::Direction)?)
     }
 
-    fn measures(&mut self) {
+    fn observations(&mut self) {
         let (layout, row) = (self.cells.layout, self.cells.row);
-        for (column, field) in MEASURES {
+        for (column, field) in observed() {
             let mut has_read_cell = false;
             for binding in layout.all(column) {
-                // Roughness given in both units is one reading, and the configured unit comes first.
+                // A reading given in both its units is one reading, and the configured unit comes first.
                 let is_cell = matches!(binding.place, Place::Cell(_));
                 let Some(content) = binding.content(row).filter(|_| !(is_cell && has_read_cell)) else { continue };
                 // A measure of NaN is a calculation that failed, which is worth a report.
@@ -170,7 +174,7 @@ impl Reader<'_, '_> {
                     continue;
                 }
                 self.add(field, day, &binding.known.name, Value::Number(value));
-                if layout.defines_sections {
+                if layout.defines_sections && column == Column::Condition {
                     self.stretch(day);
                 }
             }

@@ -49,7 +49,7 @@ fn section(n: usize, x: f64, q: f64) -> SectionModel {
 impl Case {
     fn of(sections: Vec<SectionModel>) -> Self {
         let scale = Scale::built_in("pci").unwrap();
-        let catalogue = domain::catalogue(&[], &scale).unwrap();
+        let catalogue = domain::catalogue(&[], &scale, &[]).unwrap();
         let policy = Policy::new(Settings::default(), Costs::default(), catalogue, &scale).unwrap();
         let model = Model {
             as_of: "2025-01-01".parse().unwrap(),

@@ -9,6 +9,7 @@ use super::orders::Orders;
 use super::pieces::Piece;
 use super::route::Route;
 use super::seen::Seen;
+use super::series::Series;
 use super::sourced::{Sourced, Stored};
 use super::succession::{Bequest, Succession};
 use super::{former, inheritance};
@@ -18,6 +19,7 @@ use crate::ingest::{Day, Field, Link, Value};
 pub struct Assembly<'a> {
     pub as_of: NaiveDate,
     scale: &'a Scale,
+    measures: &'a [Scale],
     sections: Vec<Sourced>,
     index: HashMap<String, usize>,
     /// The section of the last record. The next is usually on it, or on the one after.
@@ -39,9 +41,9 @@ pub struct Network {
 }
 
 impl<'a> Assembly<'a> {
-    pub fn new(scale: &'a Scale, as_of: NaiveDate) -> Self {
+    pub fn new(scale: &'a Scale, measures: &'a [Scale], as_of: NaiveDate) -> Self {
         let (index, routes, links, orders, retirements) = Default::default();
-        Self { as_of, scale, sections: Vec::new(), index, cursor: 0, routes, links, orders, retirements }
+        Self { as_of, scale, measures, sections: Vec::new(), index, cursor: 0, routes, links, orders, retirements }
     }
 
     pub fn add(&mut self, record: &Stored) -> anyhow::Result<()> {
@@ -49,13 +51,12 @@ impl<'a> Assembly<'a> {
         let date = || record.day.date().context("it has no date");
         match record.field {
             Field::Condition | Field::Aadt | Field::Esal => {
-                let value = if record.field == Field::Condition { self.in_index(record) } else { Some(record.number) };
-                let Some(value) = value else { return Ok(()) };
-                let (seen, slot) = (Seen { date: date()?, value, import, line }, record.field);
+                let Some((series, value)) = self.observed(record) else { return Ok(()) };
+                let seen = Seen { date: date()?, value, import, line };
                 if record.span.is_empty() {
-                    self.section(record.section).observe(slot, record.tag, seen);
+                    self.section(record.section).observe(series, record.tag, seen);
                 } else {
-                    self.route(record.section).measure(slot).push(Piece::new(record, seen)?);
+                    self.route(record.section).series.entry(series).or_default().push(Piece::new(record, seen)?);
                 }
             }
             Field::Work => {
@@ -113,15 +114,15 @@ impl<'a> Assembly<'a> {
         }
     }
 
-    /// Roughness converts between its units. A reading in any other index is not one of this index.
-    fn in_index(&self, record: &Stored) -> Option<f64> {
-        let value = match record.tag {
-            index if index == self.scale.name => record.number,
-            "iri_m_km" => record.number * self.scale.per_m_km()?,
-            "iri_in_mi" => record.number * self.scale.per_m_km()? / Scale::built_in(record.tag)?.per_m_km()?,
-            _ => return None,
-        };
-        (self.scale.lowest..=self.scale.highest).contains(&value).then_some(value)
+    /// In the configured unit. None for a reading of something that is not configured now.
+    fn observed(&self, record: &Stored) -> Option<(Series, f64)> {
+        let series = [Series::Index].into_iter().chain((0..).map(Series::Measure));
+        let mut scales = series.zip([self.scale].into_iter().chain(self.measures));
+        match record.field {
+            Field::Aadt => Some((Series::Aadt, record.number)),
+            Field::Esal => Some((Series::Esal, record.number)),
+            _ => scales.find_map(|(series, scale)| Some((series, scale.reading(record.tag, record.number)?))),
+        }
     }
 
     fn section(&mut self, id: &str) -> &mut Sourced {

@@ -14,9 +14,9 @@ use crate::ingest::{Day, Field};
 use crate::store::Store;
 
 impl Store {
-    /// The observations in force, by what was dated on or before `as_of`, in the units of `scale`.
-    pub fn history(&self, scale: &Scale, as_of: NaiveDate) -> anyhow::Result<History> {
-        let mut assembly = Assembly::new(scale, as_of);
+    /// The observations in force, by what was dated on or before `as_of`, in the units of these scales.
+    pub fn history(&self, scale: &Scale, measures: &[Scale], as_of: NaiveDate) -> anyhow::Result<History> {
+        let mut assembly = Assembly::new(scale, measures, as_of);
         self.in_snapshot(|| self.scan(None, &mut assembly))?;
         let mut history = without_unplaced(assembly.history());
         history.warnings.extend(zeros::set_aside(&mut history.sections, scale));
@@ -24,22 +24,28 @@ impl Store {
     }
 
     /// One section's part of `history`, with any zeros that it sets aside.
-    pub fn section_history(&self, id: &str, scale: &Scale, as_of: NaiveDate) -> anyhow::Result<Option<SectionHistory>> {
-        let mut assembly = Assembly::new(scale, as_of);
+    pub fn section_history(
+        &self,
+        id: &str,
+        scale: &Scale,
+        measures: &[Scale],
+        as_of: NaiveDate,
+    ) -> anyhow::Result<Option<SectionHistory>> {
+        let mut assembly = Assembly::new(scale, measures, as_of);
         self.in_snapshot(|| {
             self.scan(Some(id), &mut assembly)?;
             if !assembly.reaches_beyond(id) {
                 return Ok(());
             }
-            assembly = Assembly::new(scale, as_of);
+            assembly = Assembly::new(scale, measures, as_of);
             self.scan(None, &mut assembly)
         })?;
         Ok(assembly.history().0.sections.into_iter().find(|section| section.section.id == id))
     }
 
     /// As `history`, with the import and line of each observation.
-    pub fn sourced_history(&self, scale: &Scale, as_of: NaiveDate) -> anyhow::Result<Vec<Sourced>> {
-        let mut assembly = Assembly::new(scale, as_of);
+    pub fn sourced_history(&self, scale: &Scale, measures: &[Scale], as_of: NaiveDate) -> anyhow::Result<Vec<Sourced>> {
+        let mut assembly = Assembly::new(scale, measures, as_of);
         self.in_snapshot(|| self.scan(None, &mut assembly))?;
         let Network { mut sections, unplaced, .. } = assembly.network();
         sections.retain(|own| !own.is_former);

@@ -8,10 +8,11 @@ use chrono::NaiveDate;
 use super::former::last_day_before;
 use super::pieces::common_km;
 use super::seen::{SURVEY_DAYS, Seen, tidy};
+use super::series::Series;
 use super::sourced::Sourced;
 use super::succession::Bequest;
 use crate::domain::{Commitment, Order, Section};
-use crate::ingest::{Extent, Field, WorkRow};
+use crate::ingest::{Extent, WorkRow};
 
 /// Old sections speak for a new one if they cover this share of it,
 const LEAST_COVERED: f64 = 0.25;
@@ -49,13 +50,13 @@ pub fn inherit(sections: &mut [Sourced], bequests: &[Bequest]) {
         _ => NaiveDate::MAX,
     };
     let last_days: Vec<NaiveDate> = bequests.iter().map(last_day).collect();
-    for field in [Field::Condition, Field::Aadt, Field::Esal] {
+    for series in Series::all() {
         let passed = |(bequest, &until): (&Bequest, &NaiveDate)| {
-            let all = sections[bequest.from].measure(field).iter();
+            let all = sections[bequest.from].series(series).iter();
             (all.filter(|seen| seen.date <= until).cloned().collect(), bequest.of_new)
         };
         let old: Vec<_> = bequests.iter().zip(&last_days).map(passed).collect();
-        sections[heir].measure(field).splice(..0, blended(&old));
+        sections[heir].series(series).splice(..0, blended(&old));
     }
     let mut days: BTreeMap<NaiveDate, Seen<Vec<WorkRow>>> = BTreeMap::new();
     for (bequest, until) in bequests.iter().zip(last_days) {
@@ -71,9 +72,12 @@ pub fn inherit(sections: &mut [Sourced], bequests: &[Bequest]) {
     heir.work.splice(..0, days.into_values());
     heir.put_in_order();
     let new = &mut heir.section;
-    for (own, old) in
-        [(&mut new.family, old.family), (&mut new.district, old.district), (&mut new.surface, old.surface)]
-    {
+    for (own, old) in [
+        (&mut new.family, old.family),
+        (&mut new.district, old.district),
+        (&mut new.surface, old.surface),
+        (&mut new.system, old.system),
+    ] {
         *own = own.take().or(old);
     }
     new.lanes = new.lanes.or(old.lanes);

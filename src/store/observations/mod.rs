@@ -15,6 +15,7 @@ mod precedence;
 mod redated;
 mod route;
 mod seen;
+mod series;
 mod sourced;
 mod status;
 mod succession;

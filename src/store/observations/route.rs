@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 
 use super::pieces::{Piece, SLACK_KM, Share, common_km, seen_as, shares, sort, touching};
 use super::seen::{SURVEY_DAYS, Seen, both_ways, tidy};
+use super::series::Series;
 use super::sourced::Sourced;
 use crate::domain::{Expense, Section};
 use crate::ingest::{Extent, Field, Status, Value, WorkRow};
@@ -14,11 +15,9 @@ const SURVEYED: f64 = 0.25;
 /// Readings that go over more than this share of what is surveyed already are of another survey.
 const RESURVEYED: f64 = 0.25;
 
-const MEASURES: [Field; 3] = [Field::Condition, Field::Aadt, Field::Esal];
-
 #[derive(Default)]
 pub struct Route {
-    measures: [Vec<Piece<f64>>; 3],
+    pub series: BTreeMap<Series, Vec<Piece<f64>>>,
     pub work: Vec<Piece<Vec<WorkRow>>>,
     pub attributes: BTreeMap<Field, Vec<Piece<Value>>>,
     /// The first direction that a section on it has, and whether another has a different one.
@@ -27,12 +26,8 @@ pub struct Route {
 }
 
 impl Route {
-    pub fn measure(&mut self, field: Field) -> &mut Vec<Piece<f64>> {
-        &mut self.measures[MEASURES.iter().position(|&measure| measure == field).unwrap_or(0)]
-    }
-
     pub fn prepare(&mut self) {
-        self.measures.iter_mut().for_each(|pieces| sort(pieces));
+        self.series.values_mut().for_each(|pieces| sort(pieces));
         self.attributes.values_mut().for_each(|pieces| sort(pieces));
         sort(&mut self.work);
     }
@@ -63,16 +58,16 @@ impl Route {
     }
 
     pub fn unplaced(&self) -> usize {
-        let measures = self.measures.iter().flatten().filter(|piece| !piece.placed.get()).count();
-        measures + self.work.iter().filter(|piece| !piece.placed.get()).count()
+        let observations = self.series.values().flatten().filter(|piece| !piece.placed.get()).count();
+        observations + self.work.iter().filter(|piece| !piece.placed.get()).count()
     }
 
     /// What is laid goes first, so that an observation under the section's own id supersedes it.
     pub fn lay_onto(&self, section: &mut Sourced) {
         let (Some(stretch), one_way) = (section.section.stretch(), section.section.direction.is_some()) else { return };
-        for (pieces, field) in self.measures.iter().zip(MEASURES) {
-            let laid = self.observations(touching(pieces, section), stretch, field, one_way);
-            section.measure(field).splice(..0, laid);
+        for (&series, pieces) in &self.series {
+            let laid = self.observations(touching(pieces, section), stretch, series, one_way);
+            section.series(series).splice(..0, laid);
         }
         let work = touching(&self.work, section);
         let days = work.chunk_by(|a, b| a.seen.date == b.seen.date).map(|day| work_shares(day, stretch));
@@ -84,7 +79,13 @@ impl Route {
         }
     }
 
-    fn observations(&self, pieces: Vec<&Piece<f64>>, stretch: [f64; 2], field: Field, one_way: bool) -> Vec<Seen<f64>> {
+    fn observations(
+        &self,
+        pieces: Vec<&Piece<f64>>,
+        stretch: [f64; 2],
+        series: Series,
+        one_way: bool,
+    ) -> Vec<Seen<f64>> {
         let mut by_direction: BTreeMap<&Option<String>, Vec<_>> = BTreeMap::new();
         pieces.into_iter().for_each(|piece| by_direction.entry(&piece.direction).or_default().push(piece));
         let (mut undirected, mut directed) = (Vec::new(), Vec::new());
@@ -97,10 +98,10 @@ impl Route {
             }
         }
         if !one_way {
-            return [both_ways(directed, field), undirected].concat();
+            return [both_ways(directed, series), undirected].concat();
         }
         // A count with no direction is of both sides of a divided road.
-        if field != Field::Condition && self.is_divided {
+        if series.is_count() && self.is_divided {
             undirected.iter_mut().for_each(|count| count.value /= 2.0);
         }
         undirected.into_iter().chain(directed.into_iter().map(|(_, seen)| seen)).collect()
@@ -157,6 +158,7 @@ fn describe(section: &mut Section, field: Field, shares: &[Share<Value>]) {
         Field::Family => fill(&mut section.family),
         Field::District => fill(&mut section.district),
         Field::Surface => fill(&mut section.surface),
+        Field::System => fill(&mut section.system),
         _ => {}
     }
 }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use chrono::{Datelike, NaiveDate};
 
-use crate::ingest::Field;
+use super::series::Series;
 
 /// The pieces of one survey of a section are within this many days of the first.
 pub const SURVEY_DAYS: i64 = 90;
@@ -35,7 +35,7 @@ pub fn tidy(value: f64) -> f64 {
 
 /// One observation of a road for each year of observations by direction: counts add up, and conditions average.
 /// In a year with only some of the directions, the others are taken to be like them.
-pub fn both_ways(directed: Vec<(String, Seen<f64>)>, field: Field) -> Vec<Seen<f64>> {
+pub fn both_ways(directed: Vec<(String, Seen<f64>)>, series: Series) -> Vec<Seen<f64>> {
     let ways = directed.iter().map(|(way, _)| way).collect::<BTreeSet<_>>().len();
     if ways < 2 {
         return directed.into_iter().map(|(_, seen)| seen).collect();
@@ -45,7 +45,7 @@ pub fn both_ways(directed: Vec<(String, Seen<f64>)>, field: Field) -> Vec<Seen<f
         years.entry(seen.date.year()).or_default().entry(way).or_default().push(seen);
     }
     // A road has two ways, whatever they have been called over the years.
-    let times = if field == Field::Condition { 1.0 } else { 2.0 };
+    let times = if series.is_count() { 2.0 } else { 1.0 };
     let one_year = |mut by_way: BTreeMap<String, Vec<Seen<f64>>>| {
         by_way.values_mut().for_each(keep_last_of_each_date);
         let mean = |all: &Vec<Seen<f64>>| all.iter().map(|seen| seen.value).sum::<f64>() / all.len() as f64;

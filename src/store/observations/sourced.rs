@@ -5,7 +5,8 @@ use chrono::NaiveDate;
 use super::cuts::Sizes;
 use super::jobs::{Job, Logged, jobs};
 use super::seen::{Seen, both_ways, keep_last_of_each_date};
-use crate::domain::{Expense, Reading, Section, SectionHistory, Traffic};
+use super::series::Series;
+use crate::domain::{Expense, MOST_MEASURES, Reading, Section, SectionHistory, Traffic};
 use crate::ingest::{Day, Field, MADE_ID, Span, WorkRow};
 
 /// A record as it lies in the store. Its value is `number` or `text`.
@@ -42,6 +43,7 @@ pub struct Placing {
 pub struct Sourced {
     pub section: Section,
     pub condition: Vec<Seen<f64>>,
+    pub measures: [Vec<Seen<f64>>; MOST_MEASURES],
     pub aadt: Vec<Seen<f64>>,
     pub esal: Vec<Seen<f64>>,
     pub work: Vec<Seen<Vec<WorkRow>>>,
@@ -70,19 +72,20 @@ impl Sourced {
         Self { section: Section { id: id.into(), ..Section::default() }, ..Self::default() }
     }
 
-    pub(super) fn measure(&mut self, field: Field) -> &mut Vec<Seen<f64>> {
-        match field {
-            Field::Aadt => &mut self.aadt,
-            Field::Esal => &mut self.esal,
-            _ => &mut self.condition,
+    pub(super) fn series(&mut self, series: Series) -> &mut Vec<Seen<f64>> {
+        match series {
+            Series::Index => &mut self.condition,
+            Series::Measure(m) => &mut self.measures[m],
+            Series::Aadt => &mut self.aadt,
+            Series::Esal => &mut self.esal,
         }
     }
 
-    pub(super) fn observe(&mut self, field: Field, tag: &str, seen: Seen<f64>) {
-        if field == Field::Condition || tag.is_empty() {
-            return self.measure(field).push(seen);
+    pub(super) fn observe(&mut self, series: Series, tag: &str, seen: Seen<f64>) {
+        if !series.is_count() || tag.is_empty() {
+            return self.series(series).push(seen);
         }
-        self.directed[usize::from(field == Field::Esal)].push((tag.into(), seen));
+        self.directed[usize::from(series == Series::Esal)].push((tag.into(), seen));
     }
 
     /// An inventory's own mileposts outrank a reading's.
@@ -123,6 +126,7 @@ impl Sourced {
             Field::Lanes => section.lanes = number,
             Field::Capacity => section.capacity = number,
             Field::Surface => text(&mut section.surface),
+            Field::System => text(&mut section.system),
             Field::Direction => text(&mut section.direction),
             Field::Replaces => text(&mut self.replaces),
             Field::ShapeKm => self.shape_km = number,
@@ -163,15 +167,17 @@ impl Sourced {
 
     /// Moves its records up to a day to a former self.
     pub(super) fn split_off(&mut self, section: Section, until: NaiveDate) -> Self {
-        let [condition, aadt, esal] = [&mut self.condition, &mut self.aadt, &mut self.esal]
-            .map(|all| all.extract_if(.., |seen| seen.date <= until).collect());
         let work = self.work.extract_if(.., |seen| seen.date <= until).collect();
-        Self { section, condition, aadt, esal, work, is_former: true, ..Self::default() }
+        let mut former = Self { section, work, is_former: true, ..Self::default() };
+        for series in Series::all() {
+            former.series(series).extend(self.series(series).extract_if(.., |seen| seen.date <= until));
+        }
+        former
     }
 
     pub(super) fn rejoin(&mut self, former: &mut Self) {
-        for field in [Field::Condition, Field::Aadt, Field::Esal] {
-            self.measure(field).append(former.measure(field));
+        for series in Series::all() {
+            self.series(series).append(former.series(series));
         }
         self.work.append(&mut former.work);
         self.put_in_order();
@@ -180,8 +186,8 @@ impl Sourced {
 
     /// Settles what its own records say.
     pub(super) fn settle(&mut self) {
-        for (counts, field) in std::mem::take(&mut self.directed).into_iter().zip([Field::Aadt, Field::Esal]) {
-            self.measure(field).splice(..0, both_ways(counts, field));
+        for (counts, series) in std::mem::take(&mut self.directed).into_iter().zip([Series::Aadt, Series::Esal]) {
+            self.series(series).splice(..0, both_ways(counts, series));
         }
         self.put_in_order();
         let section = &mut self.section;
@@ -192,7 +198,7 @@ impl Sourced {
 
     /// Of observations on one date, the one that was put last holds.
     pub(super) fn put_in_order(&mut self) {
-        [&mut self.condition, &mut self.aadt, &mut self.esal].into_iter().for_each(keep_last_of_each_date);
+        Series::all().for_each(|series| keep_last_of_each_date(self.series(series)));
         drop_corrected_work(&mut self.work);
     }
 
@@ -221,8 +227,10 @@ impl Sourced {
         let jobs = self.jobs();
         expenses.extend(jobs.iter().flat_map(|job| job.expenses(&self.section.id)));
         let work = jobs.iter().filter_map(Job::work).collect();
-        let condition = self.condition.iter().map(|seen| Reading { date: seen.date, value: seen.value }).collect();
-        SectionHistory { section: self.section, condition, traffic, work }
+        let readings = |all: &Vec<Seen<f64>>| all.iter().map(|s| Reading { date: s.date, value: s.value }).collect();
+        let surveyed = self.measures.iter().rposition(|all| !all.is_empty()).map_or(0, |m| m + 1);
+        let measures = self.measures[..surveyed].iter().map(readings).collect();
+        SectionHistory { section: self.section, condition: readings(&self.condition), measures, traffic, work }
     }
 }
 

@@ -13,7 +13,8 @@ fn scale() -> Scale {
 }
 
 fn store(files: &[&str]) -> Store {
-    let settings = ingest::Settings::new(Default::default(), Default::default(), Vec::new(), &scale(), Path::new(""));
+    let settings =
+        ingest::Settings::new(Default::default(), Default::default(), Vec::new(), &scale(), &[], Path::new(""));
     let (settings, mut store) = (settings.unwrap(), Store::in_memory().unwrap());
     for (i, content) in files.iter().enumerate() {
         let (source, mut file) = (&format!("{i}.csv"), tempfile::tempfile().unwrap());
@@ -26,7 +27,7 @@ fn store(files: &[&str]) -> Store {
 }
 
 fn on(store: &Store, date: &str) -> History {
-    store.history(&scale(), date.parse().unwrap()).unwrap()
+    store.history(&scale(), &[], date.parse().unwrap()).unwrap()
 }
 
 const FILES: [&str; 6] = [
@@ -96,7 +97,7 @@ fn an_inventory_outranks_dated_rows_and_those_outrank_undated_ones() {
 fn one_section_is_its_part_of_the_history() {
     let store = store(&FILES);
     let history = on(&store, "2025-01-01");
-    let section = |id| store.section_history(id, &scale(), history.as_of).unwrap();
+    let section = |id| store.section_history(id, &scale(), &[], history.as_of).unwrap();
     assert_eq!(
         [section("A"), section("B"), section("R")],
         [Some(history.sections[0].clone()), Some(history.sections[1].clone()), None]
