@@ -1,5 +1,6 @@
 //! The nouns of pavement management. Nothing here knows another module.
 
+mod bend;
 mod calendar;
 mod catalogue;
 mod condition;
@@ -14,6 +15,7 @@ mod treatment;
 mod wear;
 mod words;
 
+pub use bend::Bend;
 pub use calendar::{Calendar, YearStart};
 pub use catalogue::{TreatmentSettings, catalogue};
 pub use condition::{ConditionSettings, MOST_MEASURES, measure_named};
@@ -27,5 +29,5 @@ pub use scale::{Band, Scale};
 pub use section::{KM_PER_MILE, Section};
 pub use setting::{Invalid, within};
 pub use treatment::{Action, Effect, Treatment, is_routine, same_treatment, treatment_key};
-pub use wear::{WearLaw, WearRate, WearStep};
+pub use wear::{BendShare, Wear, WearLaw, WearRate, WearStep};
 pub use words::{counts_without_roads, listed, money, number, significant};

@@ -5,6 +5,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Bend;
+
 /// Growth past `e` to this power is far off any scale, and must stay finite.
 const LARGEST_EXPONENT: f64 = 20.0;
 
@@ -22,15 +24,75 @@ pub struct WearStep {
     pub drift: f64,
 }
 
-/// `x' = g_x x + lambda_q q + k_x`, over one period.
+/// `x' = g_x x + lambda_q q + k_x + weight bend(x)`, over one period. It never falls as `x` rises.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct WearLaw {
     pub g_x: f64,
     pub lambda_q: f64,
     pub k_x: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bend: Option<BendShare>,
+}
+
+/// How much of its family's bend a section has.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct BendShare {
+    /// A place among the model's bends.
+    pub place: usize,
+    pub weight: f64,
+}
+
+/// A whole law under one traffic, over one span of time.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Wear<'a> {
+    pub step: WearStep,
+    pub bend: Option<&'a Bend>,
+    pub weight: f64,
+}
+
+impl From<WearStep> for Wear<'_> {
+    fn from(step: WearStep) -> Self {
+        Self { step, bend: None, weight: 0.0 }
+    }
+}
+
+impl Wear<'_> {
+    #[inline]
+    pub fn next(self, x: f64) -> f64 {
+        self.bend.map_or(self.step.next(x), |bend| self.step.next(x) + self.weight * bend.at(x))
+    }
+
+    /// The derivative of `next`, from the right.
+    #[inline]
+    pub fn slope(self, x: f64) -> f64 {
+        self.step.growth + self.bend.map_or(0.0, |bend| self.weight * bend.slope(x))
+    }
+
+    /// The wear over a part of this one's time. The bend shrinks as the drift does, so the result is a mix of this
+    /// map and no change: it too never falls as `x` rises, and never heals a road.
+    pub fn times(self, length: f64) -> Self {
+        let share = || WearStep { drift: 1.0, ..self.step }.times(length).drift;
+        Self {
+            step: self.step.times(length),
+            bend: self.bend,
+            weight: self.bend.map_or(0.0, |_| self.weight * share()),
+        }
+    }
+
+    /// The farthest that `next` lies from its chord between two conditions, on either side.
+    pub fn sag(self, low: f64, high: f64) -> f64 {
+        self.bend.map_or(0.0, |bend| self.weight.abs() * bend.sag(low, high))
+    }
 }
 
 impl WearLaw {
+    /// `bends` are those of the model that the law is from.
+    pub fn wear(self, q: f64, bends: &[Bend]) -> Wear<'_> {
+        let bend = self.bend.and_then(|share| bends.get(share.place));
+        Wear { step: self.under(q), bend, weight: self.bend.map_or(0.0, |share| share.weight) }
+    }
+
+    /// The straight part alone.
     pub fn under(self, q: f64) -> WearStep {
         WearStep { growth: self.g_x, drift: self.k_x + self.lambda_q * q }
     }
@@ -91,6 +153,19 @@ mod tests {
         assert!((rate.over(-1.0).next(5.0) - 1.0).abs() < 1e-12);
         assert_eq!(WearRate { slope: 0.0, when_new: 2.0 }.over(1.5).next(10.0), 13.0);
         assert_eq!(WearRate { slope: -0.5, when_new: 4.0 }.ceiling(), 8.0);
+    }
+
+    #[test]
+    fn part_of_a_bent_step_is_the_same_share_of_its_wear_in_every_condition() {
+        let bends = [Bend::sampled(100.0, 10, |x| x * (60.0 - x) / 900.0)];
+        let law = WearLaw { g_x: 1.21, lambda_q: 0.001, k_x: 1.0, bend: Some(BendShare { place: 0, weight: 2.0 }) };
+        let wear = law.wear(500.0, &bends);
+        assert!((wear.next(30.0) - (1.21 * 30.0 + 0.5 + 1.0 + 2.0)).abs() < 1e-12);
+        assert!((wear.slope(5.0) - (1.21 + 2.0 * 50.0 / 900.0)).abs() < 1e-12);
+        // Half the time grows by 1.1, which is 0.1 / 0.21 of the whole.
+        for x in [0.0, 17.0, 250.0] {
+            assert!((wear.times(0.5).next(x) - x - (wear.next(x) - x) / 2.1).abs() < 1e-9);
+        }
     }
 
     #[test]

@@ -67,15 +67,12 @@ pub fn estimate(history: &History, context: Context) -> Model {
         }
     };
     let mut model = Model {
-        as_of: history.as_of,
-        period: context.period,
-        scale: context.scale.clone(),
         sections: in_service.iter().map(described).collect(),
-        links: Vec::new(),
         effects: deterioration.effects(context),
         coefficients: [deterioration.coefficients(&families, context), demand.coefficients(context)].concat(),
         warnings: [history.warnings.clone(), deterioration.warnings(&families, context)].concat(),
         spread: deterioration.spread(),
+        ..Model::empty(history.as_of, context.period, context.scale.clone())
     };
     deterioration.describe(&mut model, &in_service, &families);
     demand.describe(&mut model, &in_service);

@@ -7,7 +7,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use super::armax::{Figure, Source};
 use super::uncertainty::{Spread, Uncertainty};
-use crate::domain::{Effect, Period, RelationKind, Scale, Section, WearLaw, WearStep, Work};
+use crate::domain::{BendShare, Effect, Period, RelationKind, Scale, Section, WearLaw, WearStep, Work};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Model {
@@ -40,6 +40,8 @@ pub struct SectionModel {
     pub g_x: f64,
     pub lambda_q: f64,
     pub k_x: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bend: Option<BendShare>,
     pub g_q: f64,
     pub k_q: f64,
     /// The inventory's capacity, or one assumed from lanes and traffic.
@@ -64,10 +66,10 @@ pub struct SectionModel {
 
 impl SectionModel {
     pub fn law(&self) -> WearLaw {
-        WearLaw { g_x: self.g_x, lambda_q: self.lambda_q, k_x: self.k_x }
+        WearLaw { g_x: self.g_x, lambda_q: self.lambda_q, k_x: self.k_x, bend: self.bend }
     }
 
-    /// One period's wear under traffic `q`.
+    /// The straight part of one period's wear under traffic `q`.
     pub fn wear(&self, q: f64) -> WearStep {
         self.law().under(q)
     }
@@ -135,6 +137,21 @@ impl Coefficient {
 }
 
 impl Model {
+    /// A model of no sections.
+    pub fn empty(as_of: NaiveDate, period: Period, scale: Scale) -> Self {
+        Self {
+            as_of,
+            period,
+            scale,
+            sections: Vec::new(),
+            links: Vec::new(),
+            effects: Vec::new(),
+            coefficients: Vec::new(),
+            warnings: Vec::new(),
+            spread: Spread::default(),
+        }
+    }
+
     pub fn position(&self, id: &str) -> Option<usize> {
         self.sections.binary_search_by(|s| s.section.id.as_str().cmp(id)).ok()
     }

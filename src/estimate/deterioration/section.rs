@@ -51,7 +51,7 @@ impl Deterioration {
     }
 
     fn set_law(&self, section: &mut SectionModel, series: &Series, last: &Filter) {
-        WearLaw { g_x: section.g_x, lambda_q: section.lambda_q, k_x: section.k_x } =
+        WearLaw { g_x: section.g_x, lambda_q: section.lambda_q, k_x: section.k_x, bend: section.bend } =
             self.wear_law(&self.state.law(series), section.q, series, last);
     }
 
@@ -63,7 +63,12 @@ impl Deterioration {
         // Some wear is left even if all the traffic goes.
         let traffic = (law.p[TRAFFIC] * load).min(0.95 * new.min(new + slope));
         let WearStep { growth, drift: gain } = WearRate::unit(slope).over(panel.period);
-        WearLaw { g_x: growth, lambda_q: traffic * gain * panel.unit / q, k_x: (new - traffic) * gain * panel.unit }
+        WearLaw {
+            g_x: growth,
+            lambda_q: traffic * gain * panel.unit / q,
+            k_x: (new - traffic) * gain * panel.unit,
+            bend: None,
+        }
     }
 
     fn uncertainty(&self, series: &Series, points: &[Point], last: &Filter) -> Uncertainty {
