@@ -4,7 +4,7 @@ const IN_MI_PER_M_KM: f64 = 63.36;
 const MM_PER_INCH: f64 = 25.4;
 
 /// The federal rule's word for what is measured. Its own units are inches a mile, inches and per cent.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Metric {
     Roughness,
     Rutting,

@@ -5,6 +5,7 @@ mod calendar;
 mod catalogue;
 mod condition;
 mod default_catalogue;
+pub mod federal;
 mod history;
 mod metric;
 mod period;

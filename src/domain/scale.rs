@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::metric::{Metric, Unit};
+use super::setting::{Invalid, within};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Scale {
@@ -104,6 +105,11 @@ impl Scale {
     /// The deterioration of a failed pavement.
     pub fn span(&self) -> f64 {
         self.deterioration(self.worst)
+    }
+
+    /// Refuses a setting that lies outside best to worst.
+    pub fn spans(&self, key: &str, value: f64) -> Result<(), Invalid> {
+        within(key, value, self.best.min(self.worst)..=self.best.max(self.worst), &self.label)
     }
 
     pub fn band(&self, value: f64) -> Band {

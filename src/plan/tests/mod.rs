@@ -51,17 +51,8 @@ impl Case {
         let scale = Scale::built_in("pci").unwrap();
         let catalogue = domain::catalogue(&[], &scale, &[]).unwrap();
         let policy = Policy::new(Settings::default(), Costs::default(), catalogue, &scale).unwrap();
-        let model = Model {
-            as_of: "2025-01-01".parse().unwrap(),
-            period: policy.period(),
-            scale,
-            sections,
-            links: Vec::new(),
-            effects: policy.catalogue.iter().map(|t| t.effect).collect(),
-            coefficients: Vec::new(),
-            warnings: Vec::new(),
-            spread: Default::default(),
-        };
+        let effects = policy.catalogue.iter().map(|t| t.effect).collect();
+        let model = Model { sections, effects, ..Model::empty("2025-01-01".parse().unwrap(), policy.period(), scale) };
         Self { model, policy, commitments: Vec::new(), books: Books::default() }
     }
 
