@@ -54,6 +54,8 @@ enum Kind {
     Sections,
     Relations,
     Commitments,
+    /// Between nodes, in the peak hour
+    Trips,
 }
 
 pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
@@ -63,6 +65,10 @@ pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
     let measure = measure.map(|name| measure_named(&config.measures, name, "--measure")).transpose()?;
     anyhow::ensure!(measure.is_none() || args.kind == Kind::Condition, "--measure goes with --kind condition");
     let wanted = |id: &str| args.section.as_ref().is_none_or(|section| section == id);
+    if args.kind == Kind::Trips {
+        let history = store.history(&config.scale, &config.measures, NaiveDate::MAX)?;
+        return output::rows(args.format, &["from_node", "to_node", "trips"], &history.trips);
+    }
     if matches!(args.kind, Kind::Relations | Kind::Commitments) {
         let mut history = store.history(&config.scale, &config.measures, NaiveDate::MAX)?;
         history.relations.retain(|relation| wanted(&relation.section_id) || wanted(&relation.other_id));

@@ -9,7 +9,7 @@ use super::default_catalogue::default_settings;
 use super::scale::Scale;
 use super::section::KM_PER_MILE;
 use super::setting::{Invalid, within};
-use super::treatment::{Action, Effect, Treatment, same_letters, treatment_key};
+use super::treatment::{Action, Effect, Pace, Treatment, same_letters, treatment_key};
 
 /// `[[treatment]]`, in the units of the index.
 #[derive(Debug, Clone, Default, PartialEq, Deserialize)]
@@ -21,6 +21,8 @@ pub struct TreatmentSettings {
     pub gain: Option<f64>,
     pub reset_to: Option<f64>,
     pub capacity_taken: Option<f64>,
+    pub weeks: Option<f64>,
+    pub lane_km_per_week: Option<f64>,
     pub eligible: Option<[f64; 2]>,
     #[serde(default)]
     pub families: Vec<String>,
@@ -90,12 +92,19 @@ impl TreatmentSettings {
         if self.becomes.as_ref().is_some_and(|family| family.trim().is_empty()) {
             return Err(Invalid::new(format!("{place}.becomes"), "must name a family"));
         }
+        let pace = match (self.weeks, self.lane_km_per_week) {
+            (None, None) => None,
+            (Some(weeks), None) => Some(Pace::Weeks(ranged("weeks", weeks, 0.01, 260.0, "weeks")?)),
+            (None, Some(rate)) => Some(Pace::LaneKmPerWeek(ranged("lane_km_per_week", rate, 0.01, 1e4, "")?)),
+            _ => return Err(Invalid::new(place, "may have only one of `weeks` and `lane_km_per_week`")),
+        };
         let reconstructs = |text: &String| treatment_key(text).contains("reconstruct");
         Ok(Treatment {
             name: self.name.trim().into(),
             cost_per_lane_km,
             effect,
             capacity_taken: ranged("capacity_taken", self.capacity_taken.unwrap_or(0.25), 0.0, 1.0, "")?,
+            pace,
             eligible,
             families: self.families.clone(),
             min_years,

@@ -12,6 +12,8 @@ pub struct History {
     /// Sorted by section id.
     pub sections: Vec<SectionHistory>,
     pub relations: Vec<Relation>,
+    /// Sorted by their ends, and none is of no vehicles.
+    pub trips: Vec<Trips>,
     pub commitments: Vec<Commitment>,
     /// Work that was committed and then withdrawn.
     pub withdrawn: Vec<Commitment>,
@@ -120,6 +122,14 @@ pub struct Relation {
     pub kind: RelationKind,
     pub lambda_u: Option<f64>,
     pub lambda_x: Option<f64>,
+}
+
+/// The vehicles that go from one node to another in the peak hour.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Trips {
+    pub from_node: String,
+    pub to_node: String,
+    pub trips: f64,
 }
 
 /// A decision that the agency has already taken about one section.

@@ -22,13 +22,13 @@ pub use catalogue::{TreatmentSettings, catalogue};
 pub use condition::{ConditionSettings, MOST_MEASURES, measure_named};
 pub use history::{
     Commitment, Expense, History, JOB_GAP_DAYS, Order, RENEWING_SHARE, Reading, Relation, RelationKind, SectionHistory,
-    Traffic, Work,
+    Traffic, Trips, Work,
 };
 pub use metric::{Metric, Unit};
 pub use period::{Period, years_between};
 pub use scale::{Band, Scale};
-pub use section::{KM_PER_MILE, Section};
+pub use section::{Carriageway, DAY_OVER_PEAK, KM_PER_MILE, Section};
 pub use setting::{Invalid, within};
-pub use treatment::{Action, Effect, Treatment, is_routine, same_treatment, treatment_key};
+pub use treatment::{Action, Effect, Pace, Treatment, is_routine, same_treatment, treatment_key};
 pub use wear::{BendShare, Wear, WearLaw, WearRate, WearStep};
 pub use words::{counts_without_roads, listed, money, number, significant};

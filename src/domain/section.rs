@@ -4,6 +4,8 @@ use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
 pub const KM_PER_MILE: f64 = 1.609_344;
+/// A day's traffic or capacity over the peak hour's, which carries about a tenth of it.
+pub const DAY_OVER_PEAK: f64 = 10.0;
 
 /// Only the id is certain: observations may arrive before their section.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -30,11 +32,33 @@ pub struct Section {
     /// The federal highway system that it is on: `interstate`, `nhs`, or anything else.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub system: Option<String>,
+    #[serde(default, skip_serializing_if = "Carriageway::is_unstated")]
+    pub carriageway: Carriageway,
     /// A retired section's history still informs the models, but it is not planned.
     pub retired: bool,
     /// A known retirement after the planning date.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub retires: Option<NaiveDate>,
+}
+
+/// How a section carries traffic, as far as the inventory says.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Carriageway {
+    /// One way, from `from_node`.
+    pub directed: Option<bool>,
+    /// False for a road that carries traffic and is not the agency's to plan.
+    pub managed: Option<bool>,
+    /// Vehicles an hour, all lanes together.
+    pub hourly_capacity: Option<f64>,
+    pub free_flow_minutes: Option<f64>,
+    pub free_speed_kmh: Option<f64>,
+}
+
+impl Carriageway {
+    fn is_unstated(&self) -> bool {
+        *self == Self::default()
+    }
 }
 
 impl Section {
@@ -49,6 +73,14 @@ impl Section {
     /// One with no length has no costs, so it is left out of the plan.
     pub fn has_length(&self) -> bool {
         self.length_km.is_some_and(|km| km > 0.0)
+    }
+
+    pub fn is_managed(&self) -> bool {
+        self.carriageway.managed != Some(false)
+    }
+
+    pub fn is_planned(&self) -> bool {
+        self.has_length() && self.is_managed()
     }
 
     pub fn family(&self) -> &str {

@@ -45,6 +45,14 @@ impl Action {
     }
 }
 
+/// How long work goes on.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Pace {
+    Weeks(f64),
+    LaneKmPerWeek(f64),
+}
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Treatment {
     pub name: String,
@@ -54,6 +62,8 @@ pub struct Treatment {
     pub effect: Effect,
     /// The share of capacity closed while the work goes on.
     pub capacity_taken: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pace: Option<Pace>,
     /// The least and the most deterioration at which it may be used.
     pub eligible: [f64; 2],
     /// The families on which it may be used; all, if empty.
@@ -90,6 +100,15 @@ impl Treatment {
     pub fn find(catalogue: &[Self], name: &str) -> Option<usize> {
         let as_written = catalogue.iter().position(|t| same_letters(&t.name, name));
         as_written.or_else(|| catalogue.iter().position(|t| same_treatment(&t.name, name)))
+    }
+
+    /// How long it closes its share of a road. `usual` is for a treatment that gives no pace.
+    pub fn days(&self, lane_km: f64, usual: f64) -> f64 {
+        match self.pace {
+            Some(Pace::Weeks(weeks)) => 7.0 * weeks,
+            Some(Pace::LaneKmPerWeek(rate)) => 7.0 * lane_km / rate,
+            None => usual,
+        }
     }
 
     pub fn is_heavier_than(&self, other: &Self) -> bool {

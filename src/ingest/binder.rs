@@ -38,11 +38,21 @@ impl<'a> Binder<'a, '_> {
             }
         }
         let configured: Vec<Column> = self.bindings.iter().map(|binding| binding.known.column).collect();
-        for known in on().filter(|known| !configured.contains(&known.column) && !known.column.is_of_work_log()) {
+        let is_general = |known: &&Known| !known.column.is_of_work_log() && !known.column.is_of_demand();
+        // GMNS's capacity is for one lane and one hour.
+        if self.header.is_gmns() && !configured.contains(&Column::HourlyLaneCapacity) {
+            let by_lane = on().filter(|known| known.column == Column::HourlyLaneCapacity);
+            by_lane.into_iter().try_for_each(|known| self.bind_free(known, "capacity").map(drop))?;
+        }
+        for known in on().filter(is_general).filter(|known| !configured.contains(&known.column)) {
             self.bind_free(known, &folded(&known.name))?;
         }
-        for known in on().filter(|known| known.column != Column::Date && !known.column.is_of_work_log()) {
+        for known in on().filter(is_general).filter(|known| known.column != Column::Date) {
             self.bind_usual(known)?;
+        }
+        if !self.has(Column::SectionId) {
+            on().filter(|known| known.column.is_of_demand()).try_for_each(|known| self.bind_usual(known))?;
+            on().filter(|known| known.column == Column::Trips).try_for_each(|known| self.bind_volume(known))?;
         }
         // In a plain inventory, a `year` is more likely the year built than the date of the row.
         if self.bindings.iter().any(Binding::needs_date) && !rules.constants.contains_key("date") {
@@ -105,6 +115,17 @@ impl<'a> Binder<'a, '_> {
             if !self.has(known.column) {
                 self.bind_years(known, word, "");
                 self.bind_years(known, "", word);
+            }
+        }
+        Ok(())
+    }
+
+    /// Between two nodes a volume may be a road's count. It is trips only where the names speak of origins.
+    fn bind_volume(&mut self, trips: &'a Known) -> Result<(), String> {
+        let has_origins = self.has(Column::FromZone) || self.names.iter().any(|name| name.whole == "onodeid");
+        for word in ["volume", "total", "demand"] {
+            if has_origins && !self.has(Column::Trips) {
+                self.bind_free(trips, word)?;
             }
         }
         Ok(())

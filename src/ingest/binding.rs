@@ -60,7 +60,8 @@ impl Content<'_> {
 impl<'a> Binding<'a> {
     pub fn new(known: &'a Known, place: Place, header: &[String], rules: &'a Rules) -> Self {
         // An id of 0 or -1 is an id, whatever stands for a missing number.
-        let is_id = matches!(known.column, Column::SectionId | Column::OtherId | Column::FromNode | Column::ToNode);
+        let is_id = matches!(known.column, Column::SectionId | Column::OtherId | Column::FromNode | Column::ToNode)
+            || (known.column.is_of_demand() && known.range.is_none());
         let zero_counts = matches!(known.column, Column::From | Column::To | Column::Retired);
         let mut binding = Self {
             known,

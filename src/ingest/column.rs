@@ -20,6 +20,11 @@ pub enum Column {
     Lanes,
     Capacity,
     HourlyLaneCapacity,
+    HourlyCapacity,
+    FreeFlowMinutes,
+    FreeSpeed,
+    Directed,
+    Managed,
     Length,
     From,
     To,
@@ -50,6 +55,11 @@ pub enum Column {
     Relation,
     LambdaU,
     LambdaX,
+    Trips,
+    FromZone,
+    ToZone,
+    NodeId,
+    ZoneId,
     Commitment,
     Until,
     DataItem,
@@ -94,6 +104,11 @@ impl Column {
     /// Means nothing in a table that names no work.
     pub fn is_of_work_log(self) -> bool {
         matches!(self, Self::Status | Self::WorkOrder)
+    }
+
+    /// Means nothing in a table of sections.
+    pub fn is_of_demand(self) -> bool {
+        (Self::Trips as usize..=Self::ZoneId as usize).contains(&(self as usize))
     }
 
     pub fn is_date(self) -> bool {
@@ -159,8 +174,11 @@ const DATES: &str = "surveydate inspectiondate ratingdate countdate completionda
 const ORDERS: &str = "workorderid workordernumber workorderno wo woid wonum wonumber orderid ordernumber orderno \
                       jobid jobnumber jobno";
 
+/// In kilometres an hour.
+const FREE_SPEEDS: [f64; 2] = [1.0, 250.0];
+
 /// Name, column, aliases and range.
-const PLAIN: [(&str, Column, &str, Option<[f64; 2]>); 38] = [
+const PLAIN: [(&str, Column, &str, Option<[f64; 2]>); 48] = [
     ("section_id", Column::SectionId, "segmentid sectionnumber sectionno linkid section segment", None),
     ("name", Column::Name, "streetname roadname", None),
     ("family", Column::Family, "", None),
@@ -170,13 +188,18 @@ const PLAIN: [(&str, Column, &str, Option<[f64; 2]>); 38] = [
     ("direction", Column::Direction, "dir traveldirection", None),
     ("replaces", Column::Replaces, "", None),
     ("route", Column::Route, "routeid", None),
-    ("from_node", Column::FromNode, "fromnodeid", None),
-    ("to_node", Column::ToNode, "tonodeid", None),
+    ("from_node", Column::FromNode, "fromnodeid onodeid", None),
+    ("to_node", Column::ToNode, "tonodeid dnodeid", None),
     ("retired", Column::Retired, "", None),
     ("geometry", Column::Geometry, "wkt geom thegeom wkbgeometry", None),
     ("lanes", Column::Lanes, "throughlanes throughla numberoflanes numlanes", Some([0.5, 30.0])),
     ("capacity", Column::Capacity, "", Some([1.0, 1e7])),
     ("hourly_lane_capacity", Column::HourlyLaneCapacity, "", Some([10.0, 5_000.0])),
+    ("hourly_capacity", Column::HourlyCapacity, "", Some([1.0, 1e9])),
+    ("free_flow_minutes", Column::FreeFlowMinutes, "", Some([0.0, 1_440.0])),
+    ("free_speed_kmh", Column::FreeSpeed, "freespeedkph", Some(FREE_SPEEDS)),
+    ("directed", Column::Directed, "", None),
+    ("managed", Column::Managed, "", None),
     ("date", Column::Date, DATES, None),
     ("condition_date", Column::ConditionDate, "", None),
     ("traffic_date", Column::TrafficDate, "aadtyear aadtdate", None),
@@ -194,6 +217,11 @@ const PLAIN: [(&str, Column, &str, Option<[f64; 2]>); 38] = [
     ("relation", Column::Relation, "", None),
     ("lambda_u", Column::LambdaU, "", Some([-1e9, 1e9])),
     ("lambda_x", Column::LambdaX, "", Some([-1e9, 1e9])),
+    ("trips", Column::Trips, "", Some([0.0, 1e6])),
+    ("from_zone", Column::FromZone, "origtaz ozoneid fromzoneid originzone", None),
+    ("to_zone", Column::ToZone, "desttaz dzoneid tozoneid destinationzone", None),
+    ("node_id", Column::NodeId, "", None),
+    ("zone_id", Column::ZoneId, "", None),
     ("commitment", Column::Commitment, "", None),
     ("until", Column::Until, "", None),
     ("data_item", Column::DataItem, "", None),
@@ -222,6 +250,14 @@ pub fn known_columns(scale: &Scale, measures: &[Scale]) -> Vec<Known> {
     for date in known.iter_mut().filter(|known| known.column == Column::ConditionDate && scale.per_m_km().is_some()) {
         date.aliases = words("iridate irid iriyear");
     }
+    known.push(Known {
+        name: "free_speed_mph".into(),
+        column: Column::FreeSpeed,
+        aliases: Vec::new(),
+        units: &["mph"],
+        factor: KM_PER_MILE,
+        range: Some(FREE_SPEEDS.map(|kmh| kmh / KM_PER_MILE)),
+    });
     known.extend(distances(Column::Length, &["length", "sectionlength", "segmentlength", "len"], [1e-4, 1_000.0], ""));
     let (starts, ends) =
         ("beginpoint beginpoin beginmp beginmilepost frommp bmp", "endpoint endmp endmilepost tomp emp");

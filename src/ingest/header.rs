@@ -92,6 +92,11 @@ impl Header {
         self.names.iter().any(|name| ["beginpoint", "beginpoin"].contains(&folded(name).as_str()))
     }
 
+    /// Whether it is the table of links of the General Modeling Network Specification.
+    pub fn is_gmns(&self) -> bool {
+        ["link_id", "from_node_id", "to_node_id", "lanes"].iter().all(|&own| self.names.iter().any(|name| name == own))
+    }
+
     fn name(&self, index: usize) -> &str {
         self.names.get(index).map_or("", String::as_str)
     }

@@ -104,6 +104,18 @@ impl<'a> Layout<'a> {
         self.defines_sections || (!self.has(Column::SectionId) && self.has(Column::Route) && self.has(Column::From))
     }
 
+    /// In a table of trips, the columns of their two ends.
+    pub fn trip_ends(&self) -> Option<[Column; 2]> {
+        let ends = [[Column::FromNode, Column::ToNode], [Column::FromZone, Column::ToZone]];
+        let is_of_trips = self.has(Column::Trips) && !self.has(Column::SectionId);
+        ends.into_iter().find(|ends| is_of_trips && ends.iter().all(|&end| self.has(end)))
+    }
+
+    /// A table that says which zone each node is in.
+    pub fn is_of_nodes(&self) -> bool {
+        self.has(Column::NodeId) && self.has(Column::ZoneId) && !self.has(Column::SectionId)
+    }
+
     /// The column that dates a measure, work or a commitment: its own if the table has one.
     pub fn date_of(&self, column: Column) -> Option<Column> {
         let shared = match column {
@@ -127,7 +139,12 @@ impl<'a> Layout<'a> {
 
     /// Refuses a table that can give no record, and remarks on columns that will give none.
     pub fn check(&mut self, rules: &Rules) -> Result<(), String> {
-        if self.header.may_be_lower {
+        if self.trip_ends().is_some() || self.is_of_nodes() {
+            return Ok(());
+        } else if (self.has(Column::Trips) || self.has(Column::FromZone)) && !self.has(Column::SectionId) {
+            let fix = "name any that is missing in [columns]";
+            return Err(format!("trips need from_node, to_node and trips, and it has {}; {fix}", self.names()));
+        } else if self.header.may_be_lower {
             let fix = "name section_id in [columns], or delete the rows above the header";
             return Err(format!(
                 "no column is section_id in the first {TITLE_ROWS} rows, the limit for a header; {fix}; the widest has {}",
@@ -191,6 +208,9 @@ impl<'a> Layout<'a> {
                 gaps.push(format!("{} is not read, since the index is {}", quoted(name), rules.index().name));
             } else if word.ends_with("length") && !self.has(Column::Length) && !self.has(Column::To) {
                 let fix = "name it in [columns] as length_km, length_m, length_mi or length_ft";
+                gaps.push(format!("{} has no known unit, so it is not read; {fix}", quoted(name)));
+            } else if word == "freespeed" && !self.has(Column::FreeSpeed) && !self.has(Column::FreeFlowMinutes) {
+                let fix = "name it in [columns] as free_speed_kmh or free_speed_mph";
                 gaps.push(format!("{} has no known unit, so it is not read; {fix}", quoted(name)));
             }
         }

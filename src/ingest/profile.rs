@@ -175,7 +175,10 @@ fn decimal(
 }
 
 fn is_count(binding: &Binding) -> bool {
-    matches!(binding.known.column, Column::Aadt | Column::Esal | Column::Capacity | Column::Cost)
+    matches!(
+        binding.known.column,
+        Column::Aadt | Column::Esal | Column::Capacity | Column::HourlyCapacity | Column::Cost
+    )
 }
 
 /// Unlike a count in thousands, this seldom has three decimals.

@@ -165,9 +165,10 @@ impl Above {
     }
 }
 
-/// The column that should hold the section's id or its route.
+/// The column that should hold the section's id, its route, or the origin of trips.
 fn key_column(layout: &Layout) -> Option<usize> {
-    layout.all(Column::SectionId).chain(layout.all(Column::Route)).find_map(|b| b.cells().first()).copied()
+    let keys = [Column::SectionId, Column::Route].into_iter().chain(layout.trip_ends().map(|[origin, _]| origin));
+    keys.flat_map(|column| layout.all(column)).find_map(|binding| binding.cells().first()).copied()
 }
 
 /// A comment, a row of units under the header, or the header again where files were joined.

@@ -15,17 +15,22 @@ pub enum Field {
     Capacity,
     Commitment,
     Condition,
+    Directed,
     Direction,
     District,
     Esal,
     Family,
+    FreeFlowMinutes,
+    FreeSpeedKmh,
     FromKm,
     FromNode,
     Geometry,
+    HourlyCapacity,
     Lanes,
     LengthKm,
     /// The section is in an inventory that says nothing else about it.
     Listed,
+    Managed,
     Name,
     Relation,
     Replaces,
@@ -39,25 +44,36 @@ pub enum Field {
     System,
     ToKm,
     ToNode,
+    /// From the node in the section's place to the node in the tag.
+    Trips,
     Work,
+    /// The zone of the node in the section's place.
+    Zone,
+    /// As `Trips`, between zones.
+    ZoneTrips,
 }
 
 impl Field {
-    pub const ALL: [(Self, &str); 26] = [
+    pub const ALL: [(Self, &str); 34] = [
         (Self::Aadt, "aadt"),
         (Self::Capacity, "capacity"),
         (Self::Commitment, "commitment"),
         (Self::Condition, "condition"),
+        (Self::Directed, "directed"),
         (Self::Direction, "direction"),
         (Self::District, "district"),
         (Self::Esal, "esal"),
         (Self::Family, "family"),
+        (Self::FreeFlowMinutes, "free_flow_minutes"),
+        (Self::FreeSpeedKmh, "free_speed_kmh"),
         (Self::FromKm, "from_km"),
         (Self::FromNode, "from_node"),
         (Self::Geometry, "geometry"),
+        (Self::HourlyCapacity, "hourly_capacity"),
         (Self::Lanes, "lanes"),
         (Self::LengthKm, "length_km"),
         (Self::Listed, "listed"),
+        (Self::Managed, "managed"),
         (Self::Name, "name"),
         (Self::Relation, "relation"),
         (Self::Replaces, "replaces"),
@@ -69,7 +85,10 @@ impl Field {
         (Self::System, "system"),
         (Self::ToKm, "to_km"),
         (Self::ToNode, "to_node"),
+        (Self::Trips, "trips"),
         (Self::Work, "work"),
+        (Self::Zone, "zone"),
+        (Self::ZoneTrips, "zone_trips"),
     ];
 
     pub fn name(self) -> &'static str {
@@ -80,6 +99,11 @@ impl Field {
         Self::ALL.iter().find(|(_, known)| known.as_bytes() == name).map(|&(field, _)| field)
     }
 
+    /// It is of nodes or zones, and of no section.
+    pub fn is_of_demand(self) -> bool {
+        matches!(self, Self::Trips | Self::Zone | Self::ZoneTrips)
+    }
+
     /// The kind of data that it belongs to, as users know it.
     pub fn kind(self) -> &'static str {
         match self {
@@ -88,6 +112,8 @@ impl Field {
             Self::Work => "work",
             Self::Relation => "relations",
             Self::Commitment => "commitments",
+            Self::Trips | Self::ZoneTrips => "trips",
+            Self::Zone => "nodes",
             _ => "sections",
         }
     }

@@ -70,6 +70,9 @@ struct Guesser<'a> {
 
 /// For columns that the table lacks.
 pub fn suggest(layout: &Layout, sample: &Sample, rules: &Rules) -> Vec<Suggestion> {
+    if layout.trip_ends().is_some() || layout.is_of_nodes() {
+        return Vec::new();
+    }
     let mut guesser = Guesser { layout, sample, rules, found: Vec::new() };
     for (column, hints, bars) in HINTS.into_iter().filter(|(column, ..)| !layout.has(*column)) {
         let hints = if column == Column::Condition { index_hints(rules.index()) } else { hints.into() };

@@ -31,6 +31,7 @@ impl Flag {
 
     pub(super) fn marks(self, model: &SectionModel, cycle: &Cycle) -> bool {
         match self {
+            _ if !model.section.is_managed() => false,
             Self::NoLength => !model.section.has_length(),
             Self::NoSurvey => model.last_survey.is_none(),
             Self::OldSurvey => matches!(Doubt::of(model, &cycle.policy, cycle.info.as_of), Some(Doubt::OldSurvey(_))),

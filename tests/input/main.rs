@@ -15,6 +15,7 @@ mod recutting;
 mod routes;
 mod rows;
 mod setup;
+mod trips;
 mod versions;
 mod workbooks;
 

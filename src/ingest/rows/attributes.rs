@@ -1,14 +1,12 @@
 //! What a row says of its section, or of its stretch of a route.
 
 use super::{Reader, Subject};
+use crate::domain::DAY_OVER_PEAK;
 use crate::ingest::cells::SetAside;
 use crate::ingest::column::Column;
 use crate::ingest::geometry::{Fault, Shape};
 use crate::ingest::record::{Day, Field, Key, MADE_ID, Record, Span, Value};
 use crate::ingest::spelling::{folded, surface};
-
-/// A day's capacity over an hour's: the peak hour carries about a tenth of the day's traffic.
-const HOURS_AT_CAPACITY: f64 = 10.0;
 
 const NAMES: [(Column, Field); 3] =
     [(Column::Name, Field::Name), (Column::Family, Field::Family), (Column::District, Field::District)];
@@ -41,6 +39,7 @@ impl Reader<'_, '_> {
             let day = if subject == Subject::Either { Day::UNKNOWN } else { day };
             self.cross_section(day);
             self.position(day);
+            self.carriageway(day);
             if self.out.len() == before {
                 self.add(Field::Listed, day, "", Value::Number(1.0));
             }
@@ -61,10 +60,27 @@ impl Reader<'_, '_> {
         self.texts(&[(Column::System, Field::System)], day);
         let lanes = self.cells.number(Column::Lanes);
         let hourly = self.cells.number(Column::HourlyLaneCapacity).zip(lanes);
-        let capacity =
-            self.cells.number(Column::Capacity).or(hourly.map(|(each, lanes)| each * lanes * HOURS_AT_CAPACITY));
-        for (field, number) in [(Field::Lanes, lanes), (Field::Capacity, capacity)] {
+        let (hourly, daily) = (hourly.map(|(each, lanes)| each * lanes), self.cells.number(Column::Capacity));
+        let capacity = daily.or(hourly.map(|hourly| hourly * DAY_OVER_PEAK));
+        let hourly = self.cells.number(Column::HourlyCapacity).or(daily.and(hourly)).filter(|_| self.span.is_none());
+        for (field, number) in [(Field::Lanes, lanes), (Field::Capacity, capacity), (Field::HourlyCapacity, hourly)] {
             number.into_iter().for_each(|number| self.add(field, day, "", Value::Number(number)));
+        }
+    }
+
+    fn carriageway(&mut self, day: Day) {
+        for (column, field) in
+            [(Column::FreeFlowMinutes, Field::FreeFlowMinutes), (Column::FreeSpeed, Field::FreeSpeedKmh)]
+        {
+            self.cells.number(column).into_iter().for_each(|number| self.add(field, day, "", Value::Number(number)));
+        }
+        for (column, field) in [(Column::Directed, Field::Directed), (Column::Managed, Field::Managed)] {
+            let Some((binding, content)) = self.cells.content(column) else { continue };
+            // Folding would read -1, which some models use for the other way, as 1.
+            match yes_or_no(&content.text).filter(|_| !content.text.starts_with('-')) {
+                Some(yes) => self.add(field, day, "", Value::Number(u8::from(yes).into())),
+                None => drop(self.cells.reject_cell(binding, &content, "is not yes or no")),
+            }
         }
     }
 
@@ -127,8 +143,8 @@ impl Reader<'_, '_> {
     fn retirement(&mut self, day: Day) {
         let Some((binding, content)) = self.cells.content(Column::Retired) else { return };
         let (day, retired) = match (folded(&content.text).as_str(), self.cells.try_date(Column::Retired)) {
-            ("1" | "y" | "yes" | "t" | "true" | "x" | "retired", _) => (day, 1.0),
-            ("0" | "n" | "no" | "f" | "false" | "active", _) => (day, 0.0),
+            (word, _) if yes_or_no(word) == Some(true) || ["x", "retired"].contains(&word) => (day, 1.0),
+            (word, _) if yes_or_no(word) == Some(false) || word == "active" => (day, 0.0),
             (_, Some(date)) => (date.into(), 1.0),
             _ if self.cells.means_never(Column::Retired) => (day, 0.0),
             _ => {
@@ -137,5 +153,13 @@ impl Reader<'_, '_> {
             }
         };
         self.add(Field::Retired, day, "", Value::Number(retired));
+    }
+}
+
+fn yes_or_no(text: &str) -> Option<bool> {
+    match folded(text).as_str() {
+        "1" | "y" | "yes" | "t" | "true" => Some(true),
+        "0" | "n" | "no" | "f" | "false" => Some(false),
+        _ => None,
     }
 }

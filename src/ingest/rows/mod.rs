@@ -1,6 +1,7 @@
 //! Turns one row into the records that it holds.
 
 mod attributes;
+mod trips;
 mod work;
 
 use std::mem::replace;
@@ -29,6 +30,9 @@ fn observed() -> impl Iterator<Item = (Column, Field)> {
 
 /// Adds the row's records to `out`. A bad cell costs only the records that need it.
 pub fn read(mut cells: Cells, out: &mut Vec<Record>) {
+    if cells.layout.trip_ends().is_some() || cells.layout.is_of_nodes() {
+        return out.extend(trips::read(&mut cells).ok().flatten());
+    }
     let Ok((section, span)) = place(&mut cells) else { return };
     let mut reader = Reader { cells, section, span, out, last_date: None, warned: false };
     let (layout, subject) = (reader.cells.layout, reader.subject());

@@ -78,7 +78,7 @@ impl Remarks {
 
 fn troubles(contract: &Contract, prices: PriceList, as_of: NaiveDate) -> [Option<String>; 6] {
     let (calendar, name, entered) = (prices.calendar, contract.treatment, contract.holds_section);
-    let planned = prices.section.filter(|section| section.has_length() && !section.retired);
+    let planned = prices.section.filter(|section| section.is_planned() && !section.retired);
     let overdue = contract.last_period() < calendar.index(as_of) && contract.under_way.is_none();
     let retires = planned.and_then(|section| section.retires).filter(|day| *day <= contract.date);
     [

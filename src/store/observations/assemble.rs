@@ -12,6 +12,7 @@ use super::seen::Seen;
 use super::series::Series;
 use super::sourced::{Sourced, Stored};
 use super::succession::{Bequest, Succession};
+use super::trips::Demand;
 use super::{former, inheritance};
 use crate::domain::{Expense, History, Relation, Scale};
 use crate::ingest::{Day, Field, Link, Value};
@@ -27,6 +28,7 @@ pub struct Assembly<'a> {
     routes: BTreeMap<String, Route>,
     links: BTreeMap<(String, String), Link>,
     orders: Orders,
+    demand: Demand,
     /// What the latest delivery says of each retirement to come, and its revision. None if it says there is none.
     retirements: HashMap<String, (u32, Option<NaiveDate>)>,
 }
@@ -42,8 +44,20 @@ pub struct Network {
 
 impl<'a> Assembly<'a> {
     pub fn new(scale: &'a Scale, measures: &'a [Scale], as_of: NaiveDate) -> Self {
-        let (index, routes, links, orders, retirements) = Default::default();
-        Self { as_of, scale, measures, sections: Vec::new(), index, cursor: 0, routes, links, orders, retirements }
+        let (index, routes, links, orders, demand, retirements) = Default::default();
+        Self {
+            as_of,
+            scale,
+            measures,
+            sections: Vec::new(),
+            index,
+            cursor: 0,
+            routes,
+            links,
+            orders,
+            demand,
+            retirements,
+        }
     }
 
     pub fn add(&mut self, record: &Stored) -> anyhow::Result<()> {
@@ -71,6 +85,7 @@ impl<'a> Assembly<'a> {
                 self.orders.add(record.section, date()?, serde_json::from_str(record.text)?, record.revision)
             }
             Field::Relation => self.relate(record.section, record.tag, serde_json::from_str(record.text)?),
+            field if field.is_of_demand() => self.demand.add(record),
             Field::Retired => self.retire(record),
             Field::Stretch => {
                 let (route, span) = serde_json::from_str(record.text)?;
@@ -208,6 +223,7 @@ impl<'a> Assembly<'a> {
             sections.into_iter().filter(|own| !own.is_former).map(|own| own.history(&mut expenses)).collect();
         expenses.sort_by(|a, b| (&a.section_id, a.date).cmp(&(&b.section_id, b.date)));
         warnings.extend(self.orders.warnings(as_of).take(20));
-        (History { as_of, sections, relations, commitments, withdrawn, expenses, warnings }, unplaced)
+        let trips = self.demand.trips(&mut warnings);
+        (History { as_of, sections, relations, trips, commitments, withdrawn, expenses, warnings }, unplaced)
     }
 }

@@ -14,6 +14,8 @@ pub struct Comparison {
     dropped_observations: usize,
     dropped_others: usize,
     last_dropped: Option<Key>,
+    /// A table of trips is whole, so one that it no longer holds is gone however much else has changed.
+    dropped_trips: bool,
     /// An observation has made way for a later one, as in an export of each section's latest survey.
     succeeded: bool,
     newest_before: Option<Day>,
@@ -40,6 +42,7 @@ impl Comparison {
     pub fn dropped(&mut self, key: Key) {
         *if observed_on(&key).is_some() { &mut self.dropped_observations } else { &mut self.dropped_others } += 1;
         self.newest_before = self.newest_before.max(observed_on(&key));
+        self.dropped_trips |= key.field.is_of_demand();
         self.last_dropped = Some(key);
     }
 
@@ -52,7 +55,7 @@ impl Comparison {
     /// `replace` is the user's own word on it.
     pub fn verdict(&self, replace: Option<bool>) -> Verdict {
         let dropped = self.dropped_observations + self.dropped_others;
-        let is_edit = self.unchanged > 0 && self.unchanged >= self.changed + dropped;
+        let is_edit = self.dropped_trips || (self.unchanged > 0 && self.unchanged >= self.changed + dropped);
         let newest = self.newest_added.max(self.newest_before);
         let moved_on = self.succeeded || newest > self.newest_before;
         match replace {

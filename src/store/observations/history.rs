@@ -134,12 +134,13 @@ fn stored<'r>(
     };
     // Each column costs time on millions of rows, so only those that the field uses are fetched.
     let observed = matches!(field, Field::Condition | Field::Aadt | Field::Esal | Field::Work);
-    let revised = matches!(field, Field::Work | Field::Commitment | Field::Retired | Field::FromKm | Field::Stretch);
+    let revised = field.is_of_demand()
+        || matches!(field, Field::Work | Field::Commitment | Field::Retired | Field::FromKm | Field::Stretch);
     Ok(Stored {
         section: text(0, true)?,
         field,
         day: Day(row.get(2)?),
-        tag: text(3, observed || matches!(field, Field::Relation | Field::Stretch))?,
+        tag: text(3, observed || field.is_of_demand() || matches!(field, Field::Relation | Field::Stretch))?,
         span: text(4, true)?,
         number,
         text: value,

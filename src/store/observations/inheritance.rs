@@ -81,6 +81,7 @@ pub fn inherit(sections: &mut [Sourced], bequests: &[Bequest]) {
         *own = own.take().or(old);
     }
     new.lanes = new.lanes.or(old.lanes);
+    new.carriageway.managed = new.carriageway.managed.or(old.carriageway.managed);
     new.length_km = new.length_km.or(old.length_km.filter(|_| is_renamed));
 }
 

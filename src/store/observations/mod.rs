@@ -21,6 +21,7 @@ mod status;
 mod succession;
 #[cfg(test)]
 mod tests;
+mod trips;
 mod zeros;
 
 use chrono::{DateTime, NaiveDate, Utc};

@@ -6,7 +6,7 @@ use super::cuts::Sizes;
 use super::jobs::{Job, Logged, jobs};
 use super::seen::{Seen, both_ways, keep_last_of_each_date};
 use super::series::Series;
-use crate::domain::{Expense, MOST_MEASURES, Reading, Section, SectionHistory, Traffic};
+use crate::domain::{DAY_OVER_PEAK, Expense, MOST_MEASURES, Reading, Section, SectionHistory, Traffic};
 use crate::ingest::{Day, Field, MADE_ID, Span, WorkRow};
 
 /// A record as it lies in the store. Its value is `number` or `text`.
@@ -63,8 +63,17 @@ pub struct Sourced {
     pub(super) former_route: Option<String>,
     shape_km: Option<f64>,
     /// The date that each attribute came with.
-    attribute_days: [u32; Field::ALL.len()],
+    attribute_days: AttributeDays,
     retired_always: bool,
+}
+
+#[derive(Debug, Clone)]
+struct AttributeDays([u32; Field::ALL.len()]);
+
+impl Default for AttributeDays {
+    fn default() -> Self {
+        Self([0; _])
+    }
 }
 
 impl Sourced {
@@ -108,7 +117,7 @@ impl Sourced {
             return;
         }
         self.sizes.note(record.field, record.number, record.day, record.import);
-        let (day, held) = (record.day.0.wrapping_sub(1), &mut self.attribute_days[record.field as usize]);
+        let (day, held) = (record.day.0.wrapping_sub(1), &mut self.attribute_days.0[record.field as usize]);
         if day < *held {
             return;
         }
@@ -125,6 +134,11 @@ impl Sourced {
             Field::LengthKm => section.length_km = number,
             Field::Lanes => section.lanes = number,
             Field::Capacity => section.capacity = number,
+            Field::HourlyCapacity => section.carriageway.hourly_capacity = number,
+            Field::FreeFlowMinutes => section.carriageway.free_flow_minutes = number,
+            Field::FreeSpeedKmh => section.carriageway.free_speed_kmh = number,
+            Field::Directed => section.carriageway.directed = Some(record.number != 0.0),
+            Field::Managed => section.carriageway.managed = Some(record.number != 0.0),
             Field::Surface => text(&mut section.surface),
             Field::System => text(&mut section.system),
             Field::Direction => text(&mut section.direction),
@@ -192,6 +206,8 @@ impl Sourced {
         self.put_in_order();
         let section = &mut self.section;
         section.retired |= self.retired_always;
+        section.capacity =
+            section.capacity.or(section.carriageway.hourly_capacity.map(|hourly| hourly * DAY_OVER_PEAK));
         let between_posts = section.stretch().map(|[from, to]| to - from);
         section.length_km = section.length_km.or(between_posts).or(self.shape_km);
     }

@@ -64,6 +64,7 @@ impl<'db> Coverage<'db> {
         let linear = if key.tag == MADE_ID && key.field == Field::Stretch { 2 } else { u8::from(!key.span.is_empty()) };
         let slot = match key.field {
             Field::Relation | Field::Commitment | Field::Geometry => return Ok(()),
+            field if field.is_of_demand() => return Ok(()),
             Field::Condition => Some(0),
             Field::Aadt | Field::Esal => Some(1),
             Field::Work if value.work_rows().iter().any(|row| row.status.is_done()) => Some(2),
@@ -93,6 +94,7 @@ pub(super) fn rebuild_coverage(db: &Connection) -> rusqlite::Result<()> {
                 max(CASE WHEN field <> 'work' THEN 0
                          ELSE day * EXISTS (SELECT 1 FROM json_each(standing_records.value) AS job
                                             WHERE json_extract(job.value, '$.status') IS NULL) END)
-         FROM standing_records WHERE field NOT IN ('relation', 'commitment', 'geometry') GROUP BY 1, 2",
+         FROM standing_records
+         WHERE field NOT IN ('relation', 'commitment', 'geometry', 'trips', 'zone', 'zone_trips') GROUP BY 1, 2",
     )
 }
