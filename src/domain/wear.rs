@@ -25,7 +25,7 @@ pub struct WearStep {
 }
 
 /// `x' = g_x x + lambda_q q + k_x + weight bend(x)`, over one period. It never falls as `x` rises.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub struct WearLaw {
     pub g_x: f64,
     pub lambda_q: f64,

@@ -2,29 +2,40 @@
 
 mod armax;
 mod backtest;
+mod choice;
+mod curve;
 mod demand;
 mod deterioration;
 mod families;
 mod forecast;
+mod form;
+mod measure;
 mod model;
 mod other_work;
 mod settings;
 mod statistics;
+mod subject;
 #[cfg(test)]
 mod tests;
 mod traffic;
 mod uncertainty;
 
 pub use armax::Source;
-pub use backtest::{BacktestRow, backtest};
-pub use forecast::Forecast;
+pub use backtest::{BacktestRow, backtest, backtest_of};
+pub use forecast::{Course, Forecast};
+pub use form::{Choice, Form, Shape};
+pub use measure::{FamilyCurve, FamilyWear, InferredWork, MeasureModel, MeasureState};
 pub use model::*;
 pub use settings::Settings;
+pub use subject::Measure;
 pub use uncertainty::{Spread, Uncertainty};
+
+use rayon::prelude::*;
 
 use self::demand::Demand;
 use self::deterioration::Deterioration;
 use self::families::Families;
+use self::subject::Subject;
 use crate::domain::{History, Period, Scale, Section, SectionHistory, Treatment, Work, counts_without_roads};
 
 /// The group of the coefficients that all families share.
@@ -44,8 +55,11 @@ pub struct Context<'a> {
 pub fn estimate(history: &History, context: Context) -> Model {
     let families = Families::new(&history.sections, context.catalogue);
     let volumes = traffic::volumes(&history.sections, &families, context);
-    let deterioration = Deterioration::fit(history, &families, &volumes, context);
-    let demand = Demand::fit(history, &volumes, &deterioration, context);
+    let subjects: Vec<Subject> =
+        Measure::all(context.measures.len()).map(|m| Subject::new(m, history, &families, &volumes, context)).collect();
+    let fits: Vec<(Choice, Deterioration)> = subjects.par_iter().map(chosen_fit).collect();
+    let deterioration = &fits[0].1;
+    let demand = Demand::fit(history, &volumes, deterioration, context);
 
     let in_service: Vec<usize> =
         (0..history.sections.len()).filter(|&i| !history.sections[i].section.retired).collect();
@@ -58,7 +72,6 @@ pub fn estimate(history: &History, context: Context) -> Model {
             section: Section { family: changed.or_else(|| section.section.family.clone()), ..section.section.clone() },
             q: demand.last_period(i),
             capacity: volumes[i].capacity(section),
-            last_survey: section.condition.last().map(|reading| reading.date),
             traffic_assumed: volumes[i].assumed,
             last_work: section.work.last().cloned(),
             past_work: section.work.iter().filter(in_catalogue).cloned().collect(),
@@ -68,13 +81,14 @@ pub fn estimate(history: &History, context: Context) -> Model {
     };
     let mut model = Model {
         sections: in_service.iter().map(described).collect(),
-        effects: deterioration.effects(context),
-        coefficients: [deterioration.coefficients(&families, context), demand.coefficients(context)].concat(),
-        warnings: [history.warnings.clone(), deterioration.warnings(&families, context)].concat(),
-        spread: deterioration.spread(),
+        warnings: history.warnings.clone(),
         ..Model::empty(history.as_of, context.period, context.scale.clone())
     };
-    deterioration.describe(&mut model, &in_service, &families);
+    for (subject, (choice, fit)) in subjects.iter().zip(&fits) {
+        add_measure(&mut model, subject, fit, &in_service);
+        model.choices.push(choice.clone());
+    }
+    model.coefficients.extend(demand.coefficients(context));
     demand.describe(&mut model, &in_service);
     let counted =
         history.sections.iter().zip(&volumes).filter(|(_, volume)| !volume.assumed).map(|(section, _)| section);
@@ -91,11 +105,33 @@ pub fn estimate(history: &History, context: Context) -> Model {
     model
 }
 
+fn chosen_fit(subject: &Subject) -> (Choice, Deterioration) {
+    let choice = choice::choose(subject);
+    let mut fit = Deterioration::fit(subject, choice.form.shape);
+    fit.fit_long_range(subject, choice.form.informed);
+    (choice, fit)
+}
+
+/// The model's sections stand for those at `in_service` in the history, and already hold their traffic.
+fn add_measure(model: &mut Model, subject: &Subject, fit: &Deterioration, in_service: &[usize]) {
+    let roads: Vec<(usize, f64)> = in_service.iter().zip(&model.sections).map(|(&i, section)| (i, section.q)).collect();
+    let described = fit.describe(subject, &roads, &mut model.bends);
+    model.coefficients.extend(fit.coefficients(subject));
+    model.warnings.extend(fit.warnings(subject));
+    if subject.measure == Measure::Index {
+        (model.effects, model.spread) = (described.effects, described.spread);
+        let states = described.sections.into_iter().map(Option::unwrap_or_default);
+        model.sections.iter_mut().zip(states).for_each(|(section, state)| section.set_state(state));
+    } else {
+        model.measures.push(described);
+    }
+}
+
 /// Real roads fail in the end. A fit that says otherwise is usually work that the records do not hold.
 fn plateau_warning(model: &Model) -> Option<String> {
     let scale = &model.scale;
     let ruin = (scale.deterioration(scale.poor) + scale.span()) / 2.0;
-    let stalls = |s: &&SectionModel| s.wear(s.q).next(ruin) < ruin;
+    let stalls = |s: &&SectionModel| model.wear(s.law(), s.q).next(ruin) < ruin;
     let (stalling, all) = (model.sections.iter().filter(stalls).count(), model.sections.len());
     (2 * stalling > all).then(|| {
         format!(

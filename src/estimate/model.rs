@@ -6,8 +6,11 @@ use chrono::NaiveDate;
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::armax::{Figure, Source};
+use super::form::Choice;
+use super::measure::{FamilyCurve, FamilyWear, InferredWork, MeasureModel, MeasureState};
+use super::subject::Measure;
 use super::uncertainty::{Spread, Uncertainty};
-use crate::domain::{BendShare, Effect, Period, RelationKind, Scale, Section, WearLaw, WearStep, Work};
+use crate::domain::{Bend, BendShare, Effect, Period, RelationKind, Scale, Section, Wear, WearLaw, WearStep, Work};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Model {
@@ -24,9 +27,20 @@ pub struct Model {
     /// What the user should know, such as an unstable fit that was reined in.
     pub warnings: Vec<String>,
     pub spread: Spread,
+    /// One for each measure beside the index.
+    #[serde(default)]
+    pub measures: Vec<MeasureModel>,
+    /// Those that the laws of the index and of every measure refer to.
+    #[serde(default)]
+    pub bends: Vec<Bend>,
+    /// The form of the index, and then of each measure.
+    #[serde(default)]
+    pub choices: Vec<Choice>,
+    #[serde(default)]
+    pub curves: Vec<FamilyCurve>,
 }
 
-/// Left alone, `x' = g_x x + lambda_q q + k_x`. Work acts on `x` at the start of a period.
+/// Left alone, `x' = g_x x + lambda_q q + k_x + weight bend(x)`. Work acts on `x` at the start of a period.
 ///
 /// Traffic is `q' = g_q q + k_q + sum(lambda_x x + lambda_u u)` over the section's links,
 /// where `u` is `capacity` times the share that work leaves open.
@@ -65,6 +79,12 @@ pub struct SectionModel {
 }
 
 impl SectionModel {
+    pub(super) fn set_state(&mut self, state: MeasureState) {
+        WearLaw { g_x: self.g_x, lambda_q: self.lambda_q, k_x: self.k_x, bend: self.bend } = state.law;
+        (self.x, self.last_survey, self.uncertainty) = (state.x, state.last_survey, state.uncertainty);
+        (self.after_work, self.inferred_work) = (state.after_work, state.inferred_work);
+    }
+
     pub fn law(&self) -> WearLaw {
         WearLaw { g_x: self.g_x, lambda_q: self.lambda_q, k_x: self.k_x, bend: self.bend }
     }
@@ -73,12 +93,6 @@ impl SectionModel {
     pub fn wear(&self, q: f64) -> WearStep {
         self.law().under(q)
     }
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct FamilyWear {
-    pub family: String,
-    pub law: WearLaw,
 }
 
 /// A model stored in format 2 or 3 has only the work whose rest ends last.
@@ -95,15 +109,6 @@ fn one_or_many<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<Work>, 
     })
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub struct InferredWork {
-    /// The surveys on either side of it.
-    pub after: NaiveDate,
-    pub before: NaiveDate,
-    /// Index points won back.
-    pub gain: f64,
-}
-
 /// The effect on one section's traffic of another's state, or its own. Both are places in `Model::sections`.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Link {
@@ -117,7 +122,7 @@ pub struct Link {
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Coefficient {
-    /// `deterioration`, `demand` or `treatment`.
+    /// `deterioration`, `demand` or `treatment`. A measure's name follows it, unless it is of the index.
     pub equation: String,
     /// `network`, a family, or a treatment.
     pub group: String,
@@ -149,7 +154,21 @@ impl Model {
             coefficients: Vec::new(),
             warnings: Vec::new(),
             spread: Spread::default(),
+            measures: Vec::new(),
+            bends: Vec::new(),
+            choices: Vec::new(),
+            curves: Vec::new(),
         }
+    }
+
+    /// One period's wear under traffic `q`, by any of this model's laws.
+    pub fn wear(&self, law: WearLaw, q: f64) -> Wear<'_> {
+        law.wear(q, &self.bends)
+    }
+
+    /// The index or a measure, by its column's name. The error says which there are.
+    pub fn measure_named(&self, name: &str) -> Result<Measure, String> {
+        Measure::named(name, &self.scale, self.measures.iter().map(|measure| &measure.scale))
     }
 
     pub fn position(&self, id: &str) -> Option<usize> {

@@ -3,7 +3,8 @@
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
-use crate::domain::{Invalid, within};
+use super::curve::{self, AgencyCurve};
+use crate::domain::{Invalid, Scale, within};
 
 pub const MAX_ORDER: usize = 3;
 
@@ -21,6 +22,9 @@ pub struct Settings {
     /// Whether end nodes and mileposts relate the sections that no relations file names.
     pub topology: bool,
     pub survey_breaks: Vec<SurveyBreak>,
+    /// The agency's own curves, as priors.
+    #[serde(skip_deserializing, skip_serializing_if = "Vec::is_empty")]
+    pub curve: Vec<AgencyCurve>,
 }
 
 /// The first day of a new survey method. A year stands for its first day.
@@ -48,11 +52,16 @@ impl Default for Settings {
             assumed_aadt: 2000.0,
             topology: true,
             survey_breaks: Vec::new(),
+            curve: Vec::new(),
         }
     }
 }
 
 impl Settings {
+    pub fn check_curves(&self, index: &Scale, measures: &[Scale]) -> Result<(), Invalid> {
+        curve::check(&self.curve, index, measures)
+    }
+
     pub fn check(&self) -> Result<(), Invalid> {
         within("estimate.moving_average_order", self.moving_average_order, 0..=MAX_ORDER, "")?;
         within("estimate.half_life_years", self.half_life_years, 1.0..=1000.0, "years")?;

@@ -5,8 +5,8 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::{Flag, FlaggedSection, Planned, Recommendation, Refusal, Report, ScheduledSection, Selection, Stamp};
-use crate::domain::{Scale, SectionHistory};
-use crate::estimate::{Forecast, SectionModel};
+use crate::domain::{Reading, Scale, SectionHistory};
+use crate::estimate::{Forecast, Measure, SectionModel};
 use crate::plan::{Project, SectionPlan};
 use crate::store::Store;
 
@@ -33,6 +33,18 @@ pub struct Explanation<'a> {
     pub surveys: Vec<Survey>,
     pub work: Vec<PastWork>,
     /// On the planning date, then at the end of each period.
+    pub forecast: Vec<ForecastPoint>,
+    /// One for each measure beside the index.
+    pub measures: Vec<MeasureHistory>,
+}
+
+/// Both lists are empty if the section was never surveyed for it.
+#[derive(Debug, Serialize, ToSchema)]
+pub struct MeasureHistory {
+    /// Its `name`, `label`, `best`, `worst`, `good` and `poor`, as for the index in the overview.
+    #[schema(value_type = Object)]
+    pub scale: Scale,
+    pub surveys: Vec<Survey>,
     pub forecast: Vec<ForecastPoint>,
 }
 
@@ -82,7 +94,15 @@ impl Report {
         let place = self.cycle.model.position(id).ok_or_else(|| self.unknown(id))?;
         let model = &self.cycle.model.sections[place];
         let (section, planned) = (&model.section, self.find(id));
-        let past = store.section_history(id, self.scale(), &[], self.cycle.info.as_of)?.unwrap_or_default();
+        let scales: Vec<Scale> = self.cycle.model.measures.iter().map(|measure| measure.scale.clone()).collect();
+        let past = store.section_history(id, self.scale(), &scales, self.cycle.info.as_of)?.unwrap_or_default();
+        let plan = planned.map(|planned| planned.plan);
+        let of_measure = |(m, scale): (usize, Scale)| MeasureHistory {
+            scale,
+            surveys: surveys(past.measure(m)),
+            forecast: self.forecast(Measure::Beside(m), place, plan),
+        };
+        let measures = scales.into_iter().enumerate().map(of_measure).collect();
         let everything = Selection::default();
         let timings = planned.iter().flat_map(|planned| &planned.plan.timed_with);
         let related = timings.filter_map(|timing| self.find(&timing.other_id));
@@ -100,9 +120,10 @@ impl Report {
             recommendation: planned.map(|planned| self.recommendation(planned)),
             schedule: planned.map(|planned| self.scheduled(planned, &everything)),
             related: related.map(|other| self.scheduled(other, &everything)).collect(),
-            surveys: past.condition.iter().map(|reading| Survey { date: reading.date, value: reading.value }).collect(),
+            surveys: surveys(&past.condition),
             work: past_work(past, model),
-            forecast: self.forecast(model, planned.map(|planned| planned.plan)),
+            forecast: self.forecast(Measure::Index, place, plan),
+            measures,
         })
     }
 
@@ -119,20 +140,23 @@ impl Report {
         Refusal::NotFound(format!("cycle {} has no section {id:?}{hint}", self.cycle.info.id))
     }
 
-    fn forecast(&self, section: &SectionModel, plan: Option<&SectionPlan>) -> Vec<ForecastPoint> {
+    fn forecast(&self, measure: Measure, place: usize, plan: Option<&SectionPlan>) -> Vec<ForecastPoint> {
         let (model, catalogue) = (&self.cycle.model, &self.cycle.policy.catalogue);
+        let Some(course) = model.course(measure, place) else { return Vec::new() };
+        let effects = if let Measure::Beside(m) = measure { &model.measures[m].effects } else { &model.effects };
         let day = |period: usize| if period == 0 { model.as_of } else { self.start(period) };
         let dated_effect = |project: &Project| {
             let place = catalogue.iter().position(|treatment| treatment.name == project.treatment)?;
-            Some((day(project.period), model.effects[place]))
+            Some((day(project.period), effects[place]))
         };
         let work: Vec<_> = plan.iter().flat_map(|plan| &plan.projects).filter_map(dated_effect).collect();
         let point = |period: usize| {
             let date = day(period);
-            let with_plan = plan.map(|plan| {
-                moved_to(plan.condition[period].into(), model.forecast_with_work(section, &work, date), self.scale())
+            let with_plan = plan.map(|plan| match (measure, course.forecast(&work, date)) {
+                (Measure::Index, forecast) => moved_to(plan.condition[period].into(), forecast, course.scale),
+                (_, forecast) => forecast.into(),
             });
-            ForecastPoint { date, with_plan, without_work: model.forecast(section, date).into() }
+            ForecastPoint { date, with_plan, without_work: course.forecast(&[], date).into() }
         };
         (0..=self.summary().outlook.len()).map(point).collect()
     }
@@ -143,6 +167,10 @@ impl Report {
 fn moved_to(condition: f64, forecast: Forecast, scale: &Scale) -> Expected {
     let moved = |end: f64| (end - forecast.condition + condition).clamp(scale.lowest, scale.highest);
     Expected { condition, low: moved(forecast.low).min(condition), high: moved(forecast.high).max(condition) }
+}
+
+fn surveys(readings: &[Reading]) -> Vec<Survey> {
+    readings.iter().map(|&Reading { date, value }| Survey { date, value }).collect()
 }
 
 fn past_work(past: SectionHistory, model: &SectionModel) -> Vec<PastWork> {

@@ -10,7 +10,7 @@ use chrono::{Datelike, NaiveDate};
 
 use super::panel::{Panel, Survey};
 use crate::domain::number;
-use crate::estimate::Context;
+use crate::estimate::Settings;
 use crate::estimate::statistics::{mean, midmean};
 
 /// The fewest pairs of surveys that speak for a network.
@@ -50,10 +50,9 @@ struct Break {
 }
 
 /// Moves the readings before each break, and returns what the user should know.
-pub fn bridge(panel: &mut Panel, context: Context) -> Vec<String> {
-    let believed_rate = 1.0 / context.settings.life_years;
+pub fn bridge(panel: &mut Panel, believed_rate: f64, settings: &Settings) -> Vec<String> {
     let mut pairs = pairs(panel);
-    let declared: BTreeSet<NaiveDate> = context.settings.survey_breaks.iter().map(|date| date.0).collect();
+    let declared: BTreeSet<NaiveDate> = settings.survey_breaks.iter().map(|date| date.0).collect();
     let mut warnings = Vec::new();
     for &date in &declared {
         let others = pairs.iter().filter(|pair| !declared.iter().any(|&date| pair.spans(date)));

@@ -1,38 +1,46 @@
 //! The fit as the user sees it: per period, in index points and vehicles a day.
 
 use super::Deterioration;
-use super::parameters::{H, H_DOUBT, LATER_LAGS, NEW, POOR, SCATTER, SECTIONS, SURVEY_SHARE, TILT, TRAFFIC, noise};
-use super::section::MOST_GROWTH;
-use crate::domain::{WearRate, WearStep, listed};
+use super::family_law::MOST_GROWTH;
+use super::parameters::{
+    H, H_DOUBT, HUMP, KNEE, LATER_LAGS, NEW, POOR, SCATTER, SECTIONS, SURVEY_SHARE, TILT, TRAFFIC, noise,
+};
+use crate::domain::{Metric, WearRate, WearStep, listed};
 use crate::estimate::armax::Figure;
-use crate::estimate::{Coefficient, Context, Families, NETWORK};
+use crate::estimate::subject::Subject;
+use crate::estimate::{Coefficient, Measure, NETWORK};
 
 const EQUATION: &str = "deterioration";
 /// A warning names no more than this many things.
 const NAMED: usize = 8;
 
 impl Deterioration {
-    pub fn coefficients(&self, families: &Families, context: Context) -> Vec<Coefficient> {
+    pub fn coefficients(&self, subject: &Subject) -> Vec<Coefficient> {
         let mut rows = self.of_group(None, NETWORK);
-        rows.extend(self.shared(context));
-        for (family, name) in families.names.iter().enumerate() {
+        rows.extend(self.shared(subject));
+        for (family, name) in subject.families.names.iter().enumerate() {
             rows.extend(self.of_group(Some(family), name));
         }
         for (treatment, name) in self.treatments.iter().zip(&self.state.panel.treatments) {
-            rows.extend(treatment.coefficients(name, self.state.panel.unit, context));
+            rows.extend(treatment.coefficients(name, self.state.panel.unit, subject.scale));
+        }
+        if subject.measure != Measure::Index {
+            rows.iter_mut().for_each(|row| row.equation = format!("{} {}", row.equation, subject.scale.name));
         }
         rows
     }
 
     fn of_group(&self, group: Option<usize>, name: &str) -> Vec<Coefficient> {
         let (panel, fit) = (&self.state.panel, &self.state.fit);
+        let of_rates =
+            |j: usize, of: &dyn Fn(&[f64]) -> f64| fit.figure(group, &[j], |p| of(&self.long_range.corrected(p)));
         let step = |p: &[f64]| WearRate::unit(p[POOR] - p[NEW]).over(panel.period);
         let points = |p: &[f64]| step(p).drift * panel.unit;
         // The years' doubt about the network's rate falls on both ends of the line, as the noise scale does.
         let (doubt, tilt) = (self.state.years.rate_variance().sqrt(), fit.values(None)[TILT]);
         let widened = |figure: Figure, by: f64| Figure { standard_error: figure.standard_error.hypot(by), ..figure };
-        let g_x = widened(fit.figure(group, &[POOR], |p| step(p).growth), 2.0 * tilt * doubt * panel.period);
-        let k_x = fit.figure(group, &[NEW], |p| p[NEW] * points(p));
+        let g_x = widened(of_rates(POOR, &|p| step(p).growth), 2.0 * tilt * doubt * panel.period);
+        let k_x = of_rates(NEW, &|p| p[NEW] * points(p));
         let figures = [
             ("g_x", g_x),
             ("lambda_q", fit.figure(group, &[TRAFFIC], |p| p[TRAFFIC] * points(p) / panel.load_unit)),
@@ -43,10 +51,13 @@ impl Deterioration {
                 fit.figure(group, &[SCATTER, SURVEY_SHARE], |p| (noise(p).0 * panel.period).sqrt() * panel.unit),
             ),
         ];
-        figures.map(|(what, figure)| Coefficient::new(EQUATION, name, what, figure)).into()
+        let bend = |(what, j): (&'static str, usize)| (what, of_rates(j, &|p| p[j] * panel.period * panel.unit));
+        let bends = [("hump", HUMP), ("knee", KNEE)].into_iter().filter(|_| !panel.curves.is_empty()).map(bend);
+        figures.into_iter().chain(bends).map(|(what, figure)| Coefficient::new(EQUATION, name, what, figure)).collect()
     }
 
-    fn shared(&self, context: Context) -> Vec<Coefficient> {
+    fn shared(&self, subject: &Subject) -> Vec<Coefficient> {
+        let context = subject.context;
         let (panel, fit) = (&self.state.panel, &self.state.fit);
         let row = |name: &str, figure| Coefficient::new(EQUATION, NETWORK, name, figure);
         let lag = |lag: usize| match lag {
@@ -60,33 +71,69 @@ impl Deterioration {
         let samples = jobs.filter(|job| job.intensity.is_some()).count();
         let h = fit.figure(None, &[H], |p| p[H]);
         let standard_error = if samples == 0 { H_DOUBT } else { h.standard_error };
-        rows.push(row("h", Figure { samples, standard_error, ..h }));
+        rows.extend((subject.measure == Measure::Index).then(|| row("h", Figure { samples, standard_error, ..h })));
         rows.push(row("noise_tilt", fit.figure(None, &[TILT], |p| p[TILT])));
         // The square root has no slope at 0, so its error is the reach of one standard error of the variance.
         let variance = fit.figure(None, &[SECTIONS], |p| p[SECTIONS]);
         let [value, upper] = [0.0, variance.standard_error]
             .map(|added| (variance.value.max(0.0) + added).sqrt() * panel.period * panel.unit);
         rows.push(row("section_sd", Figure { value, standard_error: upper - value, ..variance }));
+        rows.extend(
+            self.long_range
+                .figures(subject, !panel.curves.is_empty())
+                .into_iter()
+                .map(|(name, figure)| row(&name, figure)),
+        );
         rows
     }
 
-    pub fn warnings(&self, families: &Families, context: Context) -> Vec<String> {
+    pub fn warnings(&self, subject: &Subject) -> Vec<String> {
+        let (mut warnings, name) = (self.break_warnings.clone(), &subject.scale.name);
+        if subject.measure != Measure::Index && subject.roads.iter().all(|road| road.readings.is_empty()) {
+            return vec![format!(
+                "no section has a reading of {name}, so the plan cannot use it (`condition.measures`)"
+            )];
+        }
+        if self.state.fit.figure(None, &[], |_| 0.0).samples == 0 {
+            let life = subject.context.settings.life_years;
+            let prior = match subject.scale.metric() {
+                _ if subject.curves().next().is_some() => "the agency's curve, where a family has one".into(),
+                None | Some(Metric::Roughness) => format!("new to poor in about {life} years (`estimate.life_years`)"),
+                Some(_) => "a usual curve, unless you give your own (`estimate.curve`)".into(),
+            };
+            warnings.push(format!(
+                "no section has two surveys without work between them, so the rate of deterioration is the \
+                 prior: {prior}"
+            ));
+        }
+        let names = &subject.families.names;
+        let strays = subject.curves().filter(|curve| !names.iter().any(|family| curve.is_of(family)));
+        warnings.extend(strays.filter_map(|curve| curve.family.as_ref()).map(|family| {
+            format!(
+                "`estimate.curve` names the family {family:?}, and no section is of it; there are {}",
+                listed(names, NAMED)
+            )
+        }));
+        if subject.measure == Measure::Index {
+            warnings.extend(self.index_warnings(subject));
+        } else {
+            warnings.iter_mut().for_each(|warning| *warning = format!("{name}: {warning}"));
+        }
+        warnings
+    }
+
+    /// These would only be repeated for each measure.
+    fn index_warnings(&self, subject: &Subject) -> Vec<String> {
+        let Subject { families, context, .. } = subject;
         let too_fast = |family: &usize| {
-            let p = self.state.fit.values(Some(*family));
-            p[POOR] - p[NEW] > MOST_GROWTH.ln()
+            let p = self.long_range.corrected(self.state.fit.values(Some(*family)));
+            self.state.panel.curves.is_empty() && p[POOR] - p[NEW] > MOST_GROWTH.ln()
         };
         let explosive: Vec<&str> = (0..families.names.len()).filter(too_fast).map(|f| families.names[f]).collect();
         let unknown: Vec<&str> =
             self.state.panel.treatments[context.catalogue.len()..].iter().map(String::as_str).collect();
         let inert: Vec<&str> = self.set_aside.iter().map(|(name, _)| name.as_str()).collect();
-        let mut warnings = self.break_warnings.clone();
-        if self.state.fit.figure(None, &[], |_| 0.0).samples == 0 {
-            let life = context.settings.life_years;
-            warnings.push(format!(
-                "no section has two surveys without work between them, so the rate of deterioration is the \
-                 prior: new to poor in about {life} years (`estimate.life_years`)"
-            ));
-        }
+        let mut warnings = Vec::new();
         if !explosive.is_empty() {
             let (names, percent) = (listed(&explosive, NAMED), 100.0 * (MOST_GROWTH - 1.0));
             warnings.push(format!(

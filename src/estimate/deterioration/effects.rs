@@ -4,10 +4,11 @@
 
 use super::State;
 use super::panel::Panel;
-use crate::domain::Effect;
+use crate::domain::{Effect, Scale};
+use crate::estimate::Coefficient;
 use crate::estimate::armax::{Equation, Filter, Fit, Innovation, Parameter, Transition};
 use crate::estimate::statistics::mean;
-use crate::estimate::{Coefficient, Context};
+use crate::estimate::subject::Subject;
 
 // The places of a treatment's parameters.
 /// What it wins back on a road in the condition typical of its records.
@@ -61,7 +62,7 @@ pub struct Treatment {
 }
 
 /// One for each of the panel's treatments, at its prior.
-pub fn priors(panel: &Panel, context: Context) -> Vec<Treatment> {
+pub fn priors(panel: &Panel, subject: &Subject) -> Vec<Treatment> {
     let mut conditions = vec![Vec::new(); panel.treatments.len()];
     for series in &panel.series {
         for (i, survey) in series.surveys.iter().enumerate() {
@@ -69,7 +70,8 @@ pub fn priors(panel: &Panel, context: Context) -> Vec<Treatment> {
         }
     }
     let prior = |(place, xs): (usize, Vec<f64>)| {
-        Treatment::new(context.catalogue.get(place).map(|t| t.effect), mean(xs).unwrap_or(0.8), panel.unit)
+        let believed = subject.context.catalogue.get(place).map(|treatment| subject.effect(treatment));
+        Treatment::new(believed, mean(xs).unwrap_or(0.8), panel.unit)
     };
     conditions.into_iter().enumerate().map(prior).collect()
 }
@@ -103,12 +105,12 @@ impl Treatment {
         self.believed.filter(|_| !self.learnt).unwrap_or(Effect { keep, shift: shift * unit })
     }
 
-    pub fn coefficients(&self, name: &str, unit: f64, context: Context) -> [Coefficient; 2] {
+    pub fn coefficients(&self, name: &str, unit: f64, scale: &Scale) -> [Coefficient; 2] {
         let row = |what: &str, rests_on: usize, of: &dyn Fn(&[f64]) -> f64| {
             Coefficient::new("treatment", name, what, self.fit.figure(None, &[rests_on], of))
         };
         let size = if self.believed.is_some_and(|effect| effect.keep < 1.0) {
-            row("reset_to", GAIN, &|p| context.scale.value((self.typical_x - p[GAIN]) * unit))
+            row("reset_to", GAIN, &|p| scale.value((self.typical_x - p[GAIN]) * unit))
         } else {
             row("gain", GAIN, &|p| p[GAIN] * unit)
         };

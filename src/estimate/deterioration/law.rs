@@ -2,18 +2,25 @@
 //!
 //! Between jobs, `dx/dt = new + (poor - new) x + traffic load + s m(x)`, with `s` the section's own departure
 //! and `m` the noise scale. Over a period that is the planner's `x' = g_x x + lambda_q q + k_x`.
+//! On a curve, the curve's rate stands for the line, and `s` is in proportion to it.
 
 use super::effects::Action;
 use super::panel::{Job, Panel, Series, Verdict};
 use super::parameters::{H, H_VARIANCE, NEW, POOR, SECTIONS, TILT, TRAFFIC, noise};
+use super::shape::Curve;
 use super::years::Years;
 use crate::domain::{WearRate, WearStep};
 use crate::estimate::armax::{Filter, Theta, Transition};
 use crate::estimate::uncertainty::noise_scale;
 
+/// The most that an error grows between two surveys on a curve. The linearisation holds no further.
+const MOST_DECAY: f64 = 2.0;
+
 pub struct Law<'a> {
     pub p: &'a [f64],
     pub panel: &'a Panel,
+    /// None if wear is straight.
+    pub curve: Option<&'a Curve>,
     years: &'a Years,
     actions: &'a [Action],
     /// One treatment's action in place of the table's, and of any intensity on its records.
@@ -39,9 +46,16 @@ impl Prediction {
 }
 
 impl<'a> Law<'a> {
-    pub fn new(p: &'a [f64], panel: &'a Panel, years: &'a Years, actions: &'a [Action]) -> Self {
+    pub fn new(p: &'a [f64], family: usize, panel: &'a Panel, years: &'a Years, actions: &'a [Action]) -> Self {
         let (process_variance, survey_variance, theta) = noise(p);
-        Self { p, panel, years, actions, trial: None, process_variance, survey_variance, theta }
+        let curve = panel.curves.get(family);
+        Self { p, panel, curve, years, actions, trial: None, process_variance, survey_variance, theta }
+    }
+
+    /// The same law at other parameters.
+    pub fn with<'b>(&'b self, p: &'b [f64]) -> Law<'b> {
+        let (process_variance, survey_variance, theta) = noise(p);
+        Law { p, process_variance, survey_variance, theta, ..*self }
     }
 
     pub fn scale(&self, x: f64) -> f64 {
@@ -50,7 +64,13 @@ impl<'a> Law<'a> {
 
     /// The yearly rate of a section whose own departure is `s`.
     pub fn rate(&self, x: f64, s: f64, load: f64) -> f64 {
-        self.p[NEW] + (self.p[POOR] - self.p[NEW]) * x + self.p[TRAFFIC] * load + s * self.scale(x)
+        let line = || self.p[NEW] + (self.p[POOR] - self.p[NEW]) * x;
+        self.curve.map_or_else(line, |curve| curve.rate(self.p, x)) + self.p[TRAFFIC] * load + s * self.loading(x)
+    }
+
+    /// What a unit of a section's own departure adds to its rate.
+    pub fn loading(&self, x: f64) -> f64 {
+        self.curve.map_or_else(|| self.scale(x), |curve| curve.rate(self.p, x) / curve.rate(self.p, 0.5))
     }
 
     /// All that is known from survey `i` alone.
@@ -78,11 +98,25 @@ impl<'a> Law<'a> {
 
     /// Deterioration left alone for some years.
     pub fn wear(&self, x: f64, years: f64, load: f64) -> Transition {
+        if let Some(curve) = self.curve {
+            return self.wear_along(curve, x, years, self.p[TRAFFIC] * load);
+        }
         let WearStep { growth: decay, drift: gain } = WearRate::unit(self.p[POOR] - self.p[NEW]).over(years);
         let drift = gain * (self.p[NEW] + self.p[TRAFFIC] * load);
         let scale = self.scale((x + decay * x + drift) / 2.0);
         let variance = self.process_variance * scale * scale * gain * (decay + 1.0) / 2.0;
         Transition { decay, loading: gain * scale, drift, variance }
+    }
+
+    /// Linearised at `x`, as in the extended Kalman filter. Along one path, an error grows as the rate does.
+    fn wear_along(&self, curve: &Curve, x: f64, years: f64, traffic: f64) -> Transition {
+        let end = curve.after(self.p, x, years, traffic);
+        let [first, last] = [x, end].map(|x| curve.rate(self.p, x));
+        let decay = ((last + traffic) / (first + traffic)).min(MOST_DECAY);
+        let (gain, scale) = (years * (decay + 1.0) / 2.0, self.scale((x + end) / 2.0));
+        let variance = self.process_variance * scale * scale * gain * (decay + 1.0) / 2.0;
+        let loading = years * (first * decay + last) / 2.0 / curve.rate(self.p, 0.5);
+        Transition { decay, loading, drift: end - decay * x, variance }
     }
 
     pub fn work(&self, x: f64, job: &Job) -> Transition {

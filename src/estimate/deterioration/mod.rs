@@ -3,13 +3,16 @@
 mod breaks;
 mod coefficients;
 mod effects;
+mod family_law;
 mod intervals;
 mod jumps;
 mod law;
+mod long_range;
 mod other_names;
 mod panel;
 mod parameters;
 mod section;
+mod shape;
 mod track;
 mod years;
 
@@ -20,14 +23,17 @@ use rayon::prelude::*;
 use self::effects::{Action, Treatment};
 use self::jumps::Judge;
 use self::law::Law;
+use self::long_range::LongRange;
 use self::other_names::Finding;
 use self::panel::{Panel, Series};
+use self::parameters::Belief;
+use self::shape::Curve;
 use self::years::Years;
 use super::armax::{Equation, Fit, Innovation};
 use super::other_work::may_be_major;
-use super::traffic::Volume;
-use super::{Context, Families};
-use crate::domain::{Effect, History, SectionHistory, Work, same_treatment};
+use super::subject::Subject;
+use super::{Context, Shape, Spread};
+use crate::domain::{SectionHistory, Work, same_treatment};
 
 const MAX_ITERATIONS: usize = 16;
 /// The verdicts stand after this many iterations, so that borderline surveys cannot keep the fit from settling.
@@ -39,11 +45,17 @@ struct State {
     fit: Fit,
     years: Years,
     actions: Vec<Action>,
+    /// The typical yearly rate, by the priors.
+    believed: f64,
 }
 
 impl State {
     fn law(&self, series: &Series) -> Law<'_> {
-        Law::new(self.fit.values(Some(series.family)), &self.panel, &self.years, &self.actions)
+        self.law_of(series.family)
+    }
+
+    fn law_of(&self, family: usize) -> Law<'_> {
+        Law::new(self.fit.values(Some(family)), family, &self.panel, &self.years, &self.actions)
     }
 
     /// Gives each survey its verdict, and returns a judge who has learnt from them.
@@ -74,7 +86,7 @@ impl Equation for Surveys<'_> {
     fn innovations(&self, series: usize, parameters: &[f64], out: &mut Vec<Innovation>) {
         let Self(panel, years, actions) = *self;
         let series = &panel.series[series];
-        Law::new(parameters, panel, years, actions).walk(series, |i, predicted, _| {
+        Law::new(parameters, series.family, panel, years, actions).walk(series, |i, predicted, _| {
             let survey = &series.surveys[i];
             if survey.informative {
                 let weight = survey.weight / years.design_effect;
@@ -91,20 +103,26 @@ pub struct Deterioration {
     /// The names on record that are given no effect.
     set_aside: Vec<(String, Finding)>,
     break_warnings: Vec<String>,
+    long_range: LongRange,
+    spread: Spread,
 }
 
 impl Deterioration {
-    pub fn fit(history: &History, families: &Families, volumes: &[Volume], context: Context) -> Self {
-        let mut panel = Panel::new(history, families, volumes, context);
+    /// `fit_long_range` completes it.
+    pub fn fit(subject: &Subject, shape: Shape) -> Self {
+        let (context, belief) = (subject.context, Belief::new(subject, shape));
+        let mut panel = Panel::new(subject);
         let set_aside = other_names::set_aside(&mut panel, context.catalogue.len());
-        let break_warnings = breaks::bridge(&mut panel, context);
-        let (parameters, between) = parameters::priors(&panel, context);
-        let mut treatments = effects::priors(&panel, context);
+        let break_warnings = breaks::bridge(&mut panel, belief.rate, context.settings);
+        panel.curves = Curve::all(&panel, subject, shape, &belief);
+        let (parameters, between) = parameters::priors(&panel, &belief, context.settings);
+        let mut treatments = effects::priors(&panel, subject);
         let mut state = State {
-            fit: Fit::new(parameters, families.names.len(), &between),
+            fit: Fit::new(parameters, subject.families.names.len(), &between),
             years: Years::none(panel.years),
             actions: treatments.iter().map(Treatment::action).collect(),
             panel,
+            believed: belief.rate,
         };
         let mut judge = Judge::default();
         for iteration in 0..MAX_ITERATIONS {
@@ -112,7 +130,7 @@ impl Deterioration {
                 judge = state.review(&judge);
             }
             // Under the rough starting values, the years would take the blame for the law's own misfit.
-            if iteration >= 2 {
+            if iteration >= 2 && belief.has_years {
                 state.years = Years::refit(&state, context.settings);
             }
             let effects_settled = effects::refit(&mut treatments, &mut state);
@@ -125,7 +143,8 @@ impl Deterioration {
         }
         judge = state.review(&judge);
 
-        Self { state, judge, treatments, set_aside, break_warnings }
+        let long_range = LongRange::new(&state, Vec::new());
+        Self { state, judge, treatments, set_aside, break_warnings, long_range, spread: Spread::default() }
     }
 
     /// The latest work since a section's last survey that may have been major, and whose effect is unknown.
@@ -137,10 +156,5 @@ impl Deterioration {
         };
         let mut since = section.work.iter().rev().take_while(|work| work.date >= surveyed);
         since.find(|work| may_be_major(work, &section.section, context.catalogue) && is_untested(work))
-    }
-
-    /// For the treatments of the catalogue.
-    pub fn effects(&self, context: Context) -> Vec<Effect> {
-        self.treatments[..context.catalogue.len()].iter().map(|t| t.effect(self.state.panel.unit)).collect()
     }
 }

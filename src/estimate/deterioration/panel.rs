@@ -6,10 +6,10 @@ use std::collections::HashMap;
 
 use chrono::{Datelike, NaiveDate};
 
-use crate::domain::{History, SectionHistory, Treatment, Work, treatment_key, years_between};
+use super::shape::Curve;
+use crate::domain::{Scale, Treatment, Work, treatment_key, years_between};
 use crate::estimate::statistics::{effective_scale, mean, moments, quantile};
-use crate::estimate::traffic::Volume;
-use crate::estimate::{Context, Families};
+use crate::estimate::subject::{Road, Subject};
 
 /// Surveys older than this many years share one year effect.
 const YEARS_APART: i32 = 50;
@@ -102,6 +102,8 @@ pub struct Panel {
     pub unit: f64,
     /// The vehicles a day of a busy section.
     pub load_unit: f64,
+    /// The deterioration of a failed pavement.
+    pub span: f64,
     /// The worst deterioration that the scale can show.
     pub limit: f64,
     /// The length of a period in years.
@@ -112,39 +114,48 @@ pub struct Panel {
     pub first_surveys: Vec<Option<(f64, f64)>>,
     /// The typical yearly change and the scatter of changes, to start the iteration from.
     pub rough: Option<(f64, f64)>,
+    /// One for each family, or none if wear is straight.
+    pub curves: Vec<Curve>,
+}
+
+/// Points from new to poor.
+pub fn unit(scale: &Scale) -> f64 {
+    scale.deterioration(scale.poor).max(0.1 * scale.span())
 }
 
 impl Panel {
-    pub fn new(history: &History, families: &Families, volumes: &[Volume], context: Context) -> Self {
-        let scale = context.scale;
-        let unit = scale.deterioration(scale.poor).max(0.1 * scale.span());
-        let dates = || history.sections.iter().flat_map(|section| &section.condition).map(|reading| reading.date);
-        let newest = dates().max().unwrap_or(history.as_of);
+    pub fn new(subject: &Subject) -> Self {
+        let &Subject { scale, context, ref roads, .. } = subject;
+        let unit = unit(scale);
+        let dates = || roads.iter().flat_map(|road| road.readings).map(|reading| reading.date);
+        let newest = dates().max().unwrap_or(subject.as_of);
         let first_year = dates().min().unwrap_or(newest).year().max(newest.year() - YEARS_APART);
-        let mut loads: Vec<f64> = volumes.iter().map(|volume| volume.usual() * volume.wear).collect();
+        let mut loads: Vec<f64> = roads.iter().map(|road| road.volume.usual() * road.volume.wear).collect();
         let mut panel = Self {
             series: Vec::new(),
             treatments: context.catalogue.iter().map(|treatment| treatment.name.clone()).collect(),
             unit,
             load_unit: quantile(&mut loads, 0.9).unwrap_or(1.0),
+            span: scale.span() / unit,
             limit: scale.deterioration(scale.lowest).max(scale.deterioration(scale.highest)) / unit,
             period: context.period.years(),
             first_year,
             years: (newest.year() - first_year + 1) as usize,
             first_surveys: Vec::new(),
             rough: None,
+            curves: Vec::new(),
         };
         let mut names = HashMap::new();
-        for ((section, volume), &family) in history.sections.iter().zip(volumes).zip(&families.of_section) {
-            let jobs = section.work.iter().map(|work| panel.job(work, history.as_of, &mut names, context)).collect();
-            let surveys = panel.surveys(section, volume, [history.as_of, newest], context);
+        for road @ &Road { volume, family, .. } in roads {
+            let jobs = road.work.iter().map(|work| panel.job(work, &mut names, subject)).collect();
+            let surveys = panel.surveys(road, newest, subject);
             let load_per_vehicle = volume.wear / panel.load_unit;
             let load = volume.latest() * load_per_vehicle;
             panel.series.push(Series { family, surveys, jobs, load, load_per_vehicle });
         }
         let scale = effective_scale(panel.series.iter().flat_map(|s| s.surveys.iter().skip(1)).map(|s| s.weight));
         panel.series.iter_mut().flat_map(|series| &mut series.surveys).for_each(|survey| survey.weight *= scale);
-        panel.first_surveys = vec![None; families.names.len()];
+        panel.first_surveys = vec![None; subject.families.names.len()];
         panel.summarise();
         panel
     }
@@ -153,33 +164,29 @@ impl Panel {
         ((date.year() - self.first_year).max(0) as usize).min(self.years - 1)
     }
 
-    fn surveys(
-        &self,
-        section: &SectionHistory,
-        volume: &Volume,
-        [as_of, newest]: [NaiveDate; 2],
-        context: Context,
-    ) -> Vec<Survey> {
+    fn surveys(&self, road: &Road, newest: NaiveDate, subject: &Subject) -> Vec<Survey> {
+        let Road { readings, work, volume, .. } = *road;
         let survey = |i: usize| {
-            let date = section.condition[i].date;
+            let date = readings[i].date;
             Survey {
                 date,
-                time: years_between(as_of, date),
-                x: context.scale.deterioration(section.condition[i].value) / self.unit,
+                time: years_between(subject.as_of, date),
+                x: subject.scale.deterioration(readings[i].value) / self.unit,
                 year: self.year_of(date),
-                load: volume.between(section.condition[i.saturating_sub(1)].date, date) * volume.wear / self.load_unit,
-                weight: context.settings.weight(years_between(date, newest)),
+                load: volume.between(readings[i.saturating_sub(1)].date, date) * volume.wear / self.load_unit,
+                weight: subject.context.settings.weight(years_between(date, newest)),
                 // A survey on the day of the work shows the road before it.
-                jobs_before: section.work.partition_point(|work| work.date < date),
+                jobs_before: work.partition_point(|work| work.date < date),
                 verdict: Verdict::Ordinary,
                 informative: false,
             }
         };
-        (0..section.condition.len()).map(survey).collect()
+        (0..readings.len()).map(survey).collect()
     }
 
-    fn job(&mut self, work: &Work, as_of: NaiveDate, names: &mut HashMap<String, usize>, context: Context) -> Job {
-        let known = Treatment::find(context.catalogue, &work.treatment);
+    fn job(&mut self, work: &Work, names: &mut HashMap<String, usize>, subject: &Subject) -> Job {
+        let intensity = subject.intensity(work);
+        let known = Treatment::find(subject.context.catalogue, &work.treatment);
         let other = || {
             *names.entry(treatment_key(&work.treatment)).or_insert_with(|| {
                 self.treatments.push(work.treatment.trim().into());
@@ -187,10 +194,10 @@ impl Panel {
             })
         };
         Job {
-            treatment: known.or_else(|| work.intensity.is_none().then(other)),
+            treatment: known.or_else(|| intensity.is_none().then(other)),
             date: work.date,
-            time: years_between(as_of, work.date),
-            intensity: work.intensity.map(|points| (points / self.unit).clamp(0.0, 10.0 * self.limit)),
+            time: years_between(subject.as_of, work.date),
+            intensity: intensity.map(|points| (points / self.unit).clamp(0.0, 10.0 * self.limit)),
         }
     }
 

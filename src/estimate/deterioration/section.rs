@@ -3,72 +3,105 @@
 use chrono::NaiveDate;
 use rayon::prelude::*;
 
+use super::Deterioration;
+use super::family_law::FamilyLaw;
 use super::law::Law;
 use super::panel::Series;
-use super::parameters::{NEW, POOR, SECTIONS, TRAFFIC};
+use super::parameters::SECTIONS;
 use super::track::Point;
-use super::{Deterioration, State};
-use crate::domain::{WearLaw, WearRate, WearStep};
+use crate::domain::Bend;
 use crate::estimate::armax::Filter;
 use crate::estimate::statistics::moments;
+use crate::estimate::subject::Subject;
 use crate::estimate::uncertainty::Spell;
-use crate::estimate::{Families, FamilyWear, Model, SectionModel, Uncertainty};
+use crate::estimate::{FamilyWear, Measure, MeasureModel, MeasureState, Uncertainty};
 
-/// No section's deterioration compounds faster than this a year, so that a long plan stays finite.
-pub const MOST_GROWTH: f64 = 1.10;
-/// No section is taken to wear at less than this share of its family's rate.
-const LEAST_SHARE: f64 = 0.25;
 /// The mean and variance of deterioration in a network with no survey at all.
 const UNSEEN: (f64, f64) = (0.5, 0.1);
 
+/// What the states of all sections are made with.
+struct Describer<'a> {
+    fit: &'a Deterioration,
+    subject: &'a Subject<'a>,
+    laws: Vec<FamilyLaw<'a>>,
+    bends: &'a [Bend],
+    /// Still without its sections.
+    model: MeasureModel,
+}
+
+impl Describer<'_> {
+    /// Of the road at `index`, under traffic `q`. One never surveyed is taken to be like `unseen`.
+    fn state(&self, (index, q): (usize, f64), unseen: Filter) -> MeasureState {
+        let Self { fit, subject, laws, .. } = self;
+        let (series, road, track) = (&fit.state.panel.series[index], &subject.roads[index], fit.track(index));
+        let last = track.points.last().map_or(unseen, |point| point.filter);
+        let pace = fit.long_range.pace(road, subject);
+        let in_family = |&family: &usize| FamilyWear {
+            family: subject.families.names[family].into(),
+            law: laws[family].of_section(q, series, &Filter::default(), 1.0),
+        };
+        let state = MeasureState {
+            x: 0.0,
+            law: laws[series.family].of_section(q, series, &last, pace),
+            after_work: subject.families.after_work.iter().map(in_family).collect(),
+            last_survey: road.readings.last().map(|reading| reading.date),
+            uncertainty: fit.uncertainty(series, &track.points, &last),
+            inferred_work: track.inferred,
+        };
+        MeasureState { x: self.present(&state, q), ..state }
+    }
+
+    fn present(&self, state: &MeasureState, q: f64) -> f64 {
+        self.model.course(state, q, self.bends, self.subject.as_of, self.subject.context.period).present()
+    }
+
+    /// A section never surveyed is as its family is today, or better if its last work says so.
+    fn place_unsurveyed(&self, states: &mut [Option<MeasureState>], roads: &[(usize, f64)]) {
+        let (fit, panel, as_of) = (self.fit, &self.fit.state.panel, self.subject.as_of);
+        let mut surveyed = vec![Vec::new(); self.laws.len()];
+        for (state, &(index, _)) in states.iter().zip(roads) {
+            surveyed[panel.series[index].family].extend(state.as_ref().map(|state| state.x / panel.unit));
+        }
+        let network = moments(&surveyed.concat()).unwrap_or(UNSEEN);
+        // A few sections say little about how much a family varies.
+        let typical = |xs: &Vec<f64>| {
+            let ((x, variance), count) = (moments(xs).unwrap_or(network), xs.len() as f64);
+            let xx = (count * variance + 3.0 * network.1.max(UNSEEN.1)) / (count + 3.0);
+            Filter { x, xx, ss: fit.state.fit.values(None)[SECTIONS], ..Filter::default() }
+        };
+        let families: Vec<Filter> = surveyed.iter().map(typical).collect();
+        for (slot, &(index, q)) in states.iter_mut().zip(roads).filter(|(state, _)| state.is_none()) {
+            let series = &panel.series[index];
+            let typical = families[series.family];
+            let (mut state, as_family) = (self.state((index, q), typical), fit.spell(as_of, as_of, &typical));
+            let worked = fit.after_last_work(series, Filter { ss: 0.0, ..typical });
+            state.uncertainty.spells = vec![worked.map_or(as_family, |at| fit.spell(at.date, at.date, &at.filter))];
+            if self.present(&state, q) > as_family.x {
+                state.uncertainty.spells = vec![as_family];
+            }
+            *slot = Some(MeasureState { x: self.present(&state, q), ..state });
+        }
+    }
+}
+
 impl Deterioration {
-    /// Fills in the model's sections, which stand for those at `indices` in the history and already hold their traffic.
-    pub fn describe(&self, model: &mut Model, indices: &[usize], families: &Families) {
-        let fit = &self.state.fit;
-
-        let mut sections = std::mem::take(&mut model.sections);
-        sections.par_iter_mut().zip(indices).with_min_len(1024).for_each(|(section, &index)| {
-            let series = &self.state.panel.series[index];
-            let track = self.track(index);
-            let unseen = Filter { ss: fit.values(None)[SECTIONS], ..Filter::default() };
-            let last = track.points.last().map_or(unseen, |point| point.filter);
-            self.set_law(section, series, &last);
-            section.uncertainty = self.uncertainty(series, &track.points, &last);
-            section.inferred_work = track.inferred;
-            section.x = model.present(section);
-        });
-        self.place_unsurveyed(model, &mut sections, indices);
-        for (section, &index) in sections.iter_mut().zip(indices) {
-            let State { fit, panel, years, actions } = &self.state;
-            let in_family = |&family: &usize| {
-                let law = Law::new(fit.values(Some(family)), panel, years, actions);
-                let law = self.wear_law(&law, section.q, &panel.series[index], &Filter::default());
-                FamilyWear { family: families.names[family].into(), law }
-            };
-            section.after_work = families.after_work.iter().map(in_family).collect();
+    /// The model of some of the subject's roads, each given by its place and its traffic. Adds its bends to `bends`.
+    pub fn describe(&self, subject: &Subject, roads: &[(usize, f64)], bends: &mut Vec<Bend>) -> MeasureModel {
+        let laws = (0..subject.families.names.len()).map(|family| FamilyLaw::new(self, family, bends)).collect();
+        let catalogued = &self.treatments[..subject.context.catalogue.len()];
+        let effects = catalogued.iter().map(|treatment| treatment.effect(self.state.panel.unit)).collect();
+        let (scale, spread) = (subject.scale.clone(), self.spread.clone());
+        let model = MeasureModel { scale, effects, sections: Vec::new(), spread };
+        let describer = Describer { fit: self, subject, laws, bends, model };
+        let surveyed = |&road: &(usize, f64)| {
+            (!subject.roads[road.0].readings.is_empty()).then(|| describer.state(road, Filter::default()))
+        };
+        let mut sections: Vec<_> = roads.par_iter().with_min_len(1024).map(surveyed).collect();
+        // Every section is planned on the index. A measure may not apply to it at all, as rutting to concrete.
+        if subject.measure == Measure::Index {
+            describer.place_unsurveyed(&mut sections, roads);
         }
-        model.sections = sections;
-    }
-
-    fn set_law(&self, section: &mut SectionModel, series: &Series, last: &Filter) {
-        WearLaw { g_x: section.g_x, lambda_q: section.lambda_q, k_x: section.k_x, bend: section.bend } =
-            self.wear_law(&self.state.law(series), section.q, series, last);
-    }
-
-    /// A family's law with the section's own departure, held to one that is sane over the whole scale.
-    fn wear_law(&self, law: &Law, q: f64, series: &Series, last: &Filter) -> WearLaw {
-        let (panel, load) = (&self.state.panel, q * series.load_per_vehicle);
-        let [at_new, at_poor] = [0.0, 1.0].map(|x| law.rate(x, last.s, load).max(LEAST_SHARE * law.rate(x, 0.0, load)));
-        let (new, slope) = sane_line(at_new, at_poor, last.x);
-        // Some wear is left even if all the traffic goes.
-        let traffic = (law.p[TRAFFIC] * load).min(0.95 * new.min(new + slope));
-        let WearStep { growth, drift: gain } = WearRate::unit(slope).over(panel.period);
-        WearLaw {
-            g_x: growth,
-            lambda_q: traffic * gain * panel.unit / q,
-            k_x: (new - traffic) * gain * panel.unit,
-            bend: None,
-        }
+        MeasureModel { sections, ..describer.model }
     }
 
     fn uncertainty(&self, series: &Series, points: &[Point], last: &Filter) -> Uncertainty {
@@ -81,14 +114,16 @@ impl Deterioration {
             let from = replaced.map(|spell| spell.from).or(point.opens).unwrap_or(point.date);
             spells.push(self.spell(from, point.date, &point.filter));
         }
-        let rate = |p: &[f64]| p[NEW] + (p[POOR] - p[NEW]) * last.x + p[TRAFFIC] * series.load;
+        let rate = |p: &[f64]| law.with(p).rate(last.x, 0.0, series.load);
         let family_doubt = self.state.fit.figure(Some(series.family), &[], rate).standard_error / law.scale(last.x);
-        let (square, rate_variance) = (panel.unit.powi(2), last.ss + family_doubt.powi(2));
+        let own_variance = last.ss * (law.loading(last.x) / law.scale(last.x)).powi(2);
+        let (square, rate_variance) = (panel.unit.powi(2), own_variance + family_doubt.powi(2));
+        let covariance = last.xs * law.loading(last.x) / law.scale(last.x);
         Uncertainty {
             spells,
             carry: last.carry(theta) * panel.unit,
             rate_variance: rate_variance * square,
-            correlation: (last.xs / (last.xx * rate_variance).sqrt().max(1e-12)).clamp(-1.0, 1.0),
+            correlation: (covariance / (last.xx * rate_variance).sqrt().max(1e-12)).clamp(-1.0, 1.0),
             process_variance: process_variance * (1.0 + theta[0]).powi(2) * square,
             survey_variance: survey_variance * square,
         }
@@ -98,41 +133,4 @@ impl Deterioration {
         let unit = self.state.panel.unit;
         Spell { from, date, x: filter.x * unit, variance: filter.xx * unit * unit }
     }
-
-    /// A section never surveyed is as its family is today, or better if its last work says so.
-    fn place_unsurveyed(&self, model: &Model, sections: &mut [SectionModel], indices: &[usize]) {
-        let panel = &self.state.panel;
-        let mut surveyed = vec![Vec::new(); panel.first_surveys.len()];
-        for (section, &index) in sections.iter().zip(indices).filter(|(section, _)| section.last_survey.is_some()) {
-            surveyed[panel.series[index].family].push(section.x / panel.unit);
-        }
-        let network = moments(&surveyed.concat()).unwrap_or(UNSEEN);
-        // A few sections say little about how much a family varies.
-        let typical = |xs: &Vec<f64>| {
-            let ((x, variance), count) = (moments(xs).unwrap_or(network), xs.len() as f64);
-            Filter { x, xx: (count * variance + 3.0 * network.1.max(UNSEEN.1)) / (count + 3.0), ..Filter::default() }
-        };
-        let families: Vec<Filter> = surveyed.iter().map(typical).collect();
-        for (section, &index) in sections.iter_mut().zip(indices).filter(|(section, _)| section.last_survey.is_none()) {
-            let series = &panel.series[index];
-            let typical = families[series.family];
-            self.set_law(section, series, &typical);
-            let as_family = self.spell(model.as_of, model.as_of, &typical);
-            let worked = self.after_last_work(series, typical).map(|at| self.spell(at.date, at.date, &at.filter));
-            section.uncertainty.spells = vec![worked.unwrap_or(as_family)];
-            if model.present(section) > as_family.x {
-                section.uncertainty.spells = vec![as_family];
-            }
-            section.x = model.present(section);
-        }
-    }
-}
-
-/// The rate when new and its slope, through the rates given, unless that would explode or heal a road now at `x`.
-fn sane_line(at_new: f64, at_poor: f64, x: f64) -> (f64, f64) {
-    let (slope, steepest) = (at_poor - at_new, MOST_GROWTH.ln());
-    if slope > steepest {
-        return (at_new + (slope - steepest) * x.clamp(0.0, 1.0), steepest);
-    }
-    (at_new, slope.max((LEAST_SHARE * at_poor - at_new) / x.max(1.0)))
 }

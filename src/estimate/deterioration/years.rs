@@ -54,6 +54,7 @@ impl Cell {
 }
 
 /// The steps without work, as departures from their family's law.
+#[derive(Default)]
 struct Steps {
     /// By the years of their two surveys, before the year effects are taken out.
     by_years: BTreeMap<(usize, usize), Cell>,
@@ -61,12 +62,15 @@ struct Steps {
     by_part: BTreeMap<(usize, usize), Cell>,
     /// The law's mean rate at noise scale 1.
     rate: Cell,
+    /// The same by the priors.
+    believed: Cell,
 }
 
 impl Steps {
     /// How far the believed rate is above the law's, and the weight of that belief. The prior is Student's t with
     /// 3 degrees of freedom, so it gives way to surveys that show a rate far from it.
-    fn belief(&self, believed: f64) -> (f64, f64) {
+    fn belief(&self) -> (f64, f64) {
+        let believed = self.believed.mean();
         let mut departure = Cell::default();
         for (&(from, to), cell) in &self.by_years {
             let years = (to - from) as f64;
@@ -150,7 +154,7 @@ impl Years {
 
         let mut rows = IncrementalQr::new(trend + 1);
         effects.iter().enumerate().for_each(|(j, &e)| rows.add_sparse([(j, 1.0)], 0.0, 1.0 / prior_variance(e)));
-        let (gap, weight_of_belief) = steps.belief(1.0 / settings.life_years);
+        let (gap, weight_of_belief) = steps.belief();
         rows.add_sparse([(trend, 1.0)], gap, weight_of_belief);
         for (&(from, to), cell) in &steps.by_years {
             let terms = effects.iter().map(|effect| effect.by(to) - effect.by(from)).chain([(to - from) as f64]);
@@ -180,7 +184,9 @@ impl Years {
 }
 
 fn steps(state: &State) -> Steps {
-    let mut steps = Steps { by_years: BTreeMap::new(), by_part: BTreeMap::new(), rate: Cell::default() };
+    let believed = state.believed;
+    // A trace of weight, so that the belief stands where there are no steps.
+    let mut steps = Steps { believed: Cell { sum: 1e-9 * believed, weight: 1e-9 }, ..Steps::default() };
     let effect = |year: usize| state.years.offsets[year] + state.years.shocks[year];
     for (place, series) in state.panel.series.iter().enumerate() {
         let (law, part) = (state.law(series), series.family * PARTS + place * PARTS / state.panel.series.len());
@@ -197,6 +203,7 @@ fn steps(state: &State) -> Steps {
             steps.by_years.entry((from.year, to.year)).or_default().add(departure + common, weight);
             steps.by_part.entry((part, to.year)).or_default().add(departure, weight);
             steps.rate.add(law.rate(0.5, 0.0, to.load), 1.0);
+            steps.believed.add(believed * law.curve.map_or(1.0, |curve| curve.by_agency(0.5)), 1.0);
         }
     }
     steps

@@ -10,19 +10,19 @@ use crate::estimate::{Model, SectionModel, Source, backtest};
 
 const INDICES: [&str; 5] = ["pci", "iri_m_km", "iri_in_mi", "psr", "paser"];
 
-fn step(section: &SectionModel, x: f64) -> f64 {
-    section.g_x * x + section.lambda_q * section.q + section.k_x
+fn step(model: &Model, section: &SectionModel, x: f64) -> f64 {
+    model.wear(section.law(), section.q).next(x)
 }
 
-fn assert_sane(model: &Model) {
+pub fn assert_sane(model: &Model) {
     // JSON has no NaN or infinity, so these would not come back.
     assert_eq!(&serde_json::from_str::<Model>(&serde_json::to_string(model).unwrap()).unwrap(), model);
     let poor = model.scale.deterioration(model.scale.poor);
     for section in &model.sections {
         assert!(section.x >= 0.0 && section.q > 0.0 && section.lambda_q >= 0.0 && section.k_x > 0.0, "{section:?}");
         assert!(section.g_x <= 1.1001_f64.powf(model.period.years()), "{section:?}");
-        assert!([0.0, poor].iter().all(|&x| step(section, x) > x), "{section:?} heals");
-        assert!(step(section, section.x) >= section.x - 1e-9, "{section:?} heals");
+        assert!([0.0, poor].iter().all(|&x| step(model, section, x) > x), "{section:?} heals");
+        assert!(step(model, section, section.x) >= section.x - 1e-9, "{section:?} heals");
         for year in [1900, 2005, 2030, 9999] {
             let forecast = model.forecast(section, july(year));
             assert!(forecast.low <= forecast.condition && forecast.condition <= forecast.high, "{forecast:?}");
@@ -46,11 +46,15 @@ fn one_survey_starts_every_index_with_a_believable_life() {
 }
 
 fn sixty(value: impl Fn(f64, i32) -> f64) -> Model {
+    network(60, value)
+}
+
+fn network(sections: i32, value: impl Fn(f64, i32) -> f64) -> Model {
     let one = |i: i32| {
         let surveys: Vec<_> = (0..8).map(|age| (2000 + age, value(f64::from(i), age))).collect();
         SectionHistory { traffic: vec![count(july(2000), 5000.0)], ..section(&format!("{i:02}"), &surveys) }
     };
-    fit(&history(july(2008), (0..60).map(one).collect()))
+    fit(&history(july(2008), (0..sections).map(one).collect()))
 }
 
 #[test]
@@ -67,7 +71,7 @@ fn constant_traffic_leaves_its_effect_to_the_prior_and_the_rate_to_the_data() {
     assert_eq!(source("deterioration/network/lambda_q"), Source::Prior);
     assert_eq!(source("demand/network/own_capacity"), Source::Prior);
     assert_eq!(source("deterioration/network/g_x"), Source::Data);
-    assert_near(step(&model.sections[0], 30.0), 33.0, 0.15);
+    assert_near(step(&model, &model.sections[0], 30.0), 33.0, 0.15);
 }
 
 #[test]
@@ -83,7 +87,10 @@ fn exact_or_merely_rounded_surveys_give_back_their_law_with_tight_intervals() {
 
 #[test]
 fn explosive_growth_is_reined_in_with_a_warning() {
-    let model = sixty(|i, age| 100.0 - (4.0 + i / 10.0) * 1.3_f64.powi(age));
+    let explosive = |i: f64, age: i32| 100.0 - (4.0 + i / 10.0) * 1.3_f64.powi(age);
+    // Sixty sections are enough to choose a curve, which levels off past the surveys.
+    assert_sane(&sixty(explosive));
+    let model = network(30, explosive);
     assert!(model.warnings.iter().any(|warning| warning.contains("unstable")), "{:?}", model.warnings);
     assert_sane(&model);
 }

@@ -110,7 +110,8 @@ fn the_better_bound_does_not_turn_back_far_ahead() {
 fn planned_work_moves_a_forecast_only_after_its_date() {
     let model = fit(&beside_steady_sections(section("x", &[(2010, 50.0)])));
     let plan = [(july(2015), Effect { keep: 0.0, shift: 5.0 }), (july(2020), Effect { keep: 1.0, shift: -6.0 })];
-    let planned = |year| model.forecast_with_work(&model.sections[40], &plan, july(year)).condition;
+    let planned =
+        |year| model.course(crate::estimate::Measure::Index, 40).unwrap().forecast(&plan, july(year)).condition;
     assert_near(planned(2015), 40.0, 0.2);
     assert_near(planned(2016), 93.0, 0.2);
     assert_near(planned(2021), 89.0, 0.3);
