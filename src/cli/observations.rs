@@ -9,7 +9,7 @@ use serde_json::Value;
 
 use super::output::{self, Format};
 use crate::config::Config;
-use crate::domain::{History, Order, Treatment, measure_named};
+use crate::domain::{History, Order, Section, Treatment, measure_named};
 use crate::ingest::WorkRow;
 use crate::store::{Seen, Sourced, Store, Taken};
 
@@ -229,7 +229,7 @@ impl<'a> Listing<'a> {
 // The last three are listed under the columns of the files that give them.
 
 fn inventory(sections: &[Sourced], format: Format) -> anyhow::Result<()> {
-    let row = |section: &Sourced| renamed(&section.section, "id", "section_id");
+    let row = |section: &Sourced| renamed(&Section { line_ends: None, ..section.section.clone() }, "id", "section_id");
     let columns =
         "section_id name family district length_km lanes capacity route from_km to_km from_node to_node retired";
     // These are listed only for a network that has them.
@@ -238,6 +238,10 @@ fn inventory(sections: &[Sourced], format: Format) -> anyhow::Result<()> {
         has(|s| s.section.direction.is_some(), " direction"),
         has(|s| s.section.surface.is_some(), " surface"),
         has(|s| s.section.system.is_some(), " system"),
+        has(|s| s.section.road_class.is_some(), " road_class"),
+        has(|s| s.section.width_m.is_some(), " width_m"),
+        has(|s| s.section.area_m2.is_some(), " area_m2"),
+        has(|s| s.section.from_street.is_some() || s.section.to_street.is_some(), " from_street to_street"),
     ];
     let columns = columns.to_owned() + &more.concat();
     output::rows(

@@ -4,6 +4,7 @@ use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
 pub const KM_PER_MILE: f64 = 1.609_344;
+pub const M2_PER_YD2: f64 = 0.836_127_36;
 /// A day's traffic or capacity over the peak hour's, which carries about a tenth of it.
 pub const DAY_OVER_PEAK: f64 = 10.0;
 
@@ -24,6 +25,21 @@ pub struct Section {
     pub to_km: Option<f64>,
     pub from_node: Option<String>,
     pub to_node: Option<String>,
+    /// The cross streets at its ends.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub from_street: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub to_street: Option<String>,
+    /// The longitude and latitude of each end of its line.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub line_ends: Option<[[f64; 2]; 2]>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub width_m: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub area_m2: Option<f64>,
+    /// Its functional class, in the agency's words.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub road_class: Option<String>,
     /// On a divided road, the way that it carries traffic.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub direction: Option<String>,
@@ -73,6 +89,12 @@ impl Section {
     /// One with no length has no costs, so it is left out of the plan.
     pub fn has_length(&self) -> bool {
         self.length_km.is_some_and(|km| km > 0.0)
+    }
+
+    /// Its area over its length, or else its width. An area that no road of its length could have is passed over.
+    pub fn paved_width_m(&self) -> Option<f64> {
+        let by_area = self.area_m2.zip(self.length_km).map(|(area, km)| area / (1e3 * km));
+        by_area.filter(|width| (0.5..=150.0).contains(width)).or(self.width_m)
     }
 
     pub fn is_managed(&self) -> bool {

@@ -148,7 +148,14 @@ impl<'a> Binder<'a, '_> {
             let is_part_of_id = binding.known.column == Column::SectionId && matches!(binding.place, Place::Joined(..));
             binding.cells().contains(&index) && !(is_part_of_id && known.column.is_attribute())
         };
-        let free = self.position(word, known)?.filter(|&index| !self.bindings.iter().any(|b| takes(b, index)));
+        let found = match self.position(word, known) {
+            Err(doubt) if known.column.is_detail() => {
+                self.remarks.extend((!self.remarks.contains(&doubt)).then_some(doubt));
+                None
+            }
+            found => found?,
+        };
+        let free = found.filter(|&index| !self.bindings.iter().any(|b| takes(b, index)));
         Ok(free.map(|index| self.add(known, Place::Cell(index))).is_some())
     }
 

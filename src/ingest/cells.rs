@@ -33,6 +33,8 @@ pub struct Cells<'r> {
     pub this_year: i32,
     pub problems: &'r mut Problems,
     pub rejected: bool,
+    /// What is set aside from here on does not count against the row.
+    pub only_warns: bool,
 }
 
 impl<'r> Cells<'r> {
@@ -153,6 +155,10 @@ impl<'r> Cells<'r> {
     }
 
     pub fn reject_at(&mut self, label: Option<&str>, reason: String) -> SetAside {
+        if self.only_warns {
+            self.problems.warn(self.origin, label, format!("{reason}; the cell is taken as blank"));
+            return SetAside;
+        }
         self.rejected = true;
         self.problems.reject(self.origin, label, reason);
         SetAside

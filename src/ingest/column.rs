@@ -1,6 +1,6 @@
 //! The columns that pavecast knows, by their own names and by those that agencies commonly use.
 
-use crate::domain::{KM_PER_MILE, MOST_MEASURES, Metric, Scale, Unit};
+use crate::domain::{KM_PER_MILE, M2_PER_YD2, MOST_MEASURES, Metric, Scale, Unit};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Column {
@@ -25,6 +25,11 @@ pub enum Column {
     FreeSpeed,
     Directed,
     Managed,
+    Width,
+    Area,
+    RoadClass,
+    FromStreet,
+    ToStreet,
     Length,
     From,
     To,
@@ -125,13 +130,18 @@ impl Column {
 
     /// May be named by a row of HPMS's long form.
     pub fn is_item(self) -> bool {
-        self.is_observed() || self.is_last_work() || matches!(self, Self::Lanes | Self::Surface)
+        self.is_observed() || self.is_last_work() || matches!(self, Self::Lanes | Self::Surface | Self::RoadClass)
     }
 
     /// Describes a stretch of a route, and so can be laid onto sections.
     pub fn lies_along_routes(self) -> bool {
         use Column::*;
         matches!(self, Name | Family | District | Surface | System | Lanes | Capacity)
+    }
+
+    /// An attribute that a plan can do without, so that a fault in it is only a warning.
+    pub fn is_detail(self) -> bool {
+        (Self::Width as usize..=Self::ToStreet as usize).contains(&(self as usize))
     }
 
     /// Describes the section itself.
@@ -263,7 +273,45 @@ pub fn known_columns(scale: &Scale, measures: &[Scale]) -> Vec<Known> {
         ("beginpoint beginpoin beginmp beginmilepost frommp bmp", "endpoint endmp endmilepost tomp emp");
     known.extend(distances(Column::From, &["from", "begin", "start"], [-1_000.0, 20_000.0], starts));
     known.extend(distances(Column::To, &["to", "end"], [-1_000.0, 20_000.0], ends));
+    known.extend(details());
     known
+}
+
+/// Widths in metres, areas in square metres, and the texts that go with them.
+fn details() -> Vec<Known> {
+    const SIZES: [(&str, &[&str], f64); 5] = [
+        ("width_m", DISTANCES[1].0, 1.0),
+        ("width_ft", DISTANCES[3].0, 0.3048),
+        ("area_m2", &["m2", "sqm", "squaremetres", "squaremeters"], 1.0),
+        ("area_ft2", &["ft2", "sqft", "sf", "squarefeet"], M2_PER_YD2 / 9.0),
+        ("area_yd2", &["yd2", "sqyd", "sy", "squareyards"], M2_PER_YD2),
+    ];
+    const TEXTS: [(&str, Column, &str); 3] = [
+        (
+            "road_class",
+            Column::RoadClass,
+            "functionalclass functionalclassification funcclass fsystem streetclass class",
+        ),
+        ("from_street", Column::FromStreet, "fromst fromroad fromcrossstreet beginstreet startstreet from"),
+        ("to_street", Column::ToStreet, "tost toroad tocrossstreet endstreet to"),
+    ];
+    let sizes = SIZES.map(|(name, units, factor)| {
+        let (column, stems, range) = match name.starts_with("width") {
+            true => (Column::Width, "width pavementwidth surfacewidth roadwidth", [0.5, 150.0]),
+            false => (Column::Area, "area truearea pavementarea sectionarea", [0.1, 1e8]),
+        };
+        let aliases = stems.split(' ').flat_map(|stem| units.iter().map(move |unit| format!("{stem}{unit}"))).collect();
+        Known { name: name.into(), column, aliases, units, factor, range: Some(range.map(|end| end / factor)) }
+    });
+    let texts = TEXTS.map(|(name, column, aliases)| Known {
+        name: name.into(),
+        column,
+        aliases: words(aliases),
+        units: &[],
+        factor: 1.0,
+        range: None,
+    });
+    sizes.into_iter().chain(texts).collect()
 }
 
 /// What a metric is called with no unit, folded.

@@ -134,7 +134,11 @@ impl<'a> Layout<'a> {
     pub fn has_attributes(&self) -> bool {
         let describes =
             |column: Column| if self.is_linear() { column.lies_along_routes() } else { column.is_attribute() };
-        self.bindings.iter().any(|binding| describes(binding.known.column))
+        self.bindings.iter().any(|binding| describes(binding.known.column) && !binding.known.column.is_detail())
+    }
+
+    pub fn has_details(&self) -> bool {
+        self.bindings.iter().any(|binding| binding.known.column.is_detail())
     }
 
     /// Refuses a table that can give no record, and remarks on columns that will give none.
@@ -165,11 +169,13 @@ impl<'a> Layout<'a> {
             format!("no column is {index}, aadt, treatment or relation among {names}; name any that is in [columns]")
         };
         let observes = self.bindings.iter().any(observed) || related;
-        if !observes && !self.has_attributes() {
+        let only_details = self.has_details() && gaps.is_empty() && !self.has(Column::Date);
+        if !observes && !self.has_attributes() && !only_details {
             return Err(gaps.into_iter().next().unwrap_or_else(lack));
         }
         // Dated rows, or rows without a length, were probably meant to give more than an inventory.
-        let is_inventory = !self.has(Column::Date) && (self.has(Column::Length) || self.has(Column::To));
+        let is_inventory = !self.has(Column::Date)
+            && [Column::Length, Column::To, Column::Width, Column::Area].iter().any(|&c| self.has(c));
         if !observes && !is_inventory && gaps.is_empty() && self.unused().next().is_some() {
             self.remarks.push(lack());
         }

@@ -97,6 +97,7 @@ pub fn settle(table: &mut Table, layout: &mut Layout, rules: &Rules, this_year: 
     })?;
     let [number_votes, date_votes] = [false, true].map(|dates| {
         let alike = layout.bindings.iter().zip(&evidence).filter(|(b, _)| b.known.column.is_date() == dates);
+        let alike = alike.filter(|(binding, _)| !binding.known.column.is_detail());
         alike.fold(Votes::default(), |Votes([a, b]), (_, e)| Votes([a + e.votes.0[0], b + e.votes.0[1]]))
     });
     // HPMS has the month first, and a submission may well be dated 01/01 or 12/1 throughout.
@@ -111,7 +112,13 @@ pub fn settle(table: &mut Table, layout: &mut Layout, rules: &Rules, this_year: 
             }
         } else if binding.known.range.is_some() {
             if rules.decimal.is_none() {
-                binding.decimal = decimal(binding, evidence, number_votes, table.delimiter)?;
+                binding.decimal = match decimal(binding, evidence, number_votes, table.delimiter) {
+                    Err(ReadError::Refused(doubt)) if binding.known.column.is_detail() => {
+                        layout.remarks.push(doubt);
+                        None
+                    }
+                    mark => mark?,
+                };
                 layout.remarks.extend(doubtful_point(binding, evidence));
             }
             binding.distrust = wrong_unit(binding, evidence);
@@ -225,6 +232,7 @@ fn odd_size(binding: &Binding, evidence: &Evidence) -> Option<String> {
     let odd = match binding.known.column {
         _ if matches!(binding.place, Place::Constant(_)) => false,
         Column::Length => !(0.005..50.0).contains(&(typical * binding.known.factor)),
+        Column::Width => !(2.0..25.0).contains(&(typical * binding.known.factor)) && evidence.positives >= 5,
         // A share from 0 to 1, where a per cent is wanted.
         _ if name == "cracking_pct" => evidence.positives >= 5 && evidence.largest < 1.0,
         column if column.is_surveyed() && binding.known.units.is_empty() => {

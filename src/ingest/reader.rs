@@ -115,7 +115,9 @@ impl Reader<'_> {
                 let filled = above.fill(row);
                 let row = filled.as_ref().unwrap_or(row);
                 let (rules, this_year, problems) = (self.rules, self.this_year, &mut self.problems);
-                rows::read(Cells { layout, rules, row, origin, this_year, problems, rejected: false }, &mut records);
+                let cells =
+                    Cells { layout, rules, row, origin, this_year, problems, rejected: false, only_warns: false };
+                rows::read(cells, &mut records);
                 records.drain(..).try_for_each(|record| self.sorter.push(record))?;
             }
             Ok(ControlFlow::Continue(()))

@@ -12,6 +12,7 @@ use crate::domain::{RelationKind, is_routine, treatment_key};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Field {
     Aadt,
+    AreaM2,
     Capacity,
     Commitment,
     Condition,
@@ -24,6 +25,7 @@ pub enum Field {
     FreeSpeedKmh,
     FromKm,
     FromNode,
+    FromStreet,
     Geometry,
     HourlyCapacity,
     Lanes,
@@ -35,6 +37,7 @@ pub enum Field {
     Relation,
     Replaces,
     Retired,
+    RoadClass,
     Route,
     /// The length of its line, which stands in where none is given.
     ShapeKm,
@@ -44,8 +47,10 @@ pub enum Field {
     System,
     ToKm,
     ToNode,
+    ToStreet,
     /// From the node in the section's place to the node in the tag.
     Trips,
+    WidthM,
     Work,
     /// The zone of the node in the section's place.
     Zone,
@@ -54,8 +59,9 @@ pub enum Field {
 }
 
 impl Field {
-    pub const ALL: [(Self, &str); 34] = [
+    pub const ALL: [(Self, &str); 39] = [
         (Self::Aadt, "aadt"),
+        (Self::AreaM2, "area_m2"),
         (Self::Capacity, "capacity"),
         (Self::Commitment, "commitment"),
         (Self::Condition, "condition"),
@@ -68,6 +74,7 @@ impl Field {
         (Self::FreeSpeedKmh, "free_speed_kmh"),
         (Self::FromKm, "from_km"),
         (Self::FromNode, "from_node"),
+        (Self::FromStreet, "from_street"),
         (Self::Geometry, "geometry"),
         (Self::HourlyCapacity, "hourly_capacity"),
         (Self::Lanes, "lanes"),
@@ -78,6 +85,7 @@ impl Field {
         (Self::Relation, "relation"),
         (Self::Replaces, "replaces"),
         (Self::Retired, "retired"),
+        (Self::RoadClass, "road_class"),
         (Self::Route, "route"),
         (Self::ShapeKm, "shape_km"),
         (Self::Stretch, "stretch"),
@@ -85,7 +93,9 @@ impl Field {
         (Self::System, "system"),
         (Self::ToKm, "to_km"),
         (Self::ToNode, "to_node"),
+        (Self::ToStreet, "to_street"),
         (Self::Trips, "trips"),
+        (Self::WidthM, "width_m"),
         (Self::Work, "work"),
         (Self::Zone, "zone"),
         (Self::ZoneTrips, "zone_trips"),

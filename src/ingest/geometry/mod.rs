@@ -64,6 +64,21 @@ pub fn is_line(geojson: &str) -> bool {
     geojson.contains("LineString")
 }
 
+/// The two ends of a line as [`Shape::geojson`] writes it. Of several lines, they are the loose ends furthest apart.
+pub fn line_ends(geojson: &str) -> Option<[[f64; 2]; 2]> {
+    if geojson.contains("MultiLineString") {
+        return notation::parse(geojson)?.0.furthest_ends();
+    }
+    // Every cycle reads every line, so the positions between the ends are not parsed.
+    let (start, end) = (geojson.find("[[").filter(|_| is_line(geojson))? + 2, geojson.rfind("]]")?);
+    let positions = geojson.get(start..end)?;
+    let position = |text: &str| {
+        let (x, y) = text.split_once(',')?;
+        Some([x.parse().ok()?, y.parse().ok()?])
+    };
+    Some([position(positions.split(']').next()?)?, position(positions.rsplit('[').next()?)?])
+}
+
 /// One shape that holds all these lines.
 pub fn multiline<'a>(lines: impl IntoIterator<Item = &'a str>) -> Shape {
     let rings = lines.into_iter().filter_map(notation::parse).flat_map(|(line, _)| line.parts).flatten();
@@ -93,6 +108,14 @@ mod tests {
             let line = r#"{"type":"LineString","coordinates":[[-71.5,42.25],[-71.0,42.5]]}"#;
             assert_eq!(read(&text).unwrap().geojson(), line, "{text}");
         }
+    }
+
+    #[test]
+    fn a_line_has_two_ends_however_it_is_drawn() {
+        let ends = |text| line_ends(&read(text).unwrap().geojson());
+        assert_eq!(ends("LINESTRING (1 2, 3 4, -5 6.5)"), Some([[1.0, 2.0], [-5.0, 6.5]]));
+        assert_eq!(ends("MULTILINESTRING ((3 4, 5 5, 5 6), (3 4, 1 2))"), Some([[5.0, 6.0], [1.0, 2.0]]));
+        assert_eq!([ends("POINT (1 2)"), ends("POLYGON ((0 0, 1 0, 1 1, 0 0))")], [None, None]);
     }
 
     #[test]

@@ -61,6 +61,20 @@ impl Shape {
         json!({ "type": format!("{:?}", self.kind), "coordinates": coordinates }).to_string()
     }
 
+    /// Of the ends of its lines that meet no other, the two that are furthest apart, in the order drawn.
+    pub fn furthest_ends(&self) -> Option<[[f64; 2]; 2]> {
+        const MOST_LINES: usize = 200;
+        let lines = self.parts.iter().flatten();
+        let ends: Vec<[f64; 2]> = lines.filter_map(|line| Some([*line.first()?, *line.last()?])).flatten().collect();
+        if ends.len() > 2 * MOST_LINES {
+            return None;
+        }
+        let loose: Vec<_> = ends.iter().filter(|&end| ends.iter().filter(|&other| other == end).count() == 1).collect();
+        let pairs = loose.iter().enumerate().flat_map(|(i, &&a)| loose[i + 1..].iter().map(move |&&b| [a, b]));
+        let apart = |[a, b]: &[[f64; 2]; 2]| ((a[0] - b[0]) * a[1].to_radians().cos()).hypot(a[1] - b[1]);
+        pairs.max_by(|a, b| apart(a).total_cmp(&apart(b)))
+    }
+
     /// Of a line in degrees, by the ellipsoid's curvature at the middle of each step.
     pub fn length_km(&self) -> Option<f64> {
         let step = |ends: &[[f64; 2]]| {

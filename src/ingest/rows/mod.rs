@@ -1,6 +1,7 @@
 //! Turns one row into the records that it holds.
 
 mod attributes;
+mod details;
 mod trips;
 mod work;
 
@@ -50,6 +51,9 @@ pub fn read(mut cells: Cells, out: &mut Vec<Record>) {
         reader.attributes(subject);
     }
     reader.explain_silence();
+    if layout.has_details() {
+        reader.details(subject);
+    }
 }
 
 /// The section's id, or else the route and the stretch of it.

@@ -82,7 +82,7 @@ impl Store {
     fn scan(&self, only: Option<&str>, assembly: &mut Assembly) -> anyhow::Result<()> {
         const RECORDS: &str = "SELECT section, field, day, tag, span, value, line, left_by FROM standing_records
                                WHERE import = ?1 AND (day <= ?2 OR field IN ('commitment', 'retired'))
-                                 AND field <> 'geometry'";
+                                 AND (field <> 'geometry' OR instr(value, 'LineString'))";
         let mut records = self.db.prepare_cached(&format!("{RECORDS}{}", only.map_or("", |_| " AND section = ?3")))?;
         let (precedence, last_day) = (Precedence::read(&self.db)?, Day::from(assembly.as_of).0);
         for (order, import) in (0..).zip(&precedence.imports).filter(|(_, import)| import.has_records) {

@@ -71,15 +71,17 @@ pub fn inherit(sections: &mut [Sourced], bequests: &[Bequest]) {
     let heir = &mut sections[heir];
     heir.work.splice(..0, days.into_values());
     heir.put_in_order();
-    let new = &mut heir.section;
+    let (new, width_m) = (&mut heir.section, old.paved_width_m());
     for (own, old) in [
         (&mut new.family, old.family),
         (&mut new.district, old.district),
         (&mut new.surface, old.surface),
         (&mut new.system, old.system),
+        (&mut new.road_class, old.road_class),
     ] {
         *own = own.take().or(old);
     }
+    new.width_m = new.width_m.or(width_m.filter(|_| new.area_m2.is_none()));
     new.lanes = new.lanes.or(old.lanes);
     new.carriageway.managed = new.carriageway.managed.or(old.carriageway.managed);
     new.length_km = new.length_km.or(old.length_km.filter(|_| is_renamed));

@@ -154,6 +154,8 @@ fn describe(section: &mut Section, field: Field, shares: &[Share<Value>]) {
     match field {
         Field::Lanes => section.lanes = section.lanes.or(mean),
         Field::Capacity => section.capacity = section.capacity.or(mean),
+        Field::WidthM => section.width_m = section.width_m.or(mean),
+        Field::RoadClass => fill(&mut section.road_class),
         Field::Name => fill(&mut section.name),
         Field::Family => fill(&mut section.family),
         Field::District => fill(&mut section.district),

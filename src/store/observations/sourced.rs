@@ -7,7 +7,7 @@ use super::jobs::{Job, Logged, jobs};
 use super::seen::{Seen, both_ways, keep_last_of_each_date};
 use super::series::Series;
 use crate::domain::{DAY_OVER_PEAK, Expense, MOST_MEASURES, Reading, Section, SectionHistory, Traffic};
-use crate::ingest::{Day, Field, MADE_ID, Span, WorkRow};
+use crate::ingest::{Day, Field, MADE_ID, Span, WorkRow, line_ends};
 
 /// A record as it lies in the store. Its value is `number` or `text`.
 pub struct Stored<'a> {
@@ -131,6 +131,12 @@ impl Sourced {
             Field::Route => text(&mut section.route),
             Field::FromNode => text(&mut section.from_node),
             Field::ToNode => text(&mut section.to_node),
+            Field::FromStreet => text(&mut section.from_street),
+            Field::ToStreet => text(&mut section.to_street),
+            Field::RoadClass => text(&mut section.road_class),
+            Field::Geometry => section.line_ends = line_ends(record.text),
+            Field::WidthM => section.width_m = number,
+            Field::AreaM2 => section.area_m2 = number,
             Field::LengthKm => section.length_km = number,
             Field::Lanes => section.lanes = number,
             Field::Capacity => section.capacity = number,
