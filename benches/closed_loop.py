@@ -15,6 +15,7 @@ CASES = {
     "fixed-traffic": (["--scenario", "fixed-traffic"], BASELINES),
     "s-shaped, fixed traffic": (["--scenario", "s-shaped", "--set", "traffic.responds=false"], BASELINES),
     "regime-change": (["--scenario", "regime-change"], ["frozen"]),
+    "distress": (["--scenario", "distress"], ["index-only", "benefit-cost"]),
 }
 SUMS = ["avoidable_cost", "avoidable_cost_with_end", "total_cost"]
 

@@ -9,6 +9,7 @@ mod diff;
 mod explain;
 mod export;
 mod export_problem;
+mod federal;
 mod forecast;
 mod init;
 mod ledger;
@@ -74,6 +75,8 @@ enum Command {
     Explain(explain::Args),
     /// Forecast each section's condition if no more work is done
     Forecast(forecast::Args),
+    /// Give the shares of good, fair and poor by the federal rule
+    Federal(federal::Args),
     /// Compare other budgets or settings with the current plan
     Scenario(scenario::Args),
     /// Show what changed between two cycles, and the data behind it
@@ -116,6 +119,7 @@ impl Command {
             Self::Ledger(args) => ledger::run(args, config),
             Self::Explain(args) => explain::run(args, config),
             Self::Forecast(args) => forecast::run(args, config),
+            Self::Federal(args) => federal::run(args, config),
             Self::Scenario(args) => scenario::run(args, config),
             Self::Diff(args) => diff::run(args, config),
             Self::Export(args) => export::run(args, config),

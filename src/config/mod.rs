@@ -147,6 +147,7 @@ impl File {
         let measures = self.condition.measures(&scale)?;
         let catalogue = domain::catalogue(&self.treatment, &scale, &measures)?;
         self.estimate.check()?;
+        self.estimate.check_curves(&scale, &measures)?;
         self.daemon.check()?;
         self.retention.check()?;
         Ok(Config {
@@ -156,7 +157,7 @@ impl File {
             inbox: resolve(folder, "inbox", self.inbox, "inbox")?,
             ingest: ingest::Settings::new(self.columns, self.input, self.source, &scale, &measures, folder)?,
             estimate: self.estimate,
-            policy: plan::Policy::new(self.plan, self.costs, catalogue, &scale)?,
+            policy: plan::Policy::new(self.plan, self.costs, catalogue, &scale, &measures)?,
             daemon: self.daemon,
             retention: self.retention,
             server: self.server.checked(folder)?,

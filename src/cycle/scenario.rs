@@ -88,7 +88,7 @@ fn policy(cycle: &Cycle, variation: &Variation, bench: &Bench) -> Result<Policy,
         return Err(Refused(format!("a scenario keeps the fitted models, and so {fixed}")));
     }
     if variation.least_budget && !policy.settings.target.is_set() {
-        let keys = "plan.target.average or plan.target.share_poor";
+        let keys = "plan.target.average, plan.target.share_poor or plan.target.federal";
         return Err(Refused(format!("the least budget needs a target: set {keys}")));
     }
     Ok(policy)

@@ -110,7 +110,7 @@ impl File<'_> {
         let levels = aims(self.instance);
         for miss in misses(self.instance, &self.held.trajectory) {
             let level: f64 = levels.iter().filter(|(aim, _)| *aim == miss.aim).map(|(_, level)| level).sum();
-            let lane_km: f64 = self.instance.sections.iter().map(|s| s.lane_km_at(miss.period + 1)).sum();
+            let lane_km = miss.aim.whole(self.instance, miss.period + 1);
             limits.push((target_row(miss.aim, miss.period), (level + miss.by.max(0.0)) * lane_km));
         }
         limits
@@ -139,8 +139,8 @@ impl File<'_> {
         }
         for (aim, _) in aims(instance) {
             let first = instance.policy.settings.target.first_period(instance.periods);
-            for (t, &x) in (arc.t..).zip(&arc.reached).filter(|&(t, _)| t >= first) {
-                let amount = instance.sections[n].lane_km_at(t + 1) * aim.of(instance, x);
+            for (t, end) in (arc.t..).zip(&arc.reached).filter(|&(t, _)| t >= first) {
+                let amount = aim.lane_km(&instance.sections[n], t + 1) * aim.of(instance, n, end);
                 if amount > 0.0 {
                     writeln!(out, " {name} {} {amount:e}", target_row(aim, t))?;
                 }
@@ -155,5 +155,11 @@ fn budget_row(a: usize, t: usize) -> String {
 }
 
 fn target_row(aim: Aim, t: usize) -> String {
-    format!("{}_t{}", if aim == Aim::Average { "average" } else { "poor" }, t + 1)
+    let name = match aim {
+        Aim::Average => "average".into(),
+        Aim::SharePoor => "poor".into(),
+        Aim::RatedPoor(system) => format!("{}_poor", system.key()),
+        Aim::NotRatedGood(system) => format!("{}_not_good", system.key()),
+    };
+    format!("{name}_t{}", t + 1)
 }

@@ -4,6 +4,7 @@
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
+use crate::domain::federal::Tally;
 use crate::domain::{Calendar, Period, RelationKind};
 use crate::solve;
 
@@ -93,6 +94,11 @@ pub struct Outlook {
     pub user_cost: f64,
     /// At the end of the period.
     pub condition: Condition,
+    /// The same in each measure, by its name, and by the federal rating.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub measures: Vec<(String, Condition)>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub federal: Vec<Tally>,
     /// What it would cost to treat every section that is poor at the end of the period.
     pub backlog: f64,
 }

@@ -88,8 +88,9 @@ impl<'a> Agency<'a> {
         let Self { world, controller, site, first_model, .. } = self;
         site.take_in(date)?;
         check_intake(site, world)?;
+        let config = site.config.clone();
         let estimator = |history: &History| {
-            let fit = estimate(history, world.config.estimate_context());
+            let fit = estimate(history, config.estimate_context());
             controller.believe(world, year, history, fit, first_model.as_ref())
         };
         let cycle = site.cycle(date, Some(&estimator)).with_context(|| format!("seed {}", world.seed))?;

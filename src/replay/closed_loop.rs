@@ -44,6 +44,11 @@ pub fn closed_loop(
             || !controllers.iter().any(|c| matches!(c, Controller::TrueCoefficients | Controller::Frozen)),
         "true-coefficients and frozen follow a section from one year's start to the next, so `[agency]` must keep its defaults"
     );
+    let tracks = controllers.iter().any(|c| matches!(c, Controller::TrueCoefficients | Controller::Frozen));
+    ensure!(
+        !tracks || World::new(scenario, 0)?.distress.is_none(),
+        "true-coefficients and frozen know the index alone, so the scenario can have no measures"
+    );
     let jobs: Vec<(Controller, u64)> = controllers.iter().flat_map(|&c| seeds.iter().map(move |&s| (c, s))).collect();
     let next = AtomicUsize::new(0);
     let work = || {
@@ -79,7 +84,7 @@ fn run(world: &World, controller: Controller, tick: &dyn Fn()) -> anyhow::Result
     let folder = tempfile::tempdir()?;
     let (mut state, history) = past(world);
     let mut config = Config::load(&write_site(folder.path(), world, &history)?)?;
-    controller.adjust(&mut config.policy.settings);
+    controller.adjust(&mut config);
     let inbox = config.inbox.clone();
     let mut agency = Agency::new(world, controller, Scratch { config, store: Store::in_memory()? }, tick);
     let mut years = Vec::new();

@@ -5,9 +5,10 @@ use serde::Serialize;
 use super::laws::Pavement;
 use super::tracker::track;
 use super::world::World;
+use crate::config::Config;
 use crate::domain::History;
 use crate::estimate::{Link, Model};
-use crate::plan::{Method, Settings};
+use crate::plan::Method;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
@@ -20,6 +21,8 @@ pub enum Controller {
     Frozen,
     /// Learns and optimises, but takes traffic to ignore work and condition
     TrafficBlind,
+    /// Learns and optimises, but knows nothing of the measures beside the index
+    IndexOnly,
     /// Learns, and ranks projects by incremental benefit over cost
     BenefitCost,
     /// Learns, and treats the worst sections first
@@ -27,10 +30,12 @@ pub enum Controller {
 }
 
 impl Controller {
-    pub fn adjust(self, settings: &mut Settings) {
+    pub fn adjust(self, config: &mut Config) {
+        let settings = &mut config.policy.settings;
         match self {
             Self::Learning | Self::TrueCoefficients | Self::Frozen => {}
             Self::TrafficBlind => settings.traffic_responds = false,
+            Self::IndexOnly => forget_measures(config),
             Self::BenefitCost => settings.method = Method::BenefitCost,
             Self::WorstFirst => settings.method = Method::WorstFirst,
         }
@@ -46,11 +51,20 @@ impl Controller {
     }
 }
 
+/// The remedies that only distress calls for go too.
+fn forget_measures(config: &mut Config) {
+    config.measures.clear();
+    config.policy.settings.target.federal.clear();
+    config.policy.catalogue.retain(|treatment| treatment.measures.iter().all(|action| action.suits(0.0)));
+    config.policy.catalogue.iter_mut().for_each(|treatment| treatment.measures.clear());
+}
+
 /// It knows each section's own rate and the regime now in force, but not that a change is coming.
 fn with_true_coefficients(world: &World, year: usize, history: &History, mut model: Model) -> Model {
     let (laws, blocks, g_q) = (world.laws(year), &world.town.blocks, world.scenario.traffic.g_q);
     for (n, section) in model.sections.iter_mut().enumerate() {
         Pavement { g_x: section.g_x, lambda_q: section.lambda_q, k_x: section.k_x } = laws.pavements[n];
+        section.bend = None;
         (section.g_q, section.k_q) = (g_q, (1.0 - g_q) * blocks[n].usual_traffic);
         let in_force = |year| (world.laws(year).pavements[n], world.laws(year).effects.as_slice());
         section.x = track(world, &history.sections[n], section.q, year, in_force);
@@ -69,6 +83,7 @@ fn with_coefficients_of(first: &Model, world: &World, year: usize, history: &His
     for ((section, old), past) in model.sections.iter_mut().zip(&first.sections).zip(&history.sections) {
         let law = Pavement { g_x: old.g_x, lambda_q: old.lambda_q, k_x: old.k_x };
         Pavement { g_x: section.g_x, lambda_q: section.lambda_q, k_x: section.k_x } = law;
+        section.bend = None;
         (section.g_q, section.k_q, section.capacity) = (old.g_q, old.k_q, old.capacity);
         section.x = track(world, past, section.q, year, |_| (law, &first.effects));
     }

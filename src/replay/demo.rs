@@ -28,6 +28,7 @@ impl Demo {
         let changes = [
             format!("start={last_may}-05-01"),
             format!("config.server.listen={}", free_address()),
+            r#"config.condition.measures=["rut_mm", "cracking_pct"]"#.into(),
             "config.daemon.settle_seconds=0.5".into(),
         ];
         let world = World::new(&Scenario::load("town", &changes)?, 1)?;

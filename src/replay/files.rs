@@ -26,7 +26,8 @@ pub fn write_site(folder: &Path, world: &World, records: &Records) -> anyhow::Re
     Ok(config)
 }
 
-/// Writes `surveys-LABEL.csv`, `counts-LABEL.csv` and `work-LABEL.csv`, but none that would be empty.
+/// Writes `surveys-LABEL.csv`, `distress-LABEL.csv`, `counts-LABEL.csv` and `work-LABEL.csv`,
+/// but none that would be empty.
 pub fn write_records(folder: &Path, label: &str, world: &World, records: &Records) -> anyhow::Result<()> {
     let path = |kind: &str| folder.join(format!("{kind}-{label}.csv"));
     let (scale, catalogue) = (&world.config.scale, &world.config.policy.catalogue);
@@ -42,6 +43,9 @@ pub fn write_records(folder: &Path, label: &str, world: &World, records: &Record
         &["section_id", "date", &scale.name],
         records.surveys.iter().map(|r| row(r, decimals)),
     )?;
+    let measures = world.config.measures.iter().map(|measure| measure.name.as_str());
+    let distress = records.distress.iter().map(|&(n, date, [a, b])| (id(world, n), date, a, b));
+    write_csv(&path("distress"), &["section_id", "date"].into_iter().chain(measures).collect::<Vec<_>>(), distress)?;
     write_csv(&path("counts"), &["section_id", "date", "aadt"], records.counts.iter().map(|r| row(r, 0)))?;
     write_csv(&path("work"), &["section_id", "date", "treatment", "cost"], work)
 }

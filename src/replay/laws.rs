@@ -92,16 +92,20 @@ impl Laws {
 
     /// Section `n`'s deterioration a year on, with `shock` points of chance added.
     pub fn worn(&self, n: usize, x: f64, q: f64, shock: f64) -> f64 {
+        (x + self.wear(n, x, q) + shock).clamp(0.0, self.span)
+    }
+
+    /// The points that it loses in a year, but for chance.
+    pub fn wear(&self, n: usize, x: f64, q: f64) -> f64 {
         let Pavement { g_x, lambda_q, k_x } = self.pavements[n];
         let straight = |x: f64| (g_x - 1.0) * x + lambda_q * q + k_x;
-        let wear = if self.s_shaped {
+        if self.s_shaped {
             // Logistic wear, which agrees with the straight law a fifth of the way to failure.
             let pace = |share: f64| 0.3 + 4.0 * share * (1.0 - share);
             straight(0.2 * self.span) * pace(x / self.span) / pace(0.2)
         } else {
             straight(x)
-        };
-        (x + wear + shock).clamp(0.0, self.span)
+        }
     }
 }
 

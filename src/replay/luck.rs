@@ -16,6 +16,9 @@ pub enum Stream {
     /// One year's bids and delays, and the accidents of its work log.
     Bids(usize),
     Log(usize),
+    /// How prone each section is to rut and crack, and the errors of one year's surveys of that.
+    Proneness,
+    DistressSurveys(usize),
 }
 
 pub struct Luck(ChaCha8Rng);
@@ -30,6 +33,8 @@ impl Luck {
             Stream::Practice(year) => 3 + 2 * year as u64,
             Stream::Bids(year) => (1 << 32) + year as u64,
             Stream::Log(year) => (2 << 32) + year as u64,
+            Stream::Proneness => 7 << 32,
+            Stream::DistressSurveys(year) => (8 << 32) + year as u64,
         });
         Self(rng)
     }

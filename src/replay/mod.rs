@@ -5,6 +5,7 @@ mod closed_loop;
 mod comparison;
 mod controller;
 mod demo;
+mod distress;
 mod files;
 mod laws;
 mod letting;

@@ -49,7 +49,8 @@ impl Year {
             let cost = world.prices[n].period(state.x_after_work[n], state.q[n], block.usual_traffic, taken);
             year.agency_cost += orders[n].map_or(0.0, |k| world.price(n, k));
             year.upkeep_cost += cost.upkeep;
-            year.user_cost += cost.user;
+            let of_ruts = world.distress.as_ref().map_or(0.0, |laws| laws.user_cost(state.distress[n]));
+            year.user_cost += cost.user + of_ruts * 365.25 * state.q[n] * block.section.length_km.unwrap_or(0.0);
             let (condition, weight) = (scale.value(state.x[n]), block.lane_km / lane_km);
             year.average_condition += weight * condition;
             year.share_poor += if scale.band(condition) == Band::Poor { weight } else { 0.0 };
@@ -106,7 +107,8 @@ impl Totals {
 }
 
 /// How much more a section costs from `year` on for being worn to `x` and not new, if it then gets
-/// the best care that the catalogue allows, with no budget. Found by backward induction on the true laws.
+/// the best care that the catalogue allows, with no budget. Found by backward induction on the true laws
+/// of the index: ruts and cracks that are left cost nothing here.
 fn cost_of_wear(world: &World, year: usize, n: usize, x: f64) -> f64 {
     let span = world.laws(year).span;
     let choices: Vec<Vec<Choice>> =
@@ -151,7 +153,7 @@ fn choices(world: &World, year: usize, n: usize, x: f64) -> Vec<Choice> {
         }
         choice
     };
-    world.eligible(n, x).map(Some).chain([None]).map(follow).collect()
+    world.eligible(n, x, None).map(Some).chain([None]).map(follow).collect()
 }
 
 #[cfg(test)]

@@ -23,7 +23,7 @@ fn habitual_orders(world: &World, state: &State, free_from: &mut [f64], luck: &m
     let (catalogue, year) = (&world.config.policy.catalogue, state.year as f64);
     let mut lots = Vec::new();
     for (n, block) in world.town.blocks.iter().enumerate().filter(|(n, _)| free_from[*n] <= year) {
-        for k in world.eligible(n, state.x[n]) {
+        for k in world.eligible(n, state.x[n], state.distress.get(n).copied()) {
             let reluctance = (catalogue[k].cost_per_lane_km / block.usual_traffic.sqrt()).sqrt();
             lots.push((luck.between(0.0, reluctance), n, k));
         }

@@ -8,15 +8,17 @@ use chrono::{Datelike, NaiveDate};
 use serde::Deserialize;
 use toml::{Table, Value};
 
+use super::distress;
 use crate::domain::{Invalid, within};
 
 /// The first is complete, and gives every other scenario its defaults.
-const BUILT_IN: [(&str, &str); 5] = [
+const BUILT_IN: [(&str, &str); 6] = [
     ("town", include_str!("../../fixtures/scenarios/town.toml")),
     ("s-shaped", include_str!("../../fixtures/scenarios/s-shaped.toml")),
     ("regime-change", include_str!("../../fixtures/scenarios/regime-change.toml")),
     ("fixed-traffic", include_str!("../../fixtures/scenarios/fixed-traffic.toml")),
     ("untidy", include_str!("../../fixtures/scenarios/untidy.toml")),
+    ("distress", include_str!("../../fixtures/scenarios/distress.toml")),
 ];
 
 /// `fixtures/scenarios/town.toml` explains each key.
@@ -30,6 +32,7 @@ pub struct Scenario {
     pub budget_per_lane_km: f64,
     pub families: BTreeMap<String, Family>,
     pub wear: Wear,
+    pub distress: distress::Settings,
     pub work: WorkDone,
     pub agency: Practice,
     pub traffic: Demand,
@@ -151,6 +154,7 @@ impl Scenario {
         scenario.check_wear()?;
         scenario.check_traffic()?;
         scenario.check_records()?;
+        scenario.distress.check()?;
         scenario.agency.check()?;
         Ok(scenario)
     }

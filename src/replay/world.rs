@@ -6,6 +6,7 @@ use anyhow::{Context, ensure};
 use chrono::{Days, Months, NaiveDate};
 use toml::{Table, toml};
 
+use super::distress::{Distress, DistressLaws};
 use super::laws::Laws;
 use super::luck::{Luck, Stream};
 use super::scenario::{Sampling, Scenario, overlay};
@@ -29,6 +30,7 @@ pub struct World {
     pub config: Config,
     /// The agency's prices, for each section.
     pub prices: Vec<UnitCosts>,
+    pub distress: Option<DistressLaws>,
     first_laws: Laws,
     changed_laws: Option<(usize, Laws)>,
 }
@@ -40,6 +42,8 @@ pub struct State {
     pub x: Vec<f64>,
     /// Deterioration at the start of the year before, once its work was done. Late work counts for its share of that year.
     pub x_after_work: Vec<f64>,
+    /// Empty in a town that has none.
+    pub distress: Vec<Distress>,
     /// Traffic in the year before.
     pub q: Vec<f64>,
     /// Last year's chance wear, part of which carries over.
@@ -53,6 +57,8 @@ pub type Orders = [Option<usize>];
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Records {
     pub surveys: Vec<(usize, NaiveDate, f64)>,
+    /// A reading of each of the agency's measures.
+    pub distress: Vec<(usize, NaiveDate, [f64; 2])>,
     pub counts: Vec<(usize, NaiveDate, f64)>,
     /// The value is a place in the catalogue.
     pub work: Vec<(usize, NaiveDate, usize)>,
@@ -83,7 +89,8 @@ impl World {
             UnitCosts::new(&config.policy, &config.scale, &section)
         });
         let prices = prices.collect();
-        Ok(Self { scenario: scenario.clone(), seed, town, config, prices, first_laws, changed_laws })
+        let distress = DistressLaws::new(scenario.distress, &town, &config.measures, seed)?;
+        Ok(Self { scenario: scenario.clone(), seed, town, config, prices, distress, first_laws, changed_laws })
     }
 
     pub fn laws(&self, year: usize) -> &Laws {
@@ -114,10 +121,15 @@ impl World {
         policy.price_level(policy.calendar(self.scenario.start).index(date).max(0))
     }
 
-    /// The treatments that the catalogue allows on a section at deterioration `x`.
-    pub fn eligible(&self, n: usize, x: f64) -> impl Iterator<Item = usize> {
+    /// The treatments that the catalogue allows on a section at deterioration `x`, with its distress or else none.
+    pub fn eligible(&self, n: usize, x: f64, distress: Option<Distress>) -> impl Iterator<Item = usize> {
         let (catalogue, family) = (&self.config.policy.catalogue, self.town.blocks[n].section.family());
-        (0..catalogue.len()).filter(move |&k| catalogue[k].suits_condition(x) && catalogue[k].suits_family(family))
+        let suits_distress = move |treatment: &Treatment| {
+            self.distress.as_ref().is_none_or(|laws| laws.suits(distress.unwrap_or(laws.when_new(n)), treatment))
+        };
+        (0..catalogue.len()).filter(move |&k| {
+            catalogue[k].suits_condition(x) && catalogue[k].suits_family(family) && suits_distress(&catalogue[k])
+        })
     }
 
     pub fn capacity_taken(&self, order: Option<usize>) -> f64 {
@@ -126,15 +138,17 @@ impl World {
 
     /// Pavements of mixed ages, with the busier roads kept younger.
     pub fn first_state(&self, luck: &mut Luck) -> State {
-        let aged = |(n, block): (usize, &Block)| {
-            let oldest = if block.class == Class::Local { 22.0 } else { 16.0 };
-            (0..luck.between(0.0, oldest) as usize)
-                .fold(0.0, |x, _| self.first_laws.worn(n, x, block.usual_traffic, 0.0))
-        };
         let blocks = &self.town.blocks;
+        let oldest = |block: &Block| if block.class == Class::Local { 22.0 } else { 16.0 };
+        let ages: Vec<usize> = blocks.iter().map(|block| luck.between(0.0, oldest(block)) as usize).collect();
+        let aged = |n: usize| (0..ages[n]).fold(0.0, |x, _| self.first_laws.worn(n, x, blocks[n].usual_traffic, 0.0));
+        let distressed = |laws: &DistressLaws, n: usize| {
+            (0..ages[n]).fold(laws.when_new(n), |now, _| laws.worn(n, now, blocks[n].usual_traffic, 1.0))
+        };
         State {
             year: 0,
-            x: blocks.iter().enumerate().map(aged).collect(),
+            x: (0..blocks.len()).map(aged).collect(),
+            distress: self.distress.iter().flat_map(|laws| (0..blocks.len()).map(|n| distressed(laws, n))).collect(),
             x_after_work: vec![0.0; blocks.len()],
             q: blocks.iter().map(|block| block.usual_traffic).collect(),
             shock: vec![0.0; blocks.len()],
@@ -173,15 +187,28 @@ impl World {
         let Scenario { wear, traffic, work, .. } = &self.scenario;
         let (year, laws) = (state.year, self.laws(state.year));
         let mut luck = Luck::new(self.seed, Stream::Year(year));
+        let mut distress_luck = Luck::new(self.seed, Stream::DistressSurveys(year));
         let mut next = State { year: year + 1, ..state.clone() };
         next.q = self.expected_traffic(year, &state.x, &state.q, orders);
         for (n, block) in self.town.blocks.iter().enumerate() {
-            let treated = |x: f64| orders[n].map_or(x, |k| laws.effects[k].apply(x));
+            let distress = self.distress.as_ref().map(|laws| (laws, state.distress[n]));
+            let treatment = orders[n].map(|k| &self.config.policy.catalogue[k]);
+            let achieved = distress.zip(treatment).map_or(1.0, |((laws, now), work)| laws.achieved(now, work));
+            let treated = |x: f64| orders[n].map_or(x, |k| achieved * laws.effects[k].apply(x) + (1.0 - achieved) * x);
             let repaved = luck.chance(work.by_others) && treated(state.x[n]) > OTHERS_REPAVE[0] * laws.span;
             next.q[n] = (next.q[n] + block.usual_traffic * luck.normal(traffic.noise)).max(0.0);
             next.shock[n] = luck.normal(wear.noise);
-            let worn = |x: f64| laws.worn(n, x, next.q[n], next.shock[n] + wear.moving_average * state.shock[n]);
-            let (switch, idle) = (if repaved { 0.0 } else { done_after(n) }, [state.x[n], worn(state.x[n])]);
+            let switch = if repaved { 0.0 } else { done_after(n) };
+            let mut wear_factor = 1.0;
+            if let Some((laws, now)) = distress {
+                let before = if repaved { laws.when_new(n) } else { laws.worn(n, now, next.q[n], switch) };
+                let after = treatment.map_or(before, |treatment| laws.treated(n, before, treatment));
+                next.distress[n] = laws.worn(n, after, next.q[n], 1.0 - switch);
+                wear_factor = laws.wear_factor(next.distress[n]);
+            }
+            let shock = next.shock[n] + wear.moving_average * state.shock[n];
+            let worn = |x: f64| laws.worn(n, x, next.q[n], shock + (wear_factor - 1.0) * laws.wear(n, x, next.q[n]));
+            let idle = [state.x[n], worn(state.x[n])];
             let x =
                 if repaved { OTHERS_REPAVE[1] * laws.span } else { treated(idle[0] + switch * (idle[1] - idle[0])) };
             // The line through the condition that the work leaves, from the year's start to its end.
@@ -191,7 +218,10 @@ impl World {
             next.x[n] = course.worked[1];
 
             records.counts.extend(self.count(n, year, next.q[n], &mut luck));
-            records.surveys.extend(self.survey(n, year, course, &mut luck));
+            let survey = self.survey(n, year, course, &mut luck);
+            let readings = distress.map(|(laws, _)| laws.survey(next.distress[n], &mut distress_luck));
+            records.distress.extend(survey.zip(readings).map(|((n, date, _), readings)| (n, date, readings)));
+            records.surveys.extend(survey);
         }
         next
     }

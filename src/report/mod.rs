@@ -5,6 +5,7 @@
 
 mod diff;
 mod export;
+mod federal;
 mod flags;
 mod json;
 mod ledger;
@@ -23,6 +24,7 @@ mod status;
 
 pub use diff::*;
 pub use export::*;
+pub use federal::*;
 pub use flags::*;
 pub use json::*;
 pub use ledger::*;

@@ -1,9 +1,12 @@
 //! The whole network's future, period by period.
 
+use std::collections::BTreeMap;
+
 use chrono::NaiveDate;
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use super::federal::FederalShares;
 use crate::plan::{Condition, Outlook, Policy, Programme};
 
 /// Weighted by lane length; the shares run from 0 to 1.
@@ -40,6 +43,12 @@ pub struct PeriodOutlook {
     pub user_cost: f64,
     #[serde(flatten)]
     pub condition: NetworkCondition,
+    /// The same by the name of each measure beside the index, of the sections that have had it surveyed.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub measures: BTreeMap<String, NetworkCondition>,
+    /// Left out if the federal rule can rate no section.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub federal: Vec<FederalShares>,
     /// What it would cost to treat every section that is poor.
     pub backlog: f64,
 }
@@ -73,6 +82,8 @@ impl Course {
             upkeep_cost: outlook.upkeep_cost,
             user_cost: outlook.user_cost,
             condition: outlook.condition.into(),
+            measures: outlook.measures.iter().map(|(name, condition)| (name.clone(), (*condition).into())).collect(),
+            federal: outlook.federal.iter().map(FederalShares::from).collect(),
             backlog: outlook.backlog,
         };
         Self {

@@ -6,6 +6,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::{Course, LedgerRow, NetworkCondition, Planned, Proof, Report, Selection, Span, Stamp, Totals, code, total};
+use crate::domain::Scale;
 use crate::plan::{ReasonCode, Summary};
 
 #[derive(Debug, Serialize, ToSchema)]
@@ -13,6 +14,8 @@ pub struct Overview<'a> {
     #[serde(flatten)]
     pub stamp: Stamp<'a>,
     pub scale: ScaleInfo<'a>,
+    /// Those beside the index.
+    pub measures: Vec<MeasureInfo<'a>>,
     pub period_months: u32,
     /// Of all planned sections.
     pub network_lane_km: f64,
@@ -51,6 +54,18 @@ pub struct ScaleInfo<'a> {
     pub poor: f64,
 }
 
+impl<'a> From<&'a Scale> for ScaleInfo<'a> {
+    fn from(&Scale { ref label, best, worst, good, poor, .. }: &'a Scale) -> Self {
+        Self { label, best, worst, good, poor }
+    }
+}
+
+#[derive(Debug, Serialize, ToSchema)]
+pub struct MeasureInfo<'a> {
+    pub name: &'a str,
+    pub scale: ScaleInfo<'a>,
+}
+
 #[derive(Debug, Serialize, ToSchema)]
 pub struct TreatmentTotals<'a> {
     pub treatment: &'a str,
@@ -84,13 +99,10 @@ impl Report {
         });
         Overview {
             stamp: self.stamp(),
-            scale: ScaleInfo {
-                label: &scale.label,
-                best: scale.best,
-                worst: scale.worst,
-                good: scale.good,
-                poor: scale.poor,
-            },
+            scale: scale.into(),
+            measures: (self.cycle.model.measures.iter())
+                .map(|measure| MeasureInfo { name: &measure.scale.name, scale: (&measure.scale).into() })
+                .collect(),
             period_months: self.cycle.model.period.months,
             network_lane_km: total(self.cycle.programme.sections.iter().map(|plan| plan.lane_km)),
             totals: self.totals(),

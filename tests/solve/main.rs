@@ -4,6 +4,7 @@
 mod common;
 
 mod cycle;
+mod measures;
 
 use std::fs;
 

@@ -67,11 +67,9 @@ pub fn choose(
     let trajectory = Trajectory::simulate(instance, |t, n, state| {
         let (facility, y) = (&problem.facilities[n], intensity[[t, n]]);
         let committed = instance.sections[n].eligibility.committed(t).and_then(|c| c.option);
-        committed.map(|k| AppliedWork::of(instance, t, n, k, state)).or((y > 0.0).then(|| AppliedWork {
-            leaves: State { x: (state.x - y).max(0.0), ..state },
-            taken: facility.psi * y / facility.kappa,
-            cost: real_cost(n, y),
-        }))
+        let leaves = State { x: (state.x - y).max(0.0), ..state };
+        let any_amount = AppliedWork { leaves, taken: facility.psi * y / facility.kappa, cost: real_cost(n, y) };
+        committed.map(|k| AppliedWork::of(instance, t, n, k, state)).or((y > 0.0).then_some(any_amount))
     });
     Ok(ContinuousPlan {
         result: QpResult { status, objective, residual, iterations, seconds: began.elapsed().as_secs_f64() },

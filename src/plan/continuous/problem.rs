@@ -45,14 +45,18 @@ fn facility(instance: &Instance, n: usize, terminal_value: &TerminalValue, idle:
     // The rule of a half charges half of each user cost on the traffic that stays, and half on the usual traffic.
     let usual = idle.usual.column(n).mean().unwrap_or(0.0);
     let TerminalCost { linear: s, square: l } = terminal_cost(terminal_value, section.worst.min(span));
+    // The programme's wear is straight, so a curve gives way to its chord from new to poor.
+    let (wear, poor) = (section.wear(model.law(), model.q), instance.poor());
+    let [at_new, at_poor] = [0.0, poor].map(|x| wear.next(x) - wear.step.next(x));
+    let g_x = model.g_x + (at_poor - at_new) / poor;
     Facility {
         id: section.id().into(),
         x1: section.x,
         q1: model.q,
-        g_x: model.g_x,
-        h: model.g_x,
+        g_x,
+        h: g_x,
         lambda_q: model.lambda_q,
-        k_x: model.k_x,
+        k_x: model.k_x + at_new,
         g_q: model.g_q,
         k_q: section.inflow,
         kappa: prices.capacity,

@@ -48,7 +48,10 @@ pub fn sensitivities(
                 entry.per_taken_later += link.per_taken * vehicle_later[link.on];
             }
             let once_treated = section.unit_costs_in(t).per_point(q, trajectory.usual[[t, n]])
-                + section.wear_in(t, trajectory.family(t, n), q).slope() * point[n];
+                + section
+                    .wear_in(t, section.families[trajectory.family(t, n)].law, q)
+                    .slope(trajectory.treated[[t, n]])
+                    * point[n];
             let keep = schedule[[t, n]].map_or(1.0, |k| instance.options[usize::from(k)].effect.keep);
             point[n] = entry.per_point + keep * once_treated;
         }

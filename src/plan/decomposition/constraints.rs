@@ -7,8 +7,8 @@ use ndarray::Array2;
 use smallvec::SmallVec;
 
 use crate::plan::evaluate::{Aim, Trajectory, aims, misses};
-use crate::plan::instance::Instance;
-use crate::plan::section_dp::{Scheduled, TargetCharge};
+use crate::plan::instance::{Instance, State};
+use crate::plan::section_dp::{RatingCharge, Scheduled, Step, TargetCharge};
 use crate::plan::tuning::{MASTER, TARGETS};
 
 /// Rows come in blocks of one for each period: first the accounts', then the targets'.
@@ -22,7 +22,7 @@ pub struct Constraints<'a> {
     aimed_from: usize,
     /// The dearest treatment's cost for each lane-kilometre.
     unit: f64,
-    /// By period: what a target's row would hold if every road counted in full.
+    /// By row: what a target's would hold if every road that it covers counted in full. A budget's has 0.
     wholes: Vec<f64>,
     pub limits: Vec<f64>,
 }
@@ -42,16 +42,16 @@ impl<'a> Constraints<'a> {
         let (periods, aims) = (instance.periods, aims(instance));
         let unit = instance.policy.catalogue.iter().map(|t| t.cost_per_lane_km).fold(0.0, f64::max);
         let aimed_from = if aims.is_empty() { periods } else { instance.policy.settings.target.first_period(periods) };
-        let whole = |t: usize| {
-            let in_service = instance.sections.iter().filter(|_| t >= aimed_from).map(|s| s.lane_km_at(t + 1));
-            instance.weights[t] * unit * in_service.sum::<f64>()
+        let whole = |aim: Aim, t: usize| {
+            if t >= aimed_from { instance.weights[t] * unit * aim.whole(instance, t + 1) } else { 0.0 }
         };
-        let wholes: Vec<f64> = (0..periods).map(whole).collect();
+        let mut wholes = vec![0.0; instance.accounts.list.len() * periods];
+        wholes.extend(aims.iter().flat_map(|&(aim, _)| (0..periods).map(move |t| whole(aim, t))));
         let money =
             instance.accounts.list.iter().flat_map(|account| {
                 (0..periods).map(|t| account.limit[t] * instance.weights[t] / instance.price_level[t])
             });
-        let levels = aims.iter().flat_map(|&(_, level)| wholes.iter().map(move |whole| level * whole));
+        let levels = aims.iter().flat_map(|&(aim, level)| (0..periods).map(move |t| level * whole(aim, t)));
         let limits = money.chain(levels).collect();
         let aims = aims.into_iter().map(|(aim, _)| aim).collect();
         Self { instance, long_run, near_periods: instance.near_periods(), aims, aimed_from, unit, wholes, limits }
@@ -130,16 +130,19 @@ impl<'a> Constraints<'a> {
 
     /// The limits with each target a little tighter, since whole treatments do not land exactly.
     pub fn limits_with_margin(&self, margin: f64) -> Vec<f64> {
-        let tighter = |row: usize| if self.is_target(row) { margin * self.wholes[row % self.periods()] } else { 0.0 };
-        self.rows().map(|row| (self.limits[row] - tighter(row)).max(0.0)).collect()
+        self.rows().map(|row| (self.limits[row] - margin * self.wholes[row]).max(0.0)).collect()
     }
 
     /// The part of some limits that falls to the `chosen` sections, by lane length.
     pub fn share_of(&self, limits: &[f64], chosen: &[usize]) -> Vec<f64> {
         let instance = self.instance;
         let by_account = instance.accounts.shares(&instance.sections, chosen);
-        let overall = chosen.iter().map(|&n| instance.sections[n].unit_costs.lane_km).sum::<f64>() / instance.lane_km();
-        self.rows().map(|row| limits[row] * by_account.get(row / self.periods()).unwrap_or(&overall)).collect()
+        let of_aim = |aim: &Aim| {
+            let covered: f64 = chosen.iter().map(|&n| aim.lane_km(&instance.sections[n], 0)).sum();
+            covered / (aim.whole(instance, 0) + f64::MIN_POSITIVE)
+        };
+        let shares: Vec<f64> = by_account.into_iter().chain(self.aims.iter().map(of_aim)).collect();
+        self.rows().map(|row| limits[row] * shares[row / self.periods()]).collect()
     }
 
     /// With each target that a trajectory misses moved out to what it reaches.
@@ -147,8 +150,8 @@ impl<'a> Constraints<'a> {
         let mut limits = self.limits.clone();
         for miss in misses(self.instance, trajectory).into_iter().filter(|miss| miss.by > 0.0) {
             let block = self.aims.iter().take_while(|&&aim| aim != miss.aim).count();
-            limits[self.target_rows().start + block * self.periods() + miss.period] +=
-                miss.by * self.wholes[miss.period];
+            let row = self.target_rows().start + block * self.periods() + miss.period;
+            limits[row] += miss.by * self.wholes[row];
         }
         Self { limits, ..self.clone() }
     }
@@ -168,20 +171,38 @@ impl<'a> Constraints<'a> {
     fn miss(&self, row: usize, used: f64) -> f64 {
         // A target must be met by more than the rounding of a running sum.
         let over = used * (1.0 + 1e-10) - self.limits[row];
-        if over > 0.0 { (over + TARGETS.margin * self.wholes[row % self.periods()]) * TARGETS.most_price } else { 0.0 }
+        if over > 0.0 { (over + TARGETS.margin * self.wholes[row]) * TARGETS.most_price } else { 0.0 }
     }
 
     /// What section `n` is charged at the end of period `t`.
     pub fn charge(&self, prices: &[f64], t: usize, n: usize) -> TargetCharge {
         let mut charge = TargetCharge::default();
         for (aim, row) in self.aimed(t) {
-            let price = prices[row] * self.weight(t, n);
+            let price = prices[row] * self.weight(aim, t, n);
             match aim {
                 Aim::Average => charge.per_point = price / self.instance.scale.span(),
-                Aim::SharePoor => (charge.if_poor, charge.poor) = (price, self.instance.poor()),
+                Aim::SharePoor => charge.steps[0] = Step { past: self.instance.poor(), charge: price },
+                Aim::RatedPoor(_) | Aim::NotRatedGood(_) => {}
             }
         }
         charge
+    }
+
+    /// The same for its federal rating, by period. Empty if that is charged nothing.
+    pub fn rating_charges(&self, prices: &[f64], n: usize) -> Vec<RatingCharge> {
+        let in_period = |t: usize| {
+            let mut charge = RatingCharge::default();
+            for (aim, row) in self.aimed(t) {
+                match aim {
+                    Aim::RatedPoor(_) => charge.if_poor += prices[row] * self.weight(aim, t, n),
+                    Aim::NotRatedGood(_) => charge.unless_good += prices[row] * self.weight(aim, t, n),
+                    Aim::Average | Aim::SharePoor => {}
+                }
+            }
+            charge
+        };
+        let is_charged = (self.aimed_from..self.periods()).any(|t| in_period(t) != RatingCharge::default());
+        (0..if is_charged { self.periods() } else { 0 }).map(in_period).collect()
     }
 
     /// A project's cost, and what its budgets charge for it.
@@ -196,9 +217,12 @@ impl<'a> Constraints<'a> {
         self.instance.accounts.of(n, k).map(move |a| Use { row: a * self.periods() + t, amount })
     }
 
-    /// What section `n` takes of the targets by ending period `t` at deterioration `x`.
-    pub fn ending(&self, t: usize, n: usize, x: f64) -> impl Iterator<Item = Use> {
-        let used = move |(aim, row): (Aim, usize)| Use { row, amount: self.weight(t, n) * aim.of(self.instance, x) };
+    /// What section `n` takes of the targets by ending period `t` in a state.
+    pub fn ending(&self, t: usize, n: usize, state: &State) -> impl Iterator<Item = Use> {
+        let used = move |(aim, row): (Aim, usize)| Use {
+            row,
+            amount: self.weight(aim, t, n) * aim.of(self.instance, n, state),
+        };
         self.aimed(t).map(used).filter(|used| used.amount > 0.0)
     }
 
@@ -208,7 +232,7 @@ impl<'a> Constraints<'a> {
         aims.iter().copied().zip((self.target_rows().start + t..).step_by(self.periods()))
     }
 
-    fn weight(&self, t: usize, n: usize) -> f64 {
-        self.instance.weights[t] * self.unit * self.instance.sections[n].lane_km_at(t + 1)
+    fn weight(&self, aim: Aim, t: usize, n: usize) -> f64 {
+        self.instance.weights[t] * self.unit * aim.lane_km(&self.instance.sections[n], t + 1)
     }
 }

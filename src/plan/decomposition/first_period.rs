@@ -23,13 +23,17 @@ use crate::progress::{Cancelled, Progress};
 pub fn savings(pricing: &Pricing, prices: &[f64], progress: Progress) -> Result<Vec<f64>, Cancelled> {
     let (instance, spending) = (pricing.instance, Spending::new(pricing.instance));
     let mut savings = vec![f64::NEG_INFINITY; instance.sections.len() * instance.options.len()];
-    let each = |(n, savings): (usize, &mut [f64])| {
+    let each = |room: &mut Workspace, (n, savings): (usize, &mut [f64])| {
         // With no time left, a saving is reckoned against no later work.
         let later = (!progress.expired()?).then_some(&spending);
-        section_savings(pricing, n, prices, later, savings);
+        section_savings(pricing, n, prices, later, savings, room);
         Ok(())
     };
-    savings.par_chunks_mut(instance.options.len()).enumerate().with_min_len(8).try_for_each(each)?;
+    savings
+        .par_chunks_mut(instance.options.len())
+        .enumerate()
+        .with_min_len(8)
+        .try_for_each_init(Workspace::default, each)?;
     Ok(savings)
 }
 
@@ -41,24 +45,48 @@ pub fn savings_in_place(assignment: &mut Assignment, prices: &[f64]) -> Vec<f64>
     let mut savings = vec![f64::NEG_INFINITY; instance.sections.len() * instance.options.len()];
     for (n, savings) in savings.chunks_mut(instance.options.len()).enumerate() {
         let own = assignment.release(n);
-        section_savings(&assignment.pricing, n, &of_targets, Some(&assignment.spending), savings);
+        section_savings(
+            &assignment.pricing,
+            n,
+            &of_targets,
+            Some(&assignment.spending),
+            savings,
+            &mut Workspace::default(),
+        );
         own.into_iter().for_each(|column| assignment.assign(n, column));
     }
     savings
 }
 
 /// `later` is the money for work after the first period.
-fn section_savings(pricing: &Pricing, n: usize, prices: &[f64], later: Option<&Spending>, savings: &mut [f64]) {
+fn section_savings(
+    pricing: &Pricing,
+    n: usize,
+    prices: &[f64],
+    later: Option<&Spending>,
+    savings: &mut [f64],
+    room: &mut Workspace,
+) {
     let open = pricing.instance.choices(0, n, pricing.instance.first_state(n));
     if open.is_empty() {
         return;
     }
     let offered = |t: usize, k: usize| t == 0 || later.is_some_and(|spending| spending.affords(t, n, k));
     let price = |t, k| if t == 0 { pricing.traffic.later_disruption(t, n, k) } else { pricing.price(prices, t, n, k) };
-    let problem = pricing.charged(n, |t| pricing.constraints.charge(prices, t, n)).offering(offered, price);
-    let blurred = Blurred::new(&problem);
-    let waiting = blurred.cost_of(None);
-    open.iter().for_each(|k| savings[k] = waiting - blurred.cost_of(Some(k)));
+    let problem = pricing.charged(n, prices).offering(offered, price);
+    let mut fill = |cost_of: &mut dyn FnMut(Option<usize>) -> f64| {
+        let waiting = cost_of(None);
+        open.iter().for_each(|k| savings[k] = waiting - cost_of(Some(k)));
+    };
+    if problem.section.has_measures() {
+        // The blurred grid has room for one scale only.
+        let effort = &FIRST_PERIOD.effort;
+        let mut search = Search::new(&problem, effort, room);
+        fill(&mut |action| search.best_after(action, effort.plunges).1);
+    } else {
+        let blurred = Blurred::new(&problem);
+        fill(&mut |action| blurred.cost_of(action));
+    }
 }
 
 /// Ranks the first period's work, and makes it the incumbent. Each pool gains a schedule that begins with it.
@@ -75,7 +103,7 @@ pub fn favour(
         if first_action(&pool.heaviest().projects) != action && !progress.expired()? {
             let (problem, effort) = (pricing.problem(pool.n, prices, &spending), &FIRST_PERIOD.effort);
             let mut search = Search::new(&problem, effort, room);
-            let best = search.best_after(action.or(problem.forced(0)), effort.plunges, 0.0).projects;
+            let (best, _) = search.best_after(action.or(problem.forced(0)), effort.plunges);
             let others = search.alternatives(&best, effort, 0.0);
             pricing.add(&problem, pool, [best].into_iter().chain(others));
         }

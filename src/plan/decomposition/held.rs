@@ -17,14 +17,14 @@ use crate::progress::{Cancelled, Progress};
 
 pub struct Held<'a> {
     instance: &'a Instance<'a>,
-    long_run: &'a LongRun,
+    long_run: &'a LongRun<'a>,
     /// Targets are soft, so they ask no more than the programme reaches.
     pub constraints: Constraints<'a>,
     pub trajectory: Trajectory,
 }
 
 impl<'a> Held<'a> {
-    pub fn new(instance: &'a Instance<'a>, long_run: &'a LongRun, schedule: &Schedule) -> Self {
+    pub fn new(instance: &'a Instance<'a>, long_run: &'a LongRun<'a>, schedule: &Schedule) -> Self {
         let trajectory = Trajectory::of(instance, schedule);
         let constraints = Constraints::new(instance, &long_run.shadow_prices).met_by(&trajectory);
         Self { instance, long_run, constraints, trajectory }

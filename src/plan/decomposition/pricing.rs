@@ -14,7 +14,7 @@ use crate::progress::{Cancelled, Progress};
 
 pub struct Pricing<'a> {
     pub instance: &'a Instance<'a>,
-    pub terminal_values: &'a [TerminalValue],
+    pub terminal_values: &'a [TerminalValue<'a>],
     pub constraints: &'a Constraints<'a>,
     pub incumbents: Incumbents,
     pub traffic: Traffic<'a>,
@@ -41,18 +41,25 @@ impl<'a> Pricing<'a> {
 
     /// Section `n`'s problem with no work on offer, which is enough to follow a schedule.
     pub fn course(&self, n: usize) -> SectionProblem<'a> {
-        self.charged(n, |_| TargetCharge::default())
+        self.with_charge(n, |_| TargetCharge::default())
     }
 
     /// With the work on offer that `spending` has room for.
     pub fn problem(&self, n: usize, prices: &[f64], spending: &Spending) -> SectionProblem<'a> {
-        self.charged(n, |t| self.constraints.charge(prices, t, n))
-            .offering(|t, k| spending.affords(t, n, k), |t, k| self.price(prices, t, n, k))
+        self.charged(n, prices).offering(|t, k| spending.affords(t, n, k), |t, k| self.price(prices, t, n, k))
     }
 
-    pub fn charged(&self, n: usize, charge: impl Fn(usize) -> TargetCharge) -> SectionProblem<'a> {
+    /// With what the targets charge, and no work on offer.
+    pub fn charged(&self, n: usize, prices: &[f64]) -> SectionProblem<'a> {
+        let mut problem = self.with_charge(n, |t| self.constraints.charge(prices, t, n));
+        problem.rating_charges = self.constraints.rating_charges(prices, n);
+        problem
+    }
+
+    fn with_charge(&self, n: usize, charge: impl Fn(usize) -> TargetCharge) -> SectionProblem<'a> {
         let stage = |t: usize, family: usize| self.traffic.stage(t, n, family, charge(t));
-        SectionProblem::new(self.instance, n, &self.terminal_values[n], stage)
+        let of_measure = |t: usize, family: usize, m: usize| self.traffic.measure_stage(t, n, family, m);
+        SectionProblem::new(self.instance, n, &self.terminal_values[n], stage, of_measure)
     }
 
     /// All that a project costs. The books already hold a commitment's money.
@@ -67,7 +74,7 @@ impl<'a> Pricing<'a> {
     pub fn column(&self, course: &SectionProblem, n: usize, projects: Projects) -> Option<Column> {
         let mut uses: Uses = projects.iter().flat_map(|&project| self.constraints.spending(n, project)).collect();
         let Followed { cost: wear_cost, clearance } =
-            course.follow(&projects, |t, x| self.constraints.ending(t, n, x).for_each(|used| uses.push(used)))?;
+            course.follow(&projects, |t, end| self.constraints.ending(t, n, end).for_each(|used| uses.push(used)))?;
         let mut column = Column { projects, uses, cost: 0.0, wear_cost, clearance, weight: 0.0, usable: true };
         column.cost = self.cost(n, &column);
         Some(column)
@@ -125,7 +132,8 @@ impl<'a> Pricing<'a> {
             let tolerance = effort.tolerance * (pool.scale + typical) / 2.0;
             let before = pool.least(prices);
             let mut bound = self.extend(pool, prices, spending, (&effort, tolerance), room);
-            for _ in 0..effort.refinements {
+            // With several measures, finer cells are not what a proof lacks.
+            for _ in 0..if self.instance.sections[pool.n].has_measures() { 0 } else { effort.refinements } {
                 if pool.least(prices) - bound <= GENERATION.refined_past * tolerance || progress.expired()? {
                     break;
                 }

@@ -41,7 +41,7 @@ impl<'a> Traffic<'a> {
     }
 
     /// In present value.
-    pub fn stage(&self, t: usize, n: usize, family: usize, charge: TargetCharge) -> Stage {
+    pub fn stage(&self, t: usize, n: usize, family: usize, charge: TargetCharge) -> Stage<'a> {
         let (section, trajectory) = (&self.instance.sections[n], &self.trajectory);
         let (q, usual, costs) = (trajectory.q[[t, n]], trajectory.usual[[t, n]], section.unit_costs_in(t));
         let per_point = self.response.as_ref().map_or(costs.per_point(q, usual), |response| {
@@ -49,8 +49,16 @@ impl<'a> Traffic<'a> {
             let own = costs.per_point(open, usual);
             own + response.sensitivities[[t, n]].per_point.max(-TRAFFIC.most_relief * own)
         });
-        let (wear, floor) = (section.wear_in(t, family, q), section.floor_in(t, family));
+        let (wear, floor) = (section.wear_in(t, section.families[family].law, q), section.floor_in(t, family));
         Stage { wear, worst: section.worst, floor, per_point, charge }.weighted(self.instance.weights[t])
+    }
+
+    /// The same for measure `m`.
+    pub fn measure_stage(&self, t: usize, n: usize, family: usize, m: usize) -> Stage<'a> {
+        let (section, q) = (&self.instance.sections[n], self.trajectory.q[[t, n]]);
+        let wear = section.wear_in(t, section.families[family].measure_laws[m], q);
+        Stage::of_measure(wear, section.measures[m].worst, section.measure_floor_in(t, m))
+            .weighted(self.instance.weights[t])
     }
 
     /// The present value of what treatment `k` on section `n` costs road users, against no work there in period `t`.
@@ -99,7 +107,13 @@ impl<'a> Traffic<'a> {
 
     /// About how far a change of schedules can move section `n`'s deterioration, through the traffic that wears it.
     pub fn drift(&self, n: usize) -> f64 {
-        let model = self.instance.sections[n].model;
-        if self.response.is_some() { TRAFFIC.drift * (model.lambda_q * model.q).abs() } else { 0.0 }
+        let section = &self.instance.sections[n];
+        let measures = section
+            .measures
+            .iter()
+            .zip(&section.own_family().measure_laws)
+            .map(|(measure, law)| law.lambda_q.abs() / measure.per_index_point);
+        let per_vehicle = measures.fold(section.model.lambda_q.abs(), f64::max);
+        if self.response.is_some() { TRAFFIC.drift * per_vehicle * section.model.q.abs() } else { 0.0 }
     }
 }

@@ -6,7 +6,7 @@ use super::schedule::chosen;
 use super::schedule::{Chosen, Schedule};
 use super::trajectory::Trajectory;
 use crate::domain::Treatment;
-use crate::plan::instance::Instance;
+use crate::plan::instance::{Instance, State};
 use crate::plan::programme::LedgerLine;
 
 /// A rule that one section breaks in period `t`.
@@ -52,6 +52,7 @@ fn check_section(instance: &Instance, schedule: &Schedule, trajectory: &Trajecto
             (t >= eligibility.closed_from, "is treated though it retires"),
             (!treatment.suits_family(family), "is not eligible for its treatment"),
             (!treatment.suits_condition(trajectory.x[[t, n]]), "is not eligible for its treatment"),
+            (!suits_measures(treatment, &trajectory.condition(t, n)), "is not eligible on one of its measures"),
             (eligibility.forbidden(t).contains(k), "gets forbidden work"),
             (treatment.max_uses.is_some_and(|most| uses.count(k) >= most.into()), "has one treatment too often"),
         ];
@@ -63,6 +64,10 @@ fn check_section(instance: &Instance, schedule: &Schedule, trajectory: &Trajecto
         (family, last) = (treatment.becomes.as_deref().unwrap_or(family), Some((t, k)));
     }
     Ok(())
+}
+
+fn suits_measures(treatment: &Treatment, state: &State) -> bool {
+    state.measures.iter().enumerate().all(|(m, &x)| treatment.on_measure(m).suits(x))
 }
 
 /// The counted treatments since the last reconstruction of another kind.

@@ -1,13 +1,12 @@
 //! The network's condition and traffic, stepped one period at a time.
 
-use crate::plan::instance::{Instance, Past, State};
+use crate::plan::instance::{Instance, State};
 
 pub struct NetworkState<'a> {
     instance: &'a Instance<'a>,
     t: usize,
     /// At the start of the period, before any work.
-    pub x: Vec<f64>,
-    pub past: Vec<Past>,
+    pub sections: Vec<State>,
     /// The share of capacity that work takes in the period.
     pub taken: Vec<f64>,
     /// The demand equation's value, which `q` keeps from going negative.
@@ -19,16 +18,15 @@ impl<'a> NetworkState<'a> {
     /// The first period, with no work yet.
     pub fn new(instance: &'a Instance<'a>) -> Self {
         let last: Vec<f64> = instance.sections.iter().map(|section| section.model.q).collect();
-        let x = instance.sections.iter().map(|section| section.x).collect();
-        let past = (0..last.len()).map(|n| instance.first_state(n).past).collect();
+        let sections = (0..last.len()).map(|n| instance.first_state(n)).collect();
         let mut state =
-            Self { instance, t: 0, x, past, taken: vec![0.0; last.len()], demand: last.clone(), usual: last };
+            Self { instance, t: 0, sections, taken: vec![0.0; last.len()], demand: last.clone(), usual: last };
         state.open_period();
         state
     }
 
     pub fn of(&self, n: usize) -> State {
-        State { x: self.x[n], past: self.past[n] }
+        self.sections[n]
     }
 
     pub fn q(&self, n: usize) -> f64 {
@@ -52,7 +50,7 @@ impl<'a> NetworkState<'a> {
     pub fn disruption(&self, n: usize, taken: f64) -> f64 {
         let cost = |i: usize, added: f64, taken: f64| {
             let q = (self.demand[i] + added).max(0.0);
-            self.instance.sections[i].unit_costs_in(self.t).period(self.x[i], q, self.usual(i), taken).user
+            self.instance.sections[i].unit_costs_in(self.t).period(self.sections[i].x, q, self.usual(i), taken).user
         };
         let (mut own, mut others) = (0.0, 0.0);
         for link in &self.instance.sections[n].links {
@@ -69,8 +67,7 @@ impl<'a> NetworkState<'a> {
     /// Moves to the next period. `treated` gives a section's state once this period's work is done.
     pub fn advance(&mut self, treated: impl Fn(usize, State) -> State) {
         for (n, section) in self.instance.sections.iter().enumerate() {
-            let State { x, past } = treated(n, self.of(n));
-            (self.x[n], self.past[n]) = (section.next(self.t, past.family(), x, self.q(n)), past);
+            self.sections[n] = treated(n, self.of(n)).worn(self.t, section, self.q(n));
         }
         self.t += 1;
         self.open_period();
@@ -82,7 +79,7 @@ impl<'a> NetworkState<'a> {
             self.demand[n] = section.next_traffic(self.q(n));
             self.usual[n] = section.next_traffic(self.usual(n));
         }
-        for (section, x) in self.instance.sections.iter().zip(&self.x) {
+        for (section, State { x, .. }) in self.instance.sections.iter().zip(&self.sections) {
             for link in &section.links {
                 self.demand[link.on] += link.per_point * (x - section.x);
                 self.usual[link.on] -= link.per_point * section.x;

@@ -1,6 +1,6 @@
 //! Plain simulation of a schedule: the one place where a plan's future and its cost are worked out.
 
-use ndarray::Array2;
+use ndarray::{Array2, Array3};
 
 use super::dynamics::NetworkState;
 use super::schedule::Schedule;
@@ -32,6 +32,8 @@ impl AppliedWork {
 pub struct Trajectory {
     /// With one more row, for the end of the last period.
     pub x: Array2<f64>,
+    /// The same for each measure.
+    measures: Array3<f64>,
     /// What users drive on: `x` once the period's work is done.
     pub treated: Array2<f64>,
     /// Once the period's work is done.
@@ -68,6 +70,7 @@ impl Trajectory {
         let blank = || Array2::zeros((periods, count));
         let mut trajectory = Self {
             x: Array2::zeros((periods + 1, count)),
+            measures: Array3::zeros((periods + 1, count, instance.measures.len())),
             treated: blank(),
             family: Array2::zeros((periods, count)),
             q: blank(),
@@ -77,7 +80,7 @@ impl Trajectory {
             past: Vec::new(),
         };
         let (mut state, mut treated) = (NetworkState::new(instance), Vec::with_capacity(count));
-        trajectory.x.row_mut(0).assign(&ndarray::aview1(&state.x));
+        trajectory.record_conditions(0, &state.sections);
         for t in 0..periods {
             let mut agency = 0.0;
             treated.clear();
@@ -92,7 +95,7 @@ impl Trajectory {
             let costs = trajectory.record(instance, t, &mut state, &treated);
             trajectory.costs.push(PeriodCosts { agency, ..costs });
         }
-        Self { past: state.past, ..trajectory }
+        Self { past: state.sections.iter().map(|end| end.past).collect(), ..trajectory }
     }
 
     pub fn with_commitments_paid(mut self, instance: &Instance) -> Self {
@@ -107,28 +110,41 @@ impl Trajectory {
         self.family[[t, n]].into()
     }
 
+    /// Section `n`'s condition when period `t` starts. It says nothing of the section's past.
+    pub fn condition(&self, t: usize, n: usize) -> State {
+        let measures = std::array::from_fn(|m| self.measures.get([t, n, m]).map_or(0.0, |&x| x));
+        State { x: self.x[[t, n]], measures, past: Past::default() }
+    }
+
+    fn record_conditions(&mut self, t: usize, sections: &[State]) {
+        for (n, state) in sections.iter().enumerate() {
+            self.x[[t, n]] = state.x;
+            (0..self.measures.dim().2).for_each(|m| self.measures[[t, n, m]] = state.measures[m]);
+        }
+    }
+
     /// Lets period `t` pass.
     fn record(&mut self, instance: &Instance, t: usize, state: &mut NetworkState, treated: &[State]) -> PeriodCosts {
         let mut costs = PeriodCosts::default();
         for (n, section) in instance.sections.iter().enumerate() {
-            let (q, usual, taken, State { x, past }) = (state.q(n), state.usual(n), state.taken[n], treated[n]);
+            let (q, usual, taken, State { x, past, .. }) = (state.q(n), state.usual(n), state.taken[n], treated[n]);
             let period = section.unit_costs_in(t).period(x, q, usual, taken);
             costs.user += period.user;
             costs.upkeep += period.upkeep;
-            costs.floor += section.floor_in(t, past.family()).penalty(section.next(t, past.family(), x, q));
             (self.treated[[t, n]], self.family[[t, n]]) = (x, past.family() as u8);
             (self.q[[t, n]], self.usual[[t, n]], self.taken[[t, n]]) = (q, usual, taken);
         }
         state.advance(|n, _| treated[n]);
-        self.x.row_mut(t + 1).assign(&ndarray::aview1(&state.x));
+        costs.floor = state.sections.iter().zip(&instance.sections).map(|(end, section)| end.penalty(t, section)).sum();
+        self.record_conditions(t + 1, &state.sections);
         costs
     }
 
     /// The present value of every cost and floor penalty, with `terminal_values` for all that follows the horizon.
     pub fn objective(&self, instance: &Instance, terminal_values: &[TerminalValue]) -> f64 {
-        let ends = terminal_values.iter().zip(&self.past).zip(self.x.row(instance.periods));
-        let after = ends.map(|((terminal_value, past), &x)| {
-            terminal_value.at(past.family(), x, past.free_from(&instance.options).saturating_sub(instance.periods))
+        let after = terminal_values.iter().zip(&self.past).enumerate().map(|(n, (terminal_value, &past))| {
+            let barred = past.free_from(&instance.options).saturating_sub(instance.periods);
+            terminal_value.of(&State { past, ..self.condition(instance.periods, n) }, barred)
         });
         let amounts = self.costs.iter().map(|c| c.agency + c.upkeep + c.user + c.floor).chain([after.sum()]);
         amounts.zip(&instance.weights).fold(0.0, |sum, (amount, weight)| sum + weight * amount)

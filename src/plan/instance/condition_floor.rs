@@ -14,10 +14,10 @@ pub struct Floor {
 
 impl Floor {
     /// `dearest` is what the dearest treatment costs on this section.
-    pub fn new(policy: &Policy, scale: &Scale, family: &str, dearest: f64) -> Self {
+    pub fn new(policy: &Policy, scale: &Scale, stated: Option<f64>, dearest: f64) -> Self {
         let reach = scale.span() / 2.0;
         let guard = FLOOR.guard_share * policy.settings.floor_weight * dearest * policy.period().years();
-        match policy.stated_floor(family) {
+        match stated {
             None => Self { x: scale.deterioration(scale.poor), linear: 0.0, square: guard / reach.powi(2) },
             Some(floor) => Self {
                 x: scale.deterioration(floor),

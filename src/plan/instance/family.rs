@@ -1,6 +1,7 @@
 //! What depends on a section's family, which work can change.
 
 use super::condition_floor::Floor;
+use super::measure::{SectionMeasure, law_in};
 use super::treatment_set::TreatmentSet;
 use crate::domain::{Scale, WearLaw};
 use crate::estimate::SectionModel;
@@ -11,6 +12,7 @@ use crate::plan::policy::Policy;
 pub struct Family<'a> {
     pub name: &'a str,
     pub law: WearLaw,
+    pub measure_laws: Vec<WearLaw>,
     /// For a whole period.
     pub floor: Floor,
     /// The treatments for it.
@@ -21,27 +23,31 @@ impl<'a> Family<'a> {
     /// A section's own family, and then each that work could bring it to. `committed` work need not suit it.
     pub(super) fn reachable(
         model: &'a SectionModel,
+        measures: &[SectionMeasure],
         policy: &'a Policy,
         scale: &Scale,
         dearest: f64,
         committed: TreatmentSet,
     ) -> Vec<Self> {
         let catalogue = &policy.catalogue;
-        let family = |name: &'a str, law: WearLaw| Self {
-            name,
-            law,
-            floor: Floor::new(policy, scale, name, dearest),
-            suited: (0..catalogue.len()).filter(|&k| catalogue[k].suits_family(name)).collect(),
+        let family = |after_work: Option<&'a str>| {
+            let name = after_work.unwrap_or(model.section.family());
+            Self {
+                name,
+                law: law_in(after_work, model.law(), &model.after_work),
+                measure_laws: measures.iter().map(|measure| measure.law(after_work)).collect(),
+                floor: Floor::new(policy, scale, policy.stated_floor(name), dearest),
+                suited: (0..catalogue.len()).filter(|&k| catalogue[k].suits_family(name)).collect(),
+            }
         };
-        let mut all = vec![family(model.section.family(), model.law())];
+        let mut all = vec![family(None)];
         let unseen = |all: &[Self]| {
             let possible = all.iter().fold(committed, |set, family| set.with(family.suited));
             let mut names = possible.iter().filter_map(|k| catalogue[k].becomes.as_deref());
             names.find(|name| place(all, name).is_none())
         };
         while let Some(name) = unseen(&all) {
-            let fitted = model.after_work.iter().find(|wear| wear.family.eq_ignore_ascii_case(name));
-            all.push(family(name, fitted.map_or(model.law(), |wear| wear.law)));
+            all.push(family(Some(name)));
         }
         all
     }

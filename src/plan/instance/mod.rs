@@ -9,6 +9,7 @@ mod condition_floor;
 mod doubt;
 mod eligibility;
 mod family;
+mod measure;
 mod section;
 mod state;
 mod treatment_option;
@@ -40,6 +41,8 @@ pub struct Instance<'a> {
     pub policy: &'a Policy,
     pub books: &'a OpenBooks<'a>,
     pub scale: &'a Scale,
+    /// Those beside the index.
+    pub measures: Vec<Measure<'a>>,
     pub as_of: NaiveDate,
     pub calendar: Calendar,
     pub periods: usize,
@@ -60,14 +63,20 @@ pub struct Instance<'a> {
     pub warnings: Vec<String>,
 }
 
+pub struct Measure<'a> {
+    pub scale: &'a Scale,
+    /// The catalogue, as if nothing else were measured.
+    pub options: Vec<TreatmentOption<'a>>,
+}
+
 impl<'a> Instance<'a> {
     pub fn new(inputs: Inputs<'a>, books: &'a OpenBooks<'a>) -> Self {
         let (model, policy) = (inputs.model, &books.policy);
         let (periods, first_length) = (policy.settings.horizon, policy.first_period_length(model.as_of));
         let options = TreatmentOption::all(policy, model);
-        let planned = model.sections.iter().filter(|s| s.section.has_length());
+        let planned = (0..model.sections.len()).filter(|&i| model.sections[i].section.is_planned());
         let mut sections: Vec<PlannedSection> =
-            planned.map(|s| PlannedSection::new(s, policy, model, first_length)).collect();
+            planned.map(|i| PlannedSection::new(model, i, policy, first_length)).collect();
         section::connect(&mut sections, model, policy.settings.traffic_responds);
         let mut warnings = commitments::apply(&mut sections, &options, inputs, books);
         sections.iter_mut().for_each(|section| section.find_families(policy, &model.scale));
@@ -81,6 +90,12 @@ impl<'a> Instance<'a> {
             policy,
             books,
             scale: &model.scale,
+            measures: (model.measures.iter().enumerate())
+                .map(|(m, measure)| Measure {
+                    scale: &measure.scale,
+                    options: options.iter().map(|option| option.on_measure(m)).collect(),
+                })
+                .collect(),
             as_of: model.as_of,
             calendar: books.calendar,
             periods,
@@ -101,14 +116,16 @@ impl<'a> Instance<'a> {
     /// Section `n` on the planning date.
     pub fn first_state(&self, n: usize) -> State {
         let section = &self.sections[n];
-        State { x: section.x, past: Past::recorded(section, &self.options, &self.policy.catalogue) }
+        let measures = std::array::from_fn(|m| section.measures.get(m).map_or(0.0, |measure| measure.x));
+        State { x: section.x, measures, past: Past::recorded(section, &self.options, &self.policy.catalogue) }
     }
 
     /// What the rules let the planner choose for section `n` in period `t`.
     pub fn choices(&self, t: usize, n: usize, state: State) -> TreatmentSet {
         let section = &self.sections[n];
         let allowed = state.past.allowed(t, section, &self.options);
-        let eligible = allowed.keeping(|k| self.options[k].treatment.suits_condition(state.x));
+        let eligible =
+            allowed.keeping(|k| self.options[k].suits(state.x) && self.options[k].suits_measures(&state.measures));
         if eligible.is_empty() { eligible } else { eligible.within(section.eligibility.open(t, &self.options)) }
     }
 

@@ -3,8 +3,10 @@
 use super::condition_floor::Floor;
 use super::eligibility::Eligibility;
 use super::family::{self, Family};
+use super::measure::SectionMeasure;
 use super::unit_costs::UnitCosts;
-use crate::domain::{RelationKind, Scale, Treatment, WearLaw, WearStep};
+use crate::domain::federal::Rating;
+use crate::domain::{Bend, RelationKind, Scale, Treatment, Wear, WearLaw, WearStep};
 use crate::estimate::{Model, SectionModel};
 use crate::plan::policy::Policy;
 
@@ -22,6 +24,10 @@ pub struct PlannedSection<'a> {
     pub x: f64,
     /// Deterioration stops here: a road cannot fail twice.
     pub worst: f64,
+    pub measures: Vec<SectionMeasure<'a>>,
+    /// None if the federal rule cannot rate it.
+    pub rating: Option<Rating>,
+    bends: &'a [Bend],
     /// The demand equation's constant, with no work and today's conditions taken into it.
     pub inflow: f64,
     pub links: Vec<TrafficLink>,
@@ -43,8 +49,9 @@ pub struct TrafficLink {
 }
 
 impl<'a> PlannedSection<'a> {
-    pub(super) fn new(model: &'a SectionModel, policy: &'a Policy, network: &Model, first_length: f64) -> Self {
-        let (scale, calendar) = (&network.scale, policy.calendar(network.as_of));
+    /// The network's section `i`.
+    pub(super) fn new(network: &'a Model, i: usize, policy: &'a Policy, first_length: f64) -> Self {
+        let (model, scale, calendar) = (&network.sections[i], &network.scale, policy.calendar(network.as_of));
         let service_life = model.section.retires.map_or(f64::INFINITY, |day| match calendar.index(day) {
             ..=0 => policy.period().between(network.as_of, day).min(first_length),
             t => first_length + f64::from(t - 1) + policy.period().between(calendar.start(t), day),
@@ -52,7 +59,14 @@ impl<'a> PlannedSection<'a> {
         let unit_costs = UnitCosts::new(policy, scale, model);
         let costs: Vec<f64> = policy.catalogue.iter().map(|t| unit_costs.treatment(t)).collect();
         let x = scale.deterioration(scale.value(model.x)).max(0.0);
+        let measures = SectionMeasure::all(network, i, policy, costs.iter().copied().fold(0.0, f64::max));
+        let scales: Vec<&Scale> = [scale].into_iter().chain(network.measures.iter().map(|m| &m.scale)).collect();
+        let is_surveyed =
+            |place: usize| place.checked_sub(1).map_or(model.last_survey.is_some(), |m| measures[m].is_surveyed());
         Self {
+            rating: Rating::new(&model.section, &scales, is_surveyed).ok(),
+            measures,
+            bends: &network.bends,
             model,
             unit_costs,
             costs,
@@ -72,7 +86,7 @@ impl<'a> PlannedSection<'a> {
     pub(super) fn find_families(&mut self, policy: &'a Policy, scale: &Scale) {
         let dearest = self.costs.iter().copied().fold(0.0, f64::max);
         let committed = self.eligibility.acting().map(|(_, k)| k).collect();
-        self.families = Family::reachable(self.model, policy, scale, dearest, committed);
+        self.families = Family::reachable(self.model, &self.measures, policy, scale, dearest, committed);
     }
 
     /// On the planning date.
@@ -84,6 +98,11 @@ impl<'a> PlannedSection<'a> {
     #[inline]
     pub fn family_after(&self, family: usize, treatment: &Treatment) -> usize {
         treatment.becomes.as_ref().and_then(|name| family::place(&self.families, name)).unwrap_or(family)
+    }
+
+    /// Whether anything beside the index has been surveyed on it.
+    pub fn has_measures(&self) -> bool {
+        self.measures.iter().any(SectionMeasure::is_surveyed)
     }
 
     pub fn id(&self) -> &'a str {
@@ -117,8 +136,17 @@ impl<'a> PlannedSection<'a> {
         self.families[family].floor.times(self.service(t))
     }
 
-    pub fn wear_in(&self, t: usize, family: usize, q: f64) -> WearStep {
-        self.families[family].law.under(q).times(self.length(t))
+    pub fn measure_floor_in(&self, t: usize, m: usize) -> Floor {
+        self.measures[m].floor.times(self.service(t))
+    }
+
+    /// Over a whole period.
+    pub fn wear(&self, law: WearLaw, q: f64) -> Wear<'a> {
+        law.wear(q, self.bends)
+    }
+
+    pub fn wear_in(&self, t: usize, law: WearLaw, q: f64) -> Wear<'a> {
+        self.wear(law, q).times(self.length(t))
     }
 
     /// The rise in period `t`'s wear with one more vehicle a day.
@@ -129,7 +157,12 @@ impl<'a> PlannedSection<'a> {
 
     /// The deterioration at the end of period `t`, if its work leaves `x`.
     pub fn next(&self, t: usize, family: usize, x: f64, q: f64) -> f64 {
-        self.wear_in(t, family, q).next(x).clamp(0.0, self.worst)
+        self.wear_in(t, self.families[family].law, q).next(x).clamp(0.0, self.worst)
+    }
+
+    /// The same for measure `m`.
+    pub fn next_measure(&self, t: usize, family: usize, m: usize, x: f64, q: f64) -> f64 {
+        self.wear_in(t, self.families[family].measure_laws[m], q).next(x).clamp(0.0, self.measures[m].worst)
     }
 
     /// The next period's traffic after `q`, with no work and today's conditions.
@@ -142,7 +175,7 @@ impl<'a> PlannedSection<'a> {
 pub(super) fn connect(sections: &mut [PlannedSection], model: &Model, responds: bool) {
     let mut next = 0..;
     let place: Vec<Option<usize>> =
-        model.sections.iter().map(|s| if s.section.has_length() { next.next() } else { None }).collect();
+        model.sections.iter().map(|s| if s.section.is_planned() { next.next() } else { None }).collect();
     for link in &model.links {
         let (Some(on), source) = (place[link.on], &model.sections[link.of]) else { continue };
         sections[on].inflow += link.lambda_x * source.x + link.lambda_u * source.capacity;

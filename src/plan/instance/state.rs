@@ -1,5 +1,6 @@
 //! A section's state: its condition, and all that the rules need to know of its past.
 
+use super::measure::Measures;
 use super::section::PlannedSection;
 use super::treatment_option::TreatmentOption;
 use super::treatment_set::TreatmentSet;
@@ -9,6 +10,7 @@ use crate::domain::Treatment;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct State {
     pub x: f64,
+    pub measures: Measures,
     pub past: Past,
 }
 
@@ -28,7 +30,32 @@ impl State {
     pub fn after(self, t: usize, k: usize, section: &PlannedSection, options: &[TreatmentOption]) -> Self {
         let family = section.family_after(self.past.family(), options[k].treatment) as u8;
         let past = Past { last: Some((k as u8, t as u8)), family, ..self.past.counting(&options[k]) };
-        Self { x: options[k].effect.apply(self.x), past }
+        let mut measures = self.measures;
+        measures.iter_mut().zip(&options[k].measures).for_each(|(x, action)| *x = action.effect.apply(*x));
+        Self { x: options[k].effect.apply(self.x), measures, past }
+    }
+
+    /// At the end of period `t`, if this is what its work leaves.
+    #[inline]
+    pub fn worn(mut self, t: usize, section: &PlannedSection, q: f64) -> Self {
+        self.x = section.next(t, self.past.family(), self.x, q);
+        for m in 0..section.measures.len() {
+            self.measures[m] = section.next_measure(t, self.past.family(), m, self.measures[m], q);
+        }
+        self
+    }
+
+    /// What the floors charge for ending period `t` in this state.
+    #[inline]
+    pub fn penalty(&self, t: usize, section: &PlannedSection) -> f64 {
+        let measures = (0..section.measures.len()).map(|m| section.measure_floor_in(t, m).penalty(self.measures[m]));
+        measures.fold(section.floor_in(t, self.past.family()).penalty(self.x), |sum, penalty| sum + penalty)
+    }
+
+    /// The deterioration on one scale: the index, and then each measure.
+    #[inline]
+    pub fn on_scale(&self, place: usize) -> f64 {
+        if place == 0 { self.x } else { self.measures[place - 1] }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Why the planner had no say in a section's first period.
 
+use super::measures;
 use crate::domain::{Treatment, Work, significant, years_between};
 use crate::plan::books::Contract;
 use crate::plan::books::first_year_open;
@@ -33,7 +34,9 @@ pub fn by_rule(instance: &Instance, n: usize) -> Reason {
     let (section, scale, year) = (&instance.sections[n], instance.scale, instance.period_name(0));
     let (model, eligibility) = (section.model, &section.eligibility);
     let suited = section.own_family().suited;
-    let eligible = suited.keeping(|k| instance.options[k].treatment.suits_condition(section.x));
+    let now = instance.first_state(n);
+    let eligible =
+        suited.keeping(|k| instance.options[k].suits(now.x) && instance.options[k].suits_measures(&now.measures));
     let forbidden = eligibility.forbidden(0);
     if forbidden == TreatmentSet::ALL || (!eligible.is_empty() && eligible.without(forbidden).is_empty()) {
         let text = match eligibility.open_ban {
@@ -50,8 +53,10 @@ pub fn by_rule(instance: &Instance, n: usize) -> Reason {
     } else if suited.is_empty() {
         Reason::new(ReasonCode::NotEligible, format!("No treatment is for the family \"{}\".", model.section.family()))
     } else if eligible.is_empty() {
-        let value = significant(scale.value(section.x), 3);
-        Reason::new(ReasonCode::NotEligible, format!("No treatment is eligible at its {} of {value}.", scale.label))
+        let on_index =
+            format!("No treatment is eligible at its {} of {}", scale.label, significant(scale.value(section.x), 3));
+        let on_measures = measures::rule_out(instance, n, true).map(|text| format!(" with its other measures. {text}"));
+        Reason::new(ReasonCode::NotEligible, on_index + on_measures.as_deref().unwrap_or("."))
     } else if let Some(text) = used_up(instance, n) {
         Reason::new(ReasonCode::NotEligible, text)
     } else {

@@ -2,6 +2,7 @@
 //! a reason for each section, and warnings. Nothing here chooses work.
 
 mod barred;
+mod measures;
 mod outlook;
 mod reasons;
 mod warnings;

@@ -2,7 +2,8 @@
 
 use ndarray::Array2;
 
-use crate::domain::Band;
+use crate::domain::federal::{System, Tally};
+use crate::domain::{Band, Scale};
 use crate::plan::evaluate::Trajectory;
 use crate::plan::instance::{Instance, PlannedSection};
 use crate::plan::programme::{BudgetUse, Condition, LedgerLine, Outlook};
@@ -16,6 +17,8 @@ pub fn outlook(instance: &Instance, trajectory: &Trajectory) -> Vec<Outlook> {
             upkeep_cost: costs.upkeep * level,
             user_cost: costs.user * level,
             condition: condition(instance, trajectory, t + 1),
+            measures: measures(instance, trajectory, t + 1),
+            federal: federal(instance, trajectory, t + 1),
             backlog: instance
                 .sections
                 .iter()
@@ -33,18 +36,47 @@ pub fn outlook(instance: &Instance, trajectory: &Trajectory) -> Vec<Outlook> {
 /// When period `t` starts, of the sections that are then in service. If none is, of all.
 pub fn condition(instance: &Instance, trajectory: &Trajectory, t: usize) -> Condition {
     let any_left = instance.sections.iter().any(|section| section.lane_km_at(t) > 0.0);
-    let weight = |section: &PlannedSection| section.lane_km_at(if any_left { t } else { 0 });
-    let (mut condition, lane_km) = (Condition::default(), instance.sections.iter().map(weight).sum::<f64>());
-    for (section, &x) in instance.sections.iter().zip(trajectory.x.row(t)) {
-        let (value, share) = (instance.scale.value(x), weight(section) / lane_km);
+    let weights = instance.sections.iter().map(|section| section.lane_km_at(if any_left { t } else { 0 }));
+    on_scale(instance.scale, trajectory.x.row(t).iter().copied().zip(weights).collect())
+}
+
+/// The same for each measure that any section in service has had surveyed, of those sections.
+fn measures(instance: &Instance, trajectory: &Trajectory, t: usize) -> Vec<(String, Condition)> {
+    let each = instance.measures.iter().enumerate().filter_map(|(m, measure)| {
+        let sections = instance.sections.iter().enumerate();
+        let surveyed = sections.filter(|(_, section)| section.measures[m].is_surveyed() && section.lane_km_at(t) > 0.0);
+        let roads: Vec<_> =
+            surveyed.map(|(n, own)| (trajectory.condition(t, n).measures[m], own.lane_km_at(t))).collect();
+        (!roads.is_empty()).then(|| (measure.scale.name.clone(), on_scale(measure.scale, roads)))
+    });
+    each.collect()
+}
+
+/// Each road is a deterioration and a lane length.
+fn on_scale(scale: &Scale, roads: Vec<(f64, f64)>) -> Condition {
+    let (mut condition, lane_km) = (Condition::default(), roads.iter().map(|(_, lane_km)| lane_km).sum::<f64>());
+    for (x, weight) in roads {
+        let (value, share) = (scale.value(x), weight / lane_km);
         condition.average += share * value;
-        *match instance.scale.band(value) {
+        *match scale.band(value) {
             Band::Good => &mut condition.good,
             Band::Fair => &mut condition.fair,
             Band::Poor => &mut condition.poor,
         } += share;
     }
     condition
+}
+
+/// When period `t` starts. Empty if the rule can rate no section.
+fn federal(instance: &Instance, trajectory: &Trajectory, t: usize) -> Vec<Tally> {
+    if instance.sections.iter().all(|section| section.rating.is_none()) {
+        return Vec::new();
+    }
+    Tally::all(instance.sections.iter().enumerate().map(|(n, section)| {
+        let (state, rating) = (trajectory.condition(t, n), section.rating.as_ref());
+        let system = rating.map_or_else(|| System::of(&section.model.section), |rating| rating.system);
+        (system, rating.map(|rating| rating.band(|place| state.on_scale(place))), section.lane_km_at(t))
+    }))
 }
 
 /// The cheapest way out of poor, by an eligible treatment if one will do.

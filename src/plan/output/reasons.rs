@@ -1,6 +1,6 @@
 //! Why each section gets its first-period treatment, or none.
 
-use super::barred;
+use super::{barred, measures};
 use crate::domain::RelationKind;
 use crate::domain::money;
 use crate::plan::evaluate;
@@ -62,13 +62,19 @@ impl<'a> Reasons<'a> {
             return reason;
         }
         match self.chosen(n) {
-            Some(k) => self.why_this(n, k),
+            Some(k) => {
+                let Reason { code, text } = self.why_this(n, k);
+                let sentences =
+                    [measures::call_for(self.instance, n, k), measures::rule_out(self.instance, n, false), Some(text)];
+                Reason { code, text: sentences.into_iter().flatten().collect::<Vec<_>>().join(" ") }
+            }
             None => {
                 let is_barred = self.open(n).next().is_none();
                 let Reason { code, text } =
                     if is_barred { barred::by_rule(self.instance, n) } else { self.why_passed_over(n) };
                 let used_up = barred::used_up(self.instance, n).filter(|_| !is_barred);
-                let sentences = [Some(text), used_up, Some(self.what_next(n))];
+                let ruled_out = measures::rule_out(self.instance, n, false).filter(|_| !is_barred);
+                let sentences = [Some(text), used_up, ruled_out, Some(self.what_next(n))];
                 Reason { code, text: sentences.into_iter().flatten().collect::<Vec<_>>().join(" ") }
             }
         }

@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 
 use crate::domain::{listed, money};
-use crate::plan::evaluate::misses;
-use crate::plan::evaluate::{Aim, Trajectory};
+use crate::plan::evaluate::{Aim, Trajectory, aims, misses};
 use crate::plan::instance::{Doubt, Instance, PlannedSection};
+use crate::plan::policy::Method;
 use crate::plan::programme::LedgerLine;
 
 /// The most names that one warning lists.
@@ -24,6 +24,7 @@ pub fn all(instance: &Instance, trajectory: &Trajectory, ledger: &[LedgerLine]) 
         unbudgeted(instance, ledger),
         old_surveys(instance),
         missed_floors(instance, trajectory),
+        unheeded_measures(instance),
         missed_targets(instance, trajectory),
     ]
     .concat()
@@ -86,46 +87,60 @@ fn old_surveys(instance: &Instance) -> Vec<String> {
 }
 
 fn missed_floors(instance: &Instance, trajectory: &Trajectory) -> Vec<String> {
-    let past = |t: usize| {
-        instance
-            .sections
-            .iter()
-            .zip(trajectory.x.row(t + 1))
-            .enumerate()
-            .filter(|&(n, (section, &x))| {
-                x > section.families[trajectory.family(t, n)].floor.x && section.lane_km_at(t + 1) > 0.0
-            })
-            .count()
-    };
-    let counts: Vec<usize> = (0..instance.periods).map(past).collect();
-    let Some((peak, &most)) = counts.iter().enumerate().rev().max_by_key(|&(_, count)| count).filter(|c| *c.1 > 0)
-    else {
-        return Vec::new();
-    };
     let settings = &instance.policy.settings;
     let stated = settings.floor.is_some() || !settings.family_floor.is_empty();
-    let floor = if stated { "past the condition floor" } else { "poor" };
-    let (first, all) = (counts[0], instance.sections.len());
+    let of_index = past_floor(instance, if stated { "past the condition floor" } else { "poor" }, |t, n| {
+        trajectory.x[[t + 1, n]] > instance.sections[n].families[trajectory.family(t, n)].floor.x
+    });
+    let of_measures = instance.measures.iter().enumerate().filter_map(|(m, measure)| {
+        let stated = settings.measure_floor.contains_key(&measure.scale.name);
+        let words = format!("{} in {}", if stated { "past the floor" } else { "poor" }, measure.scale.label);
+        past_floor(instance, &words, |t, n| {
+            trajectory.condition(t + 1, n).measures[m] > instance.sections[n].measures[m].floor.x
+        })
+    });
+    of_index.into_iter().chain(of_measures).collect()
+}
+
+/// `is_past` takes a period, at whose end it looks, and a section.
+fn past_floor(instance: &Instance, floor: &str, is_past: impl Fn(usize, usize) -> bool) -> Option<String> {
+    let all = instance.sections.len();
+    let past = |t: usize| (0..all).filter(|&n| is_past(t, n) && instance.sections[n].lane_km_at(t + 1) > 0.0).count();
+    let counts: Vec<usize> = (0..instance.periods).map(past).collect();
+    let (peak, &most) = counts.iter().enumerate().rev().max_by_key(|&(_, count)| count).filter(|c| *c.1 > 0)?;
     let peak = if peak == 0 {
         "that is the most in any period".into()
     } else {
         format!("the most is {most}, after {}", instance.period_name(peak))
     };
-    vec![format!("{first} of {all} sections are {floor} after {}; {peak}.", instance.period_name(0))]
+    Some(format!("{} of {all} sections are {floor} after {}; {peak}.", counts[0], instance.period_name(0)))
+}
+
+fn unheeded_measures(instance: &Instance) -> Vec<String> {
+    let unheeded = instance.policy.settings.method == Method::Continuous && !instance.measures.is_empty();
+    let sentence =
+        "The continuous method plans on the index alone, and its work leaves the other measures as they are.";
+    Vec::from_iter(unheeded.then(|| sentence.into()))
 }
 
 fn missed_targets(instance: &Instance, trajectory: &Trajectory) -> Vec<String> {
-    let target = &instance.policy.settings.target;
-    let misses = misses(instance, trajectory);
-    let sentence = |aim: Aim, name: String| {
+    let (misses, scale) = (misses(instance, trajectory), instance.scale);
+    let sentence = |(aim, level): (Aim, f64)| {
+        let name = match aim {
+            Aim::Average => format!("an average {} of {}", scale.label, instance.policy.settings.target.average?),
+            Aim::SharePoor => format!("at most {:.1}% poor", 100.0 * level),
+            Aim::RatedPoor(system) => format!("at most {:.1}% of {} poor", 100.0 * level, system.title()),
+            Aim::NotRatedGood(system) => format!("at least {:.1}% of {} good", 100.0 * (1.0 - level), system.title()),
+        };
+        if aim.whole(instance, 0) == 0.0 && matches!(aim, Aim::RatedPoor(_) | Aim::NotRatedGood(_)) {
+            return Some(format!(
+                "The target of {name} has no effect, since none of it is rated; see `pavecast federal`."
+            ));
+        }
         let missed = misses.iter().filter(|miss| miss.aim == aim && miss.by > 0.0);
         let periods: Vec<i32> = missed.map(|miss| miss.period as i32).collect();
         (!periods.is_empty())
             .then(|| format!("The target of {name} is missed in {}.", instance.calendar.names(&periods)))
     };
-    let label = &instance.scale.label;
-    let average = target.average.and_then(|value| sentence(Aim::Average, format!("an average {label} of {value}")));
-    let poor =
-        target.share_poor.and_then(|share| sentence(Aim::SharePoor, format!("at most {:.1}% poor", 100.0 * share)));
-    average.into_iter().chain(poor).collect()
+    aims(instance).into_iter().filter_map(sentence).collect()
 }

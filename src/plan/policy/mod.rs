@@ -2,16 +2,20 @@
 
 mod budget;
 mod costs;
+mod target;
 
 pub use budget::Budget;
 pub use costs::Costs;
+#[cfg(test)]
+pub use target::FederalTarget;
+pub use target::Target;
 
 use std::collections::BTreeMap;
 
 use chrono::{Days, Months, NaiveDate};
 use serde::{Deserialize, Serialize};
 
-use crate::domain::{Calendar, Invalid, Period, Scale, Treatment, YearStart, significant, within};
+use crate::domain::{Calendar, Invalid, Period, Scale, Treatment, YearStart, measure_named, significant, within};
 use crate::plan::tuning::LONG_RUN;
 
 /// Too little of a year is then left to let a contract and finish it.
@@ -51,6 +55,9 @@ pub struct Settings {
     /// The soft limit on condition; where poor begins, unless set.
     pub floor: Option<f64>,
     pub family_floor: BTreeMap<String, f64>,
+    /// The same for the measures beside the index.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub measure_floor: BTreeMap<String, f64>,
     /// Scales the penalty for passing a floor.
     pub floor_weight: f64,
     pub target: Target,
@@ -79,6 +86,7 @@ impl Default for Settings {
             budget_growth: 0.0,
             floor: None,
             family_floor: BTreeMap::new(),
+            measure_floor: BTreeMap::new(),
             floor_weight: 1.0,
             target: Target::default(),
             survey_max_years: 10.0,
@@ -87,19 +95,6 @@ impl Default for Settings {
             time_limit_seconds: 600.0,
         }
     }
-}
-
-/// `[plan.target]`: soft aims for the whole network, weighted by lane length.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Target {
-    pub average: Option<f64>,
-    /// From 0 to 1.
-    pub share_poor: Option<f64>,
-    /// They hold from the end of this period on, counting from 1 when they were first seen. Unless set, it is the fifth.
-    pub by_period: Option<usize>,
-    /// The same as a budget year, by the calendar year in which it starts.
-    pub by_year: Option<i32>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -113,10 +108,16 @@ pub enum Method {
 }
 
 impl Policy {
-    pub fn new(settings: Settings, costs: Costs, catalogue: Vec<Treatment>, scale: &Scale) -> Result<Self, Invalid> {
+    pub fn new(
+        settings: Settings,
+        costs: Costs,
+        catalogue: Vec<Treatment>,
+        scale: &Scale,
+        measures: &[Scale],
+    ) -> Result<Self, Invalid> {
         settings.check_time()?;
         settings.check_budgets(&catalogue)?;
-        settings.check_aims(scale)?;
+        settings.check_aims(scale, measures)?;
         costs.check()?;
         Ok(Self { settings, costs, catalogue })
     }
@@ -181,19 +182,6 @@ pub fn price(treatment: &Treatment, lane_km: f64) -> f64 {
     significant(treatment.cost_per_lane_km * lane_km, 6)
 }
 
-impl Target {
-    pub const USUAL_PERIOD: usize = 5;
-
-    pub fn is_set(&self) -> bool {
-        self.average.is_some() || self.share_poor.is_some()
-    }
-
-    /// The first period, from 0, at whose end the targets hold, once the books have dated `by_period`.
-    pub fn first_period(&self, horizon: usize) -> usize {
-        self.by_period.unwrap_or(Self::USUAL_PERIOD).min(horizon) - 1
-    }
-}
-
 impl Settings {
     fn check_time(&self) -> Result<(), Invalid> {
         within("plan.horizon", self.horizon, 1..=200, "periods")?;
@@ -229,22 +217,16 @@ impl Settings {
         Ok(())
     }
 
-    fn check_aims(&self, scale: &Scale) -> Result<(), Invalid> {
-        let on_scale = |key: &str, value: f64| {
-            within(key, value, scale.best.min(scale.worst)..=scale.best.max(scale.worst), &scale.label)
-        };
-        self.floor.into_iter().try_for_each(|floor| on_scale("plan.floor", floor))?;
+    fn check_aims(&self, scale: &Scale, measures: &[Scale]) -> Result<(), Invalid> {
+        self.floor.into_iter().try_for_each(|floor| scale.spans("plan.floor", floor))?;
         for (family, floor) in &self.family_floor {
-            on_scale(&format!("plan.family_floor.{family}"), *floor)?;
+            scale.spans(&format!("plan.family_floor.{family}"), *floor)?;
+        }
+        for (name, floor) in &self.measure_floor {
+            let key = format!("plan.measure_floor.{name}");
+            measures[measure_named(measures, name, &key)?].spans(&key, *floor)?;
         }
         within("plan.floor_weight", self.floor_weight, 0.0..=1000.0, "")?;
-        let Target { average, share_poor, by_period, by_year } = self.target;
-        if by_period.is_some() && by_year.is_some() {
-            return Err(Invalid::new("plan.target.by_year", "takes the place of `by_period`; give only one of them"));
-        }
-        within("plan.target.by_year", by_year.unwrap_or(2000), 1900..=2400, "")?;
-        average.into_iter().try_for_each(|average| on_scale("plan.target.average", average))?;
-        within("plan.target.share_poor", share_poor.unwrap_or(0.0), 0.0..=1.0, "(0.1 is 10%)")?;
-        within("plan.target.by_period", by_period.unwrap_or(1), 1..=self.horizon, "(the horizon)")
+        self.target.check(scale, measures, self.horizon)
     }
 }

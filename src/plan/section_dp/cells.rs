@@ -2,7 +2,8 @@
 //!
 //! Each period's edges are the last period's, worn. A road that is left alone therefore stays in its cell, at the same
 //! place within it, and waiting loses no accuracy however long it lasts. Cells count from the worst condition down,
-//! and new ones open below as the rest wear away from 0.
+//! and new ones open below as the rest wear away from 0. Wear that is not straight keeps a road in its cell too, but
+//! lets it slip a little within it, and a proof allows for that.
 
 use super::problem::SectionProblem;
 use super::stage::{Stage, greater, lesser};
@@ -30,6 +31,8 @@ pub struct Cells {
     /// By cell: the row from which wear has met an end of the scale in it. Places in it then mean nothing,
     /// so its lines must be level.
     bent_from: Vec<usize>,
+    /// By row and cell: the most that a road's place can have changed since the cell opened. Empty if none can.
+    slips: Vec<f64>,
 }
 
 impl Cells {
@@ -38,7 +41,7 @@ impl Cells {
         let periods = problem.periods;
         // No road is worse than if it were left alone, unless it came from a family that wears faster.
         let joins = problem.section.families.len() > 1;
-        let top = if joins { problem.section.worst } else { problem.start.x };
+        let top = if joins { problem.stage(0, family).worst } else { problem.start.x };
         let gap = |t: usize| if t == 0 { top } else { problem.stage(t - 1, family).next(0.0) };
         let (_, highest) = (0..periods).fold((top, top), |(x, highest), t| {
             let next = problem.stage(t, family).next(x);
@@ -60,6 +63,10 @@ impl Cells {
         }
         self.edges.resize(self.edges.len().max(rows * (self.stride + 1)), 0.0);
         self.waited.resize(self.waited.len().max(rows * self.stride), [0.0; 2]);
+        self.slips.clear();
+        if fit == Fit::Under && problem.stage(0, family).wear.bend.is_some() {
+            self.slips.resize(rows * self.stride, 0.0);
+        }
         self.bent_from.clear();
         self.bent_from.resize(self.stride, usize::MAX);
         self.bent_from[0] = if joins { 0 } else { usize::MAX };
@@ -96,6 +103,12 @@ impl Cells {
         row >= self.bent_from[cell]
     }
 
+    /// A line that stays under this one, wherever in its cell a road has slipped to by a row.
+    #[inline]
+    pub fn allowing_for_slip(&self, row: usize, cell: usize, line: Line) -> Line {
+        self.slips.get(row * self.stride + cell).map_or(line, |&slip| slipped(line, slip))
+    }
+
     /// For a condition at the start of a period after the first.
     #[inline]
     pub fn place(&self, row: usize, x: f64) -> Place {
@@ -129,9 +142,9 @@ impl Cells {
             if (high == stage.worst || low == 0.0) && high > low {
                 self.bent_from[cell] = self.bent_from[cell].min(t + 1);
             }
-            let poor = if low > stage.charge.poor { stage.charge.if_poor } else { 0.0 };
-            let line = if fit == Fit::Through {
-                [at_top + if high > stage.charge.poor { stage.charge.if_poor } else { 0.0 }, at_bottom + poor]
+            let poor = stage.charge.stepped(low);
+            let mut line = if fit == Fit::Through {
+                [at_top + stage.charge.stepped(high), at_bottom + poor]
             } else if t + 1 >= self.bent_from[cell] {
                 [at_bottom + poor; 2]
             } else {
@@ -141,10 +154,22 @@ impl Cells {
                 let sag = if high > floor.x { (floor.square * width + kink) * width / 4.0 } else { 0.0 };
                 [at_top - sag + poor, at_bottom - sag + poor]
             };
+            if !self.slips.is_empty() {
+                let more = if high > low { stage.wear.sag(edges[cell + 1], edges[cell]) / (high - low) } else { 0.0 };
+                let slip = self.slips[t * stride + cell] + more;
+                self.slips[(t + 1) * stride + cell] = slip;
+                line = slipped(line, slip);
+            }
             longer[cell] = [waited[cell][0] + line[0], waited[cell][1] + line[1]];
             at_top = at_bottom;
         }
     }
+}
+
+/// Past half a cell, a level line at the lower end loses less.
+#[inline]
+fn slipped([a, b]: Line, slip: f64) -> Line {
+    if slip < 0.5 { [a, b].map(|end| end - slip * (a - b).abs()) } else { [lesser(a, b); 2] }
 }
 
 #[inline]

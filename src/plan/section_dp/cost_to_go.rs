@@ -3,7 +3,8 @@
 //! For a proof it is a lower bound, and relaxes three things. A treatment is open to a whole cell if any of the cell is
 //! in its range, each cell's cost is a line that lies under the true one, and uses are not counted. As a guide, each
 //! line instead joins the values at the cell's edges. Rests are exact either way, and cost no further states, since
-//! a resting road stays in its cell.
+//! a resting road stays in its cell. It knows one scale only: other measures only add costs and close treatments,
+//! so leaving them out is a relaxation too.
 
 use super::cells::{Cells, Chord, Line, Place, along, share, under_both};
 use super::problem::SectionProblem;
@@ -106,7 +107,7 @@ impl CostToGo {
                 if self.fit == Fit::Under {
                     let mut chord = Chord::new([pair[0], pair[1]], line);
                     terminal.kinks(family, pair[1], pair[0]).for_each(|(x, value)| chord.stay_under(x, value));
-                    line = chord.line(cells.is_bent(row, cell));
+                    line = cells.allowing_for_slip(row, cell, chord.line(cells.is_bent(row, cell)));
                 }
                 least[row * stride + cell] = [waited[0] + weight * line[0], waited[1] + weight * line[1]];
                 at_top = at_bottom;
@@ -182,6 +183,7 @@ impl CostToGo {
                         above = below;
                     }
                     cost = chord.line(from.is_bent(t, i) || effect.bends_between(edges[i + 1], edges[i]));
+                    cost = from.allowing_for_slip(t, i, cost);
                 }
                 (top, at_top) = (bottom, at_bottom);
             }

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::problem::SectionProblem;
-use crate::plan::instance::{Past, State};
+use crate::plan::instance::State;
 
 /// From one state with a choice to the next. Node 0 is the planning date.
 pub struct Arc {
@@ -15,26 +15,27 @@ pub struct Arc {
     pub chosen: Option<usize>,
     /// With the prices of its work, and at the horizon with all that follows.
     pub cost: f64,
-    /// The deterioration at the end of each of its periods.
-    pub reached: Vec<f64>,
+    /// At the end of each of its periods.
+    pub reached: Vec<State>,
 }
 
 /// Schedules that meet in one state share a node. None if there are more than `most` arcs.
 pub fn arcs(problem: &SectionProblem, most: usize) -> Option<Vec<Arc>> {
     let mut nodes: Vec<(usize, State)> = vec![(0, problem.start)];
-    let (mut known, mut arcs): (HashMap<(usize, u64, Past), usize>, _) = (HashMap::default(), Vec::new());
+    let (mut known, mut arcs): (HashMap<_, usize>, _) = (HashMap::default(), Vec::new());
     let mut from = 0;
     while let Some(&(start, state)) = nodes.get(from) {
-        for action in problem.actions(start, state) {
+        for action in problem.actions(start, &state) {
             let (mut cost, mut state) = problem.step(start, state, action);
-            let (mut t, mut reached) = (start + 1, vec![state.x]);
-            while t < problem.periods && problem.actions(t, state).count() == 1 {
+            let (mut t, mut reached) = (start + 1, vec![state]);
+            while t < problem.periods && problem.actions(t, &state).count() == 1 {
                 let (more, next) = problem.step(t, state, problem.forced(t));
                 (cost, state, t) = (cost + more, next, t + 1);
-                reached.push(state.x);
+                reached.push(state);
             }
             let to = (t < problem.periods).then(|| {
-                *known.entry((t, state.x.to_bits(), state.past.seen_from(t, problem.options))).or_insert_with(|| {
+                let condition = (state.x.to_bits(), state.measures.map(f64::to_bits));
+                *known.entry((t, condition, state.past.seen_from(t, problem.options))).or_insert_with(|| {
                     nodes.push((t, state));
                     nodes.len() - 1
                 })

@@ -6,16 +6,17 @@
 use rayon::prelude::*;
 
 use super::problem::{Projects, Scheduled};
+use super::shares::Shares;
 use super::terminal_value::{Actions, TerminalValue};
 use crate::plan::instance::{Instance, TreatmentOption};
 use crate::plan::tuning::LONG_RUN;
 use crate::progress::{Cancelled, Progress};
 
-pub struct LongRun {
+pub struct LongRun<'a> {
     /// For each account.
     pub shadow_prices: Vec<f64>,
     /// For each section.
-    pub terminal_values: Vec<TerminalValue>,
+    pub terminal_values: Vec<TerminalValue<'a>>,
 }
 
 struct Outlay {
@@ -25,13 +26,17 @@ struct Outlay {
     present_cost: f64,
 }
 
-impl LongRun {
+impl<'a> LongRun<'a> {
     /// Once the time is up, the prices stand as they are and the values look less far ahead.
-    pub fn new(instance: &Instance, progress: Progress) -> Result<Self, Cancelled> {
+    pub fn new(instance: &Instance<'a>, progress: Progress) -> Result<Self, Cancelled> {
         let shadow_prices = balance(instance, progress)?;
         let value = |n: usize| {
             let mut value = TerminalValue::new(instance, &instance.sections[n]);
-            iterate(instance, n, &mut value, &shadow_prices, 1, progress).map(|()| value)
+            iterate(instance, n, &mut value, &shadow_prices, 1, progress)?;
+            let periods = look_ahead(instance, n, LONG_RUN.measure_shortening, progress)?;
+            value.measures =
+                (0..instance.measures.len()).map(|m| of_measure(instance, n, m, &shadow_prices, periods)).collect();
+            Ok(value)
         };
         let terminal_values = (0..instance.sections.len()).into_par_iter().map(value).collect::<Result<_, _>>()?;
         Ok(Self { shadow_prices, terminal_values })
@@ -106,13 +111,35 @@ fn iterate(
     shortening: usize,
     progress: Progress,
 ) -> Result<(), Cancelled> {
-    let section = &instance.sections[n];
-    // A section that retires has only so many periods to look ahead.
-    let left = section.service_left(instance.periods).ceil() as usize;
-    let most = if progress.expired()? { left.min(LONG_RUN.hurried_periods) } else { left };
-    let periods = (instance.policy.long_run_periods() / shortening).min(most);
-    value.iterate(section, &instance.options, &actions(instance, n, shadow_prices), periods);
+    let (section, actions) = (&instance.sections[n], actions(instance, n, shadow_prices));
+    value.iterate(section, &instance.options, &actions, look_ahead(instance, n, shortening, progress)?);
     Ok(())
+}
+
+fn look_ahead(instance: &Instance, n: usize, shortening: usize, progress: Progress) -> Result<usize, Cancelled> {
+    // A section that retires has only so many periods to look ahead.
+    let left = instance.sections[n].service_left(instance.periods).ceil() as usize;
+    let most = if progress.expired()? { left.min(LONG_RUN.hurried_periods) } else { left };
+    Ok((instance.policy.long_run_periods() / shortening).min(most))
+}
+
+/// None for a measure that the section has never had surveyed.
+fn of_measure<'a>(
+    instance: &Instance<'a>,
+    n: usize,
+    m: usize,
+    shadow_prices: &[f64],
+    periods: usize,
+) -> Option<TerminalValue<'a>> {
+    let (section, options) = (&instance.sections[n], &instance.measures[m].options);
+    let measure = Some(&section.measures[m]).filter(|measure| measure.is_surveyed())?;
+    let (whole, shares) = (actions(instance, n, shadow_prices), Shares::new(options, measure.floor.x));
+    let open = whole.open.within(shares.helpful);
+    let mut prices = vec![0.0; options.len()];
+    shares.price(open, &whole.prices, &mut prices);
+    let mut value = TerminalValue::of_measure(instance, section, m);
+    value.iterate(section, options, &Actions { open, prices }, periods);
+    Some(value)
 }
 
 fn actions(instance: &Instance, n: usize, shadow_prices: &[f64]) -> Actions {
@@ -123,7 +150,14 @@ fn actions(instance: &Instance, n: usize, shadow_prices: &[f64]) -> Actions {
         section.costs[k] * accounts.cutoff(n, k, |a| shadow_prices[a])
             + section.unit_costs.disruption(q, q, option.treatment.capacity_taken)
     };
-    let allowed = (0..instance.options.len()).filter(|&k| !section.eligibility.banned_for_good.contains(k));
+    // A remedy for distress that the section will never have is not among its choices.
+    let left_alone = |(m, x): (usize, &mut f64)| {
+        (0..instance.policy.long_run_periods()).for_each(|t| *x = section.next_measure(t, 0, m, *x, section.model.q));
+    };
+    let mut worst = instance.first_state(n).measures;
+    worst.iter_mut().enumerate().take(section.measures.len()).for_each(left_alone);
+    let allowed = (0..instance.options.len())
+        .filter(|&k| !section.eligibility.banned_for_good.contains(k) && instance.options[k].is_reached_by(&worst));
     Actions {
         open: allowed.filter(affordable).collect(),
         prices: instance.options.iter().enumerate().map(price).collect(),

@@ -2,9 +2,10 @@
 
 use smallvec::SmallVec;
 
-use super::stage::Stage;
+use super::stage::{RatingCharge, Stage};
 use super::terminal_value::TerminalValue;
-use crate::plan::instance::{Instance, PlannedSection, State, TreatmentOption, TreatmentSet};
+use crate::domain::Band;
+use crate::plan::instance::{Instance, Measure, PlannedSection, State, TreatmentOption, TreatmentSet};
 
 /// Treatment `k` in period `t`. There are at most 200 periods and 64 treatments.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -37,15 +38,22 @@ pub struct SectionProblem<'a> {
     pub periods: usize,
     pub(super) near_periods: usize,
     pub start: State,
-    pub(super) terminal_value: &'a TerminalValue,
+    pub(super) terminal_value: &'a TerminalValue<'a>,
     pub(super) terminal_weight: f64,
     pub(super) discount: f64,
     /// By family and period.
-    stages: Vec<Stage>,
+    pub(super) stages: Vec<Stage<'a>>,
+    pub(super) measures: &'a [Measure<'a>],
+    /// By measure, family and period.
+    pub(super) measure_stages: Vec<Stage<'a>>,
+    /// By period. Empty if nothing is charged.
+    pub rating_charges: Vec<RatingCharge>,
+    /// The sections of the whole network, among which effort is shared.
+    pub(super) network_size: usize,
     /// By period: what the rules and the money allow, whatever the state.
     pub(super) open: Vec<TreatmentSet>,
     /// By period and treatment.
-    prices: Vec<f64>,
+    pub(super) prices: Vec<f64>,
     /// Work after the first period must lie this many points inside its range, in case traffic moves.
     pub margin: f64,
 }
@@ -59,16 +67,21 @@ pub struct Followed {
 }
 
 impl<'a> SectionProblem<'a> {
-    /// With no work on offer. `stage` takes a period and a family.
+    /// With no work on offer. `stage` takes a period and a family, and `of_measure` those and a measure.
     pub fn new(
         instance: &'a Instance<'a>,
         n: usize,
-        terminal_value: &'a TerminalValue,
-        stage: impl Fn(usize, usize) -> Stage,
+        terminal_value: &'a TerminalValue<'a>,
+        stage: impl Fn(usize, usize) -> Stage<'a>,
+        of_measure: impl Fn(usize, usize, usize) -> Stage<'a>,
     ) -> Self {
         let (section, periods) = (&instance.sections[n], instance.periods);
         let mut stages = Vec::with_capacity(section.families.len() * periods);
         (0..section.families.len()).for_each(|family| stages.extend((0..periods).map(|t| stage(t, family))));
+        let mut measure_stages = Vec::with_capacity(section.measures.len() * stages.len());
+        for (m, family) in (0..section.measures.len()).flat_map(|m| (0..section.families.len()).map(move |f| (m, f))) {
+            measure_stages.extend((0..periods).map(|t| of_measure(t, family, m)));
+        }
         Self {
             section,
             options: &instance.options,
@@ -79,6 +92,10 @@ impl<'a> SectionProblem<'a> {
             terminal_weight: instance.weights[periods],
             discount: instance.discount,
             stages,
+            measures: &instance.measures,
+            measure_stages,
+            rating_charges: Vec::new(),
+            network_size: instance.sections.len(),
             open: Vec::new(),
             prices: Vec::new(),
             margin: 0.0,
@@ -95,6 +112,13 @@ impl<'a> SectionProblem<'a> {
         let suited = section.families.iter().fold(TreatmentSet::NONE, |set, family| set.with(family.suited));
         let open = |t: usize| section.eligibility.open(t, self.options).within(suited).keeping(|k| affords(t, k));
         self.open = (0..self.periods).map(open).collect();
+        let mut worst = self.start.measures;
+        for t in (0..self.periods).filter(|_| !section.measures.is_empty()) {
+            self.open[t] = self.open[t].keeping(|k| self.options[k].is_reached_by(&worst));
+            for (m, x) in worst.iter_mut().enumerate().take(section.measures.len()) {
+                *x = self.worst_after(t, m, *x);
+            }
+        }
         self.prices = vec![0.0; self.periods * kinds];
         for t in 0..self.periods {
             for k in self.open[t].iter().chain(self.forced(t)) {
@@ -110,8 +134,19 @@ impl<'a> SectionProblem<'a> {
     }
 
     #[inline]
-    pub fn stage(&self, t: usize, family: usize) -> &Stage {
+    pub fn stage(&self, t: usize, family: usize) -> &Stage<'a> {
         &self.stages[family * self.periods + t]
+    }
+
+    /// By family and period.
+    #[inline]
+    pub(super) fn measure_stages(&self, m: usize) -> &[Stage<'a>] {
+        &self.measure_stages[m * self.stages.len()..][..self.stages.len()]
+    }
+
+    /// The most that measure `m` can wear to in period `t`, in any family.
+    pub(super) fn worst_after(&self, t: usize, m: usize, x: f64) -> f64 {
+        self.measure_stages(m)[t..].iter().step_by(self.periods).map(|stage| stage.next(x)).fold(0.0, f64::max)
     }
 
     /// The treatment that a commitment has act in period `t`.
@@ -123,17 +158,28 @@ impl<'a> SectionProblem<'a> {
     /// The least and the most deterioration at which treatment `k` may be chosen in period `t`.
     #[inline]
     pub(super) fn range(&self, t: usize, k: usize) -> [f64; 2] {
-        let [low, high] = self.options[k].treatment.eligible;
+        let [low, high] = self.options[k].eligible;
         let margin = if t == 0 { 0.0 } else { self.margin };
         [low + margin, high - margin]
     }
 
+    /// How far a state's measures lie inside the ranges of treatment `k`, in points of the index.
+    #[inline]
+    fn measure_clearance(&self, k: usize, state: &State) -> f64 {
+        let each = self.options[k].measures.iter().zip(&self.section.measures).zip(state.measures);
+        let clearance =
+            each.map(|((action, own), x)| (x - action.eligible[0]).min(action.eligible[1] - x) / own.per_index_point);
+        clearance.fold(f64::INFINITY, f64::min)
+    }
+
     /// Everything that may be done in period `t`. `None` is no work.
     #[inline]
-    pub fn actions(&self, t: usize, state: State) -> impl Iterator<Item = Option<usize>> + use<> {
+    pub fn actions(&self, t: usize, state: &State) -> impl Iterator<Item = Option<usize>> + use<> {
         let in_range = |k: usize| {
             let [low, high] = self.range(t, k);
-            low <= state.x && state.x <= high
+            low <= state.x
+                && state.x <= high
+                && self.measure_clearance(k, state) >= if t == 0 { 0.0 } else { self.margin }
         };
         let choices = state.past.allowed(t, self.section, self.options).within(self.open[t]).keeping(in_range);
         [self.forced(t)].into_iter().chain(choices.iter().map(Some))
@@ -148,33 +194,59 @@ impl<'a> SectionProblem<'a> {
     /// Period `t`'s cost with prices and charges, and the state that it leaves.
     #[inline]
     pub fn step(&self, t: usize, state: State, action: Option<usize>) -> (f64, State) {
-        let State { x, past } = self.treated(t, state, action);
-        let stage = self.stage(t, past.family());
-        let next = stage.next(x);
-        (stage.charged_cost(x, next) + action.map_or(0.0, |k| self.price(t, k)), State { x: next, past })
+        let mut state = self.treated(t, state, action);
+        let (x, stage) = (state.x, self.stage(t, state.past.family()));
+        state.x = stage.next(x);
+        let mut cost = stage.charged_cost(x, state.x) + action.map_or(0.0, |k| self.price(t, k));
+        if !self.measures.is_empty() {
+            cost += self.wear_measures(t, &mut state) + self.rating_charge(t, &state);
+        }
+        (cost, state)
+    }
+
+    /// Takes a state's measures to the end of period `t`, and returns what their floors charge.
+    #[inline]
+    fn wear_measures(&self, t: usize, state: &mut State) -> f64 {
+        let (mut cost, place) = (0.0, state.past.family() * self.periods + t);
+        for (m, x) in state.measures.iter_mut().enumerate().take(self.measures.len()) {
+            let stage = &self.measure_stages(m)[place];
+            *x = stage.next(*x);
+            cost += stage.floor.penalty(*x);
+        }
+        cost
+    }
+
+    fn rating_charge(&self, t: usize, state: &State) -> f64 {
+        let Some((charge, rating)) = self.rating_charges.get(t).zip(self.section.rating.as_ref()) else { return 0.0 };
+        match rating.band(|place| state.on_scale(place)) {
+            Band::Good => 0.0,
+            Band::Fair => charge.unless_good,
+            Band::Poor => charge.unless_good + charge.if_poor,
+        }
     }
 
     /// The cost of all that follows the horizon.
     pub fn end(&self, state: State) -> f64 {
         let barred = state.past.free_from(self.options).saturating_sub(self.periods);
-        self.terminal_weight * self.terminal_value.at(state.past.family(), state.x, barred)
+        self.terminal_weight * self.terminal_value.of(&state, barred)
     }
 
     /// Follows a schedule that the search once found, and tells `reached` how each period ends.
     /// None if a change of traffic has since moved one of its treatments out of range.
-    pub fn follow(&self, projects: &[Scheduled], mut reached: impl FnMut(usize, f64)) -> Option<Followed> {
+    pub fn follow(&self, projects: &[Scheduled], mut reached: impl FnMut(usize, &State)) -> Option<Followed> {
         let (mut state, mut projects) = (self.start, projects.iter().peekable());
         let (mut cost, mut clearance) = (0.0, f64::INFINITY);
         for t in 0..self.periods {
             let chosen = projects.next_if(|project| project.t() == t).map(|project| project.k());
-            if let Some([low, high]) = chosen.filter(|_| t > 0).map(|k| self.options[k].treatment.eligible) {
-                clearance = clearance.min(state.x - low).min(high - state.x);
+            if let Some(k) = chosen.filter(|_| t > 0) {
+                let [low, high] = self.options[k].eligible;
+                clearance = clearance.min(state.x - low).min(high - state.x).min(self.measure_clearance(k, &state));
             }
-            let State { x, past } = self.treated(t, state, chosen.or_else(|| self.forced(t)));
-            let stage = self.stage(t, past.family());
-            state = State { x: stage.next(x), past };
-            cost += stage.cost(x, state.x);
-            reached(t, state.x);
+            state = self.treated(t, state, chosen.or_else(|| self.forced(t)));
+            let (x, stage) = (state.x, self.stage(t, state.past.family()));
+            state.x = stage.next(x);
+            cost += stage.cost(x, state.x) + self.wear_measures(t, &mut state);
+            reached(t, &state);
         }
         (clearance >= 0.0).then(|| Followed { cost: cost + self.end(state), clearance })
     }

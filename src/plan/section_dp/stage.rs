@@ -1,11 +1,11 @@
 //! One period, as one section sees it.
 
-use crate::domain::WearStep;
+use crate::domain::Wear;
 use crate::plan::instance::Floor;
 
 #[derive(Clone, Copy)]
-pub struct Stage {
-    pub wear: WearStep,
+pub struct Stage<'a> {
+    pub wear: Wear<'a>,
     pub worst: f64,
     pub floor: Floor,
     /// For each point left once the period's work is done.
@@ -17,12 +17,37 @@ pub struct Stage {
 #[derive(Clone, Copy, Default)]
 pub struct TargetCharge {
     pub per_point: f64,
-    pub if_poor: f64,
-    /// The most deterioration that is not yet poor.
-    pub poor: f64,
+    pub steps: [Step; 2],
 }
 
-impl Stage {
+/// A charge for being past some deterioration.
+#[derive(Clone, Copy, Default)]
+pub struct Step {
+    pub past: f64,
+    pub charge: f64,
+}
+
+impl TargetCharge {
+    #[inline]
+    pub fn stepped(&self, x: f64) -> f64 {
+        let [a, b] = self.steps.map(|step| if x > step.past { step.charge } else { 0.0 });
+        a + b
+    }
+}
+
+/// The same for targets on the federal rating, which takes several measures together.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct RatingCharge {
+    pub if_poor: f64,
+    pub unless_good: f64,
+}
+
+impl<'a> Stage<'a> {
+    /// A measure beside the index costs only what its floor charges.
+    pub fn of_measure(wear: Wear<'a>, worst: f64, floor: Floor) -> Self {
+        Self { wear, worst, floor, per_point: 0.0, charge: TargetCharge::default() }
+    }
+
     /// The deterioration at the period's end, if its work leaves `x`.
     #[inline]
     pub fn next(&self, x: f64) -> f64 {
@@ -36,8 +61,7 @@ impl Stage {
 
     #[inline]
     pub fn charged_cost(&self, x: f64, next: f64) -> f64 {
-        let TargetCharge { per_point, if_poor, poor } = self.charge;
-        self.cost(x, next) + per_point * next + if next > poor { if_poor } else { 0.0 }
+        self.cost(x, next) + self.charge.per_point * next + self.charge.stepped(next)
     }
 
     /// With its costs multiplied by `weight`.

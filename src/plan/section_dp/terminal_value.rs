@@ -1,9 +1,10 @@
 //! What it costs to look after one section for ever, from any condition at the horizon.
 //!
-//! So far off, the rules are simpler: uses are not counted, and a rest that spans the horizon holds for all work.
+//! So far off, the rules are simpler: uses are not counted, a rest that spans the horizon holds for all work, and each
+//! measure is looked after apart from the index.
 
 use super::stage::{Stage, TargetCharge, lesser};
-use crate::plan::instance::{Instance, PlannedSection, TreatmentOption, TreatmentSet};
+use crate::plan::instance::{Instance, PlannedSection, State, TreatmentOption, TreatmentSet};
 use crate::plan::tuning::LONG_RUN;
 
 pub(super) const POINTS: usize = LONG_RUN.grid_points;
@@ -15,15 +16,17 @@ pub(super) type Row = [f64; POINTS];
 
 /// In real money of the time.
 #[derive(Clone)]
-pub struct TerminalValue {
+pub struct TerminalValue<'a> {
     discount: f64,
     /// Periods in a year. One choice a year is enough so far off, and spares short periods their cost.
     pub(super) each_year: usize,
     /// Between one point of the grid and the next.
     pub(super) spacing: f64,
     /// By family: every period's stage, and the values on the grid.
-    stages: Vec<Stage>,
+    stages: Vec<Stage<'a>>,
     values: Vec<Row>,
+    /// For each measure that has been surveyed: what its distress adds.
+    pub(super) measures: Vec<Option<TerminalValue<'a>>>,
 }
 
 /// The treatments that may be chosen in the long run, and what each then costs in all.
@@ -49,23 +52,41 @@ struct Move {
     weights: [f64; 2],
 }
 
-impl TerminalValue {
+impl<'a> TerminalValue<'a> {
     /// With no values yet: `iterate` finds them.
-    pub fn new(instance: &Instance, section: &PlannedSection) -> Self {
+    pub fn new(instance: &Instance, section: &PlannedSection<'a>) -> Self {
         let (q, service) = (section.model.q, section.service_left(instance.periods).clamp(0.0, 1.0));
         let stages = section.families.iter().map(|family| Stage {
-            wear: family.law.under(q),
+            wear: section.wear(family.law, q),
             worst: section.worst,
             floor: family.floor.times(service),
             per_point: section.unit_costs.times(service).per_point(q, q),
             charge: TargetCharge::default(),
         });
+        Self::of_stages(instance, stages.collect())
+    }
+
+    /// The same for measure `m` alone.
+    pub fn of_measure(instance: &Instance, section: &PlannedSection<'a>, m: usize) -> Self {
+        let (measure, service) = (&section.measures[m], section.service_left(instance.periods).clamp(0.0, 1.0));
+        let stages = section.families.iter().map(|family| {
+            Stage::of_measure(
+                section.wear(family.measure_laws[m], section.model.q),
+                measure.worst,
+                measure.floor.times(service),
+            )
+        });
+        Self::of_stages(instance, stages.collect())
+    }
+
+    fn of_stages(instance: &Instance, stages: Vec<Stage<'a>>) -> Self {
         Self {
             discount: instance.discount,
             each_year: (instance.policy.period().years().recip() as usize).max(1),
-            spacing: section.worst / (POINTS - 1) as f64,
-            stages: stages.collect(),
-            values: vec![[0.0; POINTS]; section.families.len()],
+            spacing: stages[0].worst / (POINTS - 1) as f64,
+            values: vec![[0.0; POINTS]; stages.len()],
+            stages,
+            measures: Vec::new(),
         }
     }
 
@@ -93,6 +114,19 @@ impl TerminalValue {
     }
 
     /// For a section that may have no work for so many periods.
+    pub fn of(&self, state: &State, barred: usize) -> f64 {
+        let family = state.past.family();
+        let measures = self.measures.iter().zip(state.measures);
+        let added = measures.filter_map(|(value, x)| Some(value.as_ref()?.over_sound(family, x, barred)));
+        added.fold(self.at(family, state.x, barred), |sum, added| sum + added)
+    }
+
+    /// The index's value already has the work that keeps a sound road sound.
+    fn over_sound(&self, family: usize, x: f64, barred: usize) -> f64 {
+        (self.at(family, x, barred) - self.values[family][0]).max(0.0)
+    }
+
+    /// The same on this scale alone.
     pub fn at(&self, family: usize, x: f64, barred: usize) -> f64 {
         let Wait { cost, discount, x } = self.wait(family, x, barred);
         cost + discount * self.read(&self.values[family], x)
@@ -124,11 +158,11 @@ impl TerminalValue {
             actions.prices[k] + self.at(section.family_after(family, treatment), effect.apply(x), min_interval)
         };
         let open = actions.open.within(section.families[family].suited);
-        let costs = open.iter().filter(|&k| options[k].treatment.suits_condition(x)).map(|k| (k, cost(k)));
+        let costs = open.iter().filter(|&k| options[k].suits(x)).map(|k| (k, cost(k)));
         costs.min_by(|a, b| a.1.total_cmp(&b.1)).filter(|&(_, cost)| cost < self.at(family, x, 1)).map(|(k, _)| k)
     }
 
-    pub(super) fn stage(&self, family: usize) -> &Stage {
+    pub(super) fn stage(&self, family: usize) -> &Stage<'a> {
         &self.stages[family]
     }
 
@@ -146,11 +180,12 @@ impl TerminalValue {
             let x = i as f64 * self.spacing;
             moves.push(self.step(family * POINTS + i, 0.0, &self.wait(family, x, 1), family));
             for k in open(family).iter() {
-                let TreatmentOption { treatment, effect, min_interval, sooner, sooner_interval, .. } = options[k];
+                let TreatmentOption { treatment, effect, eligible, min_interval, sooner, sooner_interval, .. } =
+                    options[k];
                 // A value inside the range is read from the points on either side.
-                let is_near = treatment.eligible[0] - self.spacing <= x && x <= treatment.eligible[1] + self.spacing;
+                let is_near = eligible[0] - self.spacing <= x && x <= eligible[1] + self.spacing;
                 let rows = [
-                    treatment.suits_condition(x).then_some(family),
+                    options[k].suits(x).then_some(family),
                     (is_near && follows_sooner.contains(k)).then(|| at_once(family, k)),
                 ];
                 if rows == [None; 2] {
@@ -167,7 +202,7 @@ impl TerminalValue {
                     let heavier = sooner
                         .within(open(after))
                         .keeping(|_| (rested - sooner_interval).is_multiple_of(self.each_year));
-                    let eligible = heavier.iter().filter(|&j| options[j].treatment.suits_condition(wait.x));
+                    let eligible = heavier.iter().filter(|&j| options[j].suits(wait.x));
                     eligible.for_each(|j| add(&wait, at_once(after, j)));
                     wait = self.longer(after, wait);
                 }

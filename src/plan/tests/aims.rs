@@ -26,7 +26,7 @@ fn limits_out_of_reach_give_a_plan_that_names_them() {
     let mut case = Case::random(100, 2).with_budget(500.0).with_horizon(10);
     case.policy.settings.floor = Some(90.0);
     case.policy.settings.target =
-        policy::Target { average: Some(95.0), share_poor: Some(0.0), by_period: Some(2), by_year: None };
+        policy::Target { average: Some(95.0), share_poor: Some(0.0), by_period: Some(2), ..Default::default() };
     let programme = case.plan();
     assert!(!programme.summary.targets_met && programme.summary.outlook[0].agency_cost > 0.0);
     for words in ["past the condition floor", "average PCI of 95 is missed in 2026 to 2034", "0.0% poor is missed"] {
@@ -43,7 +43,7 @@ fn targets_that_the_plain_plan_misses_are_met() {
             programme.summary.outlook[7..].iter().all(|o| held(o.condition))
         };
         assert!(!meets(case.plan()));
-        case.policy.settings.target = policy::Target { average, share_poor, by_period: Some(8), by_year: None };
+        case.policy.settings.target = policy::Target { average, share_poor, by_period: Some(8), ..Default::default() };
         assert!(meets(case.plan()));
     }
 }

@@ -41,6 +41,14 @@ pub fn true_best(case: &Case, programme: &Programme) -> f64 {
         let missed = match miss.aim {
             Aim::Average => (average.unwrap() - reached.average) / 100.0,
             Aim::SharePoor => reached.poor - share_poor.unwrap(),
+            Aim::RatedPoor(system) => {
+                let rated = programme.summary.outlook[miss.period].federal[0];
+                rated.share(domain::Band::Poor).unwrap() - case.policy.settings.target.federal[&system].poor.unwrap()
+            }
+            Aim::NotRatedGood(system) => {
+                let rated = programme.summary.outlook[miss.period].federal[0];
+                case.policy.settings.target.federal[&system].good.unwrap() - rated.share(domain::Band::Good).unwrap()
+            }
         };
         miss.by <= missed.max(0.0) + 1e-12
     };

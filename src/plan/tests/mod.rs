@@ -3,6 +3,7 @@
 mod aims;
 mod bound;
 mod enumeration;
+mod measures;
 mod rules;
 mod timing;
 
@@ -50,7 +51,7 @@ impl Case {
     fn of(sections: Vec<SectionModel>) -> Self {
         let scale = Scale::built_in("pci").unwrap();
         let catalogue = domain::catalogue(&[], &scale, &[]).unwrap();
-        let policy = Policy::new(Settings::default(), Costs::default(), catalogue, &scale).unwrap();
+        let policy = Policy::new(Settings::default(), Costs::default(), catalogue, &scale, &[]).unwrap();
         let effects = policy.catalogue.iter().map(|t| t.effect).collect();
         let model = Model { sections, effects, ..Model::empty("2025-01-01".parse().unwrap(), policy.period(), scale) };
         Self { model, policy, commitments: Vec::new(), books: Books::default() }
@@ -158,7 +159,7 @@ fn done(treatment: &str, date: &str) -> Work {
     Work { date: date.parse().unwrap(), treatment: treatment.into(), cost: None, intensity: None }
 }
 
-fn long_run(instance: &Instance) -> LongRun {
+fn long_run<'a>(instance: &Instance<'a>) -> LongRun<'a> {
     LongRun::new(instance, Default::default()).unwrap()
 }
 

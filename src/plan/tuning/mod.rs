@@ -1,10 +1,12 @@
 //! The planner's tuning, which users do not set. `benches/closed_loop.py` and `benches/horizon.py` judge a change,
 //! with `benches/gap.py` and `benches/against_highs.py`.
 
+mod beam;
 mod effort;
 mod pricing;
 mod rounding;
 
+pub use beam::BEAM;
 pub use effort::{Effort, Fit};
 pub use pricing::*;
 pub use rounding::*;
@@ -25,6 +27,8 @@ pub struct LongRunSettings {
     pub first_shortening: usize,
     /// and later rounds by this, since they start from values that are nearly right.
     pub later_shortening: usize,
+    /// And the values of measures by this, since only their differences count.
+    pub measure_shortening: usize,
     /// One plus a price is multiplied by spending over budget, to this power in the first round.
     pub first_step: f64,
     /// Rounds after which that power has halved, since spending moves in jumps and must settle.
@@ -41,6 +45,7 @@ pub const LONG_RUN: LongRunSettings = LongRunSettings {
     rounds: 10,
     first_shortening: 2,
     later_shortening: 5,
+    measure_shortening: 2,
     first_step: 2.0,
     step_halves_after: 3.0,
     most_excess: 2.0,

@@ -62,6 +62,28 @@ export function sharesChart(overview) {
   return timeChart({ ...SHARE_AXIS, series: [...areas, stateLine(overview, neglect, "poor")] });
 }
 
+/**
+ * One figure at the end of each period, with the plan and with no work.
+ * @param {any} overview @param {(period: any) => number | null | undefined} figure @returns {Series[]}
+ */
+function bothLines(overview, figure) {
+  return bothCourses(overview).map(({ periods, ...style }) => {
+    const points = periods.map((period) => ({ day: period.end, value: figure(period) ?? NaN }));
+    return { ...style, shape: "line", points: points.filter((point) => !Number.isNaN(point.value)) };
+  });
+}
+
+/** @param {any} overview @param {any} measure one of the overview's @returns {HTMLElement} */
+export function measureChart(overview, { name, scale }) {
+  return timeChart({ ...conditionAxis(scale), series: bothLines(overview, (period) => period.measures?.[name]?.average) });
+}
+
+/** @param {any} overview @param {string} system @param {"good" | "poor"} band @returns {HTMLElement} */
+export function federalChart(overview, system, band) {
+  const share = (/** @type {any} */ period) => period.federal?.find((/** @type {any} */ row) => row.system === system)?.[band];
+  return timeChart({ ...SHARE_AXIS, height: 220, series: bothLines(overview, share) });
+}
+
 /** @param {any} overview @returns {HTMLElement} */
 export function spendingChart(overview) {
   const { periods } = overview.plan;

@@ -1,7 +1,15 @@
 // What to do now, and what the money buys.
 
 import { get } from "../api.js";
-import { averageChart, bothCourses, outlookTable, sharesChart, spendingChart } from "../chart/outlook.js";
+import {
+  averageChart,
+  bothCourses,
+  federalChart,
+  measureChart,
+  outlookTable,
+  sharesChart,
+  spendingChart,
+} from "../chart/outlook.js";
 import { href } from "../route.js";
 import { exportButtons } from "../ui/browse.js";
 import { treatmentColour } from "../ui/colours.js";
@@ -39,6 +47,8 @@ import {
 /** @typedef {import("../ui/dom.js").Content} Content */
 
 const YEARS_AHEAD = 10;
+/** @type {Record<string, string>} */
+const SYSTEMS = { interstate: "Interstate", nhs: "Non-Interstate NHS", other: "Other roads" };
 
 /** @param {any} plan @returns {HTMLElement} */
 function headline(plan) {
@@ -160,6 +170,24 @@ function ledger({ ledger: rows }) {
   return rows.length > 0 && card("The ledger", table(columns, rows));
 }
 
+/** @param {any} plan @returns {Content} the average of each measure that has been surveyed, two to a row */
+function measures(plan) {
+  const surveyed = plan.measures.filter((/** @type {any} */ { name }) => plan.plan.periods[0].measures?.[name]);
+  const cards = surveyed.map((/** @type {any} */ one) => card(`Average ${one.scale.label}`, measureChart(plan, one)));
+  return [0, 2].filter((first) => first < cards.length).map((first) => pair(...cards.slice(first, first + 2)));
+}
+
+/** @param {any} plan @returns {Content} the good and the poor share of each system that can be rated */
+function federal(plan) {
+  const rated = (plan.plan.periods[0].federal ?? []).filter((/** @type {any} */ row) => row.good !== null);
+  return rated.map((/** @type {any} */ { system, unrated }) => {
+    const leftOut = unrated > 0 && note(`${percent(unrated, 1)} of its lane length cannot be rated, and is left out.`);
+    const chart = (/** @type {"good" | "poor"} */ band) =>
+      card(`${SYSTEMS[system]}: ${band} by the federal rating`, federalChart(plan, system, band), leftOut);
+    return pair(chart("good"), chart("poor"));
+  });
+}
+
 /** @param {import("../route.js").Context} context @returns {Promise<Content>} */
 export async function overview({ overview: plan, status, signal }) {
   if (plan.totals.sections === 0) {
@@ -186,6 +214,8 @@ export async function overview({ overview: plan, status, signal }) {
       card("Good, fair and poor, with the plan", sharesChart(plan)),
     ),
     pair(card(`Work in ${plan.budget_year}`, byTreatment(plan)), card("Spending against the budget", spendingChart(plan))),
+    measures(plan),
+    federal(plan),
     listCard("Warnings", plan.warnings),
     pair(
       card("The largest projects", largest(plan, top.recommendations)),
