@@ -7,9 +7,10 @@ use serde::Deserialize;
 use super::condition::measure_named;
 use super::default_catalogue::default_settings;
 use super::scale::Scale;
-use super::section::KM_PER_MILE;
+use super::section::{KM_PER_MILE, M2_PER_LANE_KM, M2_PER_YD2};
 use super::setting::{Invalid, within};
-use super::treatment::{Action, Effect, Pace, Treatment, same_letters, treatment_key};
+use super::surface::Surface;
+use super::treatment::{Action, Effect, Pace, PricedBy, Treatment, same_letters, treatment_key};
 
 /// `[[treatment]]`, in the units of the index.
 #[derive(Debug, Clone, Default, PartialEq, Deserialize)]
@@ -18,6 +19,8 @@ pub struct TreatmentSettings {
     pub name: String,
     pub cost_per_lane_km: Option<f64>,
     pub cost_per_lane_mi: Option<f64>,
+    pub cost_per_m2: Option<f64>,
+    pub cost_per_yd2: Option<f64>,
     pub gain: Option<f64>,
     pub reset_to: Option<f64>,
     pub capacity_taken: Option<f64>,
@@ -26,6 +29,8 @@ pub struct TreatmentSettings {
     pub eligible: Option<[f64; 2]>,
     #[serde(default)]
     pub families: Vec<String>,
+    #[serde(default)]
+    pub surfaces: Vec<String>,
     pub min_years: Option<f64>,
     pub min_years_heavier: Option<f64>,
     pub max_uses: Option<usize>,
@@ -49,7 +54,7 @@ pub struct EffectSettings {
 /// The configured treatments, or the defaults for the scale if there are none.
 pub fn catalogue(settings: &[TreatmentSettings], scale: &Scale, measures: &[Scale]) -> Result<Vec<Treatment>, Invalid> {
     let defaults = default_settings(scale, measures);
-    let settings = if settings.is_empty() { &defaults } else { settings };
+    let (settings, are_defaults) = if settings.is_empty() { (&defaults[..], true) } else { (settings, false) };
     within("treatment", settings.len(), 1..=64, "entries long")?;
     let mut treatments: Vec<Treatment> = Vec::new();
     for (i, entry) in settings.iter().enumerate() {
@@ -59,7 +64,12 @@ pub fn catalogue(settings: &[TreatmentSettings], scale: &Scale, measures: &[Scal
         {
             return Err(Invalid::new(format!("{place}.name"), "must be a name that no other treatment has"));
         }
-        treatments.push(entry.treatment(&place, scale, measures)?);
+        let treatment = entry.treatment(&place, scale, measures)?;
+        treatments.push(if are_defaults {
+            Treatment { priced_by: PricedBy::AreaIfKnown, ..treatment }
+        } else {
+            treatment
+        });
     }
     let limited = treatments.iter().filter(|t| t.max_uses.is_some()).count();
     within("treatment", limited, 0..=Treatment::MOST_LIMITED, "entries with `max_uses`")?;
@@ -71,13 +81,7 @@ impl TreatmentSettings {
         let ranged = |key: &str, value: f64, low: f64, high: f64, unit: &str| {
             within(&format!("{place}.{key}"), value, low..=high, unit).map(|()| value)
         };
-        let cost_per_lane_km = match (self.cost_per_lane_km, self.cost_per_lane_mi) {
-            (Some(cost), None) => ranged("cost_per_lane_km", cost, 1e-9, 1e15, "")?,
-            (None, Some(cost)) => ranged("cost_per_lane_mi", cost, 1e-9, 1e15, "")? / KM_PER_MILE,
-            _ => {
-                return Err(Invalid::new(place, "needs one of `cost_per_lane_km` and `cost_per_lane_mi`"));
-            }
-        };
+        let (cost_per_lane_km, priced_by) = self.price(place)?;
         let effect = match (self.gain, self.reset_to) {
             (None, None) if !self.effects.is_empty() => Effect::NONE,
             (gain, reset_to) => EffectSettings { gain, reset_to }.effect(place, scale)?,
@@ -102,11 +106,13 @@ impl TreatmentSettings {
         Ok(Treatment {
             name: self.name.trim().into(),
             cost_per_lane_km,
+            priced_by,
             effect,
             capacity_taken: ranged("capacity_taken", self.capacity_taken.unwrap_or(0.25), 0.0, 1.0, "")?,
             pace,
             eligible,
             families: self.families.clone(),
+            surfaces: self.surfaces(place)?,
             min_years,
             min_years_heavier: self.min_years_heavier,
             max_uses: self.max_uses.map(|most| most as u8),
@@ -115,6 +121,43 @@ impl TreatmentSettings {
             category: self.category.clone().unwrap_or_else(|| Treatment::NO_CATEGORY.into()),
             measures: self.actions(place, measures)?,
         })
+    }
+
+    /// For a lane-kilometre.
+    fn price(&self, place: &str) -> Result<(f64, PricedBy), Invalid> {
+        let checked = |key: &str, cost: f64| within(&format!("{place}.{key}"), cost, 1e-9..=1e15, "").map(|()| cost);
+        Ok(match [self.cost_per_lane_km, self.cost_per_lane_mi, self.cost_per_m2, self.cost_per_yd2] {
+            [Some(cost), None, None, None] => (checked("cost_per_lane_km", cost)?, PricedBy::Lane),
+            [None, Some(cost), None, None] => (checked("cost_per_lane_mi", cost)? / KM_PER_MILE, PricedBy::Lane),
+            [None, None, Some(cost), None] => (checked("cost_per_m2", cost)? * M2_PER_LANE_KM, PricedBy::Area),
+            [None, None, None, Some(cost)] => {
+                (checked("cost_per_yd2", cost)? / M2_PER_YD2 * M2_PER_LANE_KM, PricedBy::Area)
+            }
+            _ => {
+                let names = "`cost_per_lane_km`, `cost_per_lane_mi`, `cost_per_m2` and `cost_per_yd2`";
+                return Err(Invalid::new(place, format!("needs one of {names}")));
+            }
+        })
+    }
+
+    fn surfaces(&self, place: &str) -> Result<Vec<Surface>, Invalid> {
+        let mut all = Vec::new();
+        for name in &self.surfaces {
+            let is_any_concrete =
+                ["concrete", "pcc", "rigid"].iter().any(|word| word.eq_ignore_ascii_case(name.trim()));
+            match Surface::spelt(name.trim()).or_else(|| Surface::named_in(name)) {
+                _ if is_any_concrete => all.extend(Surface::CONCRETE),
+                Some(surface) => all.push(surface),
+                None => {
+                    let known = "asphalt, concrete, jointed, crcp, gravel and brick; use `families` for any other";
+                    return Err(Invalid::new(
+                        format!("{place}.surfaces"),
+                        format!("has \"{name}\", and takes {known}"),
+                    ));
+                }
+            }
+        }
+        Ok(all)
     }
 
     /// Unless `effects` says otherwise, work that resets the index lays a new surface, and other work leaves a
@@ -180,6 +223,23 @@ mod tests {
         let twins = ["Mill & Overlay", "Mill and Overlay"];
         let both = twins.map(|name| Treatment { name: name.into(), ..treatments[0].clone() });
         assert_eq!(twins.map(|name| Treatment::find(&both, name)), [Some(0), Some(1)]);
+    }
+
+    #[test]
+    fn a_price_by_area_is_compared_as_that_of_a_twelve_foot_lane() {
+        let entry = |name: &str| TreatmentSettings { name: name.into(), gain: Some(5.0), ..Default::default() };
+        // A lane-mile is 4 by 1,760 yards.
+        let settings = [
+            TreatmentSettings { cost_per_lane_mi: Some(70_000.0), ..entry("by lane") },
+            TreatmentSettings { cost_per_yd2: Some(10.0), ..entry("by area") },
+        ];
+        let [by_lane, by_area] = &catalogue(&settings, &Scale::built_in("pci").unwrap(), &[]).unwrap()[..] else {
+            panic!("two were given")
+        };
+        let area = Some(1_000.0 * M2_PER_YD2);
+        let costs = [by_lane.cost(KM_PER_MILE, area), by_area.cost(KM_PER_MILE, area), by_area.cost(KM_PER_MILE, None)];
+        assert_eq!(costs.map(f64::round), [70_000.0, 10_000.0, 70_400.0]);
+        assert!(by_area.is_heavier_than(by_lane));
     }
 
     #[test]

@@ -8,20 +8,53 @@ const CRACK_SEAL: usize = 0;
 const MICROSURFACING: usize = 1;
 const THIN_OVERLAY: usize = 2;
 const MILL_AND_OVERLAY: usize = 3;
+const RECONSTRUCTION: usize = 4;
 
-/// Five for the index, and a remedy for each measure, so that a road which is bad in one way only can be mended.
+/// Its name, its price a lane-mile, the share of capacity that it takes, its rests before any work and before heavier
+/// work, its category, and its surfaces.
+type Row = (&'static str, f64, f64, [f64; 2], &'static str, &'static [&'static str]);
+
+/// The prices are those that Olathe, Kansas publishes.
+const FOR_ASPHALT: [Row; 5] = [
+    ("crack seal", 2_500.0, 0.02, [3.0, 0.0], "preservation", &["asphalt"]),
+    ("microsurfacing", 23_000.0, 0.10, [6.0, 2.0], "preservation", &["asphalt"]),
+    ("thin overlay", 27_000.0, 0.15, [8.0, 2.0], "preservation", &["asphalt"]),
+    ("mill and overlay", 130_000.0, 0.35, [10.0, 2.0], "rehabilitation", &["asphalt"]),
+    ("reconstruction", 950_000.0, 0.80, [15.0, 15.0], "reconstruction", &["asphalt", "concrete"]),
+];
+
+/// Each has the effect and the range of one of asphalt's. The prices are guesses.
+const FOR_OTHERS: [(usize, Row); 6] = [
+    (CRACK_SEAL, ("joint seal", 6_000.0, 0.05, [6.0, 0.0], "preservation", &["concrete"])),
+    (THIN_OVERLAY, ("slab repair and grinding", 70_000.0, 0.25, [10.0, 2.0], "preservation", &["concrete"])),
+    (MILL_AND_OVERLAY, ("concrete overlay", 300_000.0, 0.50, [15.0, 5.0], "rehabilitation", &["concrete"])),
+    (MICROSURFACING, ("reshaping", 3_000.0, 0.05, [2.0, 0.0], "preservation", &["gravel"])),
+    (MILL_AND_OVERLAY, ("regravelling", 20_000.0, 0.15, [5.0, 2.0], "rehabilitation", &["gravel"])),
+    (RECONSTRUCTION, ("gravel reconstruction", 100_000.0, 0.50, [10.0, 10.0], "reconstruction", &["gravel"])),
+];
+
+/// Five for asphalt, then a remedy for each measure, so that a road which is bad in one way only can be mended, and
+/// then those for concrete and gravel.
 pub fn default_settings(scale: &Scale, measures: &[Scale]) -> Vec<TreatmentSettings> {
-    let mut all = on_index(scale);
-    for measure in measures {
-        for (k, entry) in all.iter_mut().enumerate() {
+    let entry = |(k, row): (usize, Row)| {
+        let mut entry = on_index(row, k, scale);
+        for measure in measures {
             let (most, effect) = on_measure(measure, k);
             entry.when.extend(most.map(|most| (measure.name.clone(), [measure.best, most])));
             entry.effects.insert(measure.name.clone(), effect);
         }
-    }
-    let remedies: Vec<_> = measures.iter().map(|measure| remedy(measure, scale, &all)).collect();
-    all.extend(remedies);
-    all
+        entry
+    };
+    let usual: Vec<_> = FOR_ASPHALT.into_iter().enumerate().map(entry).collect();
+    let remedies: Vec<_> = measures.iter().map(|measure| remedy(measure, scale, &usual)).collect();
+    let for_cracks = measures.iter().zip(&remedies).find(|(measure, _)| measure.metric() == Some(Metric::Cracking));
+    let for_cracked_slabs = for_cracks.map(|(_, inlay)| TreatmentSettings {
+        name: "slab replacement".into(),
+        cost_per_lane_mi: Some(110_000.0),
+        surfaces: vec!["concrete".into()],
+        ..inlay.clone()
+    });
+    usual.into_iter().chain(remedies).chain(FOR_OTHERS.map(entry)).chain(for_cracked_slabs).collect()
 }
 
 /// The most distress that treatment `k` may cover, and what it does to it.
@@ -54,6 +87,8 @@ fn remedy(measure: &Scale, scale: &Scale, usual: &[TreatmentSettings]) -> Treatm
         gain: usual[like].gain,
         ..usual[like.max(MICROSURFACING)].clone()
     };
+    // Only slabs fault, so a road that does is taken to have them whatever its stated surface.
+    entry.surfaces.extend((measure.metric() == Some(Metric::Faulting)).then(|| "concrete".into()));
     entry.effects = match reset_to {
         Some(value) => [(measure.name.clone(), effect(in_unit(measure, value), false))].into(),
         None => usual[MILL_AND_OVERLAY].effects.clone(),
@@ -97,38 +132,29 @@ fn default_points(scale: &Scale) -> Points {
 /// The first so many default treatments are gains, and the rest resets.
 const GAINS: usize = 3;
 
-/// The prices are those that Olathe, Kansas publishes.
-fn on_index(scale: &Scale) -> Vec<TreatmentSettings> {
-    let rows = [
-        ("crack seal", 2_500.0, 0.02, [3.0, 0.0], "preservation"),
-        ("microsurfacing", 23_000.0, 0.10, [6.0, 2.0], "preservation"),
-        ("thin overlay", 27_000.0, 0.15, [8.0, 2.0], "preservation"),
-        ("mill and overlay", 130_000.0, 0.35, [10.0, 2.0], "rehabilitation"),
-        ("reconstruction", 950_000.0, 0.80, [15.0, 15.0], "reconstruction"),
-    ];
-    let points = default_points(scale);
-    let entry = |k: usize| {
-        let ((name, cost, taken, [years, before_heavier], category), [effect, from, to]) = (rows[k], points[k]);
-        TreatmentSettings {
-            name: name.into(),
-            cost_per_lane_mi: Some(cost),
-            gain: (k < GAINS).then_some(effect),
-            reset_to: (k >= GAINS).then_some(effect),
-            capacity_taken: Some(taken),
-            eligible: Some([from, to]),
-            min_years: Some(years),
-            min_years_heavier: Some(before_heavier),
-            category: Some(category.into()),
-            ..TreatmentSettings::default()
-        }
-    };
-    (0..rows.len()).map(entry).collect()
+/// With the effect and the range of asphalt's treatment `k`.
+fn on_index(row: Row, k: usize, scale: &Scale) -> TreatmentSettings {
+    let (name, cost, taken, [years, before_heavier], category, surfaces) = row;
+    let [effect, from, to] = default_points(scale)[k];
+    TreatmentSettings {
+        name: name.into(),
+        cost_per_lane_mi: Some(cost),
+        gain: (k < GAINS).then_some(effect),
+        reset_to: (k >= GAINS).then_some(effect),
+        capacity_taken: Some(taken),
+        eligible: Some([from, to]),
+        surfaces: surfaces.iter().map(|&surface| surface.into()).collect(),
+        min_years: Some(years),
+        min_years_heavier: Some(before_heavier),
+        category: Some(category.into()),
+        ..TreatmentSettings::default()
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::domain::{Treatment, catalogue};
+    use crate::domain::{Surface, Treatment, catalogue};
 
     #[test]
     fn the_default_catalogue_can_mend_a_road_in_any_worn_condition_on_any_scale() {
@@ -138,7 +164,10 @@ mod tests {
             let treatments = catalogue(&[], scale, &[]).unwrap();
             for x in (25..=120).map(|percent| f64::from(percent) / 100.0 * scale.span()) {
                 let helps = |t: &Treatment| t.suits_condition(x) && t.effect.apply(x) < x;
-                assert!(treatments.iter().any(helps), "{} at {x}", scale.name);
+                for surface in [Surface::Asphalt, Surface::Jointed, Surface::Crcp, Surface::Gravel] {
+                    let mut suited = treatments.iter().filter(|t| t.suits_surface(surface));
+                    assert!(suited.any(helps), "{surface:?}, {} at {x}", scale.name);
+                }
             }
         }
     }
@@ -154,7 +183,9 @@ mod tests {
                 for (x, bad) in (0..=100).flat_map(|i| bad.map(|bad| (f64::from(i) / 100.0 * scale.span(), bad))) {
                     let allowed = |t: &&Treatment| {
                         let level = |other: usize| if other == m { bad } else { 0.0 };
-                        t.suits_condition(x) && (0..measures.len()).all(|i| t.on_measure(i).suits(level(i)))
+                        t.suits_surface(Surface::Asphalt)
+                            && t.suits_condition(x)
+                            && (0..measures.len()).all(|i| t.on_measure(i).suits(level(i)))
                     };
                     let mut left = treatments.iter().filter(allowed).map(|t| t.on_measure(m).effect.apply(bad));
                     assert!(left.any(|left| left < bad / 2.0), "{} {x}, {} {bad}", scale.name, measure.name);

@@ -5,6 +5,8 @@ use serde::{Deserialize, Serialize};
 
 pub const KM_PER_MILE: f64 = 1.609_344;
 pub const M2_PER_YD2: f64 = 0.836_127_36;
+/// The area of a lane-kilometre whose width is not known: that of a 12 ft lane.
+pub const M2_PER_LANE_KM: f64 = 3_657.6;
 /// A day's traffic or capacity over the peak hour's, which carries about a tenth of it.
 pub const DAY_OVER_PEAK: f64 = 10.0;
 
@@ -95,6 +97,11 @@ impl Section {
     pub fn paved_width_m(&self) -> Option<f64> {
         let by_area = self.area_m2.zip(self.length_km).map(|(area, km)| area / (1e3 * km));
         by_area.filter(|width| (0.5..=150.0).contains(width)).or(self.width_m)
+    }
+
+    /// None if the inventory gives neither a width nor an area.
+    pub fn paved_m2(&self) -> Option<f64> {
+        Some(self.paved_width_m()? * self.length_km? * 1e3)
     }
 
     pub fn is_managed(&self) -> bool {

@@ -3,6 +3,9 @@
 use serde::{Deserialize, Serialize};
 use unicode_normalization::UnicodeNormalization;
 
+use super::section::{M2_PER_LANE_KM, Section};
+use super::surface::Surface;
+
 /// What work does to deterioration: `x` becomes `keep * x + shift`, and never rises.
 /// A gain has `keep` 1 and a negative shift; a reset has `keep` 0.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -53,11 +56,25 @@ pub enum Pace {
     LaneKmPerWeek(f64),
 }
 
+/// What a treatment's price is multiplied by.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum PricedBy {
+    #[default]
+    Lane,
+    Area,
+    /// As `Area`. The price was quoted by the lane, so nothing is assumed on a network that has no widths.
+    AreaIfKnown,
+}
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Treatment {
     pub name: String,
-    /// Money for one lane-kilometre, at today's prices.
+    /// Money for one lane-kilometre, at today's prices. A price by area is kept as that of a 12 ft lane, so that any
+    /// two can be compared.
     pub cost_per_lane_km: f64,
+    #[serde(default)]
+    pub priced_by: PricedBy,
     /// The agency's belief, which work records refine.
     pub effect: Effect,
     /// The share of capacity closed while the work goes on.
@@ -68,6 +85,9 @@ pub struct Treatment {
     pub eligible: [f64; 2],
     /// The families on which it may be used; all, if empty.
     pub families: Vec<String>,
+    /// The same for surfaces.
+    #[serde(default)]
+    pub surfaces: Vec<Surface>,
     /// Years after it before the section may be treated again.
     pub min_years: f64,
     /// The same before a heavier treatment, where that may follow sooner.
@@ -111,6 +131,12 @@ impl Treatment {
         }
     }
 
+    /// On so many lanes, which cover `area_m2` if that is known.
+    pub fn cost(&self, lane_km: f64, area_m2: Option<f64>) -> f64 {
+        let by_area = area_m2.filter(|_| self.priced_by != PricedBy::Lane);
+        self.cost_per_lane_km * by_area.map_or(lane_km, |area| area / M2_PER_LANE_KM)
+    }
+
     pub fn is_heavier_than(&self, other: &Self) -> bool {
         self.cost_per_lane_km > other.cost_per_lane_km
     }
@@ -124,6 +150,10 @@ impl Treatment {
         self.families.is_empty() || self.families.iter().any(|f| f.eq_ignore_ascii_case(family))
     }
 
+    pub fn suits_surface(&self, surface: Surface) -> bool {
+        self.surfaces.is_empty() || self.surfaces.contains(&surface)
+    }
+
     pub fn on_measure(&self, m: usize) -> Action {
         self.measures.get(m).copied().unwrap_or(Action::NONE)
     }
@@ -131,6 +161,14 @@ impl Treatment {
     pub fn suits_condition(&self, x: f64) -> bool {
         (self.eligible[0]..=self.eligible[1]).contains(&x)
     }
+}
+
+/// A section's surface while it is of `family`: the inventory's, or else the one that the family names, or else asphalt.
+/// A family that work brings about outranks the inventory, since paving a gravel road changes its surface.
+pub fn surface_of(section: &Section, family: &str, catalogue: &[Treatment]) -> Surface {
+    let is_made = catalogue.iter().any(|t| t.becomes.as_ref().is_some_and(|made| made.eq_ignore_ascii_case(family)));
+    let (stated, named) = (|| Surface::named_in(section.surface.as_ref()?), || Surface::named_in(family));
+    if is_made { named().or_else(stated) } else { stated().or_else(named) }.unwrap_or(Surface::Asphalt)
 }
 
 /// Whether two names are one treatment's: in any case, spacing, punctuation or accents, and with `&` for `and`.

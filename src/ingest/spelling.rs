@@ -2,6 +2,8 @@
 
 use unicode_normalization::UnicodeNormalization;
 
+use crate::domain::Surface;
+
 /// The letters and digits of a name, in lower case: `Length (ft)` and `length_ft` are one name.
 pub fn folded(text: &str) -> String {
     if text.is_ascii() {
@@ -48,15 +50,7 @@ pub fn direction(text: &str) -> Option<String> {
     Some(usual.map_or_else(|| text.to_uppercase(), String::from)).filter(|name| !name.is_empty())
 }
 
-/// One name for each usual surface. The numbers are HPMS's codes, in which 6 to 8 are asphalt on older pavement.
+/// One name for each usual surface.
 pub fn surface(text: &str) -> String {
-    const USUAL: [(&str, &str); 5] = [
-        ("asphalt", "2 6 7 8 asphalt ac hma aac apc bit bituminous asphaltconcrete flexible composite"),
-        ("jointed", "3 4 9 10 jointed pcc jcp jpcp jrcp concrete rigid"),
-        ("crcp", "5 crcp crc"),
-        ("gravel", "1 gravel unpaved dirt aggregate"),
-        ("brick", "brick cobble cobblestone pavers"),
-    ];
-    let word = folded(text.strip_suffix(".0").unwrap_or(text));
-    USUAL.iter().find(|(_, words)| words.split(' ').any(|known| known == word)).map_or(text, |(name, _)| name).into()
+    Surface::spelt(&folded(text.strip_suffix(".0").unwrap_or(text))).map_or(text, |surface| surface.name()).into()
 }

@@ -126,7 +126,8 @@ impl<'a> WorkLog<'a> {
         let (world, mut rows) = (self.world, Vec::new());
         for n in 0..world.town.blocks.len() {
             let date = from + Days::new(self.luck.between(1.0, 28.0) as u64);
-            let k = self.luck.between(0.0, world.config.policy.catalogue.len() as f64) as usize;
+            let suited: Vec<usize> = world.for_surface(n).collect();
+            let Some(&k) = suited.get(self.luck.between(0.0, suited.len() as f64) as usize) else { continue };
             let any = self.name(k);
             let row = |treatment: &str, status, length_km, cost| Row {
                 section_id: id(world, n),

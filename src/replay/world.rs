@@ -12,7 +12,7 @@ use super::luck::{Luck, Stream};
 use super::scenario::{Sampling, Scenario, overlay};
 use super::town::{Block, Class, Town};
 use crate::config::Config;
-use crate::domain::{Treatment, YearStart};
+use crate::domain::{Treatment, YearStart, surface_of};
 use crate::estimate::SectionModel;
 use crate::plan::UnitCosts;
 
@@ -121,13 +121,20 @@ impl World {
         policy.price_level(policy.calendar(self.scenario.start).index(date).max(0))
     }
 
+    /// The treatments that suit a section's surface.
+    pub fn for_surface(&self, n: usize) -> impl Iterator<Item = usize> {
+        let (catalogue, section) = (&self.config.policy.catalogue, &self.town.blocks[n].section);
+        let surface = surface_of(section, section.family(), catalogue);
+        (0..catalogue.len()).filter(move |&k| catalogue[k].suits_surface(surface))
+    }
+
     /// The treatments that the catalogue allows on a section at deterioration `x`, with its distress or else none.
     pub fn eligible(&self, n: usize, x: f64, distress: Option<Distress>) -> impl Iterator<Item = usize> {
         let (catalogue, family) = (&self.config.policy.catalogue, self.town.blocks[n].section.family());
         let suits_distress = move |treatment: &Treatment| {
             self.distress.as_ref().is_none_or(|laws| laws.suits(distress.unwrap_or(laws.when_new(n)), treatment))
         };
-        (0..catalogue.len()).filter(move |&k| {
+        self.for_surface(n).filter(move |&k| {
             catalogue[k].suits_condition(x) && catalogue[k].suits_family(family) && suits_distress(&catalogue[k])
         })
     }

@@ -4,9 +4,9 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::{Report, Stamp};
+use crate::domain::{PricedBy, Surface, Treatment, surface_of};
 use crate::estimate::SectionModel;
 use crate::plan::Doubt;
-use crate::store::Cycle;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema, clap::ValueEnum)]
 #[serde(rename_all = "snake_case")]
@@ -19,17 +19,38 @@ pub enum Flag {
     OldSurvey,
     UnknownCondition,
     AssumedTraffic,
+    UnsuitedSurface,
+    UnknownSurface,
+    AssumedWidth,
 }
 
 impl Flag {
-    const ALL: [Self; 5] =
-        [Self::NoLength, Self::NoSurvey, Self::OldSurvey, Self::UnknownCondition, Self::AssumedTraffic];
+    const ALL: [Self; 8] = [
+        Self::NoLength,
+        Self::UnsuitedSurface,
+        Self::NoSurvey,
+        Self::OldSurvey,
+        Self::UnknownCondition,
+        Self::UnknownSurface,
+        Self::AssumedTraffic,
+        Self::AssumedWidth,
+    ];
 
-    pub(super) fn of(section: &SectionModel, cycle: &Cycle) -> impl Iterator<Item = Self> {
-        Self::ALL.into_iter().filter(|flag| flag.marks(section, cycle))
+    pub(super) fn of(section: &SectionModel, report: &Report) -> impl Iterator<Item = Self> {
+        Self::ALL.into_iter().filter(|flag| flag.marks(section, report))
     }
 
-    pub(super) fn marks(self, model: &SectionModel, cycle: &Cycle) -> bool {
+    pub(super) fn marks(self, model: &SectionModel, report: &Report) -> bool {
+        let (cycle, section, catalogue) = (&report.cycle, &model.section, &report.cycle.policy.catalogue);
+        let suited = || {
+            let surface = surface_of(section, section.family(), catalogue);
+            catalogue.iter().filter(move |treatment| treatment.suits_surface(surface))
+        };
+        let needs_width = |treatment: &Treatment| match treatment.priced_by {
+            PricedBy::Lane => false,
+            PricedBy::Area => true,
+            PricedBy::AreaIfKnown => report.has_widths,
+        };
         match self {
             _ if !model.section.is_managed() => false,
             Self::NoLength => !model.section.has_length(),
@@ -37,6 +58,13 @@ impl Flag {
             Self::OldSurvey => matches!(Doubt::of(model, &cycle.policy, cycle.info.as_of), Some(Doubt::OldSurvey(_))),
             Self::UnknownCondition => model.unsurveyed_work.is_some(),
             Self::AssumedTraffic => model.traffic_assumed,
+            Self::UnsuitedSurface => suited().next().is_none(),
+            Self::UnknownSurface => {
+                section.surface.as_ref().is_some_and(|text| Surface::named_in(text).is_none())
+                    && Surface::named_in(section.family()).is_none()
+                    && catalogue.iter().any(|treatment| !treatment.surfaces.is_empty())
+            }
+            Self::AssumedWidth => section.has_length() && section.paved_m2().is_none() && suited().any(needs_width),
         }
     }
 
@@ -47,6 +75,9 @@ impl Flag {
     fn meaning(self) -> &'static str {
         match self {
             Self::NoLength => "no length: left out of the plan",
+            Self::UnsuitedSurface => "a surface that no treatment is for: no work is advised",
+            Self::UnknownSurface => "a surface that is not recognised: it is taken for asphalt",
+            Self::AssumedWidth => "no width or area: 12 ft (3.66 m) is assumed for each lane",
             Self::NoSurvey => "no survey: condition is assumed",
             Self::OldSurvey => "an old survey: no work is advised until there is a new one",
             Self::UnknownCondition => "unknown condition: work outside the catalogue since its last survey",
@@ -107,7 +138,7 @@ impl Report {
             .model
             .sections
             .iter()
-            .filter(move |model| flag.marks(model, &self.cycle))
+            .filter(move |model| flag.marks(model, self))
             .map(|model| model.section.id.as_str())
     }
 }

@@ -72,6 +72,8 @@ pub struct Report {
     cycle: Arc<Cycle>,
     /// Why a later cycle failed, if the latest did.
     failure: Option<String>,
+    /// Some section has a width or an area.
+    has_widths: bool,
 }
 
 /// Which plan the figures come from.
@@ -114,7 +116,8 @@ impl Planned<'_> {
 impl Report {
     pub fn new(cycle: Arc<Cycle>, store: &Store) -> anyhow::Result<Self> {
         let later = store.cycles(1)?.pop().filter(|latest| latest.id > cycle.info.id);
-        Ok(Self { failure: later.and_then(|latest| latest.error), cycle })
+        let has_widths = cycle.model.sections.iter().any(|model| model.section.paved_m2().is_some());
+        Ok(Self { failure: later.and_then(|latest| latest.error), has_widths, cycle })
     }
 
     /// The newest good cycle, if there has been one.

@@ -83,7 +83,7 @@ impl Report {
             reason_code: plan.reason.code,
             reason: &plan.reason.text,
             delay_cost: plan.delay_cost,
-            flags: Flag::of(model, &self.cycle).collect(),
+            flags: Flag::of(model, self).collect(),
         }
     }
 }

@@ -116,7 +116,7 @@ impl Report {
             length_km: section.length_km,
             lanes: section.lanes,
             aadt: model.q,
-            flags: Flag::of(model, &self.cycle).map(|flag| flag.on(&section.id)).collect(),
+            flags: Flag::of(model, self).map(|flag| flag.on(&section.id)).collect(),
             recommendation: planned.map(|planned| self.recommendation(planned)),
             schedule: planned.map(|planned| self.scheduled(planned, &everything)),
             related: related.map(|other| self.scheduled(other, &everything)).collect(),

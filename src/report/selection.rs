@@ -168,7 +168,7 @@ impl Selection {
             && wanted(self.district.as_deref(), inventory.district.as_deref().unwrap_or_default())
             && self.band.is_none_or(|band| band == report.band(section))
             && self.reason.is_none_or(|code| code == section.plan.reason.code)
-            && self.flag.is_none_or(|flag| flag.marks(section.model, &report.cycle))
+            && self.flag.is_none_or(|flag| flag.marks(section.model, report))
             && (!self.timed || section.plan.timed_with.iter().any(coordinated))
             && (!needs_work || self.projects(section, span).next().is_some())
     }

@@ -2,7 +2,7 @@
 
 use chrono::{Months, NaiveDate};
 
-use crate::domain::{Calendar, Expense, Section, Treatment, same_treatment, years_between};
+use crate::domain::{Calendar, Expense, Section, Treatment, same_treatment, surface_of, years_between};
 use crate::plan::policy::{Policy, price};
 
 /// After its last year, a contract waits this long for its work to be recorded: one more paving season.
@@ -33,14 +33,19 @@ impl PriceList<'_> {
     }
 
     fn price_of(&self, k: usize, t: i32) -> Option<f64> {
-        let lane_km = self.policy.costs.lane_km(self.section.filter(|section| section.has_length())?);
-        Some(price(&self.policy.catalogue[k], lane_km) * self.policy.price_level(t))
+        let section = self.section.filter(|section| section.has_length())?;
+        Some(
+            price(&self.policy.catalogue[k], self.policy.costs.lane_km(section), section.paved_m2())
+                * self.policy.price_level(t),
+        )
     }
 
     /// The dearest treatment that a sum would buy. Work outside the catalogue is taken to last as long.
     pub fn comparable(&self, cost: f64, t: i32) -> Option<usize> {
-        let catalogue = &self.policy.catalogue;
-        let affordable = (0..catalogue.len()).filter(|&k| self.price_of(k, t).is_some_and(|price| price <= cost));
+        let (catalogue, section) = (&self.policy.catalogue, self.section?);
+        let surface = surface_of(section, section.family(), catalogue);
+        let suited = (0..catalogue.len()).filter(|&k| catalogue[k].suits_surface(surface));
+        let affordable = suited.filter(|&k| self.price_of(k, t).is_some_and(|price| price <= cost));
         affordable.max_by(|&a, &b| catalogue[a].cost_per_lane_km.total_cmp(&catalogue[b].cost_per_lane_km))
     }
 }

@@ -5,7 +5,7 @@ use ndarray::Array2;
 use super::schedule::chosen;
 use super::schedule::{Chosen, Schedule};
 use super::trajectory::Trajectory;
-use crate::domain::Treatment;
+use crate::domain::{Treatment, surface_of};
 use crate::plan::instance::{Instance, State};
 use crate::plan::programme::LedgerLine;
 
@@ -43,6 +43,7 @@ fn check_section(instance: &Instance, schedule: &Schedule, trajectory: &Trajecto
         }
         let Some(k) = scheduled else { continue };
         let treatment = options[k].treatment;
+        let surface = surface_of(&section.model.section, family, &instance.policy.catalogue);
         let crowds = |(then, j): (usize, usize), t: usize, next| t < then + options[j].interval_before(next);
         let too_soon = t < eligibility.free_from(k)
             || last.is_some_and(|last| crowds(last, t, Some(k)))
@@ -51,6 +52,7 @@ fn check_section(instance: &Instance, schedule: &Schedule, trajectory: &Trajecto
             (too_soon, "is treated too soon"),
             (t >= eligibility.closed_from, "is treated though it retires"),
             (!treatment.suits_family(family), "is not eligible for its treatment"),
+            (!treatment.suits_surface(surface), "gets a treatment for another surface"),
             (!treatment.suits_condition(trajectory.x[[t, n]]), "is not eligible for its treatment"),
             (!suits_measures(treatment, &trajectory.condition(t, n)), "is not eligible on one of its measures"),
             (eligibility.forbidden(t).contains(k), "gets forbidden work"),

@@ -3,7 +3,7 @@
 use super::condition_floor::Floor;
 use super::measure::{SectionMeasure, law_in};
 use super::treatment_set::TreatmentSet;
-use crate::domain::{Scale, WearLaw};
+use crate::domain::{Scale, WearLaw, surface_of};
 use crate::estimate::SectionModel;
 use crate::plan::policy::Policy;
 
@@ -32,12 +32,14 @@ impl<'a> Family<'a> {
         let catalogue = &policy.catalogue;
         let family = |after_work: Option<&'a str>| {
             let name = after_work.unwrap_or(model.section.family());
+            let surface = surface_of(&model.section, name, catalogue);
+            let suits = |&k: &usize| catalogue[k].suits_family(name) && catalogue[k].suits_surface(surface);
             Self {
                 name,
                 law: law_in(after_work, model.law(), &model.after_work),
                 measure_laws: measures.iter().map(|measure| measure.law(after_work)).collect(),
                 floor: Floor::new(policy, scale, policy.stated_floor(name), dearest),
-                suited: (0..catalogue.len()).filter(|&k| catalogue[k].suits_family(name)).collect(),
+                suited: (0..catalogue.len()).filter(suits).collect(),
             }
         };
         let mut all = vec![family(None)];

@@ -6,7 +6,7 @@ use super::family::{self, Family};
 use super::measure::SectionMeasure;
 use super::unit_costs::UnitCosts;
 use crate::domain::federal::Rating;
-use crate::domain::{Bend, RelationKind, Scale, Treatment, Wear, WearLaw, WearStep};
+use crate::domain::{Bend, RelationKind, Scale, Treatment, Wear, WearLaw, WearStep, surface_of};
 use crate::estimate::{Model, SectionModel};
 use crate::plan::policy::Policy;
 
@@ -59,7 +59,7 @@ impl<'a> PlannedSection<'a> {
         let unit_costs = UnitCosts::new(policy, scale, model);
         let costs: Vec<f64> = policy.catalogue.iter().map(|t| unit_costs.treatment(t)).collect();
         let x = scale.deterioration(scale.value(model.x)).max(0.0);
-        let measures = SectionMeasure::all(network, i, policy, costs.iter().copied().fold(0.0, f64::max));
+        let measures = SectionMeasure::all(network, i, policy, dearest(model, policy, &costs));
         let scales: Vec<&Scale> = [scale].into_iter().chain(network.measures.iter().map(|m| &m.scale)).collect();
         let is_surveyed =
             |place: usize| place.checked_sub(1).map_or(model.last_survey.is_some(), |m| measures[m].is_surveyed());
@@ -84,7 +84,7 @@ impl<'a> PlannedSection<'a> {
 
     /// Once its commitments are known.
     pub(super) fn find_families(&mut self, policy: &'a Policy, scale: &Scale) {
-        let dearest = self.costs.iter().copied().fold(0.0, f64::max);
+        let dearest = dearest(self.model, policy, &self.costs);
         let committed = self.eligibility.acting().map(|(_, k)| k).collect();
         self.families = Family::reachable(self.model, &self.measures, policy, scale, dearest, committed);
     }
@@ -169,6 +169,13 @@ impl<'a> PlannedSection<'a> {
     pub fn next_traffic(&self, q: f64) -> f64 {
         self.model.g_q * q + self.inflow
     }
+}
+
+/// The greatest of a section's `costs` among the treatments for its surface, or among all if there are none.
+fn dearest(model: &SectionModel, policy: &Policy, costs: &[f64]) -> f64 {
+    let surface = surface_of(&model.section, model.section.family(), &policy.catalogue);
+    let suited = costs.iter().zip(&policy.catalogue).filter(|(_, treatment)| treatment.suits_surface(surface));
+    suited.map(|(&cost, _)| cost).reduce(f64::max).unwrap_or_else(|| costs.iter().copied().fold(0.0, f64::max))
 }
 
 /// Sections that are not planned keep today's state, so their links are constants.

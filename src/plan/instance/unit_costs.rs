@@ -9,6 +9,7 @@ use crate::plan::policy::price;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct UnitCosts {
     pub lane_km: f64,
+    area_m2: Option<f64>,
     pub capacity: f64,
     /// For each point of deterioration and each vehicle a day.
     pub running: f64,
@@ -36,6 +37,7 @@ impl UnitCosts {
         let minute_per_km = costs.delay_hour / 60.0 * km * costs.work_zone_days;
         Self {
             lane_km,
+            area_m2: model.section.paved_m2(),
             capacity,
             running: costs.vehicle_km * costs.failed_road_surcharge / scale.span() * km * 365.25 * years,
             upkeep: costs.upkeep_per_lane_km / scale.span() * lane_km * years,
@@ -45,7 +47,7 @@ impl UnitCosts {
     }
 
     pub fn treatment(&self, treatment: &Treatment) -> f64 {
-        price(treatment, self.lane_km)
+        price(treatment, self.lane_km, self.area_m2)
     }
 
     /// The costs of a multiple of one period. Work takes as many days, however short the period.

@@ -1,7 +1,7 @@
 //! Why the planner had no say in a section's first period.
 
 use super::measures;
-use crate::domain::{Treatment, Work, significant, years_between};
+use crate::domain::{Treatment, Work, significant, surface_of, years_between};
 use crate::plan::books::Contract;
 use crate::plan::books::first_year_open;
 use crate::plan::instance::{Doubt, Instance, TreatmentSet};
@@ -37,6 +37,7 @@ pub fn by_rule(instance: &Instance, n: usize) -> Reason {
     let now = instance.first_state(n);
     let eligible =
         suited.keeping(|k| instance.options[k].suits(now.x) && instance.options[k].suits_measures(&now.measures));
+    let surface = surface_of(&model.section, model.section.family(), &instance.policy.catalogue);
     let forbidden = eligibility.forbidden(0);
     if forbidden == TreatmentSet::ALL || (!eligible.is_empty() && eligible.without(forbidden).is_empty()) {
         let text = match eligibility.open_ban {
@@ -46,12 +47,19 @@ pub fn by_rule(instance: &Instance, n: usize) -> Reason {
         Reason::new(ReasonCode::Forbidden, text)
     } else if let Some(day) = model.section.retires.filter(|_| eligibility.closed_from == 0) {
         Reason::new(ReasonCode::NotEligible, format!("It leaves the network on {day}."))
+    } else if !instance.policy.catalogue.iter().any(|treatment| treatment.suits_surface(surface)) {
+        Reason::new(ReasonCode::NotEligible, format!("No treatment is for its surface, {}.", surface.name()))
     } else if let Some(doubt) = Doubt::of(model, instance.policy, instance.as_of) {
         Reason::new(ReasonCode::NotSurveyed, format!("{}: survey it first.", described(doubt)))
     } else if let Some(text) = resting(instance, n, if eligible.is_empty() { suited } else { eligible }) {
         Reason::new(ReasonCode::TooSoon, text)
     } else if suited.is_empty() {
-        Reason::new(ReasonCode::NotEligible, format!("No treatment is for the family \"{}\".", model.section.family()))
+        let on_surface = instance.policy.catalogue.iter().any(|t| t.suits_family(model.section.family()));
+        let on_surface = if on_surface { format!(" on {}", surface.name()) } else { String::new() };
+        Reason::new(
+            ReasonCode::NotEligible,
+            format!("No treatment is for the family \"{}\"{on_surface}.", model.section.family()),
+        )
     } else if eligible.is_empty() {
         let on_index =
             format!("No treatment is eligible at its {} of {}", scale.label, significant(scale.value(section.x), 3));

@@ -178,8 +178,8 @@ impl Policy {
 }
 
 /// What a treatment costs on so much road: to six figures, so that a trip through kilometres leaves a round price round.
-pub fn price(treatment: &Treatment, lane_km: f64) -> f64 {
-    significant(treatment.cost_per_lane_km * lane_km, 6)
+pub fn price(treatment: &Treatment, lane_km: f64, area_m2: Option<f64>) -> f64 {
+    significant(treatment.cost(lane_km, area_m2), 6)
 }
 
 impl Settings {
