@@ -16,8 +16,10 @@ mod plan;
 mod progress;
 mod replay;
 mod report;
+mod season;
 mod solve;
 mod store;
+mod traffic;
 mod web;
 
 pub use cli::main;

@@ -1,7 +1,9 @@
 //! The command line: one file for each command.
 
+mod assign;
 mod backtest;
 mod backup;
+mod calendar;
 mod check;
 mod completions;
 mod demo;
@@ -69,6 +71,8 @@ enum Command {
     Status(status::Args),
     /// List the work recommended for this budget year
     Recommendations(recommendations::Args),
+    /// Show the weeks of this year's projects, timed to delay traffic least
+    Calendar(calendar::Args),
     /// Show what each budget was allotted, and has spent, committed and left
     Ledger(ledger::Args),
     /// Say why a section gets its treatment, or none
@@ -89,6 +93,8 @@ enum Command {
     Retract(retract::Args),
     /// Show the fitted coefficients, and whether data or the prior decided them
     Model(model::Args),
+    /// Assign the trips to the network, and compare the flows with the counts
+    Assign(assign::Args),
     /// Measure forecast error on surveys held out
     Backtest(backtest::Args),
     /// Run the cycle on a simulated clock, over a history or a synthetic network
@@ -116,6 +122,7 @@ impl Command {
             Self::Run(args) => run::run(args, config),
             Self::Status(args) => status::run(args, config),
             Self::Recommendations(args) => recommendations::run(args, config),
+            Self::Calendar(args) => calendar::run(args, config),
             Self::Ledger(args) => ledger::run(args, config),
             Self::Explain(args) => explain::run(args, config),
             Self::Forecast(args) => forecast::run(args, config),
@@ -126,6 +133,7 @@ impl Command {
             Self::Observations(args) => observations::run(args, config),
             Self::Retract(args) => retract::run(args, config),
             Self::Model(args) => model::run(args, config),
+            Self::Assign(args) => assign::run(args, config),
             Self::Backtest(args) => backtest::run(args, config),
             Self::Replay(args) => replay::run(args, config),
             Self::Solve(args) => solve::run(args, config),

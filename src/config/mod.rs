@@ -20,7 +20,7 @@ use sha2::{Digest, Sha256};
 
 use self::refusal::Refusal;
 use crate::domain::{self, ConditionSettings, Invalid, Scale, TreatmentSettings};
-use crate::{estimate, ingest, plan, store};
+use crate::{estimate, ingest, plan, season, store, traffic};
 
 /// The commented file that `init` writes.
 pub const TEMPLATE: &str = include_str!("../../config/pavecast.toml");
@@ -39,6 +39,8 @@ pub struct Config {
     pub ingest: ingest::Settings,
     pub estimate: estimate::Settings,
     pub policy: plan::Policy,
+    pub traffic: traffic::Settings,
+    pub season: season::Settings,
     pub daemon: DaemonSettings,
     pub retention: store::Retention,
     pub server: ServerSettings,
@@ -64,6 +66,10 @@ struct File {
     costs: plan::Costs,
     #[serde(default)]
     treatment: Vec<TreatmentSettings>,
+    #[serde(default)]
+    traffic: traffic::Settings,
+    #[serde(default)]
+    season: season::Settings,
     #[serde(default)]
     daemon: DaemonSettings,
     #[serde(default)]
@@ -110,7 +116,14 @@ impl Config {
 
     /// Changes whenever the same observations could lead to another programme.
     pub fn planning_digest(&self) -> anyhow::Result<String> {
-        let mut settings = serde_json::to_vec(&(env!("CARGO_PKG_VERSION"), &self.scale, &self.estimate, &self.policy))?;
+        let mut settings = serde_json::to_vec(&(
+            env!("CARGO_PKG_VERSION"),
+            &self.scale,
+            &self.estimate,
+            &self.policy,
+            &self.traffic,
+            &self.season,
+        ))?;
         self.measures.iter().try_for_each(|measure| serde_json::to_writer(&mut settings, measure))?;
         Ok(Sha256::digest(settings).iter().map(|byte| format!("{byte:02x}")).collect())
     }
@@ -122,6 +135,7 @@ impl Config {
             period: self.policy.period(),
             catalogue: &self.policy.catalogue,
             settings: &self.estimate,
+            network: None,
         }
     }
 }
@@ -148,6 +162,8 @@ impl File {
         let catalogue = domain::catalogue(&self.treatment, &scale, &measures)?;
         self.estimate.check()?;
         self.estimate.check_curves(&scale, &measures)?;
+        self.traffic.check()?;
+        self.season.check()?;
         self.daemon.check()?;
         self.retention.check()?;
         Ok(Config {
@@ -158,6 +174,8 @@ impl File {
             ingest: ingest::Settings::new(self.columns, self.input, self.source, &scale, &measures, folder)?,
             estimate: self.estimate,
             policy: plan::Policy::new(self.plan, self.costs, catalogue, &scale, &measures)?,
+            traffic: self.traffic,
+            season: self.season,
             daemon: self.daemon,
             retention: self.retention,
             server: self.server.checked(folder)?,

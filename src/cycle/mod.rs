@@ -1,6 +1,7 @@
 //! One step: load, estimate, plan, store.
 
 pub mod intake;
+mod network;
 pub mod scenario;
 pub mod trial;
 
@@ -20,23 +21,26 @@ use crate::plan::{self, Books, SectionPlan, Tie, Ties};
 use crate::progress::{Cancelled, Progress};
 use crate::store::{self, Basis, Cycle, CycleInfo, Filing, Store};
 
-/// The shares of a cycle that are done when loading, estimation and planning end.
+/// The shares of a cycle that are done when loading, the study of the network, estimation and planning end.
 const LOADED: f64 = 0.05;
+const STUDIED: f64 = 0.1;
 const ESTIMATED: f64 = 0.2;
-const PLANNED: f64 = 0.95;
+const PLANNED: f64 = 0.9;
+
+pub type Belief<'a> = &'a dyn Fn(&History, Model) -> Model;
 
 pub struct Request<'a> {
     pub as_of: NaiveDate,
     pub now: DateTime<Utc>,
     pub trigger: &'a str,
-    /// Stands in for the estimator, so that a replay can give a controller other knowledge.
-    pub estimator: Option<&'a dyn Fn(&History) -> Model>,
+    /// Amends the fitted model, so that a replay can give a controller other knowledge.
+    pub belief: Option<Belief<'a>>,
     pub progress: Progress<'a>,
 }
 
 impl<'a> Request<'a> {
     pub fn new(as_of: NaiveDate, now: DateTime<Utc>, trigger: &'a str) -> Self {
-        Self { as_of, now, trigger, estimator: None, progress: Progress::default() }
+        Self { as_of, now, trigger, belief: None, progress: Progress::default() }
     }
 }
 
@@ -147,7 +151,7 @@ pub fn guarded<T>(step: impl FnOnce() -> T) -> anyhow::Result<T> {
 
 /// Fills in `info`'s timings as it goes, so that a failure has them too.
 fn compute(
-    store: &Store,
+    store: &mut Store,
     config: &Config,
     request: &Request,
     info: &mut CycleInfo,
@@ -158,9 +162,11 @@ fn compute(
     history.warnings.extend(config.ingest.unmatched(&store.matched()?));
     request.progress.goes_on(LOADED)?;
 
-    let model = timed(&mut info.estimate_seconds, || match request.estimator {
-        Some(estimator) => estimator(&history),
-        None => estimate::estimate(&history, config.estimate_context()),
+    let progress = request.progress.stage(LOADED, STUDIED);
+    let study = timed(&mut info.estimate_seconds, || network::study(store, config, &mut history, progress))?;
+    let model = timed(&mut info.estimate_seconds, || {
+        let fit = estimate::estimate(&history, network::context(config, study.as_ref()));
+        if let Some(belief) = request.belief { belief(&history, fit) } else { fit }
     });
     let books = Books::new(&history, &config.policy, ties);
     let commitments = std::mem::take(&mut history.commitments);
@@ -183,6 +189,8 @@ fn compute(
     let programme =
         timed(&mut info.plan_seconds, || fault::in_solver(&request.progress).and_then(|()| plan::plan(inputs)))?;
     request.progress.goes_on(PLANNED)?;
+    let calendar = || network::season(store, config, (&model, &programme), study.as_ref(), request.progress);
+    let season = Some(timed(&mut info.plan_seconds, calendar)?);
 
     let first_period = || programme.sections.iter().flat_map(SectionPlan::first_period);
     // `sum` would give -0 where there is no work.
@@ -196,12 +204,13 @@ fn compute(
         books,
         model,
         programme,
+        season,
     })
 }
 
 fn timed<T>(seconds: &mut f64, step: impl FnOnce() -> T) -> T {
     let began = Instant::now();
     let result = step();
-    *seconds = began.elapsed().as_secs_f64();
+    *seconds += began.elapsed().as_secs_f64();
     result
 }

@@ -10,6 +10,9 @@ pub const M2_PER_LANE_KM: f64 = 3_657.6;
 /// A day's traffic or capacity over the peak hour's, which carries about a tenth of it.
 pub const DAY_OVER_PEAK: f64 = 10.0;
 
+/// Vehicles a day that one lane carries before queues form.
+const LANE_CAPACITY: f64 = 9000.0;
+
 /// Only the id is certain: observations may arrive before their section.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Section {
@@ -102,6 +105,12 @@ impl Section {
     /// None if the inventory gives neither a width nor an area.
     pub fn paved_m2(&self) -> Option<f64> {
         Some(self.paved_width_m()? * self.length_km? * 1e3)
+    }
+
+    /// The inventory's, or else one from its lanes, and at least twice the traffic that it has been counted to carry.
+    pub fn daily_capacity(&self, counted: f64) -> f64 {
+        let assumed = || (self.lanes.unwrap_or(2.0) * LANE_CAPACITY).max(2.0 * counted);
+        self.capacity.filter(|&given| given > 0.0).unwrap_or_else(assumed)
     }
 
     pub fn is_managed(&self) -> bool {

@@ -112,6 +112,9 @@ impl Treatment {
     /// The category of a treatment that names none.
     pub const NO_CATEGORY: &str = "other";
 
+    /// The share of capacity taken by work of which nothing more is said.
+    pub const USUAL_TAKEN: f64 = 0.25;
+
     /// The largest `max_uses`, and how many treatments may have one. The planner keeps all the counts in one word.
     pub const MOST_USES: u8 = 15;
     pub const MOST_LIMITED: usize = 16;

@@ -22,6 +22,7 @@ mod uncertainty;
 
 pub use armax::Source;
 pub use backtest::{BacktestRow, backtest, backtest_of};
+pub use demand::Studied;
 pub use forecast::{Course, Forecast};
 pub use form::{Choice, Form, Shape};
 pub use measure::{FamilyCurve, FamilyWear, InferredWork, MeasureModel, MeasureState};
@@ -49,6 +50,7 @@ pub struct Context<'a> {
     pub period: Period,
     pub catalogue: &'a [Treatment],
     pub settings: &'a Settings,
+    pub network: Option<Studied<'a>>,
 }
 
 /// Never fails: what the data cannot decide, the priors do. Every number in the result is finite.
@@ -96,7 +98,7 @@ pub fn estimate(history: &History, context: Context) -> Model {
     let stray: Vec<&str> = stray.iter().map(|section| section.section.id.as_str()).collect();
     let has_roads = history.sections.iter().any(SectionHistory::is_road);
     model.warnings.extend(counts_without_roads(&stray, on_roads.len() + stray.len()).filter(|_| has_roads));
-    if on_roads.is_empty() && volumes.iter().any(|volume| volume.assumed) {
+    if on_roads.is_empty() && volumes.iter().any(|volume| volume.assumed && !volume.is_assigned) {
         let assumed = context.settings.assumed_aadt;
         let warning = format!("no section has a traffic count, so each is given {assumed} vehicles a day");
         model.warnings.push(warning + " (`estimate.assumed_aadt`)");

@@ -11,6 +11,7 @@ use super::measure::{FamilyCurve, FamilyWear, InferredWork, MeasureModel, Measur
 use super::subject::Measure;
 use super::uncertainty::{Spread, Uncertainty};
 use crate::domain::{Bend, BendShare, Effect, Period, RelationKind, Scale, Section, Wear, WearLaw, WearStep, Work};
+use crate::traffic::Curve;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Model {
@@ -60,6 +61,10 @@ pub struct SectionModel {
     pub k_q: f64,
     /// The inventory's capacity, or one assumed from lanes and traffic.
     pub capacity: f64,
+    /// The vehicle-hours a day that the network loses, by the share of this section that is closed. If that is known,
+    /// the traffic that closing it moves is moved only while the work lasts.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub delay: Option<Curve>,
     pub last_survey: Option<NaiveDate>,
     /// It has no count, so it takes its family's.
     pub traffic_assumed: bool,

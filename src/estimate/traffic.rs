@@ -10,15 +10,16 @@ use crate::domain::{SectionHistory, Traffic};
 
 /// Yearly ESALs for each vehicle a day, unless counts give both: a tenth are trucks, of one ESAL each.
 const ESAL_PER_AADT: f64 = 36.5;
-/// Vehicles a day that one lane carries before queues form.
-const LANE_CAPACITY: f64 = 9000.0;
+/// An assignment leaves out the trips that never reach a main road, so no road is taken to carry fewer a day.
+const FEWEST_ASSIGNED: f64 = 100.0;
 
 pub struct Volume {
-    /// Never empty: a section without counts has one, of its family's traffic.
+    /// Never empty: a section without counts has one, of its assigned traffic or else its family's.
     counts: Vec<(NaiveDate, f64)>,
     /// The section's axle loads per vehicle, relative to the network's.
     pub wear: f64,
     pub assumed: bool,
+    pub is_assigned: bool,
 }
 
 impl Volume {
@@ -37,9 +38,7 @@ impl Volume {
     }
 
     pub fn capacity(&self, section: &SectionHistory) -> f64 {
-        let assumed =
-            || (section.section.lanes.unwrap_or(2.0) * LANE_CAPACITY).max(2.0 * self.latest().max(self.usual()));
-        section.section.capacity.filter(|&given| given > 0.0).unwrap_or_else(assumed)
+        section.section.daily_capacity(if self.is_assigned { 0.0 } else { self.latest().max(self.usual()) })
     }
 }
 
@@ -63,7 +62,7 @@ pub fn volumes(sections: &[SectionHistory], families: &Families, context: Contex
         let ratio = esal_per_aadt(section).unwrap_or(usual_ratio);
         let count = |count: &Traffic| Some((count.date, vehicles(count).or(axle_loads(count).map(|e| e / ratio))?));
         let counts: Vec<_> = section.traffic.iter().filter_map(count).collect();
-        Volume { assumed: counts.is_empty(), counts, wear: (ratio / usual_ratio).clamp(0.1, 10.0) }
+        Volume { assumed: counts.is_empty(), is_assigned: false, counts, wear: (ratio / usual_ratio).clamp(0.1, 10.0) }
     };
     let mut volumes: Vec<Volume> = sections.iter().map(counted).collect();
     let mut by_family: BTreeMap<usize, Vec<f64>> = BTreeMap::new();
@@ -72,8 +71,13 @@ pub fn volumes(sections: &[SectionHistory], families: &Families, context: Contex
     }
     let network = median(by_family.values().flatten().copied().collect()).unwrap_or(context.settings.assumed_aadt);
     let typical: BTreeMap<_, _> = by_family.into_iter().filter_map(|(f, counts)| Some((f, median(counts)?))).collect();
-    for (volume, family) in volumes.iter_mut().zip(&families.of_section).filter(|(volume, _)| volume.assumed) {
-        volume.counts.push((NaiveDate::MIN, typical.get(family).copied().unwrap_or(network)));
+    for (i, volume) in volumes.iter_mut().enumerate().filter(|(_, volume)| volume.assumed) {
+        let usual = typical.get(&families.of_section[i]).copied();
+        let assigned = context.network.and_then(|network| network.study.assigned(&sections[i].section.id));
+        let assigned = assigned.filter(|&vehicles| vehicles > 0.0 || usual.is_none());
+        volume.is_assigned = assigned.is_some();
+        let vehicles = assigned.map(|vehicles| vehicles.max(FEWEST_ASSIGNED)).or(usual).unwrap_or(network);
+        volume.counts.push((NaiveDate::MIN, vehicles));
     }
     volumes
 }

@@ -10,7 +10,7 @@ use super::scratch::Scratch;
 use super::work_log::WorkLog;
 use super::world::{Records, State, World};
 use crate::domain::{History, years_between};
-use crate::estimate::{Model, estimate};
+use crate::estimate::Model;
 use crate::plan::Programme;
 
 pub struct Agency<'a> {
@@ -88,12 +88,8 @@ impl<'a> Agency<'a> {
         let Self { world, controller, site, first_model, .. } = self;
         site.take_in(date)?;
         check_intake(site, world)?;
-        let config = site.config.clone();
-        let estimator = |history: &History| {
-            let fit = estimate(history, config.estimate_context());
-            controller.believe(world, year, history, fit, first_model.as_ref())
-        };
-        let cycle = site.cycle(date, Some(&estimator)).with_context(|| format!("seed {}", world.seed))?;
+        let belief = |history: &History, fit| controller.believe(world, year, history, fit, first_model.as_ref());
+        let cycle = site.cycle(date, Some(&belief)).with_context(|| format!("seed {}", world.seed))?;
         first_model.get_or_insert(cycle.model);
         (self.tick)();
         Ok(cycle.programme)

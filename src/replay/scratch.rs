@@ -5,9 +5,7 @@ use chrono::{NaiveDate, NaiveTime};
 use tracing::subscriber::{NoSubscriber, with_default};
 
 use crate::config::Config;
-use crate::cycle::{self, Request};
-use crate::domain::History;
-use crate::estimate::Model;
+use crate::cycle::{self, Belief, Request};
 use crate::store::{Cycle, Store};
 
 pub struct Scratch {
@@ -20,9 +18,9 @@ impl Scratch {
         cycle::take_in(&mut self.store, &self.config, date.and_time(NaiveTime::MIN).and_utc())
     }
 
-    pub fn cycle(&mut self, as_of: NaiveDate, estimator: Option<&dyn Fn(&History) -> Model>) -> anyhow::Result<Cycle> {
+    pub fn cycle(&mut self, as_of: NaiveDate, belief: Option<Belief>) -> anyhow::Result<Cycle> {
         let now = as_of.and_time(NaiveTime::MIN).and_utc();
-        let request = Request { estimator, ..Request::new(as_of, now, "replay") };
+        let request = Request { belief, ..Request::new(as_of, now, "replay") };
         quietly(|| cycle::run(&mut self.store, &self.config, &request)).with_context(|| format!("the cycle of {as_of}"))
     }
 }

@@ -81,7 +81,7 @@ impl Flag {
             Self::NoSurvey => "no survey: condition is assumed",
             Self::OldSurvey => "an old survey: no work is advised until there is a new one",
             Self::UnknownCondition => "unknown condition: work outside the catalogue since its last survey",
-            Self::AssumedTraffic => "no traffic count: the family's traffic is assumed",
+            Self::AssumedTraffic => "no traffic count: the family's traffic is assumed, or what the trips put on it",
         }
     }
 }

@@ -3,6 +3,8 @@
 //! Each is computed once, here, and none is rounded. The types are the wire format: their
 //! comments become the OpenAPI document, and they stay put when the planner's own types change.
 
+mod assignment;
+mod calendar;
 mod diff;
 mod export;
 mod federal;
@@ -22,6 +24,8 @@ mod section;
 mod selection;
 mod status;
 
+pub use assignment::*;
+pub use calendar::*;
 pub use diff::*;
 pub use export::*;
 pub use federal::*;

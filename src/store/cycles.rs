@@ -7,11 +7,12 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::packed::{pack, unpack};
-use super::{Retention, Store, results, ties};
+use super::{Retention, Store, network, results, ties};
 use crate::domain::{Calendar, Commitment};
 use crate::estimate::Model;
 use crate::plan::{Books, Inputs, Policy, Programme, Tie};
 use crate::progress::Progress;
+use crate::season::Season;
 
 /// The record of one cycle, good or failed.
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
@@ -42,6 +43,8 @@ pub struct Cycle {
     pub books: Books,
     pub model: Model,
     pub programme: Programme,
+    /// None in a cycle of an older format.
+    pub season: Option<Season>,
 }
 
 impl Cycle {
@@ -107,6 +110,7 @@ impl Store {
             ("books", pack(&cycle.books)),
             ("model", model),
             ("programme", programme),
+            ("season", pack(&cycle.season)),
         ];
         let transaction = self.db.transaction()?;
         let id = insert_record(&transaction, &cycle.info, filing)?;
@@ -118,6 +122,7 @@ impl Store {
         }
         ties::insert(&transaction, filing.new_ties)?;
         results::insert(&transaction, id, &cycle.model, &cycle.programme)?;
+        cycle.season.iter().try_for_each(|season| network::insert_calendar(&transaction, season))?;
         transaction.commit()?;
         Ok(id)
     }
@@ -176,7 +181,8 @@ impl Store {
     pub fn cycle(&self, id: i64) -> anyhow::Result<Option<Cycle>> {
         let sql = format!("SELECT {INFO_COLUMNS}, configuration FROM cycles WHERE id = ?");
         let record = self.db.query_row(&sql, [id], |row| Ok((info(row)?, row.get("configuration")?))).optional()?;
-        // An older cycle has no books. They are read first, so that pruning cannot take them unseen.
+        // An older cycle has no books or season. They are read first, so that pruning cannot take them unseen.
+        let season = self.part(id, "season")?.flatten();
         let books = self.part(id, "books")?.unwrap_or_default();
         // Parts never change, and go together: if each is found, the cycle is whole.
         let (Some((info, configuration)), Some(policy), Some(commitments), Some(model), Some(programme)) = (
@@ -188,7 +194,7 @@ impl Store {
         ) else {
             return Ok(None);
         };
-        Ok(Some(Cycle { info, configuration, policy, commitments, books, model, programme }))
+        Ok(Some(Cycle { info, configuration, policy, commitments, books, model, programme, season }))
     }
 
     /// The current cycle's model, without the cost of reading its programme.
@@ -208,9 +214,17 @@ impl Store {
 
     /// The programme of the newest whole cycle that was planned no later than `as_of`.
     pub fn programme_before(&self, as_of: NaiveDate) -> anyhow::Result<Option<Programme>> {
+        self.part_before(as_of, "programme")
+    }
+
+    pub fn season_before(&self, as_of: NaiveDate) -> anyhow::Result<Option<Season>> {
+        Ok(self.part_before(as_of, "season")?.flatten())
+    }
+
+    fn part_before<T: DeserializeOwned>(&self, as_of: NaiveDate, name: &str) -> anyhow::Result<Option<T>> {
         let sql = "SELECT max(id) FROM cycle_parts JOIN cycles ON id = cycle WHERE as_of <= ?";
         let id: Option<i64> = self.db.query_row(sql, [as_of], |row| row.get(0))?;
-        id.map_or(Ok(None), |id| self.part(id, "programme"))
+        id.map_or(Ok(None), |id| self.part(id, name))
     }
 
     fn part<T: DeserializeOwned>(&self, cycle: i64, name: &str) -> anyhow::Result<Option<T>> {

@@ -3,6 +3,7 @@
 mod backup;
 mod cycles;
 mod lock;
+mod network;
 mod observations;
 mod packed;
 mod results;

@@ -14,14 +14,15 @@ fn period_number(index: usize) -> i64 {
 }
 
 /// A variant's name as JSON output spells it.
-fn word(variant: &impl Serialize) -> anyhow::Result<String> {
+pub fn word(variant: &impl Serialize) -> anyhow::Result<String> {
     Ok(serde_json::from_value(serde_json::to_value(variant)?)?)
 }
 
 /// Empties the tables that hold the newest good cycle alone.
 pub fn clear_current(db: &Connection) -> rusqlite::Result<()> {
     db.execute_batch(
-        "DELETE FROM cycle_sections; DELETE FROM cycle_schedule; DELETE FROM cycle_budgets; DELETE FROM cycle_ledger",
+        "DELETE FROM cycle_sections; DELETE FROM cycle_schedule; DELETE FROM cycle_budgets; DELETE FROM cycle_ledger;
+         DELETE FROM cycle_calendar",
     )
 }
 

@@ -5,11 +5,12 @@ use rusqlite::Connection;
 use rusqlite::backup::{Backup, StepResult};
 
 /// A released migration never changes: a new format is a new file at the end of this list.
-const MIGRATIONS: [&str; 4] = [
+const MIGRATIONS: [&str; 5] = [
     include_str!("../../migrations/0001_observations.sql"),
     include_str!("../../migrations/0002_cycles.sql"),
     include_str!("../../migrations/0003_books.sql"),
     include_str!("../../migrations/0004_bound.sql"),
+    include_str!("../../migrations/0005_traffic.sql"),
 ];
 
 const APPLICATION_ID: i32 = i32::from_be_bytes(*b"PAVE");

@@ -12,7 +12,7 @@ use super::app::{App, Size};
 use super::error::Result;
 use crate::report::{
     self, CycleRecord, Explanation, Flagged, Ledger, MapProperties, Models, Overview, Recommendations, Refusal,
-    Rejections, Schedule, Selection, Shapes,
+    Rejections, Schedule, SeasonCalendar, Selection, Shapes,
 };
 
 const DEFAULT_PAGE: usize = 100;
@@ -73,6 +73,12 @@ pub async fn recommendations(State(app): State<Arc<App>>, Query(selection): Quer
 #[utoipa::path(get, path = "/api/v1/ledger", responses((status = OK, body = Ledger)))]
 pub async fn ledger(State(app): State<Arc<App>>) -> Result {
     app.answer(Size::Small, |report, _| json(report.ledger())).await
+}
+
+/// The weeks of the first period's projects, with the delay saved and each project's detours
+#[utoipa::path(get, path = "/api/v1/calendar", responses((status = OK, body = SeasonCalendar)))]
+pub async fn calendar(State(app): State<Arc<App>>) -> Result {
+    app.answer(Size::Large, |report, _| json(report.season()?)).await
 }
 
 /// Each section's projects over the horizon; whole unless `limit` is given

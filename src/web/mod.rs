@@ -62,6 +62,7 @@ fn routes(app: Arc<App>, guard: Guard) -> Router {
         .route("/overview", get(api::overview))
         .route("/recommendations", get(api::recommendations))
         .route("/ledger", get(api::ledger))
+        .route("/calendar", get(api::calendar))
         .route("/schedule", get(api::schedule))
         .route("/sections/{id}", get(api::section))
         .route("/map", get(api::map))

@@ -17,6 +17,7 @@ use super::{api, health, metrics, slow};
         api::overview,
         api::recommendations,
         api::ledger,
+        api::calendar,
         api::schedule,
         api::section,
         api::map,

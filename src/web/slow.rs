@@ -20,11 +20,13 @@ use crate::{cycle, fault};
 
 const MOST_SCENARIOS: usize = 4;
 
-const EXPORTS: [(&str, Export, &str); 4] = [
+const EXPORTS: [(&str, Export, &str); 6] = [
     ("programme.csv", Export::Csv, "text/csv; charset=utf-8"),
     ("schedule.csv", Export::ScheduleCsv, "text/csv; charset=utf-8"),
     ("programme.xlsx", Export::Xlsx, "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
     ("programme.geojson", Export::GeoJson, "application/geo+json"),
+    ("calendar.csv", Export::CalendarCsv, "text/csv; charset=utf-8"),
+    ("calendar.ics", Export::CalendarIcs, "text/calendar; charset=utf-8"),
 ];
 
 #[derive(Deserialize, ToSchema)]
@@ -117,7 +119,7 @@ pub async fn diff(State(app): State<Arc<App>>, Query(query): Query<DiffQuery>) -
     get,
     path = "/api/v1/exports/{file}",
     params(
-        ("file" = String, Path, description = "programme.csv, schedule.csv, programme.xlsx or programme.geojson"),
+        ("file" = String, Path, description = "programme.csv, schedule.csv, programme.xlsx, programme.geojson, calendar.csv or calendar.ics"),
         Selection,
     ),
     responses((status = OK, description = "The file, as an attachment"))

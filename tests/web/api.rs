@@ -152,5 +152,5 @@ fn the_openapi_document_describes_what_each_route_gives() {
             described += 1;
         }
     }
-    assert_eq!(described, 14);
+    assert_eq!(described, 15);
 }

@@ -1,7 +1,9 @@
 //! Each section's counts period by period, beside the closures and damage that could have moved them.
 
+use chrono::{Datelike, TimeDelta};
+
 use super::network::{Tie, class};
-use crate::domain::{History, Section, Treatment, Work, years_between};
+use crate::domain::{History, Section, SectionHistory, Treatment, Work, years_between};
 use crate::estimate::Context;
 use crate::estimate::deterioration::{Deterioration, Track};
 use crate::estimate::other_work::may_be_major;
@@ -9,8 +11,6 @@ use crate::estimate::traffic::{Volume, vehicles};
 
 /// Counts more than this many periods before a section's last are left out.
 const MOST_PERIODS: f64 = 120.0;
-/// The share of capacity taken by work of which only an unknown name is recorded.
-const UNKNOWN_CLOSURE: f64 = 0.25;
 /// Calendar periods differ in length, so work this close to a whole period ago is over. In years.
 const SLACK: f64 = 3.5 / 365.0;
 
@@ -23,6 +23,8 @@ pub struct Inputs {
     /// The effects whose coefficients the relations file gives.
     pub given_closure: f64,
     pub given_damage: f64,
+    /// What the study expects the count to see of work that is going on. It leaves no habit behind.
+    pub diverted: f64,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -113,6 +115,7 @@ impl Surroundings<'_> {
             let x = self.tracks[tie.of].before_work(began, time).unwrap_or_default().min(span);
             match tie.lambda_u {
                 Some(given) => inputs.given_closure -= given * closed * self.volumes[tie.of].capacity(section) / usual,
+                None if tie.gain.is_some() => inputs.diverted += self.diverted(tie, time) / usual,
                 None => inputs.closure[class(tie.kind)] -= closed * tie.stake / usual,
             }
             match tie.lambda_x {
@@ -123,10 +126,26 @@ impl Surroundings<'_> {
         inputs
     }
 
+    fn diverted(&self, tie: &Tie, time: f64) -> f64 {
+        let SectionHistory { section, work, .. } = &self.history.sections[tie.of];
+        let network = self.context.network.filter(|_| !work.is_empty());
+        let Some((network, response)) = network.and_then(|n| Some((n, n.study.response(&section.id)?))) else {
+            return 0.0;
+        };
+        let (catalogue, counted) =
+            (self.context.catalogue, self.history.as_of + TimeDelta::days((time * 365.25).round() as i64));
+        let seen = |work: &Work| {
+            let treatment = Treatment::find(catalogue, &work.treatment).map(|k| &catalogue[k]);
+            network.seen(section, treatment, work.date, counted) * response.diversion.at(self.closure(work, section))
+        };
+        let near = work.iter().filter(|work| work.date.year() >= counted.year());
+        tie.gain.unwrap_or(0.0) * near.map(seen).fold(0.0, f64::max)
+    }
+
     fn closure(&self, work: &Work, section: &Section) -> f64 {
         let treatment = Treatment::find(self.context.catalogue, &work.treatment).map(|k| &self.context.catalogue[k]);
         let by_intensity = work.intensity.map(|y| (y / self.context.scale.span()).clamp(0.0, 1.0));
-        let unknown = || if may_be_major(work, section, self.context.catalogue) { UNKNOWN_CLOSURE } else { 0.0 };
+        let unknown = || if may_be_major(work, section, self.context.catalogue) { Treatment::USUAL_TAKEN } else { 0.0 };
         treatment.map(|treatment| treatment.capacity_taken).or(by_intensity).unwrap_or_else(unknown)
     }
 }

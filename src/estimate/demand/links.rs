@@ -1,8 +1,9 @@
 //! The demand equation in the planner's units, checked for stability before anything is planned on it.
 
 use super::network::{Tie, class};
-use super::{CLOSURE, DAMAGE, Demand, G};
+use super::{CLOSURE, DAMAGE, DIVERSION, Demand, G};
 use crate::estimate::{Link, Model, SectionModel};
+use crate::traffic::HALF;
 
 /// With every road failed and closed for good, the pooled elasticities may take this share of a section's traffic.
 const MOST_LOST: f64 = 0.9;
@@ -13,6 +14,7 @@ impl Demand {
     /// Adds the links, `g_q` and `k_q` to a model whose sections stand for `roads` and have their deterioration.
     pub fn describe(&self, model: &mut Model, indices: &[usize]) {
         let g_q = self.fit.values(None)[G];
+        let multiple = self.fit.values(None).get(DIVERSION).copied().unwrap_or(1.0);
         let (mut drained, mut unstable) = (0, 0);
         for (on, &index) in indices.iter().enumerate() {
             let (ties, inflow) = (&self.ties[index], self.traffic[index][1] * (1.0 - g_q));
@@ -20,7 +22,8 @@ impl Demand {
             let share = (MOST_LOST * inflow / worst_loss(model, &links)).min(1.0);
             for (link, tie) in links.iter_mut().zip(ties) {
                 link.lambda_x = tie.lambda_x.unwrap_or(link.lambda_x * share);
-                link.lambda_u = tie.lambda_u.unwrap_or(link.lambda_u * share);
+                let studied = tie.gain.map(|gain| 0.0 - multiple * gain / (HALF * model.sections[link.of].capacity));
+                link.lambda_u = tie.lambda_u.or(studied).unwrap_or(link.lambda_u * share);
             }
             let stable = stable_share(&model.sections[on], &links, g_q, MOST_FEEDBACK * model.period.years());
             links.iter_mut().for_each(|link| link.lambda_x *= stable);
@@ -34,7 +37,8 @@ impl Demand {
                 link.lambda_x * of.x + link.lambda_u * of.capacity
             };
             let k_q = inflow - links.iter().map(pull).sum::<f64>();
-            (model.sections[on].g_q, model.sections[on].k_q) = (g_q, k_q);
+            let section = &mut model.sections[on];
+            (section.g_q, section.k_q, section.delay) = (g_q, k_q, self.delays[index]);
             model.links.extend(links);
         }
         if drained > 0 {
@@ -54,7 +58,8 @@ impl Demand {
     fn pooled(&self, model: &Model, on: usize, tie: &Tie, indices: &[usize]) -> Link {
         let of = indices.partition_point(|&index| index < tie.of);
         let [closure, damage] = [CLOSURE, DAMAGE].map(|first| self.elasticity(first + class(tie.kind)).0 * tie.stake);
-        let (lambda_x, lambda_u) = (-damage / model.scale.span(), closure / model.sections[of].capacity);
+        let closure = if tie.gain.is_some() { 0.0 } else { closure };
+        let (lambda_x, lambda_u) = (0.0 - damage / model.scale.span(), closure / model.sections[of].capacity);
         Link { on, of, kind: tie.kind, lambda_x, lambda_u }
     }
 }

@@ -2,20 +2,26 @@
 //!
 //! As a share of its usual traffic, a section carries `q' = g_q q + (1 - g_q) (s + long-run effects) + noise`,
 //! where its own level `s` is unknown, grows with the network and may wander.
+//!
+//! Where the network has been studied, that gives each closure's diversion, and the counts scale them all together.
 
 mod counts;
 mod links;
 mod network;
+mod studied;
 mod topology;
 
-use self::counts::{Inputs, Series};
+pub use studied::Studied;
+
+use self::counts::{Inputs, Series, Step};
 use self::network::Tie;
 use super::armax::{Equation, Figure, Filter, Fit, Innovation, Parameter, Transition, dot};
 use super::deterioration::Deterioration;
 use super::statistics::{effective_scale, quantile};
 use super::traffic::Volume;
 use super::{Coefficient, Context, NETWORK, Settings, Source};
-use crate::domain::History;
+use crate::domain::{History, SectionHistory};
+use crate::traffic::Curve;
 
 // The places of the parameters.
 const G: usize = 0;
@@ -29,6 +35,8 @@ const SCATTER: usize = 8;
 /// The variance of a period's change of level, relative to the noise's.
 const WANDER: usize = 9;
 const THETA: usize = 10;
+/// The diversion that counts show, as a multiple of the study's.
+const DIVERSION: usize = 13;
 
 const ELASTICITIES: [(&str, f64); 6] = [
     ("own_capacity", 0.25),
@@ -38,6 +46,8 @@ const ELASTICITIES: [(&str, f64); 6] = [
     ("complement_condition", 0.01),
     ("substitute_condition", 0.025),
 ];
+/// A count that work nearby has moved by this share is not the traffic of its period.
+const DISTURBED: f64 = 0.02;
 const MAX_ITERATIONS: usize = 20;
 
 pub struct Demand {
@@ -47,12 +57,15 @@ pub struct Demand {
     traffic: Vec<[f64; 2]>,
     /// For each elasticity, the counts that could show it.
     exposed: [usize; 6],
+    saw_diversion: usize,
+    delays: Vec<Option<Curve>>,
 }
 
 impl Demand {
     pub fn fit(history: &History, volumes: &[Volume], deterioration: &Deterioration, context: Context) -> Self {
         let usual: Vec<f64> = volumes.iter().map(Volume::usual).collect();
-        let ties = network::ties(history, &usual, context.settings.topology);
+        let ties =
+            network::ties(history, &usual, context.settings.topology, context.network.map(|network| network.study));
         let counts = Counts::new(counts::series(history, volumes, &ties, deterioration, context), context.settings);
         let mut fit = Fit::new(priors(&counts, context), 1, &[]);
         for _ in 0..MAX_ITERATIONS {
@@ -67,9 +80,17 @@ impl Demand {
             let level = usual[index] * (counts.filter(place, p, &mut Vec::new()).s + damage_effect(&series.today, p));
             let level = level.clamp(latest.min(usual[index]) / 2.0, latest.max(usual[index]) * 2.0);
             let is_fresh = series.steps.last().is_some_and(|last| -last.time <= context.period.years() * 1.01);
+            let is_fresh = is_fresh && series.steps.last().is_some_and(|last| last.inputs.diverted.abs() < DISTURBED);
             traffic[index] = [if is_fresh { latest } else { level }, level];
         }
-        Self { exposed: counts.exposed(), fit, ties, traffic }
+        let delay = |own: &SectionHistory| {
+            let network = context.network?;
+            let in_the_peak = network.study.response(&own.section.id)?.delay;
+            Some(Curve::from_fn(|share| network.peak_hours * in_the_peak.at(share)))
+        };
+        let saw_diversion = counts.counted().filter(|step| step.inputs.diverted != 0.0).count();
+        let delays = history.sections.iter().map(delay).collect();
+        Self { exposed: counts.exposed(), saw_diversion, delays, fit, ties, traffic }
     }
 
     pub fn last_period(&self, index: usize) -> f64 {
@@ -95,6 +116,9 @@ impl Demand {
             let source = if cut { Source::Constraint } else { figure.source };
             rows.push(row(name, Figure { value, samples, source, ..figure }));
         }
+        rows.extend(
+            context.network.map(|_| row("diversion", Figure { samples: self.saw_diversion, ..plain(DIVERSION) })),
+        );
         rows
     }
 }
@@ -106,12 +130,18 @@ fn priors(counts: &Counts, context: Context) -> Vec<Parameter> {
     parameters.push(Parameter::of_noise(0.05_f64.ln(), 1.0, [-8.0, 1.0]).starting_at(counts.rough_scatter().ln()));
     parameters.push(Parameter::of_noise(0.0, 0.3, [0.0, 10.0]));
     parameters.extend([1, 2, 3].map(|lag| Parameter::moving_average(lag, context.settings.moving_average_order)));
+    parameters.extend(context.network.map(|_| Parameter::new(1.0, 0.3, [0.0, 3.0])));
     parameters
 }
 
 /// Where the damage takes traffic in the long run.
 fn damage_effect(inputs: &Inputs, p: &[f64]) -> f64 {
     dot(&inputs.damage, &p[DAMAGE..]) + inputs.given_damage / (1.0 - p[G])
+}
+
+/// What a count sees of the diversions in the study.
+fn diversion(inputs: &Inputs, p: &[f64]) -> f64 {
+    p.get(DIVERSION).map_or(0.0, |multiple| multiple * inputs.diverted)
 }
 
 /// What the closures do in their own period.
@@ -140,9 +170,14 @@ impl Counts {
         quantile(&mut counts.map(|count| (count - 1.0).abs()).collect::<Vec<_>>(), 0.68).unwrap_or(0.05)
     }
 
+    fn counted(&self) -> impl Iterator<Item = &Step> {
+        self.series.iter().flat_map(|series| &series.steps[1..]).filter(|step| step.count.is_some())
+    }
+
     fn exposed(&self) -> [usize; 6] {
-        let counted = || self.series.iter().flat_map(|series| &series.steps[1..]).filter(|step| step.count.is_some());
-        std::array::from_fn(|j| counted().filter(|s| [s.inputs.closure, s.inputs.damage][j / 3][j % 3] != 0.0).count())
+        std::array::from_fn(|j| {
+            self.counted().filter(|s| [s.inputs.closure, s.inputs.damage][j / 3][j % 3] != 0.0).count()
+        })
     }
 
     /// Runs one series to its end. Its level is learnt from its first count on, with no prior: a fixed effect
@@ -150,7 +185,7 @@ impl Counts {
     fn filter(&self, series: usize, p: &[f64], out: &mut Vec<Innovation>) -> Filter {
         let (steps, weights) = (&self.series[series].steps, &self.weights[series]);
         let (g, theta, noise) = (p[G], [p[THETA], p[THETA + 1], p[THETA + 2]], (2.0 * p[SCATTER]).exp());
-        let (first, x) = (&steps[0].inputs, steps[0].count.unwrap_or(1.0));
+        let (first, x) = (&steps[0].inputs, steps[0].count.unwrap_or(1.0) - diversion(&steps[0].inputs, p));
         let mut filter = Filter {
             x,
             s: x - damage_effect(first, p) - closure_effect(first, p),
@@ -167,7 +202,7 @@ impl Counts {
             (filter.xx, filter.xs, filter.ss) = (filter.xx + wander, filter.xs + wander, filter.ss + wander);
             filter.s += p[GROWTH];
             if let Some(count) = step.count {
-                let error = count - filter.x;
+                let error = count - diversion(&step.inputs, p) - filter.x;
                 out.push(Innovation { error, variance: filter.xx, weight });
                 filter = filter.observed(error, 0.0);
             }

@@ -28,6 +28,7 @@ impl Setup {
 
     fn context(&self) -> Context<'_> {
         Context {
+            network: None,
             scale: &self.scale,
             measures: &[],
             period: self.period,

@@ -1,7 +1,10 @@
 //! The programme as files for spreadsheets and GIS.
 
+mod calendar;
 mod sheet;
 mod workbook;
+
+pub use calendar::{CALENDAR_COLUMNS, calendar_row};
 
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -56,6 +59,9 @@ pub enum Export {
     Xlsx,
     /// One feature for each section, with the first period's work.
     GeoJson,
+    /// One row, or one event, for each of the season's projects. No selection applies.
+    CalendarCsv,
+    CalendarIcs,
 }
 
 #[derive(Serialize)]
@@ -75,6 +81,8 @@ impl Report {
         match export {
             Export::Csv => recommendation_sheet(&list()).csv(&self.stamp()),
             Export::ScheduleCsv => schedule_sheet(&self.schedule(selection).sections).csv(&self.stamp()),
+            Export::CalendarCsv => calendar::csv(&self.season()?),
+            Export::CalendarIcs => Ok(calendar::ics(&self.season()?, self.cycle.info.started)),
             Export::Xlsx => self.workbook(selection),
             Export::GeoJson => {
                 let rows = list().into_iter().map(|row| (row.section_id, row));

@@ -4,6 +4,7 @@ import { ApiError, get } from "./api.js";
 import { currentRoute, href } from "./route.js";
 import { byId, fill, h } from "./ui/dom.js";
 import { emptyState, failure, showStatus, showUnreachable, tokenForm } from "./ui/shell.js";
+import { calendar } from "./views/calendar.js";
 import { cycles } from "./views/cycles.js";
 import { data } from "./views/data.js";
 import { map } from "./views/map.js";
@@ -19,6 +20,7 @@ const POLL_MS = 4000;
 const VIEWS = [
   { name: "overview", title: "Overview", draw: overview },
   { name: "programme", title: "Programme", draw: programme },
+  { name: "calendar", title: "Calendar", draw: calendar },
   { name: "schedule", title: "Schedule", draw: schedule },
   { name: "map", title: "Map", draw: map },
   { name: "scenarios", title: "Scenarios", draw: scenarios, keepsResults: true },

@@ -34,6 +34,7 @@ pub fn routes<S: Clone + Send + Sync + 'static>() -> Router<S> {
         "ui/table.js",
         "ui/timetable.js",
         "ui/widgets.js",
+        "views/calendar.js",
         "views/cycles.js",
         "views/data.js",
         "views/map.js",

@@ -7,7 +7,7 @@ import { region } from "./widgets.js";
 /**
  * @typedef {import("./dom.js").Content} Content
  * @typedef {object} Column
- * @property {string} title
+ * @property {Content} title
  * @property {(row: any) => Content} cell
  * @property {string} [class] `figure` aligns it right, and `optional` drops it from a narrow screen
  * @property {string} [sort] the API's name for its order

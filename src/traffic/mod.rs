@@ -1,0 +1,16 @@
+//! Where traffic goes, and where it goes instead when a road is worked on.
+//!
+//! `network` makes a graph of the sections, `assignment` finds its equilibrium from trips or from counts, and `study`
+//! halves each road in turn. The demand equation takes its priors from that, and the season's calendar its delays.
+
+mod assignment;
+mod network;
+mod response;
+mod settings;
+mod study;
+
+pub use assignment::{Baseline, Change, Equilibrium, Precision};
+pub use network::{Network, Unrouted};
+pub use response::{Curve, HALF, Response};
+pub use settings::Settings;
+pub use study::{GAP, Source, Study};
