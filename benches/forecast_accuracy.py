@@ -1,8 +1,9 @@
-"""Forecast accuracy on three real panels, through the command line, beside baselines computed here.
+"""Forecast accuracy on real panels, through the command line, beside baselines computed here.
 
-python benches/forecast_accuracy.py --data DIR [--only mndot ltpp syracuse]
+python benches/forecast_accuracy.py --data DIR [--only mndot ltpp distress syracuse]
 
-DIR holds mndot/mndot_YEAR.csv, ltpp/{iri_visits,TRF_TREND,CONSTRUCTION_HIST}.csv and syracuse/RoadRatingsYEAR.csv.
+DIR holds mndot/mndot_YEAR.csv, ltpp/{iri_visits,TRF_TREND,CONSTRUCTION_HIST}.csv,
+ltpp-distress/{rutting,cracking}.csv and syracuse/RoadRatingsYEAR.csv.
 """
 
 import argparse
@@ -17,10 +18,12 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from functools import cache
 from itertools import pairwise
 from pathlib import Path
 
-from common import pavecast, print_table
+import numpy as np
+from common import ROOT, pavecast, print_table
 
 MNDOT_COLUMNS = """
 [columns]
@@ -34,6 +37,7 @@ family = "PAVETYPE"
 SYRACUSE_SCALE = 'index = "rating"\nbest = 10\nworst = 1\ngood = 7.5\npoor = 5.5'
 # The models do not depend on the plan, which is kept short to save time.
 SHORT_PLAN = "\n[plan]\nhorizon = 2\n"
+DISTRESS_ORIGINS = [1996, 1998, 1999, 2000, 2001, 2002, 2004, 2005, 2007, 2010]
 
 Survey = tuple[date, float]
 
@@ -80,8 +84,8 @@ class Site:
     def run(self, as_of: date) -> None:
         pavecast("run", "--once", "--as-of", str(as_of), cwd=self.folder)
 
-    def forecast(self, on: date) -> dict[str, dict[str, float]]:
-        rows = json.loads(pavecast("forecast", "--on", str(on), "--format", "json", cwd=self.folder).stdout)
+    def forecast(self, on: date, *options: str) -> dict[str, dict[str, float]]:
+        rows = json.loads(pavecast("forecast", "--on", str(on), "--format", "json", *options, cwd=self.folder).stdout)
         return {row["section_id"]: row for row in rows}
 
     def healing(self, as_of: date, worse: int = 1) -> str:
@@ -188,6 +192,13 @@ def syracuse(data: Path, scratch: Path) -> None:
     print(site.healing(date(2015, 12, 31), worse=-1))
 
 
+def ltpp_work(data: Path) -> Iterator[tuple[str, tuple[date, str]]]:
+    for row in read(data / "ltpp" / "CONSTRUCTION_HIST.csv"):
+        if row["IMP_DATE"] and row["IMP_TYPE"]:
+            day = datetime.strptime(row["IMP_DATE"], "%m/%d/%Y").date()
+            yield f"{row['STATE_CODE']}-{row['SHRP_ID']}", (day, row["IMP_TYPE"])
+
+
 def ltpp_roads(data: Path) -> tuple[dict[str, Road], dict[tuple[str, int], float]]:
     """Each section's last visit of each year, its work codes, and ESALs by section and year."""
 
@@ -199,9 +210,9 @@ def ltpp_roads(data: Path) -> tuple[dict[str, Road], dict[tuple[str, int], float
         roads[name].surveys.append((date.fromisoformat(row["VISIT_DATE"]), float(row["MRI"])))
     for road in roads.values():
         road.surveys = list({survey[0].year: survey for survey in sorted(road.surveys)}.values())
-    for name, row in rows("CONSTRUCTION_HIST.csv"):
-        if name in roads and row["IMP_DATE"] and row["IMP_TYPE"]:
-            roads[name].work.append((datetime.strptime(row["IMP_DATE"], "%m/%d/%Y").date(), row["IMP_TYPE"]))
+    for name, work in ltpp_work(data):
+        if name in roads:
+            roads[name].work.append(work)
     esals = {(name, int(row["YEAR"])): float(row["ANNUAL_ESAL_TREND"] or 0) for name, row in rows("TRF_TREND.csv")}
     return roads, {key: esal for key, esal in esals.items() if esal > 0 and key[0] in roads}
 
@@ -239,8 +250,75 @@ def ltpp(data: Path, scratch: Path) -> None:
     print(site.healing(date(2021, 12, 31)))
 
 
+def distress_roads(data: Path, file: str, column: str) -> dict[str, Road]:
+    """Each section's surveys of one distress, and its work of any kind."""
+    values = defaultdict[tuple[str, date], list[float]](list)
+    for row in read(data / "ltpp-distress" / file):
+        if row[column]:
+            day = date.fromisoformat(row["SURVEY_DATE"])
+            values[f"{row['STATE_CODE']}-{row['SHRP_ID']}", day].append(float(row[column]))
+    roads = defaultdict[str, Road](Road)
+    for (name, day), readings in sorted(values.items()):
+        roads[name].surveys.append((day, statistics.fmean(readings)))
+    for name, work in ltpp_work(data):
+        if name in roads:
+            roads[name].work.append(work)
+    return roads
+
+
+def is_untreated(road: Road, step: tuple[Survey, Survey]) -> bool:
+    return not any(step[0][0] <= day <= step[1][0] for day, _ in road.work)
+
+
+def pooled_line(roads: Iterable[Road], origin: date) -> tuple[float, float]:
+    """Least squares of each untreated step's change on its years, and on its years times the reading before."""
+    steps = [s for road in roads for s in pairwise(road.surveys) if s[1][0] <= origin and is_untreated(road, s)]
+    terms = np.array([[years(step), years(step) * step[0][1]] for step in steps])
+    rate, slope = np.linalg.lstsq(terms, np.array([after - before for (_, before), (_, after) in steps]))[0]
+    return float(rate), float(slope)
+
+
+def distress_rows(site: Site, measure: str, roads: dict[str, Road], origin: date) -> Iterator[list[str]]:
+    """The first survey two to five years on, counted from the origin or from the section's last survey."""
+    rate, slope = pooled_line(roads.values(), origin)
+    # One call serves all the surveys of a month.
+    forecasts = cache(lambda day: site.forecast(day, "--measure", measure))
+    for counted_from in ("origin", "last survey"):
+        tally = Tally()
+        for name, road in roads.items():
+            known = [survey for survey in road.surveys if survey[0] <= origin]
+            if not known:
+                continue
+            last = known[-1]
+            start = (origin, 0.0) if counted_from == "origin" else last
+            target = next((s for s in road.surveys[len(known) :] if 2 <= years((start, s)) <= 5), None)
+            if target and is_untreated(road, (last, target)):
+                pooled = last[1] + years((last, target)) * (rate + slope * last[1])
+                tally.add(target[1], forecasts(target[0].replace(day=15))[name], pooled=pooled, no_change=last[1])
+        yield [measure, str(origin.year), counted_from, *tally.cells(2)]
+
+
+def distress(data: Path, scratch: Path) -> None:
+    """Rutting and cracking from the published files, by the configuration that is shipped for them."""
+    site = Site(scratch, "")
+    (scratch / "pavecast.toml").write_text((ROOT / "config" / "agencies" / "ltpp.toml").read_text() + SHORT_PLAN)
+    for path in [*(data / "ltpp").glob("*.csv"), *(data / "ltpp-distress").glob("*.csv")]:
+        shutil.copy(path, site.inbox)
+    measures = {
+        "cracking_pct": distress_roads(data, "cracking.csv", "HPMS16_CRACKING_PERCENT_AC"),
+        "rut_mm": distress_roads(data, "rutting.csv", "MAX_MEAN_DEPTH_1_8"),
+    }
+    rows: list[list[str]] = []
+    for year in DISTRESS_ORIGINS:
+        site.run(origin := date(year, 12, 31))
+        rows.extend(row for name, roads in measures.items() for row in distress_rows(site, name, roads, origin))
+    print("LTPP's cracking and rutting, RMSE in per cent and mm\n")
+    header = ["Measure", "Origin", "Counted from", "Sections", "pavecast", "Pooled fit", "No change", "Coverage"]
+    print_table(header, sorted(rows, key=lambda row: (row[0], row[2] != "origin")))
+
+
 def main() -> None:
-    panels = {"mndot": mndot, "ltpp": ltpp, "syracuse": syracuse}
+    panels = {"mndot": mndot, "ltpp": ltpp, "distress": distress, "syracuse": syracuse}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--data", type=Path, required=True)
     parser.add_argument("--only", nargs="+", choices=panels, default=list(panels))

@@ -6,15 +6,17 @@ use anyhow::Context;
 use chrono::NaiveDate;
 use serde::Serialize;
 
-use super::output::{self, Format};
+use super::output::{self, Document, Format};
 use crate::config::Config;
 use crate::domain::RelationKind;
 use crate::estimate::{InferredWork, Model};
+use crate::report::TriedForm;
 use crate::store::Store;
 
 const EXAMPLES: &str = "\
 Examples:
   pavecast model                                the coefficients of the latest good cycle
+  pavecast model --forms                        each form of wear tried, and why one was chosen
   pavecast model --inferred-work --format csv   improvements that no work record explains
   pavecast model --relations --format csv       which sections move each other's traffic
 
@@ -30,6 +32,9 @@ pub struct Args {
     /// List each section's own and cross elasticities
     #[arg(long, conflicts_with = "inferred_work")]
     relations: bool,
+    /// List the forms of wear that the backtest tried, for the index and each measure
+    #[arg(long, conflicts_with_all = ["inferred_work", "relations"])]
+    forms: bool,
     /// How to print the result
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -44,12 +49,36 @@ pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
         inferred_work(&model, args.format)
     } else if args.relations {
         relations(&model, args.format)
+    } else if args.forms {
+        forms(&model, args.format)
     } else {
         coefficients(&model, args.format)
     }
 }
 
+fn forms(model: &Model, format: Format) -> anyhow::Result<()> {
+    let rows: Vec<TriedForm> = model.choices.iter().flat_map(TriedForm::all).collect();
+    let columns = ["measure", "shape", "informed", "chosen", "origin", "forecasts", "rmse", "reason"];
+    // A table has the reasons above it, since they would make it too wide.
+    let is_table = matches!(format, Format::Table);
+    say_forms(model, format)?;
+    output::rows(format, &columns[..columns.len() - usize::from(is_table)], &rows)
+}
+
+/// Only a table has room for sentences.
+fn say_forms(model: &Model, format: Format) -> anyhow::Result<()> {
+    if !matches!(format, Format::Table) || model.choices.is_empty() {
+        return Ok(());
+    }
+    let mut document = Document::default();
+    for choice in &model.choices {
+        document.line(format!("The form for {} is {}: {}.", choice.measure, choice.form.words(), choice.reason));
+    }
+    document.line("").print()
+}
+
 fn coefficients(model: &Model, format: Format) -> anyhow::Result<()> {
+    say_forms(model, format)?;
     output::rows(
         format,
         &["equation", "group", "name", "value", "standard_error", "samples", "decided_by"],

@@ -10,7 +10,7 @@ use sha2::{Digest, Sha256};
 use super::backtest::untreated_since;
 use super::deterioration::Deterioration;
 use super::form::{Choice, Form, Shape};
-use super::statistics::quantile;
+use super::statistics::{moments, quantile};
 use super::subject::{Road, Subject};
 use crate::domain::{Metric, Reading, number, significant, years_between};
 
@@ -21,9 +21,10 @@ const LEAST_SECTIONS: usize = 40;
 /// About this share of the repeat surveys is held out, in no more than so many years.
 const HELD_SHARE: f64 = 0.35;
 const YEARS_AHEAD: i32 = 5;
-/// A form displaces another if it cuts the error by this share, and by this many standard errors.
-const LEAST_GAIN: f64 = 0.01;
-const STANDARD_ERRORS: f64 = 2.0;
+/// One shape displaces another if it cuts the error by this share, and by this many standard errors.
+const TO_CHANGE_SHAPE: (f64, f64) = (0.01, 2.0);
+/// Other measures need show less, since their priors hold them near no effect.
+const TO_INFORM: (f64, f64) = (0.005, 1.0);
 
 /// One form's squared errors, summed for each section tested.
 struct Trial {
@@ -42,10 +43,10 @@ impl Trial {
     }
 
     /// By a paired test over sections, since one section's errors go together.
-    fn displaces(&self, other: &Self) -> bool {
+    fn displaces(&self, other: &Self, (least_gain, standard_errors): (f64, f64)) -> bool {
         let gains: Vec<f64> = other.squares.iter().zip(&self.squares).map(|(other, own)| other - own).collect();
-        let (mean, variance) = super::statistics::moments(&gains).unwrap_or_default();
-        self.gain_on(other) > LEAST_GAIN && mean > STANDARD_ERRORS * (variance / gains.len() as f64).sqrt()
+        let (mean, variance) = moments(&gains).unwrap_or_default();
+        self.gain_on(other) > least_gain && mean > standard_errors * (variance / gains.len() as f64).sqrt()
     }
 }
 
@@ -74,10 +75,11 @@ pub fn choose(subject: &Subject) -> Choice {
     };
     let Some(test) = Test::new(subject) else { return choice };
     let by_shape: Vec<Vec<Trial>> = shapes.par_iter().map(|&shape| test.trials(shape)).collect();
-    let better =
-        |held: usize, other: usize| if by_shape[other][0].displaces(&by_shape[held][0]) { other } else { held };
+    let better = |held: usize, other: usize| {
+        if by_shape[other][0].displaces(&by_shape[held][0], TO_CHANGE_SHAPE) { other } else { held }
+    };
     let trials = &by_shape[(1..shapes.len()).fold(0, better)];
-    let chosen = trials.get(1).filter(|informed| informed.displaces(&trials[0])).unwrap_or(&trials[0]);
+    let chosen = trials.get(1).filter(|informed| informed.displaces(&trials[0], TO_INFORM)).unwrap_or(&trials[0]);
 
     choice.forecasts = test.held_out.iter().map(Vec::len).sum();
     let rmse = |trial: &Trial| (trial.total() / choice.forecasts as f64).sqrt();
@@ -85,9 +87,9 @@ pub fn choose(subject: &Subject) -> Choice {
     let rivals = all.clone().filter(|trial| trial.form != chosen.form);
     let nearest = rivals.min_by(|a, b| a.total().total_cmp(&b.total())).unwrap_or(first);
     let (verdict, rival) = if chosen.form != first.form {
-        ("it forecast clearly better".into(), first)
+        ("it forecast better, by more than chance".into(), first)
     } else {
-        (format!("{why}, and no other forecast clearly better"), nearest)
+        (format!("{why}, and no other did clearly better"), nearest)
     };
     choice.reason = format!(
         "{verdict}. Fitted up to {}, its error on {} later surveys was {}, against {} for {}",

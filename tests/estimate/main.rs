@@ -108,3 +108,34 @@ fn a_fit_that_levels_off_is_warned_of() {
     site.write("inbox/levelling.csv", rows);
     assert!(warns(&site));
 }
+
+#[test]
+fn each_measure_has_its_forecast_its_backtest_and_its_form() {
+    let site = surveyed();
+    let curve = "[[estimate.curve]]\nmeasure = \"cracking_pct\"\nage = [0, 20]\ncondition = [0, 40]\n";
+    let condition = "[condition]\nindex = \"pci\"\nmeasures = [\"rut_mm\", \"cracking_pct\"]\n";
+    site.write("pavecast.toml", format!("{condition}[plan]\nhorizon = 3\n{curve}"));
+    // Twenty of the roads rut by half a millimetre a year, and one has had its cracking surveyed once.
+    let mut rows = String::from("section_id,date,rut_mm,cracking_pct\n00,2018-07-01,,6\n");
+    for (road, age) in (0..20).flat_map(|road| (0..9).map(move |age| (road, age))) {
+        writeln!(rows, "{road:02},{}-03-01,{},", 2010 + age, f64::from(8 + road + 2 * age) / 4.0).unwrap();
+    }
+    site.write("inbox/distress.csv", rows);
+    site.ok(&["run", "--once", "--as-of", "2018-12-31"]);
+
+    let forecast = |measure: &str, day: &str| site.json(&["forecast", "--on", day, "--measure", measure]);
+    let (ruts, cracking) = (forecast("rut_mm", "2022-03-01"), forecast("cracking_pct", "2023-07-01"));
+    assert_eq!((ruts.as_array().unwrap().len(), cracking.as_array().unwrap().len()), (20, 1));
+    assert!((number(&ruts[4], "condition") - 9.0).abs() < 0.1 && ruts[4]["last_survey"] == "2018-03-01", "{ruts}");
+    assert!((number(&cracking[0], "condition") - 16.0).abs() < 0.2, "{cracking}");
+    assert_eq!(forecast("pci", "2022-03-01"), site.json(&["forecast", "--on", "2022-03-01"]));
+    assert!(site.fails(&["forecast", "--on", "2022-03-01", "--measure", "ruts"]).contains("pci, rut_mm, cracking_pct"));
+
+    for row in site.json(&["backtest", "--measure", "rut_mm"]).as_array().unwrap() {
+        assert!((number(row, "rmse_no_change") - 0.5 * number(row, "periods_ahead")).abs() < 1e-9, "{row}");
+    }
+    let forms = site.json(&["model", "--forms"]);
+    let shapes: Vec<_> = forms.as_array().unwrap().iter().map(|row| row["shape"].as_str().unwrap()).collect();
+    assert_eq!(shapes, ["straight", "straight", "agency_curve"]);
+    assert!(site.ok(&["model"]).contains("The form for cracking_pct is the agency's curve: the settings give it"));
+}

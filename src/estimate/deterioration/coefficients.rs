@@ -78,12 +78,7 @@ impl Deterioration {
         let [value, upper] = [0.0, variance.standard_error]
             .map(|added| (variance.value.max(0.0) + added).sqrt() * panel.period * panel.unit);
         rows.push(row("section_sd", Figure { value, standard_error: upper - value, ..variance }));
-        rows.extend(
-            self.long_range
-                .figures(subject, !panel.curves.is_empty())
-                .into_iter()
-                .map(|(name, figure)| row(&name, figure)),
-        );
+        rows.extend(self.long_range.figures(subject).into_iter().map(|(name, figure)| row(&name, figure)));
         rows
     }
 

@@ -63,11 +63,11 @@ impl<'a> FamilyLaw<'a> {
         let (s, traffic) = (self.own_share * last.s, pace * law.p[TRAFFIC] * load);
         if let Some(Bent { drift, rise, place, most_weight }) = self.bent {
             let own = law.rate(0.5, s, 0.0) / law.rate(0.5, 0.0, 0.0);
-            let weight = (pace * own).max(LEAST_SHARE).min(most_weight);
+            let weight = (pace * own.max(LEAST_SHARE)).min(most_weight);
             let (lambda_q, bend) = (traffic * panel.period * panel.unit / q, Some(BendShare { place, weight }));
             return WearLaw { g_x: 1.0 + weight * rise, lambda_q, k_x: weight * drift, bend };
         }
-        let rate = |x: f64| (pace * law.rate(x, s, load)).max(LEAST_SHARE * law.rate(x, 0.0, load));
+        let rate = |x: f64| pace * law.rate(x, s, load).max(LEAST_SHARE * law.rate(x, 0.0, load));
         let (new, slope) = sane_line(rate(0.0), rate(1.0), last.x);
         // Some wear is left even if all the traffic goes.
         let traffic = traffic.min(0.95 * new.min(new + slope));

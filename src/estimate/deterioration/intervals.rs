@@ -29,8 +29,10 @@ pub struct PastForecast {
     pub x: f64,
     pub s: f64,
     pub load: f64,
-    /// Without the shocks that those years brought to the whole network.
-    pub expected: f64,
+    /// The later survey, less its year's offset.
+    pub outcome: f64,
+    /// What the years between brought to the whole network.
+    pub shock: f64,
     pub error: f64,
     pub variance: f64,
     pub weight: f64,
@@ -68,7 +70,8 @@ impl Deterioration {
                         x: before.x,
                         s: before.s,
                         load,
-                        expected: after.x - shock,
+                        outcome: after.x + error,
+                        shock,
                         error,
                         variance,
                         weight,

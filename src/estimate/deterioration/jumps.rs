@@ -56,13 +56,13 @@ impl Judge {
     }
 
     /// Whether a survey is too far from its prediction for noise, and no record explains it.
-    pub fn is_jump(&self, predicted: &Prediction, series: &Series, i: usize) -> bool {
+    pub fn is_jump(&self, law: &Law, predicted: &Prediction, series: &Series, i: usize) -> bool {
         let (score, gain) = (predicted.score(), series.surveys[i - 1].x - series.surveys[i].x);
         // Where unrecorded work is common, minor work is too. Roads do not heal, so a gain that the noise of two
         // surveys cannot explain is work, however unevenly roads wear.
         let survey_noise = (2.0 * (predicted.variance - predicted.filter.xx)).sqrt();
         let minor = self.threshold < EXTREME && score < -THRESHOLDS[0] && gain > CLEAR_GAIN * survey_noise;
-        let far = score > EXTREME || minor || (score < -self.threshold && gain > 0.0);
+        let far = score > EXTREME || ((minor || score < -self.threshold) && gain > law.panel.least_gain);
         far && predicted.error.abs() > LEAST_JUMP && series.jobs_up_to(i).is_empty()
     }
 
@@ -81,7 +81,7 @@ impl Judge {
             let predicted = law.predict(&filter, series, i);
             let (score, jobs) = (predicted.score(), series.jobs_up_to(i));
             let mut verdict = Verdict::Ordinary;
-            if self.is_jump(&predicted, series, i) {
+            if self.is_jump(law, &predicted, series, i) {
                 let if_real = if score < 0.0 { Verdict::Work } else { Verdict::Ordinary };
                 let lasted = lasts(law, &predicted, series, i, if_real);
                 review.tested.extend(lasted.map(|lasted| (score, lasted)));

@@ -3,6 +3,7 @@
 mod breaks;
 mod coefficients;
 mod effects;
+mod family_curve;
 mod family_law;
 mod intervals;
 mod jumps;
@@ -114,7 +115,7 @@ impl Deterioration {
         let mut panel = Panel::new(subject);
         let set_aside = other_names::set_aside(&mut panel, context.catalogue.len());
         let break_warnings = breaks::bridge(&mut panel, belief.rate, context.settings);
-        panel.curves = Curve::all(&panel, subject, shape, &belief);
+        (panel.curves, panel.least_gain) = (Curve::all(&panel, subject, shape, &belief), belief.least_gain);
         let (parameters, between) = parameters::priors(&panel, &belief, context.settings);
         let mut treatments = effects::priors(&panel, subject);
         let mut state = State {
@@ -143,7 +144,7 @@ impl Deterioration {
         }
         judge = state.review(&judge);
 
-        let long_range = LongRange::new(&state, Vec::new());
+        let long_range = LongRange::none(&state);
         Self { state, judge, treatments, set_aside, break_warnings, long_range, spread: Spread::default() }
     }
 

@@ -116,6 +116,8 @@ pub struct Panel {
     pub rough: Option<(f64, f64)>,
     /// One for each family, or none if wear is straight.
     pub curves: Vec<Curve>,
+    /// No smaller gain between two surveys is taken for work.
+    pub least_gain: f64,
 }
 
 /// Points from new to poor.
@@ -144,6 +146,7 @@ impl Panel {
             first_surveys: Vec::new(),
             rough: None,
             curves: Vec::new(),
+            least_gain: 0.0,
         };
         let mut names = HashMap::new();
         for road @ &Road { volume, family, .. } in roads {

@@ -47,6 +47,8 @@ pub struct Belief {
     tilt: f64,
     /// Whether all of a year's readings may move together.
     pub has_years: bool,
+    /// No smaller gain between two surveys is taken for work.
+    pub least_gain: f64,
 }
 
 impl Belief {
@@ -62,13 +64,16 @@ impl Belief {
             scatter: 0.11,
             tilt: 0.1,
             has_years: true,
+            least_gain: 0.0,
         };
         let belief = match subject.scale.metric() {
             None => rating,
             // A profiler repeats itself better than a rater does, but less well on a rough road.
             Some(Metric::Roughness) => Self { scatter: 0.06, tilt: 0.7, ..rating },
-            // Ruts deepen fastest while a new mat compacts.
-            Some(Metric::Rutting) => Self { rate: 0.7 * rate, new: 1.0, poor: 0.75, tilt: 0.4, ..rating },
+            // Ruts deepen fastest while a new mat compacts. They come in whole millimetres, and a fall of two is noise.
+            Some(Metric::Rutting) => {
+                Self { rate: 0.7 * rate, new: 1.0, poor: 0.75, least_gain: 0.25, tilt: 0.4, ..rating }
+            }
             Some(Metric::Faulting) => Self { rate: 0.7 * rate, new: 0.9, poor: 0.9, tilt: 0.4, ..rating },
             // Cracks take years to appear, and then spread fast until the wheel paths are full.
             Some(Metric::Cracking) => Self {
@@ -82,6 +87,7 @@ impl Belief {
                 tilt: 0.6,
                 // A road with no cracks reads 0 in any year, and a shock to it would set off its whole curve.
                 has_years: false,
+                least_gain: 0.0,
             },
         };
         let Self { new, poor, traffic, .. } = belief;

@@ -72,7 +72,7 @@ impl Deterioration {
 
     /// Nothing has yet tested a jump at the last survey, so it is believed as far as earlier ones proved true.
     fn hedged(&self, predicted: &Prediction, after: Filter, series: &Series, i: usize) -> Filter {
-        if i + 1 < series.surveys.len() || !self.judge.is_jump(predicted, series, i) {
+        if i + 1 < series.surveys.len() || !self.judge.is_jump(&self.state.law(series), predicted, series, i) {
             return after;
         }
         let (belief, jump) = (self.judge.belief(predicted), after.x - predicted.filter.x);

@@ -14,7 +14,7 @@ use crate::estimate::armax::{EXTREME, Evidence, IncrementalQr};
 /// Before the data speaks, a year's common change has this share of the variance of one section's.
 const PRIOR_SHARE: f64 = 0.35;
 /// The prior variances of an offset, a shock and a turn, in proportion.
-const PROPORTIONS: [f64; 3] = [0.75, 1.0, 0.3];
+const PROPORTIONS: [f64; 3] = [0.75, 1.0, 0.6];
 /// Those beliefs count as this many years.
 const PRIOR_YEARS: f64 = 4.0;
 /// The prior standard deviation of the network's rate, as a share of the believed rate.

@@ -5,8 +5,8 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::{Setup, assert_near, coefficient, count, fit, history, july, section, work};
-use crate::domain::{Band, Period, Reading, SectionHistory, Work};
-use crate::estimate::{Model, SectionModel, Source, backtest};
+use crate::domain::{Band, Period, Reading, SectionHistory, Wear, Work};
+use crate::estimate::{Measure, Model, SectionModel, Source, backtest};
 
 const INDICES: [&str; 5] = ["pci", "iri_m_km", "iri_in_mi", "psr", "paser"];
 
@@ -27,6 +27,23 @@ pub fn assert_sane(model: &Model) {
             let forecast = model.forecast(section, july(year));
             assert!(forecast.low <= forecast.condition && forecast.condition <= forecast.high, "{forecast:?}");
         }
+        assert_rises(model.wear(section.law(), section.q), model.scale.span());
+    }
+    for (m, measure) in model.measures.iter().enumerate() {
+        for (place, state) in measure.sections.iter().enumerate().filter_map(|(i, state)| Some((i, state.as_ref()?))) {
+            let wear = model.wear(state.law, model.sections[place].q);
+            assert!(state.x >= 0.0 && wear.next(state.x) >= state.x - 1e-9, "{state:?} heals");
+            assert_rises(wear, measure.scale.span());
+            let forecast = model.course(Measure::Beside(m), place).unwrap().forecast(&[], july(2060));
+            assert!(forecast.low <= forecast.condition && forecast.condition <= forecast.high, "{forecast:?}");
+        }
+    }
+}
+
+/// The planner's bound needs a map that never falls as `x` rises. A bent one heals no road anywhere.
+fn assert_rises(wear: Wear, span: f64) {
+    for x in (0..=300).map(|n| f64::from(n) * span / 200.0) {
+        assert!(wear.slope(x) >= 0.0 && (wear.bend.is_none() || wear.next(x) > x), "at {x}: {wear:?}");
     }
 }
 

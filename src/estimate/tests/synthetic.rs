@@ -76,7 +76,7 @@ struct Truth {
     gain: f64,
 }
 
-fn normal(rng: &mut ChaCha8Rng, sd: f64) -> f64 {
+pub fn normal(rng: &mut ChaCha8Rng, sd: f64) -> f64 {
     Normal::new(0.0, sd).unwrap().sample(rng)
 }
 

@@ -1,6 +1,7 @@
 // Scales, ticks and the furniture behind a chart's series.
 
 import { svg } from "../ui/dom.js";
+import { date, number } from "../ui/format.js";
 
 /**
  * @typedef {import("../ui/dom.js").Content} Content
@@ -10,9 +11,34 @@ import { svg } from "../ui/dom.js";
  * @property {(value: number) => number} y
  * @property {number[]} ticks
  * @property {number[]} years
+ * @property {Timeline} timeline
+ * @typedef {object} Timeline how the text of a point's `day` is read
+ * @property {(day: string) => number} position
+ * @property {(day: string) => number} firstYear the first that is marked on an axis which starts there
+ * @property {(day: string) => number} year
+ * @property {(year: number) => string} start
+ * @property {(day: string) => string} label
  */
 
 const MARGIN = { left: 46, right: 12, top: 26, bottom: 24 };
+
+/** @type {Timeline} */
+export const DATES = {
+  position: Date.parse,
+  firstYear: (day) => DATES.year(day) + 1,
+  year: (day) => new Date(day).getUTCFullYear(),
+  start: (year) => `${year}-01-01`,
+  label: date,
+};
+
+/** @type {Timeline} */
+export const AGES = {
+  position: Number,
+  firstYear: (age) => Math.ceil(+age),
+  year: (age) => Math.floor(+age),
+  start: String,
+  label: (age) => `Age ${number(+age, Number.isInteger(+age) ? 0 : 1)}`,
+};
 
 /** @param {number} least @returns {number} the first of 1, 2, 5, 10, 20 and so on that is as large */
 export function roundStep(least) {
@@ -31,23 +57,27 @@ function valueTicks(values) {
   return multiples(first, Math.max(Math.ceil(high / step - 1e-9), first + 1), step);
 }
 
-/** @param {string[]} days sorted @param {number[]} values @param {number} width @param {number} height @returns {Frame} */
-export function frame(days, values, width, height) {
+/**
+ * @param {string[]} days sorted @param {number[]} values @param {number} width @param {number} height
+ * @param {Timeline} timeline @returns {Frame}
+ */
+export function frame(days, values, width, height, timeline) {
   const [left, right, top, bottom] = [MARGIN.left, width - MARGIN.right, MARGIN.top, height - MARGIN.bottom];
-  const [start, end] = [new Date(days[0]), new Date(days[days.length - 1])];
+  const [start, end] = [days[0], days[days.length - 1]];
   const ticks = valueTicks(values);
-  const [first, last] = [start.getUTCFullYear() + 1, end.getUTCFullYear()];
+  const [first, last] = [timeline.firstYear(start), timeline.year(end)];
+  const since = (/** @type {string} */ day) => timeline.position(day) - timeline.position(start);
   const step = roundStep(Math.max(1, ((last - first + 1) * 55) / (right - left)));
   return {
-    ...{ left, right, top, bottom, ticks },
+    ...{ left, right, top, bottom, ticks, timeline },
     years: multiples(Math.ceil(first / step), Math.floor(last / step), step),
-    x: (day) => left + ((right - left) * (Date.parse(day) - +start)) / (+end - +start || 1),
+    x: (day) => left + ((right - left) * since(day)) / (since(end) || 1),
     y: (value) => bottom - ((bottom - top) * (value - ticks[0])) / (ticks[ticks.length - 1] - ticks[0]),
   };
 }
 
 /** @param {Frame} frame @param {string} unit @param {(value: number) => string} label @returns {Content} */
-export function axes({ left, right, bottom, x, y, ticks, years }, unit, label) {
+export function axes({ left, right, bottom, x, y, ticks, years, timeline }, unit, label) {
   return [
     svg("text", { x: 0, y: 12 }, unit),
     ticks.map((tick) => [
@@ -55,7 +85,7 @@ export function axes({ left, right, bottom, x, y, ticks, years }, unit, label) {
       svg("text", { x: left - 7, y: y(tick) + 4, "text-anchor": "end" }, label(tick)),
     ]),
     years.map((year) => {
-      const at = x(`${year}-01-01`);
+      const at = x(timeline.start(year));
       return [
         svg("line", { x1: at, x2: at, y1: bottom, y2: bottom + 4, stroke: "#aab6c4" }),
         svg("text", { x: Math.min(at, right - 4), y: bottom + 18, "text-anchor": "middle" }, year),

@@ -2,9 +2,9 @@
 
 import { BANDS } from "../ui/colours.js";
 import { fill, h, svg } from "../ui/dom.js";
-import { compact, condition, date, money } from "../ui/format.js";
+import { compact, condition, money } from "../ui/format.js";
 import { keyed } from "../ui/widgets.js";
-import { axes, clipped, frame, marker, zone } from "./axes.js";
+import { DATES, axes, clipped, frame, marker, zone } from "./axes.js";
 import { drawSeries } from "./series.js";
 
 /**
@@ -19,6 +19,7 @@ import { drawSeries } from "./series.js";
  * @property {Parameters<typeof zone>[1][]} [zones]
  * @property {Parameters<typeof marker>[1][]} [markers]
  * @property {number} [height]
+ * @property {import("./axes.js").Timeline} [timeline] dates, unless given
  */
 
 /** Pixels kept free on the right for the names of the zones. */
@@ -42,12 +43,12 @@ function key({ colour, shape, dashed }, label) {
 }
 
 /** @param {Chart} chart @param {string} day @returns {import("../ui/dom.js").Content} */
-function readings({ series, format = money }, day) {
+function readings({ series, format = money, timeline = DATES }, day) {
   const lines = series.map((one) => {
-    const point = one.points.find((point) => point.day === day);
+    const point = !one.faint && one.points.find((point) => point.day === day);
     return point && h("div", {}, key(one, `${one.name}: ${point.text ?? format(point.value)}`));
   });
-  return [h("b", {}, date(day)), lines.reverse()];
+  return [h("b", {}, timeline.label(day)), lines.reverse()];
 }
 
 /**
@@ -84,16 +85,17 @@ function readout(chart, plot, days, current) {
 
 /** @param {Chart} chart @returns {HTMLElement} */
 export function timeChart(chart) {
-  const { unit, tick = compact, include = [], zones = [], markers = [], height = 260 } = chart;
+  const { unit, tick = compact, include = [], zones = [], markers = [], height = 260, timeline = DATES } = chart;
   const series = chart.series.filter((one) => one.points.length > 0);
   const points = series.flatMap((one) => one.points);
-  const days = [...new Set(points.map((point) => point.day))].sort();
-  const extent = [...days, ...points.flatMap((point) => point.until ?? []), ...markers.map((m) => m.day)].sort();
+  const sorted = (/** @type {string[]} */ all) => all.sort((a, b) => timeline.position(a) - timeline.position(b));
+  const days = sorted([...new Set(series.flatMap((one) => (one.faint ? [] : one.points.map(({ day }) => day))))]);
+  const extent = sorted([...points.flatMap(({ day, until = day }) => [day, until]), ...markers.map((m) => m.day)]);
   const { within = [-Infinity, Infinity] } = chart;
   const held = (/** @type {number} */ value) => Math.min(Math.max(value, Math.min(...within)), Math.max(...within));
   const values = [...include, ...points.flatMap(({ value, base = value }) => [value, base]).map(held)];
   const layout = (/** @type {number} */ width) =>
-    frame(extent, values, width - (zones.length ? ZONE_NAMES : 0), height);
+    frame(extent, values, width - (zones.length ? ZONE_NAMES : 0), height, timeline);
 
   const label = `Chart of ${unit}. The left and right arrow keys read its values.`;
   const plot = h("div", { class: "plot", tabindex: 0, role: "group", "aria-label": label, "--height": `${height}px` });

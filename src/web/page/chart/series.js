@@ -14,6 +14,7 @@ import { svg } from "../ui/dom.js";
  * @property {"line" | "steps" | "area" | "bars" | "dots"} shape
  * @property {string} colour
  * @property {boolean} [dashed]
+ * @property {boolean} [faint] a crowd of small dots, which are not read out
  * @property {Point[]} points
  * @typedef {import("./axes.js").Frame} Frame
  */
@@ -52,6 +53,6 @@ export function drawSeries({ x, y }, series) {
         });
       });
     case "dots":
-      return corners.map(([cx, cy]) => svg("circle", { cx, cy, r: 4, fill, stroke: "#fff" }));
+      return corners.map(([cx, cy]) => svg("circle", { cx, cy, fill, ...(series.faint ? { r: 2.5 } : { r: 4, stroke: "#fff" }) }));
   }
 }

@@ -70,13 +70,13 @@ function expectation(scale, forecast, course, name, colour) {
   ];
 }
 
-/** @param {any} overview @param {any} section @returns {HTMLElement} */
-function lifeChart({ scale }, { forecast, surveys, work, schedule }) {
+/** @param {any} measure its scale, surveys and forecast @param {any} section @param {number} height @returns {HTMLElement} */
+function lifeChart({ scale, forecast, surveys }, { work, schedule }, height) {
   const readings = surveys.map((/** @type {any} */ survey) => ({ day: survey.date, value: survey.value }));
   const known = [...readings.map((/** @type {any} */ reading) => reading.value), forecast[0].without_work.condition];
   return timeChart({
     ...conditionAxis(scale),
-    height: 340,
+    height,
     // Left alone for decades, a road runs far off the scale, which would squash the rest.
     within: [scale.best, 1.2 * scale.worst - 0.2 * scale.best, ...known],
     series: [
@@ -121,11 +121,14 @@ function pastWork({ scale }, { work }) {
 }
 
 /** @param {any} overview @param {any} section @returns {Content} */
-function surveyTable({ scale }, { surveys }) {
-  const day = { title: "Date", cell: (/** @type {any} */ row) => date(row.date) };
-  return surveys.length
-    ? table([day, figures(scale.label, (row) => condition(scale, row.value))], surveys)
-    : note("None.");
+function surveyTable({ scale }, { surveys, measures }) {
+  /** @type {{scale: any, surveys: {date: string, value: number}[]}[]} */
+  const all = [{ scale, surveys }, ...measures].filter((one) => one.surveys.length > 0);
+  const days = [...new Set(all.flatMap((one) => one.surveys.map((survey) => survey.date)))].sort();
+  const columns = all.map((one) =>
+    figures(one.scale.label, (day) => condition(one.scale, one.surveys.find((s) => s.date === day)?.value ?? null)),
+  );
+  return days.length ? table([{ title: "Date", class: "unbroken", cell: date }, ...columns], days) : note("None.");
 }
 
 /** @param {any} overview @param {any} section @returns {Content} */
@@ -148,7 +151,10 @@ export async function section({ overview, parameters, signal }) {
       h("p", { id: "reason" }, advice?.reason ?? "Give this section a length, and the next cycle will plan it."),
       gaps.length > 0 && h("p", {}, gaps),
     ),
-    card("History and forecast", lifeChart(overview, found)),
+    card("History and forecast", lifeChart({ ...found, scale: overview.scale }, found, 340)),
+    found.measures.map((/** @type {any} */ measure) =>
+      card(measure.scale.label, measure.forecast.length ? lifeChart(measure, found, 260) : note("Never surveyed.")),
+    ),
     timing(overview, found),
     pair(
       h(
