@@ -40,7 +40,7 @@ mod tuning;
 pub use books::{Allotment, Books, Tie, Ties};
 pub use error::Error;
 pub use inputs::Inputs;
-pub use instance::{Doubt, UnitCosts};
+pub use instance::{Closure, Doubt, UnitCosts};
 pub use least_budget::least_budget;
 pub use method::{plan, problem};
 pub use mps::mps;

@@ -45,8 +45,12 @@ impl Year {
             share_poor: 0.0,
         };
         for (n, block) in world.town.blocks.iter().enumerate() {
-            let taken = world.capacity_taken(orders[n]);
-            let cost = world.prices[n].period(state.x_after_work[n], state.q[n], block.usual_traffic, taken);
+            let cost = world.prices[n].period(
+                state.x_after_work[n],
+                state.q[n],
+                block.usual_traffic,
+                world.closure(n, orders[n]),
+            );
             year.agency_cost += orders[n].map_or(0.0, |k| world.price(n, k));
             year.upkeep_cost += cost.upkeep;
             let of_ruts = world.distress.as_ref().map_or(0.0, |laws| laws.user_cost(state.distress[n]));
@@ -146,7 +150,7 @@ fn choices(world: &World, year: usize, n: usize, x: f64) -> Vec<Choice> {
             x: order.map_or(x, |k| laws.effects[k].apply(x)),
         };
         for since in 0..choice.years {
-            let cost = world.prices[n].period(choice.x, q, q, world.capacity_taken(order.filter(|_| since == 0)));
+            let cost = world.prices[n].period(choice.x, q, q, world.closure(n, order.filter(|_| since == 0)));
             choice.cost += choice.discount * (cost.user + cost.upkeep);
             choice.discount *= policy.discount();
             choice.x = laws.worn(n, choice.x, q, 0.0);

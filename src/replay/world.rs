@@ -14,7 +14,7 @@ use super::town::{Block, Class, Town};
 use crate::config::Config;
 use crate::domain::{Treatment, YearStart, surface_of};
 use crate::estimate::SectionModel;
-use crate::plan::UnitCosts;
+use crate::plan::{Closure, UnitCosts};
 
 /// Others repave only a section that is worn this share of the way to failure, and leave it at the second.
 const OTHERS_REPAVE: [f64; 2] = [0.3, 0.05];
@@ -139,8 +139,8 @@ impl World {
         })
     }
 
-    pub fn capacity_taken(&self, order: Option<usize>) -> f64 {
-        order.map_or(0.0, |k| self.config.policy.catalogue[k].capacity_taken)
+    pub fn closure(&self, n: usize, order: Option<usize>) -> Closure {
+        order.map(|k| self.prices[n].closure(&self.config.policy.catalogue[k])).unwrap_or_default()
     }
 
     /// Pavements of mixed ages, with the busier roads kept younger.
@@ -168,7 +168,7 @@ impl World {
         let usual = self.town.blocks.iter().map(|block| block.usual_traffic);
         let mut q: Vec<f64> = usual.zip(last_q).map(|(usual, last)| usual + g_q * (last - usual)).collect();
         for d in &laws.diversions {
-            q[d.on] += d.closed * self.capacity_taken(orders[d.of]) + d.failed * x[d.of] / laws.span;
+            q[d.on] += d.closed * self.closure(d.of, orders[d.of]).taken + d.failed * x[d.of] / laws.span;
         }
         q
     }

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use super::anneal::Pairs;
 use super::calendar::Project;
 use crate::estimate::{Link, Model};
-use crate::plan::{Costs, Policy, UnitCosts};
+use crate::plan::{Closure, Costs, Policy, UnitCosts};
 use crate::progress::{Cancelled, Progress};
 use crate::traffic::{Baseline, Change, Precision, Study};
 
@@ -24,7 +24,7 @@ pub struct Delays<'a> {
     model: &'a Model,
     network: Option<(&'a Study, Baseline<'a>)>,
     peak_hours: f64,
-    /// With an hour at the price of 1, and work that lasts a week.
+    /// With an hour at the price of 1.
     in_hours: Policy,
     /// For each project: its links in the study, and the places of its other sections, with the share taken.
     links: Vec<Vec<(u32, f64)>>,
@@ -69,7 +69,7 @@ impl<'a> Delays<'a> {
         for link in &model.links {
             moves.get_mut(&link.of).into_iter().for_each(|from| from.push(link));
         }
-        let costs = Costs { delay_hour: 1.0, work_zone_days: 7.0, ..policy.costs.clone() };
+        let costs = Costs { delay_hour: 1.0, ..policy.costs.clone() };
         let network = study.map(|study| (study, Baseline::new(&study.equilibrium)));
         Self {
             model,
@@ -111,7 +111,11 @@ impl<'a> Delays<'a> {
         let delay = |(n, &share): (&usize, &f64)| {
             let section = &self.model.sections[*n];
             let q = (section.q + moved.get(n).unwrap_or(&0.0)).max(0.0);
-            UnitCosts::new(&self.in_hours, &self.model.scale, section).disruption(q, section.q, share)
+            UnitCosts::new(&self.in_hours, &self.model.scale, section).disruption(
+                q,
+                section.q,
+                Closure { taken: share, days: 7.0 },
+            )
         };
         (taken.iter().map(delay).sum(), moved)
     }

@@ -16,11 +16,6 @@ fn planned(site: &Site, as_of: &str) -> (Value, [u64; 4]) {
     (calendar, starts)
 }
 
-/// Vehicle-hours in a week, at four peak hours a day.
-fn weekly_delay(halved: f64) -> f64 {
-    2000.0 * (with_halved(halved).1 - 1.5) / 60.0 * 4.0 * 7.0
-}
-
 #[test]
 fn work_goes_together_along_a_route_and_apart_from_its_detour() {
     let site = committed("weeks = 12\ncrews = 4");

@@ -9,6 +9,7 @@ mod common;
 mod assign;
 mod calendar;
 mod diversion;
+mod yearly;
 
 use common::Site;
 use serde_json::Value;
@@ -50,6 +51,11 @@ fn cycle(site: &Site, as_of: &str) -> String {
 fn with_halved(sections: f64) -> (f64, f64) {
     let north = 2000.0 / (1.0 + ((2.0 + 15.0 * sections) / 2.0).powf(0.25));
     (north, 1.5 * (2.0 - north / 1000.0).powi(4))
+}
+
+/// Vehicle-hours in a week, at four peak hours a day.
+fn weekly_delay(halved: f64) -> f64 {
+    2000.0 * (with_halved(halved).1 - 1.5) / 60.0 * 4.0 * 7.0
 }
 
 fn row<'a>(rows: &'a Value, key: &str, id: &str) -> &'a Value {

@@ -15,7 +15,7 @@ use ndarray::Array2;
 
 use crate::plan::error::Error;
 use crate::plan::evaluate::{AppliedWork, Trajectory};
-use crate::plan::instance::{Instance, State};
+use crate::plan::instance::{Closure, Instance, State};
 use crate::plan::programme::QpResult;
 use crate::plan::section_dp::TerminalValue;
 use crate::plan::tuning::CONTINUOUS;
@@ -64,11 +64,13 @@ pub fn choose(
             row *= limit * (1.0 - 1e-11) / spent;
         }
     }
+    let days: Vec<f64> = instance.sections.iter().map(|section| problem::days_of_work(instance, section)).collect();
     let trajectory = Trajectory::simulate(instance, |t, n, state| {
         let (facility, y) = (&problem.facilities[n], intensity[[t, n]]);
         let committed = instance.sections[n].eligibility.committed(t).and_then(|c| c.option);
         let leaves = State { x: (state.x - y).max(0.0), ..state };
-        let any_amount = AppliedWork { leaves, taken: facility.psi * y / facility.kappa, cost: real_cost(n, y) };
+        let closure = Closure { taken: facility.psi * y / facility.kappa, days: days[n] };
+        let any_amount = AppliedWork { leaves, closure, cost: real_cost(n, y) };
         committed.map(|k| AppliedWork::of(instance, t, n, k, state)).or((y > 0.0).then_some(any_amount))
     });
     Ok(ContinuousPlan {

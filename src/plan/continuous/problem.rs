@@ -2,7 +2,7 @@
 
 use super::obstacle::obstacle;
 use crate::plan::evaluate::Trajectory;
-use crate::plan::instance::{Instance, PlannedSection};
+use crate::plan::instance::{Closure, Instance, PlannedSection};
 use crate::plan::section_dp::TerminalValue;
 use crate::plan::tuning::CONTINUOUS;
 use crate::solve::{Elasticity, Facility, Problem};
@@ -14,9 +14,10 @@ pub fn problem(instance: &Instance, terminal_values: &[TerminalValue]) -> Proble
     let damping = damping(instance, &idle);
     let mut elasticities = Vec::new();
     for section in &instance.sections {
+        let lasting = section.unit_costs.diverting(Closure { taken: 1.0, days: days_of_work(instance, section) });
         for link in &section.links {
             let lambda_x = link.per_point * damping[link.on];
-            let lambda_u = -link.per_taken / section.unit_costs.capacity * damping[link.on];
+            let lambda_u = -link.per_taken * lasting / section.unit_costs.capacity * damping[link.on];
             facilities[link.on].k_q -= lambda_x * section.x + lambda_u * section.unit_costs.capacity;
             elasticities.push(Elasticity {
                 on: instance.sections[link.on].id().into(),
@@ -41,7 +42,7 @@ pub fn problem(instance: &Instance, terminal_values: &[TerminalValue]) -> Proble
 fn facility(instance: &Instance, n: usize, terminal_value: &TerminalValue, idle: &Trajectory) -> Facility {
     let (section, span) = (&instance.sections[n], instance.scale.span());
     let (model, prices) = (section.model, &section.unit_costs);
-    let PerPoint { cost: w, taken: taken_per_point } = best_rates(instance, section);
+    let PerPoint { cost: w, taken: taken_per_point, days } = best_rates(instance, section);
     // The rule of a half charges half of each user cost on the traffic that stays, and half on the usual traffic.
     let usual = idle.usual.column(n).mean().unwrap_or(0.0);
     let TerminalCost { linear: s, square: l } = terminal_cost(terminal_value, section.worst.min(span));
@@ -65,9 +66,9 @@ fn facility(instance: &Instance, n: usize, terminal_value: &TerminalValue, idle:
         a: w * CONTINUOUS.dearer_when_deep / span,
         b: prices.running / 2.0,
         e: prices.running / 2.0 * usual + prices.upkeep,
-        c: prices.work_zone / 2.0 * taken_per_point,
-        r: prices.work_zone / 2.0 * taken_per_point * usual,
-        d: prices.queue,
+        c: prices.work_zone * days / 2.0 * taken_per_point,
+        r: prices.work_zone * days / 2.0 * taken_per_point * usual,
+        d: prices.queue * days,
         x_limit: section.own_family().floor.x,
         m: section.own_family().floor.square + section.own_family().floor.linear / span,
         l,
@@ -80,11 +81,18 @@ struct PerPoint {
     cost: f64,
     /// The share of capacity.
     taken: f64,
+    /// How long the cheapest work lasts.
+    days: f64,
 }
 
 struct TerminalCost {
     linear: f64,
     square: f64,
+}
+
+/// How long work in any amount lasts.
+pub fn days_of_work(instance: &Instance, section: &PlannedSection) -> f64 {
+    best_rates(instance, section).days
 }
 
 /// The least money, and the least share of capacity, for which the section's treatments win back a point.
@@ -96,15 +104,17 @@ fn best_rates(instance: &Instance, section: &PlannedSection) -> PerPoint {
             let x = option.treatment.eligible[1].min(section.worst);
             let gain = x - option.effect.apply(x);
             let per_point = section.costs[k] / gain / (1.0 + CONTINUOUS.dearer_when_deep * gain / span);
-            (gain > CONTINUOUS.least_gain * span)
-                .then(|| PerPoint { cost: per_point, taken: option.treatment.capacity_taken / gain })
+            let Closure { taken, days } = section.unit_costs.closure(option.treatment);
+            (gain > CONTINUOUS.least_gain * span).then(|| PerPoint { cost: per_point, taken: taken / gain, days })
         });
-    match rates.reduce(|a, b| PerPoint { cost: a.cost.min(b.cost), taken: a.taken.min(b.taken) }) {
+    match rates.reduce(|a, b| PerPoint { taken: a.taken.min(b.taken), ..if a.cost <= b.cost { a } else { b } }) {
         Some(best) => PerPoint { taken: best.taken.clamp(CONTINUOUS.least_taken / span, 1.0 / span), ..best },
         // Nothing in the catalogue helps it, or it may have no work now, so price work out of reach.
-        None => {
-            PerPoint { cost: CONTINUOUS.out_of_reach * section.costs.iter().sum::<f64>() / span, taken: 1.0 / span }
-        }
+        None => PerPoint {
+            cost: CONTINUOUS.out_of_reach * section.costs.iter().sum::<f64>() / span,
+            taken: 1.0 / span,
+            days: section.unit_costs.usual_days,
+        },
     }
 }
 

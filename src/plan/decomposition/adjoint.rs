@@ -38,8 +38,9 @@ pub fn sensitivities(
             point[n] = if next < section.worst { ahead } else { 0.0 };
             vehicle_later[n] =
                 section.wear_per_vehicle(t, family) * point[n] + discount * section.model.g_q * vehicle[n];
-            vehicle[n] = section.unit_costs_in(t).per_added_vehicle(x, trajectory.q[[t, n]], trajectory.taken[[t, n]])
-                + vehicle_later[n];
+            vehicle[n] =
+                section.unit_costs_in(t).per_added_vehicle(x, trajectory.q[[t, n]], trajectory.closures[[t, n]])
+                    + vehicle_later[n];
         }
         for (n, section) in instance.sections.iter().enumerate() {
             let (q, entry) = (trajectory.q[[t, n]], &mut table[[t, n]]);

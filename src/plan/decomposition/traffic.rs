@@ -7,7 +7,7 @@ use ndarray::Array2;
 
 use super::adjoint::{Sensitivity, sensitivities};
 use crate::plan::evaluate::{Schedule, Trajectory};
-use crate::plan::instance::Instance;
+use crate::plan::instance::{Closure, Instance};
 use crate::plan::section_dp::{Scheduled, Stage, TargetCharge, TerminalValue};
 use crate::plan::tuning::TRAFFIC;
 
@@ -21,7 +21,7 @@ pub struct Traffic<'a> {
 struct Response {
     sensitivities: Array2<Sensitivity>,
     /// As they are after any closures moved since the schedule was simulated.
-    taken: Array2<f64>,
+    closures: Array2<Closure>,
     q: Array2<f64>,
 }
 
@@ -34,7 +34,7 @@ impl<'a> Traffic<'a> {
         let trajectory = Trajectory::of(instance, schedule);
         let response = instance.traffic_responds.then(|| Response {
             sensitivities: sensitivities(instance, terminal_values, schedule, &trajectory),
-            taken: trajectory.taken.clone(),
+            closures: trajectory.closures.clone(),
             q: trajectory.q.clone(),
         });
         Self { instance, trajectory, response }
@@ -45,7 +45,7 @@ impl<'a> Traffic<'a> {
         let (section, trajectory) = (&self.instance.sections[n], &self.trajectory);
         let (q, usual, costs) = (trajectory.q[[t, n]], trajectory.usual[[t, n]], section.unit_costs_in(t));
         let per_point = self.response.as_ref().map_or(costs.per_point(q, usual), |response| {
-            let open = (q - section.own_diversion * trajectory.taken[[t, n]]).max(0.0);
+            let open = (q - section.own_diversion * costs.diverting(trajectory.closures[[t, n]])).max(0.0);
             let own = costs.per_point(open, usual);
             own + response.sensitivities[[t, n]].per_point.max(-TRAFFIC.most_relief * own)
         });
@@ -65,21 +65,23 @@ impl<'a> Traffic<'a> {
     pub fn disruption(&self, t: usize, n: usize, k: usize) -> f64 {
         let Self { instance, trajectory, .. } = self;
         let (section, option) = (&instance.sections[n], &instance.options[k]);
-        let (taken, usual) = (option.treatment.capacity_taken, trajectory.usual[[t, n]]);
+        let (closure, usual) = (instance.closure(n, k), trajectory.usual[[t, n]]);
         let Some(now) = &self.response else {
-            return instance.weights[t] * section.unit_costs.disruption(trajectory.q[[t, n]], usual, taken);
+            return instance.weights[t] * section.unit_costs.disruption(trajectory.q[[t, n]], usual, closure);
         };
+        let [before, after] = [now.closures[[t, n]], closure].map(|closure| section.unit_costs.diverting(closure));
         let traffic = |on: usize, per_taken: f64| {
-            let open = now.q[[t, on]] - per_taken * now.taken[[t, n]];
-            [open.max(0.0), (open + per_taken * taken).max(0.0)]
+            let open = now.q[[t, on]] - per_taken * before;
+            [open.max(0.0), (open + per_taken * after).max(0.0)]
         };
         let ([open, closed], costs) = (traffic(n, section.own_diversion), section.unit_costs_in(t));
         let x = option.effect.apply(trajectory.x[[t, n]]);
-        let mut cost = costs.period(x, closed, usual, taken).user - costs.period(x, open, usual, 0.0).user;
+        let mut cost =
+            costs.period(x, closed, usual, closure).user - costs.period(x, open, usual, Closure::default()).user;
         for link in section.links.iter().filter(|link| link.on != n) {
             let (at, costs) = ([t, link.on], instance.sections[link.on].unit_costs_in(t));
             let [open, closed] = traffic(link.on, link.per_taken)
-                .map(|q| costs.period(trajectory.treated[at], q, trajectory.usual[at], now.taken[at]).user);
+                .map(|q| costs.period(trajectory.treated[at], q, trajectory.usual[at], now.closures[at]).user);
             cost += closed - open;
         }
         instance.weights[t] * cost + self.later_disruption(t, n, k)
@@ -88,7 +90,9 @@ impl<'a> Traffic<'a> {
     /// The part of `disruption` that falls in later periods.
     pub fn later_disruption(&self, t: usize, n: usize, k: usize) -> f64 {
         let per_taken = self.response.as_ref().map_or(0.0, |now| now.sensitivities[[t, n]].per_taken_later);
-        self.instance.weights[t] * per_taken * self.instance.options[k].treatment.capacity_taken
+        self.instance.weights[t]
+            * per_taken
+            * self.instance.sections[n].unit_costs.diverting(self.instance.closure(n, k))
     }
 
     /// Moves section `n`'s closures to those of `projects`, and its traffic with them.
@@ -96,9 +100,10 @@ impl<'a> Traffic<'a> {
         let Some(now) = &mut self.response else { return };
         let (section, mut projects) = (&self.instance.sections[n], projects.iter().peekable());
         for t in (0..self.instance.periods).filter(|&t| section.eligibility.committed(t).is_none()) {
-            let option = projects.next_if(|project| project.t() == t).map(|p| &self.instance.options[p.k()]);
-            let taken = option.map_or(0.0, |option| option.treatment.capacity_taken);
-            let change = taken - std::mem::replace(&mut now.taken[[t, n]], taken);
+            let project = projects.next_if(|project| project.t() == t);
+            let closure = project.map(|project| self.instance.closure(n, project.k())).unwrap_or_default();
+            let before = std::mem::replace(&mut now.closures[[t, n]], closure);
+            let change = section.unit_costs.diverting(closure) - section.unit_costs.diverting(before);
             if change != 0.0 {
                 section.links.iter().for_each(|link| now.q[[t, link.on]] += link.per_taken * change);
             }

@@ -1,14 +1,14 @@
 //! The network's condition and traffic, stepped one period at a time.
 
-use crate::plan::instance::{Instance, State};
+use crate::plan::instance::{Closure, Instance, State};
 
 pub struct NetworkState<'a> {
     instance: &'a Instance<'a>,
     t: usize,
     /// At the start of the period, before any work.
     pub sections: Vec<State>,
-    /// The share of capacity that work takes in the period.
-    pub taken: Vec<f64>,
+    /// What work closes in the period.
+    pub closures: Vec<Closure>,
     /// The demand equation's value, which `q` keeps from going negative.
     demand: Vec<f64>,
     usual: Vec<f64>,
@@ -19,8 +19,8 @@ impl<'a> NetworkState<'a> {
     pub fn new(instance: &'a Instance<'a>) -> Self {
         let last: Vec<f64> = instance.sections.iter().map(|section| section.model.q).collect();
         let sections = (0..last.len()).map(|n| instance.first_state(n)).collect();
-        let mut state =
-            Self { instance, t: 0, sections, taken: vec![0.0; last.len()], demand: last.clone(), usual: last };
+        let closures = vec![Closure::default(); last.len()];
+        let mut state = Self { instance, t: 0, sections, closures, demand: last.clone(), usual: last };
         state.open_period();
         state
     }
@@ -38,30 +38,36 @@ impl<'a> NetworkState<'a> {
         self.usual[n].max(0.0)
     }
 
-    /// Sets the capacity that work on section `n` takes, and diverts the traffic.
-    pub fn take(&mut self, n: usize, taken: f64) {
-        let change = taken - std::mem::replace(&mut self.taken[n], taken);
+    /// Sets what work on section `n` closes, and diverts the traffic.
+    pub fn take(&mut self, n: usize, closure: Closure) {
+        let change = self.more_diverting(n, closure);
+        self.closures[n] = closure;
         for link in &self.instance.sections[n].links {
             self.demand[link.on] += link.per_taken * change;
         }
     }
 
+    fn more_diverting(&self, n: usize, closure: Closure) -> f64 {
+        let costs = &self.instance.sections[n].unit_costs;
+        costs.diverting(closure) - costs.diverting(self.closures[n])
+    }
+
     /// What `take` would add to this period's user cost, on the section and on those that share its traffic.
-    pub fn disruption(&self, n: usize, taken: f64) -> f64 {
-        let cost = |i: usize, added: f64, taken: f64| {
+    pub fn disruption(&self, n: usize, closure: Closure) -> f64 {
+        let cost = |i: usize, added: f64, closure: Closure| {
             let q = (self.demand[i] + added).max(0.0);
-            self.instance.sections[i].unit_costs_in(self.t).period(self.sections[i].x, q, self.usual(i), taken).user
+            self.instance.sections[i].unit_costs_in(self.t).period(self.sections[i].x, q, self.usual(i), closure).user
         };
         let (mut own, mut others) = (0.0, 0.0);
         for link in &self.instance.sections[n].links {
-            let (i, added) = (link.on, link.per_taken * (taken - self.taken[n]));
+            let (i, added) = (link.on, link.per_taken * self.more_diverting(n, closure));
             if i == n {
                 own += added;
             } else {
-                others += cost(i, added, self.taken[i]) - cost(i, 0.0, self.taken[i]);
+                others += cost(i, added, self.closures[i]) - cost(i, 0.0, self.closures[i]);
             }
         }
-        cost(n, own, taken) - cost(n, 0.0, self.taken[n]) + others
+        cost(n, own, closure) - cost(n, 0.0, self.closures[n]) + others
     }
 
     /// Moves to the next period. `treated` gives a section's state once this period's work is done.
@@ -74,7 +80,7 @@ impl<'a> NetworkState<'a> {
     }
 
     fn open_period(&mut self) {
-        self.taken.fill(0.0);
+        self.closures.fill(Closure::default());
         for (n, section) in self.instance.sections.iter().enumerate() {
             self.demand[n] = section.next_traffic(self.q(n));
             self.usual[n] = section.next_traffic(self.usual(n));

@@ -4,14 +4,14 @@ use ndarray::{Array2, Array3};
 
 use super::dynamics::NetworkState;
 use super::schedule::Schedule;
-use crate::plan::instance::{Instance, Past, State};
+use crate::plan::instance::{Closure, Instance, Past, State};
 use crate::plan::section_dp::TerminalValue;
 
 /// Work on one section in one period, at the first period's prices.
 #[derive(Clone, Copy)]
 pub struct AppliedWork {
     pub leaves: State,
-    pub taken: f64,
+    pub closure: Closure,
     pub cost: f64,
 }
 
@@ -21,7 +21,7 @@ impl AppliedWork {
         let section = &instance.sections[n];
         Self {
             leaves: instance.treated(t, n, k, state),
-            taken: instance.options[k].treatment.capacity_taken,
+            closure: instance.closure(n, k),
             cost: if section.eligibility.committed(t).is_none() { section.costs[k] } else { 0.0 },
         }
     }
@@ -40,7 +40,7 @@ pub struct Trajectory {
     family: Array2<u8>,
     pub q: Array2<f64>,
     pub usual: Array2<f64>,
-    pub taken: Array2<f64>,
+    pub closures: Array2<Closure>,
     pub costs: Vec<PeriodCosts>,
     /// For each section, at the horizon.
     past: Vec<Past>,
@@ -75,7 +75,7 @@ impl Trajectory {
             family: Array2::zeros((periods, count)),
             q: blank(),
             usual: blank(),
-            taken: blank(),
+            closures: Array2::default((periods, count)),
             costs: Vec::with_capacity(periods),
             past: Vec::new(),
         };
@@ -87,7 +87,7 @@ impl Trajectory {
             for n in 0..count {
                 let work = work(t, n, state.of(n));
                 if let Some(work) = work {
-                    state.take(n, work.taken);
+                    state.take(n, work.closure);
                     agency += work.cost;
                 }
                 treated.push(work.map_or(state.of(n), |work| work.leaves));
@@ -127,12 +127,13 @@ impl Trajectory {
     fn record(&mut self, instance: &Instance, t: usize, state: &mut NetworkState, treated: &[State]) -> PeriodCosts {
         let mut costs = PeriodCosts::default();
         for (n, section) in instance.sections.iter().enumerate() {
-            let (q, usual, taken, State { x, past, .. }) = (state.q(n), state.usual(n), state.taken[n], treated[n]);
-            let period = section.unit_costs_in(t).period(x, q, usual, taken);
+            let (q, usual, closure, State { x, past, .. }) =
+                (state.q(n), state.usual(n), state.closures[n], treated[n]);
+            let period = section.unit_costs_in(t).period(x, q, usual, closure);
             costs.user += period.user;
             costs.upkeep += period.upkeep;
             (self.treated[[t, n]], self.family[[t, n]]) = (x, past.family() as u8);
-            (self.q[[t, n]], self.usual[[t, n]], self.taken[[t, n]]) = (q, usual, taken);
+            (self.q[[t, n]], self.usual[[t, n]], self.closures[[t, n]]) = (q, usual, closure);
         }
         state.advance(|n, _| treated[n]);
         costs.floor = state.sections.iter().zip(&instance.sections).map(|(end, section)| end.penalty(t, section)).sum();

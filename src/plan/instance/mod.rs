@@ -23,7 +23,7 @@ pub use section::PlannedSection;
 pub use state::{Past, State};
 pub use treatment_option::TreatmentOption;
 pub use treatment_set::TreatmentSet;
-pub use unit_costs::UnitCosts;
+pub use unit_costs::{Closure, UnitCosts};
 
 use std::collections::BTreeSet;
 
@@ -77,7 +77,7 @@ impl<'a> Instance<'a> {
         let planned = (0..model.sections.len()).filter(|&i| model.sections[i].section.is_planned());
         let mut sections: Vec<PlannedSection> =
             planned.map(|i| PlannedSection::new(model, i, policy, first_length)).collect();
-        section::connect(&mut sections, model, policy.settings.traffic_responds);
+        section::connect(&mut sections, model, policy);
         let mut warnings = commitments::apply(&mut sections, &options, inputs, books);
         sections.iter_mut().for_each(|section| section.find_families(policy, &model.scale));
         warnings.extend(unknown_names(policy, &sections));
@@ -111,6 +111,11 @@ impl<'a> Instance<'a> {
             sections,
             warnings,
         }
+    }
+
+    /// What treatment `k` closes of section `n`.
+    pub fn closure(&self, n: usize, k: usize) -> Closure {
+        self.sections[n].unit_costs.closure(self.options[k].treatment)
     }
 
     /// Section `n` on the planning date.

@@ -10,6 +10,9 @@ use crate::domain::{Bend, RelationKind, Scale, Treatment, Wear, WearLaw, WearSte
 use crate::estimate::{Model, SectionModel};
 use crate::plan::policy::Policy;
 
+/// A studied diversion that cannot move this share of a road's traffic over a period is left to the calendar.
+const LEAST_DIVERTED: f64 = 0.01;
+
 /// One planned section.
 #[derive(Clone)]
 pub struct PlannedSection<'a> {
@@ -179,15 +182,24 @@ fn dearest(model: &SectionModel, policy: &Policy, costs: &[f64]) -> f64 {
 }
 
 /// Sections that are not planned keep today's state, so their links are constants.
-pub(super) fn connect(sections: &mut [PlannedSection], model: &Model, responds: bool) {
+pub(super) fn connect(sections: &mut [PlannedSection], model: &Model, policy: &Policy) {
     let mut next = 0..;
     let place: Vec<Option<usize>> =
         model.sections.iter().map(|s| if s.section.is_planned() { next.next() } else { None }).collect();
+    let most_diverting = |PlannedSection { unit_costs: costs, .. }: &PlannedSection| {
+        let each = policy.catalogue.iter().map(|treatment| costs.diverting(costs.closure(treatment)));
+        costs.is_studied().then(|| each.fold(0.0, f64::max))
+    };
+    let most_diverting: Vec<Option<f64>> = sections.iter().map(most_diverting).collect();
     for link in &model.links {
         let (Some(on), source) = (place[link.on], &model.sections[link.of]) else { continue };
         sections[on].inflow += link.lambda_x * source.x + link.lambda_u * source.capacity;
-        if let Some(of) = place[link.of].filter(|_| responds) {
+        if let Some(of) = place[link.of].filter(|_| policy.settings.traffic_responds) {
             let per_taken = -link.lambda_u * source.capacity;
+            let is_slight = |most: f64| most * per_taken.abs() <= LEAST_DIVERTED * sections[on].model.q;
+            if link.lambda_x == 0.0 && most_diverting[of].is_some_and(is_slight) {
+                continue;
+            }
             sections[of].own_diversion += if on == of { per_taken } else { 0.0 };
             sections[of].links.push(TrafficLink { on, kind: link.kind, per_point: link.lambda_x, per_taken });
         }

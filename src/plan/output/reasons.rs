@@ -5,7 +5,7 @@ use crate::domain::RelationKind;
 use crate::domain::money;
 use crate::plan::evaluate;
 use crate::plan::evaluate::{NetworkState, Spending};
-use crate::plan::instance::{Account, Instance};
+use crate::plan::instance::{Account, Closure, Instance};
 use crate::plan::policy::Method;
 use crate::plan::programme::{Reason, ReasonCode, Timing};
 use crate::plan::section_dp::Scheduled;
@@ -28,7 +28,7 @@ impl<'a> Reasons<'a> {
     pub fn new(instance: &'a Instance<'a>, selection: &'a Selection) -> Self {
         let mut busy = NetworkState::new(instance);
         for (n, k) in selection.schedule.row(0).indexed_iter().filter_map(|(n, k)| Some((n, usize::from((*k)?)))) {
-            busy.take(n, instance.options[k].treatment.capacity_taken);
+            busy.take(n, instance.closure(n, k));
         }
         let mut reasons = Self {
             instance,
@@ -182,7 +182,8 @@ impl<'a> Reasons<'a> {
         let parallel =
             section.links.iter().filter(|p| p.kind == Some(RelationKind::Substitute) && self.chosen(p.on).is_some());
         let ids: Vec<&str> = parallel.map(|link| self.instance.sections[link.on].id()).collect();
-        let alone = (self.gross_benefit(n, k) - self.quiet.disruption(n, self.taken(k))) / section.costs[k];
+        let alone =
+            (self.gross_benefit(n, k) - self.quiet.disruption(n, self.instance.closure(n, k))) / section.costs[k];
         let cutoff = self.cutoff(n, k);
         (self.optimised() && !ids.is_empty() && alone > cutoff && self.ratio(n, k) <= cutoff).then(|| {
             format!(
@@ -235,7 +236,8 @@ impl<'a> Reasons<'a> {
 
     /// The gross benefit, less the disruption that the work adds to the rest of the period's.
     fn benefit(&self, n: usize, k: usize) -> f64 {
-        let disruption = self.busy.disruption(n, self.taken(k)) - self.busy.disruption(n, 0.0);
+        let disruption =
+            self.busy.disruption(n, self.instance.closure(n, k)) - self.busy.disruption(n, Closure::default());
         self.gross_benefit(n, k) - if self.optimised() { disruption } else { 0.0 }
     }
 
@@ -266,10 +268,6 @@ impl<'a> Reasons<'a> {
 
     fn name(&self, k: usize) -> &str {
         &self.instance.options[k].treatment.name
-    }
-
-    fn taken(&self, k: usize) -> f64 {
-        self.instance.options[k].treatment.capacity_taken
     }
 
     fn optimised(&self) -> bool {

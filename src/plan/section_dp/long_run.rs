@@ -148,7 +148,7 @@ fn actions(instance: &Instance, n: usize, shadow_prices: &[f64]) -> Actions {
     let price = |(k, option): (usize, &TreatmentOption)| {
         let q = section.model.q;
         section.costs[k] * accounts.cutoff(n, k, |a| shadow_prices[a])
-            + section.unit_costs.disruption(q, q, option.treatment.capacity_taken)
+            + section.unit_costs.disruption(q, q, section.unit_costs.closure(option.treatment))
     };
     // A remedy for distress that the section will never have is not among its choices.
     let left_alone = |(m, x): (usize, &mut f64)| {

@@ -25,7 +25,7 @@ impl BenefitModel for BenefitCost<'_> {
         };
         left_alone(state.of(n))
             - left_alone(instance.treated(t, n, k, state.of(n)))
-            - section.unit_costs.disruption(q, q, option.treatment.capacity_taken)
+            - section.unit_costs.disruption(q, q, section.unit_costs.closure(option.treatment))
     }
 }
 

@@ -167,6 +167,6 @@ impl Selector<'_> {
 
     fn assign(&mut self, n: usize, k: usize) {
         self.schedule[[self.t, n]] = Some(k as u8);
-        self.state.take(n, self.instance.options[k].treatment.capacity_taken);
+        self.state.take(n, self.instance.closure(n, k));
     }
 }
