@@ -14,6 +14,7 @@ mod fault;
 mod ingest;
 mod plan;
 mod progress;
+mod projects;
 mod replay;
 mod report;
 mod season;

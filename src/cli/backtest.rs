@@ -42,7 +42,7 @@ pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
         args.measure.map_or(Ok(Measure::Index), |name| Measure::named(&name, &config.scale, &config.measures));
     let measure = measure.map_err(|cause| anyhow!("--measure {cause}"))?;
     let history = Store::read(&config.database)?.history(&config.scale, &config.measures, as_of)?;
-    let rows: Vec<BacktestRow> = estimate::backtest_of(&history, measure, config.estimate_context());
+    let rows: Vec<BacktestRow> = estimate::backtest(&history, measure, config.estimate_context());
     ensure!(
         !rows.is_empty(),
         "nothing can be held out: no section has two surveys one to five periods apart with no work between them"

@@ -112,6 +112,9 @@ fn advise(document: &mut Document, advice: &Recommendation, scale: &Scale, year:
         .paragraph(format!("{} is now {} ({}).", scale.label, condition(scale, advice.condition), code(advice.band)))
         .line(format!("In {year}: {work}."))
         .line(format!("Why: {}", advice.reason));
+    if let Some(id) = advice.project_id {
+        document.line(format!("It is part of project {id}. See `pavecast projects {id}`."));
+    }
     if let Some(cost) = advice.delay_cost {
         document.line(format!("A delay of one period would cost {} in present value.", money(cost)));
     }

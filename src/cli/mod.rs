@@ -20,6 +20,7 @@ mod model;
 mod observations;
 mod output;
 mod progress;
+mod projects;
 mod recommendations;
 mod replay;
 mod restore;
@@ -44,7 +45,8 @@ Examples:
   pavecast init roads && cd roads        start a network of your own
   pavecast check inbox/survey.csv        see how a file would be read
   pavecast run --once                    take in the inbox and plan
-  pavecast recommendations --format csv  list this period's work";
+  pavecast projects                      list this period's projects
+  pavecast recommendations --format csv  list the work on each section";
 
 /// Plans pavement work across a network, from condition and traffic observations
 #[derive(Parser)]
@@ -69,7 +71,9 @@ enum Command {
     Run(run::Args),
     /// Show the latest cycle, the age of the data and what was rejected
     Status(status::Args),
-    /// List the work recommended for this budget year
+    /// List this budget year's projects, and their bid packages
+    Projects(projects::Args),
+    /// List the work recommended for this budget year, section by section
     Recommendations(recommendations::Args),
     /// Show the weeks of this year's projects, timed to delay traffic least
     Calendar(calendar::Args),
@@ -121,6 +125,7 @@ impl Command {
             Self::Check(args) => check::run(args, config),
             Self::Run(args) => run::run(args, config),
             Self::Status(args) => status::run(args, config),
+            Self::Projects(args) => projects::run(args, config),
             Self::Recommendations(args) => recommendations::run(args, config),
             Self::Calendar(args) => calendar::run(args, config),
             Self::Ledger(args) => ledger::run(args, config),

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use super::output::{self, Cell, Current, Document, Format, counted, money, number};
+use super::output::{self, Cell, Current, Document, Format, counted, money};
 use crate::report::{LedgerRow, Recommendation, Recommendations, Selection, code};
 
 const EXAMPLES: &str = "\
 Examples:
-  pavecast recommendations --work --sort cost --descending --limit 20   the largest projects
+  pavecast recommendations --work --sort cost --descending --limit 20   the dearest sections
   pavecast recommendations --band poor --reason no_money                poor roads that must wait
   pavecast recommendations --format csv > recommendations.csv           every section, for a program";
 
@@ -75,13 +75,5 @@ fn document(current: &Current, list: &Recommendations) -> Document {
 }
 
 fn totals(list: &Recommendations) -> String {
-    let totals = list.totals;
-    let budget = list.budget.map_or("no overall limit".into(), money);
-    format!(
-        "{} on {}, treating {} lane-km. Cost: {}. Budget: {budget}.",
-        counted(totals.projects, "project"),
-        counted(totals.sections, "section"),
-        number(totals.lane_km, 1),
-        money(totals.cost),
-    )
+    format!("{} Budget: {}.", output::work_totals(list.totals), list.budget.map_or("no overall limit".into(), money))
 }

@@ -20,7 +20,7 @@ use sha2::{Digest, Sha256};
 
 use self::refusal::Refusal;
 use crate::domain::{self, ConditionSettings, Invalid, Scale, TreatmentSettings};
-use crate::{estimate, ingest, plan, season, store, traffic};
+use crate::{estimate, ingest, plan, projects, season, store, traffic};
 
 /// The commented file that `init` writes.
 pub const TEMPLATE: &str = include_str!("../../config/pavecast.toml");
@@ -39,6 +39,7 @@ pub struct Config {
     pub ingest: ingest::Settings,
     pub estimate: estimate::Settings,
     pub policy: plan::Policy,
+    pub projects: projects::Settings,
     pub traffic: traffic::Settings,
     pub season: season::Settings,
     pub daemon: DaemonSettings,
@@ -66,6 +67,8 @@ struct File {
     costs: plan::Costs,
     #[serde(default)]
     treatment: Vec<TreatmentSettings>,
+    #[serde(default)]
+    projects: projects::Settings,
     #[serde(default)]
     traffic: traffic::Settings,
     #[serde(default)]
@@ -121,6 +124,7 @@ impl Config {
             &self.scale,
             &self.estimate,
             &self.policy,
+            &self.projects,
             &self.traffic,
             &self.season,
         ))?;
@@ -162,6 +166,7 @@ impl File {
         let catalogue = domain::catalogue(&self.treatment, &scale, &measures)?;
         self.estimate.check()?;
         self.estimate.check_curves(&scale, &measures)?;
+        self.projects.check()?;
         self.traffic.check()?;
         self.season.check()?;
         self.daemon.check()?;
@@ -174,6 +179,7 @@ impl File {
             ingest: ingest::Settings::new(self.columns, self.input, self.source, &scale, &measures, folder)?,
             estimate: self.estimate,
             policy: plan::Policy::new(self.plan, self.costs, catalogue, &scale, &measures)?,
+            projects: self.projects,
             traffic: self.traffic,
             season: self.season,
             daemon: self.daemon,

@@ -15,10 +15,11 @@ use tracing::warn;
 
 use crate::config::Config;
 use crate::domain::History;
-use crate::estimate::{self, BacktestRow, Model};
+use crate::estimate::{self, BacktestRow, Measure, Model};
 use crate::fault;
 use crate::plan::{self, Books, SectionPlan, Tie, Ties};
 use crate::progress::{Cancelled, Progress};
+use crate::projects::Projects;
 use crate::store::{self, Basis, Cycle, CycleInfo, Filing, Store};
 
 /// The shares of a cycle that are done when loading, the study of the network, estimation and planning end.
@@ -131,10 +132,10 @@ pub fn run(store: &mut Store, config: &Config, request: &Request) -> anyhow::Res
 }
 
 /// Refits the models several times under a cycle's own settings, so it is slow.
-pub fn backtest(store: &Store, cycle: &Cycle, folder: &Path) -> anyhow::Result<Vec<BacktestRow>> {
+pub fn backtest(store: &Store, cycle: &Cycle, measure: Measure, folder: &Path) -> anyhow::Result<Vec<BacktestRow>> {
     let config = Config::parse(&cycle.configuration, folder)?;
     let history = store.history(&config.scale, &config.measures, cycle.info.as_of)?;
-    Ok(estimate::backtest(&history, config.estimate_context()))
+    Ok(estimate::backtest(&history, measure, config.estimate_context()))
 }
 
 pub fn was_cancelled(error: &anyhow::Error) -> bool {
@@ -189,13 +190,18 @@ fn compute(
     let programme =
         timed(&mut info.plan_seconds, || fault::in_solver(&request.progress).and_then(|()| plan::plan(inputs)))?;
     request.progress.goes_on(PLANNED)?;
+    let known = store.projects_before(request.as_of).inspect_err(|error| warn!("naming projects afresh: {error:#}"));
+    let known = known.ok().flatten();
+    let projects = timed(&mut info.plan_seconds, || {
+        Projects::new(&model, &config.policy, &programme, &config.projects, previous.as_ref().zip(known.as_ref()))
+    });
     let calendar = || network::season(store, config, (&model, &programme), study.as_ref(), request.progress);
     let season = Some(timed(&mut info.plan_seconds, calendar)?);
 
-    let first_period = || programme.sections.iter().flat_map(SectionPlan::first_period);
+    let first_period = programme.sections.iter().flat_map(SectionPlan::first_period);
     // `sum` would give -0 where there is no work.
-    let spending = first_period().fold(0.0, |sum, project| sum + project.cost);
-    let info = CycleInfo { projects: first_period().count(), spending, ..info.clone() };
+    let spending = first_period.fold(0.0, |sum, project| sum + project.cost);
+    let info = CycleInfo { projects: projects.in_period(0).len(), spending, ..info.clone() };
     Ok(Cycle {
         info,
         configuration: configuration.into(),
@@ -204,6 +210,7 @@ fn compute(
         books,
         model,
         programme,
+        projects,
         season,
     })
 }

@@ -17,11 +17,6 @@ impl Bend {
         Self { spacing, values: (0..=pieces).map(|knot| of(knot as f64 * spacing)).collect() }
     }
 
-    /// Each knot's deterioration and value.
-    pub fn knots(&self) -> impl Iterator<Item = (f64, f64)> {
-        self.values.iter().enumerate().map(|(knot, &value)| (knot as f64 * self.spacing, value))
-    }
-
     #[inline]
     pub fn at(&self, x: f64) -> f64 {
         let (place, last) = ((x / self.spacing).max(0.0), self.values.len() - 1);

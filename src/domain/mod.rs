@@ -35,6 +35,7 @@ pub use roads::roads;
 pub use scale::{Band, Scale};
 pub use section::{DAY_OVER_PEAK, KM_PER_MILE, M2_PER_LANE_KM, M2_PER_YD2, Section};
 pub use setting::{Invalid, within};
+pub use street::{corner_key, street_key, street_of};
 pub use surface::Surface;
 pub use treatment::{Action, Effect, PricedBy, Treatment, is_routine, same_treatment, surface_of, treatment_key};
 pub use wear::{BendShare, Wear, WearLaw, WearRate, WearStep};

@@ -25,15 +25,10 @@ pub struct BacktestRow {
     pub coverage: f64,
 }
 
-/// Of the index.
-pub fn backtest(history: &History, context: Context) -> Vec<BacktestRow> {
-    backtest_of(history, Measure::Index, context)
-}
-
 /// Refits at each origin that the history allows, so it takes several times as long as `estimate`.
 ///
 /// The origins are the ends of the latest periods that hold surveys and have later ones to test.
-pub fn backtest_of(history: &History, measure: Measure, context: Context) -> Vec<BacktestRow> {
+pub fn backtest(history: &History, measure: Measure, context: Context) -> Vec<BacktestRow> {
     let readings = history.sections.iter().flat_map(|section| measure.readings(section));
     let surveyed: BTreeSet<i32> = readings.map(|reading| context.period.calendar_number(reading.date)).collect();
     let testable = |&&period: &&i32| surveyed.range(period + 1..=period + PERIODS_AHEAD as i32).next().is_some();

@@ -68,7 +68,7 @@ impl AgencyCurve {
 
 pub(super) fn check(curves: &[AgencyCurve], index: &Scale, measures: &[Scale]) -> Result<(), Invalid> {
     for (place, curve) in curves.iter().enumerate() {
-        let key = format!("estimate.curve[{}]", place + 1);
+        let key = format!("estimate.curve.{place}");
         let measure = curve.measure(index, measures).map_err(|cause| Invalid::new(format!("{key}.measure"), cause))?;
         curve.check(&key, if let Measure::Beside(m) = measure { &measures[m] } else { index })?;
         let repeats = |other: &AgencyCurve| {
@@ -76,7 +76,7 @@ pub(super) fn check(curves: &[AgencyCurve], index: &Scale, measures: &[Scale]) -
                 && curve.family.as_deref().map_or(other.family.is_none(), |family| other.is_of(family))
         };
         if let Some(earlier) = curves[..place].iter().position(repeats) {
-            return Err(Invalid::new(key, format!("is for the same family and measure as curve {}", earlier + 1)));
+            return Err(Invalid::new(key, format!("is for the same family and measure as `estimate.curve.{earlier}`")));
         }
     }
     Ok(())

@@ -4,9 +4,8 @@ use std::ops::RangeInclusive;
 
 use chrono::{Months, NaiveDate};
 
-use super::measure::{MeasureModel, MeasureState};
+use super::measure::{Measure, MeasureModel, MeasureState};
 use super::model::{Model, SectionModel};
-use super::subject::Measure;
 use super::uncertainty::{NORMAL_REACH, Spell, Spread, Uncertainty};
 use crate::domain::{Bend, Effect, Period, Scale, Wear, WearRate, WearStep, years_between};
 

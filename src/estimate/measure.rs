@@ -3,8 +3,50 @@
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
+use super::Context;
 use super::uncertainty::{Spread, Uncertainty};
-use crate::domain::{Effect, Scale, WearLaw};
+use crate::domain::{Effect, Reading, Scale, SectionHistory, WearLaw};
+
+/// The index, or a place among the measures beside it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Measure {
+    Index,
+    Beside(usize),
+}
+
+impl Measure {
+    /// The index first.
+    pub fn all(measures: usize) -> impl Iterator<Item = Self> {
+        [Self::Index].into_iter().chain((0..measures).map(Self::Beside))
+    }
+
+    /// A column's name among those configured. The error lists them.
+    pub fn named<'a>(
+        name: &str,
+        index: &'a Scale,
+        beside: impl IntoIterator<Item = &'a Scale>,
+    ) -> Result<Self, String> {
+        let names: Vec<&str> = [index].into_iter().chain(beside).map(|scale| scale.name.as_str()).collect();
+        match names.iter().position(|known| known.eq_ignore_ascii_case(name.trim())) {
+            Some(place) => Ok(place.checked_sub(1).map_or(Self::Index, Self::Beside)),
+            None => Err(format!("is {name:?}; it must be one of {}, as [condition] names them", names.join(", "))),
+        }
+    }
+
+    pub fn readings(self, section: &SectionHistory) -> &[Reading] {
+        match self {
+            Self::Index => &section.condition,
+            Self::Beside(m) => section.measure(m),
+        }
+    }
+
+    pub fn scale(self, context: Context<'_>) -> &Scale {
+        match self {
+            Self::Index => context.scale,
+            Self::Beside(m) => &context.measures[m],
+        }
+    }
+}
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct MeasureModel {

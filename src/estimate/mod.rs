@@ -3,6 +3,7 @@
 mod armax;
 mod backtest;
 mod choice;
+mod class_traffic;
 mod curve;
 mod demand;
 mod deterioration;
@@ -21,14 +22,13 @@ mod traffic;
 mod uncertainty;
 
 pub use armax::Source;
-pub use backtest::{BacktestRow, backtest, backtest_of};
+pub use backtest::{BacktestRow, backtest};
 pub use demand::Studied;
-pub use forecast::{Course, Forecast};
-pub use form::{Choice, Form, Shape};
-pub use measure::{FamilyCurve, FamilyWear, InferredWork, MeasureModel, MeasureState};
+pub use forecast::Forecast;
+pub use form::{Choice, Shape};
+pub use measure::{FamilyCurve, FamilyWear, InferredWork, Measure, MeasureModel, MeasureState};
 pub use model::*;
 pub use settings::Settings;
-pub use subject::Measure;
 pub use uncertainty::{Spread, Uncertainty};
 
 use rayon::prelude::*;
@@ -100,8 +100,11 @@ pub fn estimate(history: &History, context: Context) -> Model {
     model.warnings.extend(counts_without_roads(&stray, on_roads.len() + stray.len()).filter(|_| has_roads));
     if on_roads.is_empty() && volumes.iter().any(|volume| volume.assumed && !volume.is_assigned) {
         let assumed = context.settings.assumed_aadt;
-        let warning = format!("no section has a traffic count, so each is given {assumed} vehicles a day");
-        model.warnings.push(warning + " (`estimate.assumed_aadt`)");
+        let given = match volumes.iter().all(|volume| volume.is_assigned || volume.latest() == assumed) {
+            true => format!("{assumed} vehicles a day (`estimate.assumed_aadt`)"),
+            false => "a usual figure for its class of road (`estimate.class_aadt`)".into(),
+        };
+        model.warnings.push(format!("no section has a traffic count, so each is given {given}"));
     }
     model.warnings.extend(plateau_warning(&model));
     model
@@ -119,6 +122,7 @@ fn add_measure(model: &mut Model, subject: &Subject, fit: &Deterioration, in_ser
     let roads: Vec<(usize, f64)> = in_service.iter().zip(&model.sections).map(|(&i, section)| (i, section.q)).collect();
     let described = fit.describe(subject, &roads, &mut model.bends);
     model.coefficients.extend(fit.coefficients(subject));
+    model.curves.extend(fit.family_curves(subject));
     model.warnings.extend(fit.warnings(subject));
     if subject.measure == Measure::Index {
         (model.effects, model.spread) = (described.effects, described.spread);

@@ -7,8 +7,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 use super::armax::{Figure, Source};
 use super::form::Choice;
-use super::measure::{FamilyCurve, FamilyWear, InferredWork, MeasureModel, MeasureState};
-use super::subject::Measure;
+use super::measure::{FamilyCurve, FamilyWear, InferredWork, Measure, MeasureModel, MeasureState};
 use super::uncertainty::{Spread, Uncertainty};
 use crate::domain::{Bend, BendShare, Effect, Period, RelationKind, Scale, Section, Wear, WearLaw, WearStep, Work};
 use crate::traffic::Curve;

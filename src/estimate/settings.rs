@@ -1,5 +1,7 @@
 //! `[estimate]`
 
+use std::collections::BTreeMap;
+
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
@@ -17,13 +19,16 @@ pub struct Settings {
     pub half_life_years: f64,
     /// The prior: how long a typical road takes to go from new to poor.
     pub life_years: f64,
-    /// Vehicles a day on every section, if the network has no count at all.
+    /// Vehicles a day on a section of no known class, if the network has no count. The classes' are multiples of it.
     pub assumed_aadt: f64,
+    /// Vehicles a day on the sections of a road class that have no count.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub class_aadt: BTreeMap<String, f64>,
     /// Whether end nodes and mileposts relate the sections that no relations file names.
     pub topology: bool,
     pub survey_breaks: Vec<SurveyBreak>,
     /// The agency's own curves, as priors.
-    #[serde(skip_deserializing, skip_serializing_if = "Vec::is_empty")]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub curve: Vec<AgencyCurve>,
 }
 
@@ -50,6 +55,7 @@ impl Default for Settings {
             half_life_years: 8.0,
             life_years: 22.0,
             assumed_aadt: 2000.0,
+            class_aadt: BTreeMap::new(),
             topology: true,
             survey_breaks: Vec::new(),
             curve: Vec::new(),
@@ -66,6 +72,9 @@ impl Settings {
         within("estimate.moving_average_order", self.moving_average_order, 0..=MAX_ORDER, "")?;
         within("estimate.half_life_years", self.half_life_years, 1.0..=1000.0, "years")?;
         within("estimate.life_years", self.life_years, 1.0..=100.0, "years")?;
+        for (class, &aadt) in &self.class_aadt {
+            within(&format!("estimate.class_aadt.{class}"), aadt, 1.0..=500_000.0, "vehicles a day")?;
+        }
         within("estimate.assumed_aadt", self.assumed_aadt, 1.0..=500_000.0, "vehicles a day")
     }
 

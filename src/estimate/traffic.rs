@@ -1,9 +1,8 @@
 //! Each section's traffic in vehicles a day, from whichever measure its counts hold.
 
-use std::collections::BTreeMap;
-
 use chrono::NaiveDate;
 
+use super::class_traffic::{ClassTraffic, medians};
 use super::statistics::{mean, quantile};
 use super::{Context, Families};
 use crate::domain::{SectionHistory, Traffic};
@@ -14,7 +13,7 @@ const ESAL_PER_AADT: f64 = 36.5;
 const FEWEST_ASSIGNED: f64 = 100.0;
 
 pub struct Volume {
-    /// Never empty: a section without counts has one, of its assigned traffic or else its family's.
+    /// Never empty: a section without counts has one, of its assigned traffic or else its class's or family's.
     counts: Vec<(NaiveDate, f64)>,
     /// The section's axle loads per vehicle, relative to the network's.
     pub wear: f64,
@@ -65,14 +64,18 @@ pub fn volumes(sections: &[SectionHistory], families: &Families, context: Contex
         Volume { assumed: counts.is_empty(), is_assigned: false, counts, wear: (ratio / usual_ratio).clamp(0.1, 10.0) }
     };
     let mut volumes: Vec<Volume> = sections.iter().map(counted).collect();
-    let mut by_family: BTreeMap<usize, Vec<f64>> = BTreeMap::new();
-    for i in (0..sections.len()).filter(|&i| !volumes[i].assumed && sections[i].is_road()) {
-        by_family.entry(families.of_section[i]).or_default().push(volumes[i].latest());
-    }
-    let network = median(by_family.values().flatten().copied().collect()).unwrap_or(context.settings.assumed_aadt);
-    let typical: BTreeMap<_, _> = by_family.into_iter().filter_map(|(f, counts)| Some((f, median(counts)?))).collect();
+    let is_counted = |&i: &usize| !volumes[i].assumed && sections[i].is_road();
+    let counts: Vec<(usize, f64)> = (0..sections.len()).filter(is_counted).map(|i| (i, volumes[i].latest())).collect();
+    let network = median(counts.iter().map(|count| count.1).collect()).unwrap_or(context.settings.assumed_aadt);
+    let by_family = medians(counts.iter().map(|&(i, aadt)| (families.of_section[i], aadt)));
+    let class_of = |i: usize| sections[i].section.road_class.as_deref();
+    let classed = counts.iter().map(|&(i, aadt)| (class_of(i).unwrap_or(sections[i].section.family()), aadt));
+    let by_class = ClassTraffic::new(context.settings, classed);
     for (i, volume) in volumes.iter_mut().enumerate().filter(|(_, volume)| volume.assumed) {
-        let usual = typical.get(&families.of_section[i]).copied();
+        let of_family = || by_family.get(&families.of_section[i]).copied();
+        let usual = class_of(i).and_then(|words| by_class.of(words)).or_else(of_family);
+        // Many agencies' families are their classes.
+        let usual = usual.or_else(|| by_class.of(sections[i].section.family()));
         let assigned = context.network.and_then(|network| network.study.assigned(&sections[i].section.id));
         let assigned = assigned.filter(|&vehicles| vehicles > 0.0 || usual.is_none());
         volume.is_assigned = assigned.is_some();

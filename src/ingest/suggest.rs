@@ -12,10 +12,11 @@ use super::sample::{Sample, number};
 use super::source::{Names, YEAR};
 use super::spelling::folded;
 use super::table::Row;
+use crate::domain::RoadClass;
 
 /// For each column: parts of a name that hint at it, the strongest first, and parts that rule it out.
 /// A part of up to three letters must be a whole word. The id comes last, since it is tested against the others.
-const HINTS: [(Column, &str, &str); 15] = [
+const HINTS: [(Column, &str, &str); 19] = [
     (Column::Condition, "", "date year yr prev change lwp rwp left right"),
     (Column::Aadt, "aadt adt tmja dtv dailytraffic volume vol traffic", "index truck pct percent future year yr date"),
     (Column::Esal, "esal", "year yr date"),
@@ -34,6 +35,10 @@ const HINTS: [(Column, &str, &str); 15] = [
     (Column::Family, "family pavetype pavementtype surf pavement functional class", "wi width area"),
     (Column::District, "district region ward", ""),
     (Column::Name, "streetname roadname name", ""),
+    (Column::RoadClass, "functional class fc", ""),
+    (Column::Width, "width wid wi", "lane shoulder shld median row rightofway walk crack"),
+    (Column::FromStreet, "from begin beg", "node date mp mile sta"),
+    (Column::ToStreet, "to end tostreet toroad", "node date mp mile sta"),
     (
         Column::SectionId,
         "secnum sectionid secid segid segnum section segment inventoryid streetid link station asset key id ref",
@@ -147,6 +152,12 @@ impl Guesser<'_> {
             (Column::Direction, _) => distinct <= 5,
             (Column::Route, _) => self.cell(Column::From).is_some(),
             (Column::Name, values) => values.is_none(),
+            (Column::RoadClass, _) => sample.filled(index).any(|cell| RoadClass::named(&cell.text).is_some()),
+            (Column::FromStreet | Column::ToStreet, values) => {
+                let needs = if column == Column::FromStreet { Column::Name } else { Column::FromStreet };
+                let is_date = |text: &str| dates::parse(text, 2000).is_some();
+                values.is_none() && self.cell(needs).is_some() && !sample.filled(index).any(|cell| is_date(&cell.text))
+            }
             (_, None) => false,
             (_, Some(values)) => {
                 let (median, largest) = (values[values.len() / 2], values[values.len() * 19 / 20]);
@@ -173,6 +184,8 @@ impl Guesser<'_> {
             Column::Condition => (if median < ROUGHNESS_DIVIDE { "iri_m_km" } else { "iri_in_mi" }, false),
             Column::From => (if in_km { "from_km" } else { "from_mi" }, false),
             Column::To => (if in_km { "to_km" } else { "to_mi" }, false),
+            // Few roads are 15 m wide, and few are under 15 ft.
+            Column::Width => (if median < 15.0 { "width_m" } else { "width_ft" }, true),
             Column::Length => {
                 match (self.unit_by_shapes(index), median < 20.0, self.rules.index().name == "iri_m_km") {
                     (Some(unit), ..) => (unit, false),

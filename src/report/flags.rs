@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::{Report, Stamp};
+use super::{Planned, Report, Stamp};
 use crate::domain::{PricedBy, Surface, Treatment, surface_of};
 use crate::estimate::SectionModel;
 use crate::plan::Doubt;
@@ -38,6 +38,10 @@ impl Flag {
 
     pub(super) fn of(section: &SectionModel, report: &Report) -> impl Iterator<Item = Self> {
         Self::ALL.into_iter().filter(|flag| flag.marks(section, report))
+    }
+
+    pub(super) fn of_any(sections: &[Planned], report: &Report) -> Vec<Self> {
+        Self::ALL.into_iter().filter(|flag| sections.iter().any(|section| flag.marks(section.model, report))).collect()
     }
 
     pub(super) fn marks(self, model: &SectionModel, report: &Report) -> bool {
@@ -81,7 +85,9 @@ impl Flag {
             Self::NoSurvey => "no survey: condition is assumed",
             Self::OldSurvey => "an old survey: no work is advised until there is a new one",
             Self::UnknownCondition => "unknown condition: work outside the catalogue since its last survey",
-            Self::AssumedTraffic => "no traffic count: the family's traffic is assumed, or what the trips put on it",
+            Self::AssumedTraffic => {
+                "no traffic count: that of its class or family is assumed, or what the trips put on it"
+            }
         }
     }
 }

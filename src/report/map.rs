@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use serde::Serialize;
 use serde_json::value::RawValue;
+use serde_json::{Value, json};
 use utoipa::ToSchema;
 
 use super::{Refusal, Report, Stamp};
@@ -24,7 +25,7 @@ pub struct FeatureCollection<'a, P> {
 struct Feature<'a, P> {
     #[serde(rename = "type")]
     kind: &'static str,
-    /// The section's.
+    /// The section's, or the project's.
     id: &'a str,
     #[schema(value_type = Option<Object>)]
     geometry: Option<Box<RawValue>>,
@@ -40,6 +41,10 @@ pub struct MapProperties<'a> {
     #[schema(value_type = Option<String>)]
     band: Option<Band>,
     treatment: Option<&'a str>,
+    /// The project that its work is part of.
+    project_id: Option<&'a str>,
+    project_name: Option<String>,
+    project_cost: Option<f64>,
 }
 
 /// Geometry by section id.
@@ -50,6 +55,27 @@ impl Shapes {
     pub fn read(store: &Store) -> anyhow::Result<Self> {
         Ok(Self(store.geometries()?.into_iter().collect()))
     }
+
+    /// One shape for each group of sections that has any: a `MultiLineString` if all are lines.
+    pub(super) fn joined<'a>(&self, groups: impl Iterator<Item = (&'a str, &'a [&'a str])>) -> anyhow::Result<Self> {
+        let mut joined = HashMap::new();
+        for (id, sections) in groups {
+            let shapes = sections.iter().filter_map(|&section| self.0.get(section));
+            let shapes: Vec<Value> = shapes.map(|text| serde_json::from_str(text)).collect::<Result<_, _>>()?;
+            let lines = |shape: &Value| match shape["type"].as_str()? {
+                "LineString" => Some(vec![shape["coordinates"].clone()]),
+                "MultiLineString" => shape["coordinates"].as_array().cloned(),
+                _ => None,
+            };
+            let shape = match shapes.iter().map(lines).collect::<Option<Vec<_>>>() {
+                _ if shapes.is_empty() => continue,
+                Some(lines) => json!({"type": "MultiLineString", "coordinates": lines.concat()}),
+                None => json!({"type": "GeometryCollection", "geometries": shapes}),
+            };
+            joined.insert(id.to_owned(), shape.to_string());
+        }
+        Ok(Self(joined))
+    }
 }
 
 impl Report {
@@ -57,14 +83,20 @@ impl Report {
     pub fn map(&self, period: usize, shapes: Shapes) -> anyhow::Result<FeatureCollection<'_, MapProperties<'_>>> {
         let horizon = self.summary().outlook.len();
         anyhow::ensure!((1..=horizon).contains(&period), Refusal::Invalid(format!("period must be 1 to {horizon}")));
+        let (names, mut planned) = (self.project_names(period - 1), self.planned());
         let rows = self.sections().map(|(model, plan)| {
             let condition = plan.map(|plan| f64::from(plan.condition[period - 1]));
-            let project = plan.and_then(|plan| plan.projects.iter().find(|project| project.period + 1 == period));
+            let project = plan.and_then(|_| planned.next()).and_then(|section| {
+                self.project_of(section, section.plan.projects.iter().find(|work| work.period + 1 == period)?)
+            });
             let properties = MapProperties {
                 name: model.section.name.as_deref(),
                 condition,
                 band: condition.map(|condition| self.scale().band(condition)),
                 treatment: project.map(|project| project.treatment.as_str()),
+                project_id: project.map(|project| project.id.as_str()),
+                project_name: project.and_then(|project| names.get(project.id.as_str()).cloned()),
+                project_cost: project.map(|project| project.cost),
             };
             (model.section.id.as_str(), properties)
         });

@@ -15,6 +15,7 @@ mod map;
 mod models;
 mod outlook;
 mod overview;
+mod projects;
 mod proof;
 mod recommendations;
 mod records;
@@ -36,6 +37,7 @@ pub use map::*;
 pub use models::*;
 pub use outlook::*;
 pub use overview::*;
+pub use projects::*;
 pub use proof::Proof;
 pub use recommendations::*;
 pub use records::*;
@@ -53,7 +55,8 @@ use utoipa::ToSchema;
 
 use crate::domain::{Band, Scale};
 use crate::estimate::SectionModel;
-use crate::plan::{Outlook, SectionPlan, Summary};
+use crate::plan::{self, Outlook, SectionPlan, Summary};
+use crate::projects::Project;
 use crate::store::{Cycle, Store};
 
 /// More rows than any store holds, yet a number that SQL can take.
@@ -108,6 +111,8 @@ impl Stamp<'_> {
 struct Planned<'a> {
     model: &'a SectionModel,
     plan: &'a SectionPlan,
+    /// Among the programme's sections.
+    place: usize,
 }
 
 impl Planned<'_> {
@@ -178,7 +183,17 @@ impl Report {
     }
 
     fn planned(&self) -> impl Iterator<Item = Planned<'_>> {
-        self.sections().filter_map(|(model, plan)| Some(Planned { model, plan: plan? }))
+        let planned = self.sections().filter_map(|(model, plan)| Some((model, plan?)));
+        planned.enumerate().map(|(place, (model, plan))| Planned { model, plan, place })
+    }
+
+    /// The project that some of a section's work is part of.
+    fn project_of(&self, section: Planned, work: &plan::Project) -> Option<&Project> {
+        self.cycle.projects.on_section(section.place).find(|project| project.is_like(work))
+    }
+
+    fn project_id(&self, section: Planned, work: &plan::Project) -> Option<&str> {
+        self.project_of(section, work).map(|project| project.id.as_str())
     }
 }
 

@@ -124,7 +124,7 @@ impl Report {
 
     /// Of the first period's work on the whole network.
     pub fn totals(&self) -> Totals {
-        Selection::default().totals(&self.planned().collect::<Vec<_>>(), Span::FirstPeriod)
+        Selection::default().totals(self, &self.planned().collect::<Vec<_>>(), Span::FirstPeriod)
     }
 
     fn treatment_totals(&self) -> Vec<TreatmentTotals<'_>> {
@@ -138,14 +138,13 @@ impl Report {
                     sums.push(Totals::default());
                     kinds.len() - 1
                 });
-                let Totals { sections, projects, lane_km, cost } = sums[place];
-                sums[place] = Totals {
-                    sections: sections + 1,
-                    projects: projects + 1,
-                    lane_km: lane_km + plan.lane_km,
-                    cost: cost + project.cost,
-                };
+                sums[place].sections += 1;
+                sums[place].lane_km += plan.lane_km;
+                sums[place].cost += project.cost;
             }
+        }
+        for ((name, _), sum) in kinds.iter().zip(&mut sums) {
+            sum.projects = self.projects_in(Span::FirstPeriod).iter().filter(|own| own.treatment == *name).count();
         }
         kinds
             .into_iter()

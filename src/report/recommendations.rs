@@ -49,6 +49,8 @@ pub struct Recommendation<'a> {
     /// The present value lost if this work waits one period.
     pub delay_cost: Option<f64>,
     pub flags: Vec<Flag>,
+    /// The project that its work is part of.
+    pub project_id: Option<&'a str>,
 }
 
 impl Report {
@@ -63,8 +65,8 @@ impl Report {
         }
     }
 
-    pub(super) fn recommendation<'a>(&self, section: Planned<'a>) -> Recommendation<'a> {
-        let Planned { model, plan } = section;
+    pub(super) fn recommendation<'a>(&'a self, section: Planned<'a>) -> Recommendation<'a> {
+        let Planned { model, plan, .. } = section;
         let project = plan.now();
         Recommendation {
             section_id: &plan.id,
@@ -84,6 +86,7 @@ impl Report {
             reason: &plan.reason.text,
             delay_cost: plan.delay_cost,
             flags: Flag::of(model, self).collect(),
+            project_id: project.and_then(|work| self.project_id(section, work)),
         }
     }
 }

@@ -6,6 +6,7 @@ use utoipa::ToSchema;
 use super::{Course, NetworkCondition, Report, Stamp, first_budget};
 use crate::cycle::scenario::Scenario;
 use crate::plan::{Policy, Programme};
+use crate::projects;
 
 #[derive(Debug, Serialize, ToSchema)]
 pub struct Comparison<'a> {
@@ -31,12 +32,12 @@ pub struct Alternative {
 }
 
 impl Alternative {
-    fn new(name: String, programme: &Programme, policy: &Policy) -> Self {
+    fn new(name: String, programme: &Programme, policy: &Policy, projects: usize) -> Self {
         Self {
             name,
             changes: Vec::new(),
             budget: first_budget(&programme.summary),
-            projects: programme.sections.iter().map(|section| section.first_period().len()).sum(),
+            projects,
             course: Course::new(&programme.summary.outlook, programme, policy),
             warnings: programme.summary.warnings.clone(),
         }
@@ -48,7 +49,12 @@ impl Report {
         Comparison {
             stamp: self.stamp(),
             present: self.summary().present.into(),
-            current: Alternative::new("current plan".into(), &self.cycle.programme, &self.cycle.policy),
+            current: Alternative::new(
+                "current plan".into(),
+                &self.cycle.programme,
+                &self.cycle.policy,
+                self.cycle.projects.in_period(0).len(),
+            ),
             do_nothing: Alternative {
                 name: "do nothing".into(),
                 changes: Vec::new(),
@@ -63,7 +69,8 @@ impl Report {
 
     fn alternative(&self, scenario: Scenario) -> Alternative {
         let Scenario { name, changes, policy, programme, least_budget } = scenario;
-        let mut alternative = Alternative { changes, ..Alternative::new(name, &programme, &policy) };
+        let projects = projects::count_now(&self.cycle.model, &programme);
+        let mut alternative = Alternative { changes, ..Alternative::new(name, &programme, &policy, projects) };
         alternative.budget = least_budget.or(alternative.budget);
         if !counted_alike(&policy, &self.cycle.policy) {
             let warning = "Its costs are counted by other prices, rates or periods than the current plan's.";

@@ -6,7 +6,7 @@ use utoipa::ToSchema;
 
 use super::{Planned, Report, Selection, Span, Stamp, Totals};
 use crate::domain::RelationKind;
-use crate::plan::{Project, SectionPlan, Timing};
+use crate::plan::{Project, Timing};
 
 #[derive(Debug, Serialize, ToSchema)]
 pub struct Schedule<'a> {
@@ -28,8 +28,10 @@ pub struct ScheduledSection<'a> {
     pub timed_with: Vec<TimedWith<'a>>,
 }
 
+/// One section's part in a project.
 #[derive(Debug, Serialize, ToSchema)]
 pub struct ScheduledProject<'a> {
+    pub project_id: Option<&'a str>,
     /// Counting from 1.
     pub period: usize,
     pub budget_year: String,
@@ -70,8 +72,8 @@ impl Report {
         Schedule { stamp: self.stamp(), totals, sections }
     }
 
-    pub(super) fn scheduled<'a>(&self, section: Planned<'a>, selection: &Selection) -> ScheduledSection<'a> {
-        let Planned { model, plan } = section;
+    pub(super) fn scheduled<'a>(&'a self, section: Planned<'a>, selection: &Selection) -> ScheduledSection<'a> {
+        let Planned { model, plan, .. } = section;
         let timed_with = plan.timed_with.iter().map(|timing| TimedWith {
             other_id: &timing.other_id,
             relation: timing.kind,
@@ -86,12 +88,12 @@ impl Report {
             family: model.section.family(),
             district: model.section.district.as_deref(),
             lane_km: plan.lane_km,
-            projects: selection.projects(section, Span::Horizon).map(|project| self.project(plan, project)).collect(),
+            projects: selection.projects(section, Span::Horizon).map(|work| self.work(section, work)).collect(),
             timed_with: timed_with.collect(),
         }
     }
 
-    fn project<'a>(&self, plan: &SectionPlan, project: &'a Project) -> ScheduledProject<'a> {
+    fn work<'a>(&'a self, section: Planned, project: &'a Project) -> ScheduledProject<'a> {
         ScheduledProject {
             period: project.period + 1,
             budget_year: self.cycle.calendar().name(project.period as i32),
@@ -100,7 +102,8 @@ impl Report {
             category: &project.category,
             cost: project.cost,
             committed: project.committed,
-            condition_before: plan.condition[project.period].into(),
+            project_id: self.project_id(section, project),
+            condition_before: section.plan.condition[project.period].into(),
         }
     }
 }

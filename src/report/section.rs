@@ -130,7 +130,7 @@ impl Report {
     pub(super) fn find(&self, id: &str) -> Option<Planned<'_>> {
         let (model, plans) = (&self.cycle.model, &self.cycle.programme.sections);
         let place = plans.binary_search_by(|plan| plan.id.as_str().cmp(id)).ok()?;
-        Some(Planned { model: &model.sections[model.position(id)?], plan: &plans[place] })
+        Some(Planned { model: &model.sections[model.position(id)?], plan: &plans[place], place })
     }
 
     fn unknown(&self, id: &str) -> Refusal {

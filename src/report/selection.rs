@@ -1,7 +1,7 @@
 //! Filtering, sorting and paging the planned sections.
 
 use std::cmp::Ordering;
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 
 use serde::de::{DeserializeOwned, IntoDeserializer};
 use serde::{Deserialize, Serialize};
@@ -23,7 +23,7 @@ pub struct Selection {
     /// Only sections that get work
     #[arg(long)]
     pub work: bool,
-    /// Only sections with this text in their id, name or route
+    /// Only sections with this text in their id, name or route, or in the project or package of this id
     #[arg(long, value_name = "TEXT")]
     pub search: Option<String>,
     /// Only this pavement family
@@ -38,6 +38,9 @@ pub struct Selection {
     /// Only work of this budget category
     #[arg(long, value_name = "NAME")]
     pub category: Option<String>,
+    /// Only work of this period, counting from 1
+    #[arg(long, value_name = "N")]
+    pub period: Option<usize>,
     /// Only sections that are now good, fair or poor
     #[arg(long, value_parser = named::<Band>)]
     #[param(value_type = Option<String>)]
@@ -60,10 +63,10 @@ pub struct Selection {
     /// Sort from high to low
     #[arg(long)]
     pub descending: bool,
-    /// Skip this many sections
+    /// Skip this many rows
     #[arg(long, value_name = "N", default_value_t, hide_default_value = true)]
     pub offset: usize,
-    /// List at most this many sections; totals still cover all that match
+    /// List at most this many rows; totals still cover all that match
     #[arg(long, value_name = "N")]
     pub limit: Option<usize>,
 }
@@ -89,6 +92,7 @@ pub enum Sort {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, ToSchema)]
 pub struct Totals {
     pub sections: usize,
+    /// Those that any of the work is part of.
     pub projects: usize,
     /// Lane-kilometres treated.
     pub lane_km: f64,
@@ -97,7 +101,7 @@ pub struct Totals {
 
 /// The periods whose work is filtered, sorted and summed.
 #[derive(Clone, Copy)]
-pub(super) enum Span {
+pub enum Span {
     FirstPeriod,
     Horizon,
 }
@@ -123,15 +127,30 @@ fn unknown<'a>(kind: &str, filter: Option<&str>, known: impl Iterator<Item = &'a
 impl Selection {
     /// The sections on the page asked for, and the totals of all pages.
     pub(super) fn apply<'a>(&self, report: &'a Report, span: Span) -> (Vec<Planned<'a>>, Totals) {
-        let search = self.search.as_deref().map(|text| text.trim().to_lowercase());
+        let search = self.sought();
+        let is_named = |section: Planned, text: &str| {
+            let mut projects = self.projects(section, span).filter_map(|work| report.project_of(section, work));
+            section.mentions(text) || projects.any(|project| project.is_named(text))
+        };
         let mut sections: Vec<_> = report
             .planned()
             .filter(|&section| self.admits(report, section, span))
-            .filter(|section| search.as_deref().is_none_or(|text| section.mentions(text)))
+            .filter(|&section| search.as_deref().is_none_or(|text| is_named(section, text)))
             .collect();
-        let totals = self.totals(&sections, span);
-        self.order(&mut sections, span);
-        (sections.into_iter().skip(self.offset).take(self.limit.unwrap_or(usize::MAX)).collect(), totals)
+        let totals = self.totals(report, &sections, span);
+        if self.sort != Sort::SectionId || self.descending {
+            self.order(&mut sections, |&section| self.key(section, span));
+        }
+        (self.page(sections).collect(), totals)
+    }
+
+    /// In lower case.
+    pub(super) fn sought(&self) -> Option<String> {
+        self.search.as_deref().map(|text| text.trim().to_lowercase())
+    }
+
+    pub(super) fn page<T>(&self, rows: Vec<T>) -> impl Iterator<Item = T> + use<T> {
+        rows.into_iter().skip(self.offset).take(self.limit.unwrap_or(usize::MAX))
     }
 
     /// A sentence for each filter that names something the plan does not know, since a slip of the pen
@@ -154,16 +173,19 @@ impl Selection {
 
     /// A section's projects that pass the filters on work.
     pub(super) fn projects<'a>(&self, section: Planned<'a>, span: Span) -> impl Iterator<Item = &'a Project> {
-        section.plan.projects.iter().filter(move |project| {
-            (matches!(span, Span::Horizon) || project.period == 0)
-                && wanted(self.treatment.as_deref(), &project.treatment)
-                && wanted(self.category.as_deref(), &project.category)
-        })
+        section.plan.projects.iter().filter(move |work| self.wants(work, span))
     }
 
-    fn admits(&self, report: &Report, section: Planned, span: Span) -> bool {
+    pub(super) fn wants(&self, work: &Project, span: Span) -> bool {
+        (matches!(span, Span::Horizon) || work.period == 0)
+            && self.period.is_none_or(|period| period == work.period + 1)
+            && wanted(self.treatment.as_deref(), &work.treatment)
+            && wanted(self.category.as_deref(), &work.category)
+    }
+
+    pub(super) fn admits(&self, report: &Report, section: Planned, span: Span) -> bool {
         let inventory = &section.model.section;
-        let needs_work = self.work || self.treatment.is_some() || self.category.is_some();
+        let needs_work = self.work || self.treatment.is_some() || self.category.is_some() || self.period.is_some();
         wanted(self.family.as_deref(), inventory.family())
             && wanted(self.district.as_deref(), inventory.district.as_deref().unwrap_or_default())
             && self.band.is_none_or(|band| band == report.band(section))
@@ -173,28 +195,26 @@ impl Selection {
             && (!needs_work || self.projects(section, span).next().is_some())
     }
 
-    pub(super) fn totals(&self, sections: &[Planned], span: Span) -> Totals {
-        let mut totals = Totals { sections: sections.len(), ..Totals::default() };
-        let work = sections.iter().flat_map(|&s| self.projects(s, span).map(move |project| (s.plan.lane_km, project)));
-        let cost = total(work.map(|(lane_km, project)| {
-            totals.projects += 1;
-            totals.lane_km += lane_km;
-            project.cost
-        }));
-        Totals { cost, ..totals }
+    pub(super) fn totals(&self, report: &Report, sections: &[Planned], span: Span) -> Totals {
+        let work =
+            || sections.iter().flat_map(|&section| self.projects(section, span).map(move |work| (section, work)));
+        let projects: HashSet<&str> = work().filter_map(|(section, work)| report.project_id(section, work)).collect();
+        Totals {
+            sections: sections.len(),
+            projects: projects.len(),
+            lane_km: total(work().map(|(section, _)| section.plan.lane_km)),
+            cost: total(work().map(|(_, work)| work.cost)),
+        }
     }
 
-    /// The sort is stable, so ties stay in order of id and pages never overlap.
-    fn order(&self, sections: &mut Vec<Planned>, span: Span) {
-        if self.sort == Sort::SectionId && !self.descending {
-            return;
-        }
-        let mut keyed: Vec<_> = sections.iter().map(|&section| (self.key(section, span), section)).collect();
+    /// The sort is stable, so ties stay in their order and pages never overlap.
+    pub(super) fn order<'a, T>(&self, rows: &mut Vec<T>, key: impl Fn(&T) -> (Option<&'a str>, f64)) {
+        let mut keyed: Vec<_> = rows.drain(..).map(|row| (key(&row), row)).collect();
         keyed.sort_by(|(a, _), (b, _)| {
             let order: Ordering = a.0.cmp(&b.0).then(a.1.total_cmp(&b.1));
             if self.descending { order.reverse() } else { order }
         });
-        *sections = keyed.into_iter().map(|(_, section)| section).collect();
+        rows.extend(keyed.into_iter().map(|(_, row)| row));
     }
 
     fn key<'a>(&self, section: Planned<'a>, span: Span) -> (Option<&'a str>, f64) {
@@ -215,7 +235,7 @@ impl Selection {
 }
 
 impl Planned<'_> {
-    fn mentions(self, lowercase: &str) -> bool {
+    pub(super) fn mentions(self, lowercase: &str) -> bool {
         let section = &self.model.section;
         let fields = [Some(&section.id), section.name.as_ref(), section.route.as_ref()];
         fields.into_iter().flatten().any(|field| field.to_lowercase().contains(lowercase))

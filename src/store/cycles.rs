@@ -7,11 +7,12 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::packed::{pack, unpack};
-use super::{Retention, Store, network, results, ties};
+use super::{Retention, Store, network, projects, results, ties};
 use crate::domain::{Calendar, Commitment};
 use crate::estimate::Model;
 use crate::plan::{Books, Inputs, Policy, Programme, Tie};
 use crate::progress::Progress;
+use crate::projects::Projects;
 use crate::season::Season;
 
 /// The record of one cycle, good or failed.
@@ -43,6 +44,7 @@ pub struct Cycle {
     pub books: Books,
     pub model: Model,
     pub programme: Programme,
+    pub projects: Projects,
     /// None in a cycle of an older format.
     pub season: Option<Season>,
 }
@@ -110,6 +112,7 @@ impl Store {
             ("books", pack(&cycle.books)),
             ("model", model),
             ("programme", programme),
+            ("projects", pack(&cycle.projects)),
             ("season", pack(&cycle.season)),
         ];
         let transaction = self.db.transaction()?;
@@ -122,6 +125,7 @@ impl Store {
         }
         ties::insert(&transaction, filing.new_ties)?;
         results::insert(&transaction, id, &cycle.model, &cycle.programme)?;
+        projects::insert(&transaction, &cycle.model, &cycle.programme, &cycle.projects)?;
         cycle.season.iter().try_for_each(|season| network::insert_calendar(&transaction, season))?;
         transaction.commit()?;
         Ok(id)
@@ -181,8 +185,9 @@ impl Store {
     pub fn cycle(&self, id: i64) -> anyhow::Result<Option<Cycle>> {
         let sql = format!("SELECT {INFO_COLUMNS}, configuration FROM cycles WHERE id = ?");
         let record = self.db.query_row(&sql, [id], |row| Ok((info(row)?, row.get("configuration")?))).optional()?;
-        // An older cycle has no books or season. They are read first, so that pruning cannot take them unseen.
+        // An older cycle has no books, projects or season. They are read first, so that pruning cannot take them unseen.
         let season = self.part(id, "season")?.flatten();
+        let projects = self.part(id, "projects")?;
         let books = self.part(id, "books")?.unwrap_or_default();
         // Parts never change, and go together: if each is found, the cycle is whole.
         let (Some((info, configuration)), Some(policy), Some(commitments), Some(model), Some(programme)) = (
@@ -194,7 +199,9 @@ impl Store {
         ) else {
             return Ok(None);
         };
-        Ok(Some(Cycle { info, configuration, policy, commitments, books, model, programme, season }))
+        let projects =
+            projects.unwrap_or_else(|| Projects::new(&model, &policy, &programme, &Default::default(), None));
+        Ok(Some(Cycle { info, configuration, policy, commitments, books, model, programme, projects, season }))
     }
 
     /// The current cycle's model, without the cost of reading its programme.
@@ -215,6 +222,11 @@ impl Store {
     /// The programme of the newest whole cycle that was planned no later than `as_of`.
     pub fn programme_before(&self, as_of: NaiveDate) -> anyhow::Result<Option<Programme>> {
         self.part_before(as_of, "programme")
+    }
+
+    /// Those of `programme_before`.
+    pub fn projects_before(&self, as_of: NaiveDate) -> anyhow::Result<Option<Projects>> {
+        self.part_before(as_of, "projects")
     }
 
     pub fn season_before(&self, as_of: NaiveDate) -> anyhow::Result<Option<Season>> {

@@ -6,6 +6,7 @@ mod lock;
 mod network;
 mod observations;
 mod packed;
+mod projects;
 mod results;
 mod retention;
 mod schema;

@@ -4,7 +4,7 @@ use anyhow::Context;
 use rusqlite::{Connection, params};
 use serde::Serialize;
 
-use crate::domain::Calendar;
+use crate::domain::{Band, Calendar};
 use crate::estimate::Model;
 use crate::plan::{LedgerLine, Programme, Summary};
 
@@ -22,7 +22,8 @@ pub fn word(variant: &impl Serialize) -> anyhow::Result<String> {
 pub fn clear_current(db: &Connection) -> rusqlite::Result<()> {
     db.execute_batch(
         "DELETE FROM cycle_sections; DELETE FROM cycle_schedule; DELETE FROM cycle_budgets; DELETE FROM cycle_ledger;
-         DELETE FROM cycle_calendar",
+         DELETE FROM cycle_calendar; DELETE FROM cycle_projects; DELETE FROM cycle_project_sections;
+         DELETE FROM cycle_federal",
     )
 }
 
@@ -33,6 +34,7 @@ pub fn insert(db: &Connection, cycle: i64, model: &Model, programme: &Programme)
     sections(db, model, programme)?;
     schedule(db, programme)?;
     outlook(db, cycle, &programme.summary)?;
+    federal(db, &programme.summary)?;
     budgets(db, &programme.summary)?;
     ledger(db, cycle, programme.calendar(model.period), &programme.summary)?;
     coefficients(db, cycle, model)
@@ -116,6 +118,20 @@ fn outlook(db: &Connection, cycle: i64, summary: &Summary) -> anyhow::Result<()>
                 period.condition.poor,
                 period.backlog
             ])?;
+        }
+    }
+    Ok(())
+}
+
+fn federal(db: &Connection, summary: &Summary) -> anyhow::Result<()> {
+    let mut insert = db.prepare_cached("INSERT INTO cycle_federal VALUES (?, ?, ?, ?, ?, ?, ?, ?)")?;
+    for (scenario, periods) in [("plan", &summary.outlook), ("do_nothing", &summary.do_nothing)] {
+        for (index, period) in periods.iter().enumerate() {
+            for tally in &period.federal {
+                let [good, fair, poor] = [Band::Good, Band::Fair, Band::Poor].map(|band| tally.share(band));
+                let (system, unrated, lane_km) = (tally.system.key(), tally.share_unrated(), tally.lane_km());
+                insert.execute(params![scenario, period_number(index), system, good, fair, poor, unrated, lane_km])?;
+            }
         }
     }
     Ok(())

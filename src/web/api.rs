@@ -11,8 +11,8 @@ use utoipa::IntoParams;
 use super::app::{App, Size};
 use super::error::Result;
 use crate::report::{
-    self, CycleRecord, Explanation, Flagged, Ledger, MapProperties, Models, Overview, Recommendations, Refusal,
-    Rejections, Schedule, SeasonCalendar, Selection, Shapes,
+    self, CycleRecord, Explanation, Flagged, Ledger, MapProperties, Models, Overview, ProjectDetail, ProjectList,
+    Recommendations, Refusal, Rejections, Schedule, SeasonCalendar, Selection, Shapes, Span,
 };
 
 const DEFAULT_PAGE: usize = 100;
@@ -61,6 +61,31 @@ pub async fn overview(State(app): State<Arc<App>>) -> Result {
     app.answer(Size::Small, |report, _| json(report.overview())).await
 }
 
+/// The first period's projects and their bid packages; whole unless `limit` is given
+#[utoipa::path(get, path = "/api/v1/projects", params(Selection), responses((status = OK, body = ProjectList)))]
+pub async fn projects(State(app): State<Arc<App>>, Query(selection): Query<Selection>) -> Result {
+    app.answer(size(&selection)?, move |report, _| json(report.projects(&selection, Span::FirstPeriod))).await
+}
+
+/// Every period's projects; whole unless `limit` is given
+#[utoipa::path(
+    get, path = "/api/v1/schedule/projects", params(Selection), responses((status = OK, body = ProjectList))
+)]
+pub async fn project_schedule(State(app): State<Arc<App>>, Query(selection): Query<Selection>) -> Result {
+    app.answer(size(&selection)?, move |report, _| json(report.projects(&selection, Span::Horizon))).await
+}
+
+/// One project of any period, with its sections
+#[utoipa::path(
+    get,
+    path = "/api/v1/projects/{id}",
+    params(("id" = String, Path, description = "The project's id")),
+    responses((status = OK, body = ProjectDetail))
+)]
+pub async fn project(State(app): State<Arc<App>>, Path(id): Path<String>) -> Result {
+    app.answer(Size::Small, move |report, _| json(report.project_detail(&id)?)).await
+}
+
 /// The first period's work on each section; whole unless `limit` is given
 #[utoipa::path(
     get, path = "/api/v1/recommendations", params(Selection), responses((status = OK, body = Recommendations))
@@ -81,7 +106,7 @@ pub async fn calendar(State(app): State<Arc<App>>) -> Result {
     app.answer(Size::Large, |report, _| json(report.season()?)).await
 }
 
-/// Each section's projects over the horizon; whole unless `limit` is given
+/// Each section's work over the horizon; whole unless `limit` is given
 #[utoipa::path(get, path = "/api/v1/schedule", params(Selection), responses((status = OK, body = Schedule)))]
 pub async fn schedule(State(app): State<Arc<App>>, Query(selection): Query<Selection>) -> Result {
     app.answer(size(&selection)?, move |report, _| json(report.schedule(&selection))).await

@@ -11,6 +11,7 @@ use tokio::sync::{Semaphore, watch};
 use super::Live;
 use super::cache::ByCycle;
 use super::error::Result;
+use crate::domain::MOST_MEASURES;
 use crate::report::{ForecastError, Refusal, Report};
 use crate::store::{Cycle, Store};
 
@@ -23,7 +24,8 @@ const SCENARIO_RUNS: usize = 2;
 pub struct App {
     live: watch::Receiver<Live>,
     cycle: Arc<ByCycle<Cycle>>,
-    pub backtest: Arc<ByCycle<Vec<ForecastError>>>,
+    /// Of the index, and then of each measure.
+    pub backtests: [Arc<ByCycle<Vec<ForecastError>>>; MOST_MEASURES + 1],
     pub scenario_runs: Arc<Semaphore>,
     /// Answers that grow with the network queue apart, so that they cannot hold up the small ones.
     large_answers: Arc<Semaphore>,
@@ -41,7 +43,7 @@ impl App {
         Self {
             live,
             cycle: ByCycle::new(),
-            backtest: ByCycle::new(),
+            backtests: std::array::from_fn(|_| ByCycle::new()),
             scenario_runs: Semaphore::new(SCENARIO_RUNS).into(),
             large_answers: Semaphore::new(2).into(),
             small_answers: Semaphore::new(16).into(),

@@ -15,6 +15,9 @@ use super::{api, health, metrics, slow};
     paths(
         health::status,
         api::overview,
+        api::projects,
+        api::project,
+        api::project_schedule,
         api::recommendations,
         api::ledger,
         api::calendar,

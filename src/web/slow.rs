@@ -14,17 +14,23 @@ use super::api::{json, page};
 use super::app::{App, Size};
 use super::error::{Error, Result};
 use crate::cycle::scenario::{self, Bench, Variation};
+use crate::estimate::Measure;
 use crate::progress::Progress;
 use crate::report::{Backtest, Comparison, Diff, Export, ForecastError, Refusal, Report, Selection};
 use crate::{cycle, fault};
 
 const MOST_SCENARIOS: usize = 4;
 
-const EXPORTS: [(&str, Export, &str); 6] = [
+const XLSX: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
+const EXPORTS: [(&str, Export, &str); 10] = [
     ("programme.csv", Export::Csv, "text/csv; charset=utf-8"),
     ("schedule.csv", Export::ScheduleCsv, "text/csv; charset=utf-8"),
-    ("programme.xlsx", Export::Xlsx, "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
+    ("programme.xlsx", Export::Xlsx, XLSX),
     ("programme.geojson", Export::GeoJson, "application/geo+json"),
+    ("projects.csv", Export::ProjectsCsv, "text/csv; charset=utf-8"),
+    ("project-schedule.csv", Export::ProjectScheduleCsv, "text/csv; charset=utf-8"),
+    ("projects.xlsx", Export::ProjectsXlsx, XLSX),
+    ("projects.geojson", Export::ProjectsGeoJson, "application/geo+json"),
     ("calendar.csv", Export::CalendarCsv, "text/csv; charset=utf-8"),
     ("calendar.ics", Export::CalendarIcs, "text/calendar; charset=utf-8"),
 ];
@@ -48,6 +54,14 @@ pub struct DiffQuery {
     offset: Option<u32>,
     /// List at most this many changed sections: 100 unless given, and at most 10,000
     limit: Option<usize>,
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct BacktestQuery {
+    /// One of `condition.measures`; the index unless given
+    measure: Option<String>,
 }
 
 /// The server drops a handler whose client has gone, and this passes that on to the solver.
@@ -90,12 +104,15 @@ pub async fn scenarios(State(app): State<Arc<App>>, Json(request): Json<Scenario
 }
 
 /// Forecast error on surveys held out; computed on the first request after each cycle
-#[utoipa::path(get, path = "/api/v1/backtest", responses((status = OK, body = Backtest)))]
-pub async fn backtest(State(app): State<Arc<App>>) -> Result {
+#[utoipa::path(get, path = "/api/v1/backtest", params(BacktestQuery), responses((status = OK, body = Backtest)))]
+pub async fn backtest(State(app): State<Arc<App>>, Query(query): Query<BacktestQuery>) -> Result {
     let (report, open, config) = (app.report().await?, app.opener(), app.live().config);
     let subject = report.clone();
-    let errors = app.backtest.get(report.stamp().cycle, move || {
-        let rows = cycle::backtest(&open()?, subject.cycle(), &config.folder)?;
+    let measure = query.measure.map_or(Ok(Measure::Index), |name| report.cycle().model.measure_named(&name));
+    let measure = measure.map_err(|cause| Refusal::Invalid(format!("measure {cause}")))?;
+    let place = if let Measure::Beside(m) = measure { m + 1 } else { 0 };
+    let errors = app.backtests[place].get(report.stamp().cycle, move || {
+        let rows = cycle::backtest(&open()?, subject.cycle(), measure, &config.folder)?;
         Ok(rows.into_iter().map(ForecastError::from).collect())
     });
     Ok(json(report.backtest(&errors.await?))?)
@@ -119,7 +136,8 @@ pub async fn diff(State(app): State<Arc<App>>, Query(query): Query<DiffQuery>) -
     get,
     path = "/api/v1/exports/{file}",
     params(
-        ("file" = String, Path, description = "programme.csv, schedule.csv, programme.xlsx, programme.geojson, calendar.csv or calendar.ics"),
+        ("file" = String, Path, description = "programme or projects, with .csv, .xlsx or .geojson; schedule.csv, \
+                                               project-schedule.csv, calendar.csv or calendar.ics"),
         Selection,
     ),
     responses((status = OK, description = "The file, as an attachment"))

@@ -3,6 +3,8 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod views;
+
 use std::fmt::Write;
 
 use common::Site;

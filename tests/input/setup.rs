@@ -12,7 +12,7 @@ fn rows(header: &str, count: usize, row: impl Fn(usize) -> String) -> String {
 
 #[test]
 fn a_guess_must_suit_the_column_s_values() {
-    let cases: [(String, &[&str]); 6] = [
+    let cases: [(String, &[&str]); 7] = [
         (
             rows("section_id,PAVE_DATE,INSP_DATE,LANE_MILES,CL_MILES", 5, |n| {
                 format!("S{n},2001-05-01,2025-05-01,4,1")
@@ -34,7 +34,13 @@ fn a_guess_must_suit_the_column_s_values() {
         ),
         (
             rows("ID,PavementWi,OCI,Inspection,TreatmentB", 18, |n| format!("{n},24,{},2025/05/{},X1", 30 + n, 10 + n)),
-            &[r#"section_id = "ID""#, r#"pci = "OCI""#, r#"date = "Inspection""#],
+            &[r#"section_id = "ID""#, r#"width_ft = "PavementWi""#, r#"pci = "OCI""#, r#"date = "Inspection""#],
+        ),
+        (
+            rows("section_id,name,family,FromMP,From1,To1,Func_Class2,Lane Width", 9, |n| {
+                format!("S{n},Elm St,AC,x{n},Oak {n} St,Oak {} St,Local,11", n + 1)
+            }),
+            &[r#"from_street = "From1""#, r#"to_street = "To1""#, r#"road_class = "Func_Class2""#],
         ),
         (rows("Calendar year,Road", 12, |n| format!("{},Road {n}", 2027 + n / 4)), &[r#"date = "Calendar year""#]),
         (

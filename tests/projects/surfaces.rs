@@ -29,7 +29,7 @@ fn the_defaults_suit_each_surface_whether_a_column_or_the_family_gives_it() {
             assert!(done.is_empty() == allowed.is_empty(), "{column}: {done:?}");
             assert!(done.iter().all(|name| allowed.contains(&name.as_str())), "{column}: {done:?}");
         }
-        assert_eq!(advice[3]["reason"], "No treatment is for its surface, brick.");
+        assert!(texts(&advice, "reason")[3].starts_with("No treatment is for its surface, brick."));
         let odd = if column == "surface" { r#"["unknown_surface"]"# } else { "[]" };
         assert_eq!(texts(&advice, "flags"), ["[]", "[]", "[]", r#"["unsuited_surface"]"#, "[]", odd]);
     }

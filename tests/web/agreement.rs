@@ -84,6 +84,26 @@ fn the_view_the_commands_the_api_and_the_exports_hold_the_same_rows() {
 }
 
 #[test]
+fn a_project_is_the_same_in_the_list_by_itself_and_on_the_map() {
+    let server = Server::planned();
+    let (list, map) = (server.api("projects"), server.api("map"));
+    assert_eq!(list, server.site.json(&["projects"]));
+    assert_eq!(server.api("overview")["totals"]["projects"], items(&list["projects"]).len());
+    for project in items(&list["projects"]) {
+        let id = project["project_id"].as_str().unwrap();
+        let detail = server.api(&format!("projects/{id}"));
+        assert!(project.as_object().unwrap().iter().all(|(field, value)| detail[field] == *value), "{detail}");
+        assert_totals(
+            &[items(&detail["parts"]).iter().map(|part| figure(&part["cost"])).sum()],
+            figure(&project["cost"]),
+        );
+        let drawn = items(&map["features"]).iter().filter(|feature| feature["properties"]["project_id"] == id);
+        assert_eq!(drawn.count(), items(&project["sections"]).len());
+    }
+    assert_eq!(server.get("/api/v1/projects/P-NONE").status, 404);
+}
+
+#[test]
 fn every_total_is_the_sum_of_those_rows() {
     let server = Server::planned();
     let site = &server.site;
@@ -94,6 +114,9 @@ fn every_total_is_the_sum_of_those_rows() {
     let gauge = metrics.lines().find_map(|line| line.strip_prefix("pavecast_spending ")).unwrap();
     let totals = [
         figure(&server.api("recommendations?limit=1")["totals"]["cost"]),
+        figure(&server.api("projects?limit=1")["totals"]["cost"]),
+        cost(&csv(&server.get("/api/v1/exports/projects.csv").bytes)),
+        cost(&sheet(&server.get("/api/v1/exports/projects.xlsx").bytes, "Projects")),
         figure(&overview["totals"]["cost"]),
         figure(&overview["plan"]["periods"][0]["agency_cost"]),
         figure(&overview["budgets"][0]["spent"][0]),
@@ -112,6 +135,8 @@ fn every_total_is_the_sum_of_those_rows() {
     let horizon: f64 = database(site).query_row(sql, [], |row| row.get(0)).unwrap();
     let totals = [
         figure(&server.api("schedule")["totals"]["cost"]),
+        figure(&server.api("schedule/projects")["totals"]["cost"]),
+        cost(&csv(&server.get("/api/v1/exports/project-schedule.csv").bytes)),
         items(&overview["plan"]["periods"]).iter().map(|period| figure(&period["agency_cost"])).sum(),
         cost(&csv(site.ok(&["export", "--schedule"]).as_bytes())),
         cost(&csv(&server.get("/api/v1/exports/schedule.csv").bytes)),

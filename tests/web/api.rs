@@ -126,6 +126,14 @@ fn keys(object: &Value) -> Vec<String> {
 }
 
 #[test]
+fn the_backtest_takes_a_measure_by_name() {
+    let server = Server::planned();
+    assert_eq!(server.api("backtest?measure=pci"), server.api("backtest"));
+    let refused = server.get("/api/v1/backtest?measure=rut_mm");
+    assert!(refused.status == 400 && refused.text().contains("one of pci"), "{}", refused.text());
+}
+
+#[test]
 fn the_openapi_document_describes_what_each_route_gives() {
     let mut server = Server::planned();
     server.survey(7, 20);
@@ -135,10 +143,12 @@ fn the_openapi_document_describes_what_each_route_gives() {
         let pointer = reference.split('"').next().unwrap();
         assert!(document.pointer(pointer).is_some(), "{pointer}");
     }
+    let project = server.api("projects")["projects"][0]["project_id"].take();
     let mut described = 0;
     for (path, methods) in document["paths"].as_object().unwrap() {
+        let id = if path.contains("projects") { project.as_str().unwrap() } else { "0000" };
         let (reply, operation) = match methods.get("get") {
-            Some(get) => (server.get(&path.replace("{id}", "0000").replace("{file}", "programme.csv")), get),
+            Some(get) => (server.get(&path.replace("{id}", id).replace("{file}", "programme.csv")), get),
             None => (server.scenarios(json!({"scenarios": []})), &methods["post"]),
         };
         assert_eq!(reply.status, 200, "{path}");
@@ -152,5 +162,5 @@ fn the_openapi_document_describes_what_each_route_gives() {
             described += 1;
         }
     }
-    assert_eq!(described, 15);
+    assert_eq!(described, 18);
 }

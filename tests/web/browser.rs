@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use crate::agreement::{cost, csv, view};
-use crate::network::{self, MARKUP, SLASHED, assert_totals, grouped, items};
+use crate::network::{self, MARKUP, SLASHED, assert_totals, figure, grouped, items};
 use crate::server::{Server, TOKEN};
 use crate::webdriver::{Browser, ENTER, RIGHT};
 
@@ -34,7 +34,7 @@ fn from_the_overview_through_a_filter_to_a_section_and_an_export() {
     let mut work = view(&server.site);
     work.retain(|row| row.3.is_some());
     assert_eq!(browser.text("#total-cost"), grouped(work.iter().map(|row| row.4).sum()));
-    assert_eq!(browser.text("#total-projects"), work.len().to_string());
+    assert_eq!(browser.text("#total-projects"), server.api("projects")["totals"]["projects"].to_string());
     browser.press(".plot", RIGHT);
     browser.wait_for_text(".tip", "With the plan");
 
@@ -47,6 +47,17 @@ fn from_the_overview_through_a_filter_to_a_section_and_an_export() {
     browser.wait_for_text("#total-cost", &grouped(work.iter().map(|row| row.4).sum()));
 
     let largest = work.iter().rev().max_by(|a, b| a.4.total_cmp(&b.4)).unwrap();
+    let dearest = server.api("projects?district=South&sort=cost&descending=true")["projects"][0].take();
+    browser.press("tbody a", ENTER);
+    browser.wait_for_view("project");
+    assert_eq!(browser.text("#total-cost"), grouped(figure(&dearest["cost"])));
+    assert_eq!(browser.text("#reason"), dearest["reason"]);
+    browser.command("back", json!({}));
+    browser.wait_for_view("programme");
+    browser.click("#rows");
+    browser.wait_for_text("#rows", "List projects");
+    browser.click("#work");
+    browser.wait_for_text("main p[role=status]", &format!("{} section", work.len()));
     browser.press("tbody a", ENTER);
     browser.wait_for_text("h1", &largest.0);
     assert_eq!(Some(browser.text("#treatment")), largest.3);
@@ -77,11 +88,13 @@ fn every_view_draws_on_a_narrow_screen_and_ids_stay_text() {
     browser.wait_for_text("tbody", "150% of the budget");
 
     go(&mut browser, "map");
+    browser.press("#colour", "Condition");
     browser.press("canvas", &format!("+{ENTER}"));
     browser.wait_for_view("section");
 
     for id in [MARKUP, SLASHED] {
         go(&mut browser, "programme");
+        browser.click("#rows");
         browser.click("#work");
         browser.press("#search", id);
         browser.wait_for_text("main p[role=status]", "1 section:");

@@ -2,7 +2,7 @@
 
 mod plan;
 
-pub use plan::{Current, condition, counted, warn_if_settings_changed, warn_if_stale};
+pub use plan::{Current, condition, counted, warn_if_settings_changed, warn_if_stale, work_totals};
 
 use std::borrow::Cow;
 use std::io::{self, IsTerminal, Write};

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use super::{number, printable};
+use super::{money, number, printable};
 use crate::config::Config;
 use crate::domain::Scale;
-use crate::report::{Refusal, Report, Selection};
+use crate::report::{Refusal, Report, Selection, Totals};
 use crate::store::Store;
 
 pub struct Current {
@@ -57,6 +57,11 @@ pub fn warn_if_settings_changed(config: &Config, store: &Store) -> anyhow::Resul
 /// A condition, to the precision that its scale deserves.
 pub fn condition(scale: &Scale, value: f64) -> String {
     number(value, if scale.span() < 20.0 { 2 } else { 1 })
+}
+
+pub fn work_totals(Totals { sections, projects, lane_km, cost }: Totals) -> String {
+    let (projects, sections) = (counted(projects, "project"), counted(sections, "section"));
+    format!("{projects} on {sections}, treating {} lane-km. Cost: {}.", number(lane_km, 1), money(cost))
 }
 
 /// `1 section`, `2,400 sections`

@@ -12,6 +12,7 @@ mod long_range;
 mod other_names;
 mod panel;
 mod parameters;
+mod priors;
 mod section;
 mod shape;
 mod track;
@@ -27,8 +28,7 @@ use self::law::Law;
 use self::long_range::LongRange;
 use self::other_names::Finding;
 use self::panel::{Panel, Series};
-use self::parameters::Belief;
-use self::shape::Curve;
+use self::priors::Belief;
 use self::years::Years;
 use super::armax::{Equation, Fit, Innovation};
 use super::other_work::may_be_major;
@@ -115,8 +115,8 @@ impl Deterioration {
         let mut panel = Panel::new(subject);
         let set_aside = other_names::set_aside(&mut panel, context.catalogue.len());
         let break_warnings = breaks::bridge(&mut panel, belief.rate, context.settings);
-        (panel.curves, panel.least_gain) = (Curve::all(&panel, subject, shape, &belief), belief.least_gain);
-        let (parameters, between) = parameters::priors(&panel, &belief, context.settings);
+        (panel.curves, panel.least_gain) = (priors::curves(&panel, subject, shape, &belief), belief.least_gain);
+        let (parameters, between) = priors::parameters(&panel, &belief, context.settings);
         let mut treatments = effects::priors(&panel, subject);
         let mut state = State {
             fit: Fit::new(parameters, subject.families.names.len(), &between),

@@ -4,21 +4,13 @@
 //! vanish at both: a hump, which is logistic wear and gives the S-shape, and a knee, which is a quick start or a slow
 //! one. An agency's curve multiplies the result, so that at the priors a road follows the agency's table.
 
-use super::panel::Panel;
-use super::parameters::{Belief, HUMP, KNEE, NEW, POOR};
+use super::parameters::{HUMP, KNEE, NEW, POOR};
 use crate::domain::Bend;
-use crate::estimate::Shape;
-use crate::estimate::statistics::quantile;
-use crate::estimate::subject::Subject;
 
 /// The knee is half done at this deterioration.
 const KNEE_AT: f64 = 0.1;
-/// A curve is followed as far as this share of the surveys reach. Past there the rate stays as it is.
-const SEEN_SHARE: f64 = 0.99;
 /// A hump may slow wear to no less than this share of the lesser of the rates when new and when poor.
 const LEAST_SHARE: f64 = 0.3;
-/// The pieces in which an agency's table is held.
-const PIECES: usize = 128;
 /// A curve is followed in steps of about this many years, and in no more than so many.
 const STEP: f64 = 1.25;
 const MOST_STEPS: f64 = 16.0;
@@ -26,32 +18,12 @@ const MOST_STEPS: f64 = 16.0;
 #[derive(Clone, Default)]
 pub struct Curve {
     /// The deterioration past which the rate is level.
-    reach: f64,
+    pub reach: f64,
     /// The agency's rate, in multiples of the prior's.
-    agency: Option<Bend>,
+    pub agency: Option<Bend>,
 }
 
 impl Curve {
-    /// One for each family, or none if wear is straight.
-    pub fn all(panel: &Panel, subject: &Subject, shape: Shape, belief: &Belief) -> Vec<Self> {
-        if shape == Shape::Straight {
-            return Vec::new();
-        }
-        let span = subject.scale.span() / panel.unit;
-        let mut seen: Vec<f64> = panel.series.iter().flat_map(|series| &series.surveys).map(|s| s.x).collect();
-        let learnt = Self { reach: quantile(&mut seen, SEEN_SHARE).unwrap_or(1.0).min(span).max(1.0), agency: None };
-        let of_family = |family: usize| {
-            let table = subject.curve(family).filter(|_| shape == Shape::AgencyCurve);
-            let agency = table.map(|table| {
-                let (age, half) = (|x: f64| table.age_at(x * panel.unit, subject.scale), span / PIECES as f64 / 2.0);
-                let rate = |x: f64| (2.0 * half / (age(x + half) - age(x - half))).clamp(1e-4, 20.0);
-                Bend::sampled(span, PIECES, |x| rate(x) / learnt.rate(&belief.rates(), x))
-            });
-            Self { agency, ..learnt }
-        };
-        (0..subject.families.names.len()).map(of_family).collect()
-    }
-
     /// Always positive.
     #[inline]
     pub fn rate(&self, p: &[f64], x: f64) -> f64 {

@@ -45,6 +45,15 @@ fn an_s_shape_is_chosen_and_followed_from_new_to_failed() {
         assert_near(life(&model, 200, 2009 + age), logistic(age.into()), 3.0);
     }
     assert_sane(&model);
+
+    // The curve that is drawn is that law from 0 points lost, so the logistic begins where it has lost 4.
+    let drawn = &model.curves[0];
+    let age_at = |pci: f64| drawn.fitted.iter().find(|point| point[1] <= pci).unwrap()[0];
+    assert_near(age_at(logistic(20.0)) - age_at(logistic(10.0)), 10.0, 1.5);
+    assert!(drawn.sections == 201 && drawn.surveys.len() > 200);
+    for &[age, pci] in &drawn.surveys {
+        assert_near(drawn.fitted[age.round() as usize][1], pci.into(), 8.0);
+    }
 }
 
 #[test]
@@ -115,15 +124,15 @@ fn a_table_with_a_cliff_still_gives_a_map_that_rises() {
 fn a_bad_table_is_refused_by_its_place_and_cause() {
     let good = "[[curve]]\nage = [0, 9]\ncondition = [100, 50]\n";
     for (second, expected) in [
-        ("age = [0, 5, 9]\ncondition = [100, 50]", "curve[2].condition` has 2 values for 3 ages"),
-        ("age = [5, 5]\ncondition = [100, 50]", "curve[2].age` has 5 after 5"),
-        ("age = [0, nan]\ncondition = [100, 50]", "curve[2].age`"),
+        ("age = [0, 5, 9]\ncondition = [100, 50]", "curve.1.condition` has 2 values for 3 ages"),
+        ("age = [5, 5]\ncondition = [100, 50]", "curve.1.age` has 5 after 5"),
+        ("age = [0, nan]\ncondition = [100, 50]", "curve.1.age`"),
         ("age = [0, 5]\ncondition = [50, 60]", "improves from 50 to 60"),
         ("age = [0, 5]\ncondition = [50, 50]", "never changes"),
-        ("age = [0, 5]\ncondition = [150, 50]", "curve[2].condition`"),
+        ("age = [0, 5]\ncondition = [150, 50]", "curve.1.condition`"),
         ("measure = 'rut_mm'\nage = [0, 5]\ncondition = [9, 2]", "improves from 9 to 2"),
         ("measure = 'ruts'\nage = [0, 5]\ncondition = [2, 9]", "one of pci, rut_mm"),
-        ("measure = 'pci'\nage = [0, 5]\ncondition = [90, 50]", "same family and measure as curve 1"),
+        ("measure = 'pci'\nage = [0, 5]\ncondition = [90, 50]", "same family and measure as estimate.curve.0"),
     ] {
         let settings: Settings = toml::from_str(&format!("{good}[[curve]]\n{second}")).unwrap();
         let refusal = settings.check_curves(&Scale::built_in("pci").unwrap(), &[Scale::distress("rut_mm").unwrap()]);

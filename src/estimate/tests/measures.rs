@@ -9,7 +9,7 @@ use super::sanity::assert_sane;
 use super::synthetic::normal;
 use super::{Setup, assert_near, coefficient, history, july, section, work};
 use crate::domain::{Band, Period, Scale, SectionHistory, Treatment, catalogue};
-use crate::estimate::{Context, Measure, Model, Shape, Source, backtest_of, estimate};
+use crate::estimate::{Context, Measure, Model, Shape, Source, backtest, estimate};
 
 const RUT: Measure = Measure::Beside(0);
 const CRACKING: Measure = Measure::Beside(1);
@@ -80,7 +80,7 @@ fn ruts_in_whole_millimetres_give_back_their_rate_and_what_work_does() {
     let inferred: usize = model.measures[0].sections.iter().flatten().map(|state| state.inferred_work.len()).sum();
     assert!(inferred <= 5, "{inferred} of 2,200 steps");
 
-    let rows = backtest_of(&history(july(2012), roads[..60].into()), RUT, agency.context());
+    let rows = backtest(&history(july(2012), roads[..60].into()), RUT, agency.context());
     let late: Vec<_> = rows.iter().filter(|row| row.origin > july(2006)).collect();
     assert!(late.len() > 10 && late.iter().all(|row| row.periods_ahead < 3 || row.rmse < row.rmse_no_change));
 }

@@ -3,7 +3,7 @@
 use super::synthetic::*;
 use super::{Setup, assert_near, coefficient, fit, july};
 use crate::estimate::statistics::mean;
-use crate::estimate::{Model, Source, backtest};
+use crate::estimate::{Measure, Model, Source, backtest};
 
 fn truth(town: &Town) -> Vec<(String, f64)> {
     let mut truth: Vec<(String, f64)> = vec![
@@ -132,7 +132,9 @@ fn forecasts_beat_the_plain_methods_and_their_intervals_hold() {
     let hard = Town { year_sd: 1.5, heavy_tails: true, missed: 0.3, unrecorded: 0.3, ..TOWN };
     for town in [TOWN, hard] {
         // All sections share a year's effect, so one history is too few to measure coverage on.
-        let tested = |seed| backtest(&Town { sections: 200, ..town }.make(seed).history, Setup::new("pci").context());
+        let tested = |seed| {
+            backtest(&Town { sections: 200, ..town }.make(seed).history, Measure::Index, Setup::new("pci").context())
+        };
         let rows: Vec<_> = (0..4).flat_map(tested).collect();
         for ahead in 1..=5 {
             let rows = || rows.iter().filter(|row| row.periods_ahead == ahead);

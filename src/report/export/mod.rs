@@ -1,16 +1,18 @@
 //! The programme as files for spreadsheets and GIS.
 
 mod calendar;
+mod projects;
 mod sheet;
 mod workbook;
 
 pub use calendar::{CALENDAR_COLUMNS, calendar_row};
+pub use projects::{PACKAGE_COLUMNS, PROJECT_COLUMNS, package_row, project_row};
 
 use serde::Serialize;
 use serde_json::{Value, json};
 
 use self::sheet::Sheet;
-use super::{Course, LEDGER_COLUMNS, Report, ScheduledProject, ScheduledSection, Selection, Shapes, leaves};
+use super::{Course, LEDGER_COLUMNS, Report, ScheduledProject, ScheduledSection, Selection, Shapes, Span, leaves};
 use crate::store::Store;
 
 const RECOMMENDATION_COLUMNS: &[&str] = &[
@@ -31,6 +33,7 @@ const RECOMMENDATION_COLUMNS: &[&str] = &[
     "reason_code",
     "reason",
     "flags",
+    "project_id",
 ];
 const SCHEDULE_COLUMNS: &[&str] = &[
     "section_id",
@@ -45,6 +48,7 @@ const SCHEDULE_COLUMNS: &[&str] = &[
     "category",
     "cost",
     "committed",
+    "project_id",
 ];
 const OUTLOOK_COLUMNS: &[&str] =
     &["period", "start", "agency_cost", "upkeep_cost", "user_cost", "average", "good", "fair", "poor", "backlog"];
@@ -53,12 +57,18 @@ const OUTLOOK_COLUMNS: &[&str] =
 pub enum Export {
     /// One row for each section, with the first period's work.
     Csv,
-    /// One row for each project in the horizon.
+    /// One row for each section's work in each period.
     ScheduleCsv,
-    /// Both of those, with a summary, the outlook and the ledger.
+    /// Both of those, with a summary, the outlook, the ledger and the projects.
     Xlsx,
     /// One feature for each section, with the first period's work.
     GeoJson,
+    /// One row for each project of the first period, or of the horizon.
+    ProjectsCsv,
+    ProjectScheduleCsv,
+    /// Both of those, with the first period's packages and each of its projects' sections.
+    ProjectsXlsx,
+    ProjectsGeoJson,
     /// One row, or one event, for each of the season's projects. No selection applies.
     CalendarCsv,
     CalendarIcs,
@@ -81,6 +91,12 @@ impl Report {
         match export {
             Export::Csv => recommendation_sheet(&list()).csv(&self.stamp()),
             Export::ScheduleCsv => schedule_sheet(&self.schedule(selection).sections).csv(&self.stamp()),
+            Export::ProjectsCsv => projects::csv(&self.projects(selection, Span::FirstPeriod)),
+            Export::ProjectScheduleCsv => projects::csv(&self.projects(selection, Span::Horizon)),
+            Export::ProjectsXlsx => projects::workbook(self, selection),
+            Export::ProjectsGeoJson => {
+                projects::geojson(self, &self.projects(selection, Span::FirstPeriod).projects, &Shapes::read(store)?)
+            }
             Export::CalendarCsv => calendar::csv(&self.season()?),
             Export::CalendarIcs => Ok(calendar::ics(&self.season()?, self.cycle.info.started)),
             Export::Xlsx => self.workbook(selection),
@@ -100,7 +116,8 @@ impl Report {
         summary["horizon"] = json!(schedule.totals);
         summary["warnings"] = json!(self.warnings());
         let field = |(field, value): (String, Value)| json!({"field": field, "value": value});
-        workbook::write([
+        let to_let = self.projects(selection, Span::FirstPeriod);
+        let sheets = [
             Sheet::new("Summary", &["field", "value"], leaves(&summary).into_iter().map(field)),
             recommendation_sheet(&list.recommendations),
             schedule_sheet(&schedule.sections),
@@ -108,7 +125,8 @@ impl Report {
             outlook_sheet("Do nothing", &do_nothing),
             Sheet::new("Flags", &["section_id", "flag", "meaning"], self.flagged()),
             Sheet::new("Ledger", LEDGER_COLUMNS, self.ledger().ledger.into_iter()),
-        ])
+        ];
+        workbook::write(sheets.into_iter().chain(projects::sheets(&to_let)))
     }
 }
 

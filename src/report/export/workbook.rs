@@ -49,14 +49,15 @@ fn put(worksheet: &mut Worksheet, row: u32, column: u16, value: &Value) -> Resul
 /// A column's width and number format. The cells keep every digit.
 fn style(column: &str) -> (u32, &'static str) {
     match column {
-        "aadt" | "backlog" | "allotted" | "carried_in" | "spent" | "committed" | "recommended" | "left" => {
+        "aadt" | "area_m2" | "backlog" | "allotted" | "carried_in" | "spent" | "committed" | "recommended" | "left" => {
             (16, "#,##0")
         }
         _ if column.ends_with("cost") => (16, "#,##0"),
-        "lane_km" | "condition" | "condition_before" | "intensity" | "average" => (12, "#,##0.00"),
+        "lane_km" | "length_km" | "condition" | "condition_before" | "intensity" | "average" => (12, "#,##0.00"),
         "good" | "fair" | "poor" => (9, "0.0%"),
         "reason" | "meaning" | "value" => (60, "General"),
-        "name" | "field" => (28, "General"),
+        "name" => (44, "General"),
+        "field" | "road" | "treatment" | "sections" | "projects" => (28, "General"),
         _ => (16, "General"),
     }
 }

@@ -11,6 +11,7 @@ import { map } from "./views/map.js";
 import { models } from "./views/models.js";
 import { overview } from "./views/overview.js";
 import { programme } from "./views/programme.js";
+import { project } from "./views/project.js";
 import { scenarios } from "./views/scenarios.js";
 import { schedule } from "./views/schedule.js";
 import { section } from "./views/section.js";
@@ -27,6 +28,7 @@ const VIEWS = [
   { name: "models", title: "Models", draw: models },
   { name: "cycles", title: "Cycles", draw: cycles, needsNoPlan: true },
   { name: "data", title: "Data", draw: data, needsNoPlan: true },
+  { name: "project", title: "Project", draw: project, unlisted: true },
   { name: "section", title: "Section", draw: section, unlisted: true },
 ];
 

@@ -14,8 +14,9 @@ const ARROWS = { ArrowLeft: [40, 0], ArrowRight: [-40, 0], ArrowUp: [0, 40], Arr
 
 /** What is on the canvas, and from where it is seen. Places are pixels from the canvas's centre. */
 class Scene {
-  /** @param {Network} network @param {HTMLCanvasElement} canvas */
-  constructor(network, canvas) {
+  /** @param {Network} network @param {HTMLCanvasElement} canvas @param {(id: string) => unknown} groupOf */
+  constructor(network, canvas, groupOf) {
+    this.groupOf = groupOf;
     this.network = network;
     this.canvas = canvas;
     this.view = { x: 0, y: 0, zoom: 1 };
@@ -33,11 +34,17 @@ class Scene {
     return 0.92 * fit * this.view.zoom;
   }
 
+  /** @param {Shape} shape @returns {Shape[]} it, and those that are picked with it */
+  group(shape) {
+    const group = this.groupOf(shape.id);
+    return group ? this.network.shapes.filter(({ id }) => this.groupOf(id) === group) : [shape];
+  }
+
   /** Draws once in the next frame, however often it is asked. */
   redraw() {
     cancelAnimationFrame(this.frame);
     this.frame = requestAnimationFrame(() => {
-      const halo = this.picked ? [{ path: pathOf([this.picked]), colour: INK, weight: 2.6 }] : [];
+      const halo = this.picked ? [{ path: pathOf(this.group(this.picked)), colour: INK, weight: 2.6 }] : [];
       if (this.scale > 0)
         drawNetwork(this.canvas, this.network, { ...this.view, scale: this.scale }, [...halo, ...this.strokes]);
     });
@@ -116,12 +123,15 @@ function followKeys(scene, point, choose) {
 }
 
 /**
- * @param {Network} network @param {(id: string) => import("../ui/dom.js").Content} describe @param {(id: string) => void} open
+ * @param {Network} network
+ * @param {object} picking
+ * @param {(id: string) => import("../ui/dom.js").Content} picking.describe @param {(id: string) => void} picking.open
+ * @param {(id: string) => unknown} picking.groupOf what the shapes that light up together share
  * @returns {{element: HTMLElement, paint: (groups: {shapes: Shape[], colour: string, weight: number}[]) => void}}
  */
-export function viewer(network, describe, open) {
+export function viewer(network, { describe, open, groupOf }) {
   const canvas = h("canvas", { tabindex: 0, role: "application", "aria-label": "Map of the network" });
-  const [scene, tip] = [new Scene(network, canvas), h("div", { class: "tip", role: "status", hidden: true })];
+  const [scene, tip] = [new Scene(network, canvas, groupOf), h("div", { class: "tip", role: "status", hidden: true })];
   /** @type {Pointing} */
   const point = (place, reach) => {
     const shape = scene.pick(place, reach);

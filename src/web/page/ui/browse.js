@@ -3,7 +3,7 @@
 import { download, get } from "../api.js";
 import { remember } from "../route.js";
 import { fill, h } from "./dom.js";
-import { words } from "./format.js";
+import { periodName, periodNoun, words } from "./format.js";
 import { PAGE_ROWS, pager } from "./table.js";
 import { checkbox, errorText, field, note, region, select } from "./widgets.js";
 
@@ -11,11 +11,13 @@ import { checkbox, errorText, field, note, region, select } from "./widgets.js";
 
 const TYPING_MS = 200;
 
-/** @param {any} overview @param {Selection} chosen @returns {Content} one for each filter that has a choice to offer */
-function menus(overview, chosen) {
+/** @param {any} overview @param {Selection} chosen @param {string} path @returns {Content} those that offer a choice */
+function menus(overview, chosen, path) {
   const treatments = overview.treatments.map((/** @type {any} */ entry) => entry.treatment);
+  const periods = path.startsWith("schedule") ? overview.plan.periods.map((/** @type {any} */ p) => `${p.period}`) : [];
   /** @type {[string, string, string[], (value: string) => string][]} */
   const filters = [
+    ["period", words(periodNoun(overview)), periods, (period) => periodName(overview, Number(period))],
     ["treatment", "Treatment", treatments, String],
     ["band", "Condition now", ["good", "fair", "poor"], words],
     ["family", "Family", overview.families, String],
@@ -29,8 +31,14 @@ function menus(overview, chosen) {
     );
 }
 
-/** @param {any} overview @param {Selection} chosen @param {(changes: Selection) => void} change @returns {HTMLElement} */
-function filterForm(overview, chosen, change) {
+/** @param {string} path @returns {"projects" | "sections"} what a route's rows are */
+const rowsOf = (path) => (path.endsWith("projects") ? "projects" : "sections");
+
+/**
+ * @param {any} overview @param {Selection} chosen @param {string} path @param {(changes: Selection) => void} change
+ * @returns {HTMLElement}
+ */
+function filterForm(overview, chosen, path, change) {
   let typing = 0;
   const oninput = (/** @type {{target: HTMLInputElement}} */ { target }) => {
     const apply = () => change({ [target.name]: target.type === "checkbox" && !target.checked ? "" : target.value });
@@ -48,8 +56,8 @@ function filterForm(overview, chosen, change) {
   const onsubmit = (/** @type {Event} */ event) => event.preventDefault();
   return h("form", { class: "controls", role: "search", oninput, onsubmit }, [
     field("Search", h("input", search)),
-    menus(overview, chosen),
-    checkbox({ id: "work", name: "work", checked: chosen.work === "true" }, "With work"),
+    menus(overview, chosen, path),
+    rowsOf(path) === "sections" && checkbox({ id: "work", name: "work", checked: chosen.work === "true" }, "With work"),
     checkbox({ id: "timed", name: "timed", checked: chosen.timed === "true" }, "Timed with another"),
   ]);
 }
@@ -85,7 +93,9 @@ function described(selection) {
  * @returns {Promise<{form: HTMLElement, results: HTMLElement, selection: () => Selection}>}
  */
 export async function browse({ overview, parameters, signal: leaving }, path, defaults, show) {
-  let selection = Object.keys(parameters).length ? { sort: defaults.sort, ...parameters } : defaults;
+  const [{ rows, ...given }, noun] = [parameters, rowsOf(path)];
+  const order = given.sort ? {} : { sort: defaults.sort, descending: defaults.descending };
+  let selection = Object.keys(given).length ? { ...order, ...given } : defaults;
   const { element, load } = region(leaving);
   const refresh = () =>
     load(async (signal) => {
@@ -93,21 +103,22 @@ export async function browse({ overview, parameters, signal: leaving }, path, de
       const descending = selection.descending === "true";
       const choose = (/** @type {string} */ sort) =>
         change({ sort, descending: sort === selection.sort && !descending ? "true" : "" });
-      if (list.totals.sections === 0) {
+      if (list.totals[noun] === 0) {
+        if (noun === "projects") return note("No project matches these filters. “List sections” shows the other roads.");
         return note("No section matches these filters.", selection.work && " Untick “With work” to look at them all.");
       }
       return [
         show(list, { sort: selection.sort, descending, choose }),
-        pager("sections", Number(selection.offset ?? 0), list.totals.sections, (offset) => change({ offset })),
+        pager(noun, Number(selection.offset ?? 0), list.totals[noun], (offset) => change({ offset })),
         described(selection),
       ];
     });
   const change = (/** @type {Selection} */ changes) => {
     if (leaving.aborted) return;
     selection = { ...selection, offset: null, ...changes };
-    remember(selection);
+    remember({ ...selection, rows });
     refresh();
   };
   await refresh();
-  return { form: filterForm(overview, selection, change), results: element, selection: () => selection };
+  return { form: filterForm(overview, selection, path, change), results: element, selection: () => selection };
 }

@@ -3,7 +3,7 @@
 import { href } from "../route.js";
 import { BANDS, PLAN, treatmentColour } from "./colours.js";
 import { fill, h } from "./dom.js";
-import { condition } from "./format.js";
+import { condition, words } from "./format.js";
 
 /** @typedef {import("./dom.js").Content} Content */
 
@@ -82,6 +82,12 @@ export function banded(overview, row) {
 export function sectionLink(id, name) {
   return [h("a", { href: href("section", { id }) }, id), name && ` ${name}`];
 }
+
+/** @param {string} id @param {string} text @returns {HTMLElement} */
+export const projectLink = (id, text = id) => h("a", { href: href("project", { id }) }, text);
+
+/** @param {string[]} flags @returns {Content} */
+export const flagTags = (flags) => flags.map((flag) => tag(words(flag), true));
 
 /** @param {string} label @param {HTMLElement} control @returns {HTMLElement} */
 export const field = (label, control) => h("label", { class: "field" }, h("span", {}, label), control);

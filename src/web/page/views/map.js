@@ -1,4 +1,4 @@
-// The network, coloured by condition or treatment in any period of the plan.
+// The network, coloured by project or condition in any period of the plan.
 
 import { get } from "../api.js";
 import { project } from "../map/geometry.js";
@@ -6,13 +6,13 @@ import { viewer } from "../map/viewer.js";
 import { href, remember } from "../route.js";
 import { BANDS, treatmentColour } from "../ui/colours.js";
 import { fill, h } from "../ui/dom.js";
-import { condition, counted, date, periodNoun, span, words } from "../ui/format.js";
+import { condition, counted, date, money, periodNoun, span, words } from "../ui/format.js";
 import { card, field, heading, keyed, note, region, select } from "../ui/widgets.js";
 
 /** @typedef {{key: string | null, name: string, colour: string, weight: number}} Layer */
 
 const HELP =
-  "Drag to move and scroll to zoom, or use the arrow keys, + and −. Click, or press Enter, to open a section.";
+  "Drag to move and scroll to zoom, or use the arrow keys, + and −. Click, or press Enter, to open what is picked.";
 const FAINT = { key: null, colour: "#c4ccd6", weight: 0.6 };
 /** Worse is heavier too, so that colour is not the only sign. @type {Record<string, number>} */
 const WEIGHTS = { good: 0.8, fair: 1.15, poor: 1.5 };
@@ -41,6 +41,12 @@ function describe({ scale }, id, state = {}) {
   return [h("b", {}, id), lines.map((line) => h("div", {}, line))];
 }
 
+/** @param {any} state of one of its sections @returns {import("../ui/dom.js").Content} */
+function describeProject({ project_id, project_name, project_cost, treatment }) {
+  const lines = [`${treatment}, costing ${money(project_cost)}`, `Project ${project_id}`];
+  return [h("b", {}, project_name), lines.map((line) => h("div", {}, line))];
+}
+
 /** @param {any} collection @returns {Map<string, any>} each section's properties */
 const statesOf = (collection) => new Map(collection.features.map((/** @type {any} */ f) => [f.id, f.properties]));
 
@@ -65,13 +71,17 @@ export async function map({ overview, parameters, signal: leaving }) {
   const menu = select(
     "colour",
     [
+      ["treatment", "Projects"],
       ["band", "Condition"],
-      ["treatment", "Treatment"],
     ],
-    parameters.colour,
+    parameters.colour ?? (overview.totals.projects > 0 ? "treatment" : "band"),
   );
-  const open = (/** @type {string} */ id) => (location.hash = href("section", { id }));
-  const drawing = viewer(network, (id) => describe(overview, id, states.get(id)), open);
+  const projectOf = (/** @type {string} */ id) => menu.value === "treatment" && states.get(id)?.project_id;
+  const drawing = viewer(network, {
+    describe: (id) => (projectOf(id) ? describeProject(states.get(id)) : describe(overview, id, states.get(id))),
+    open: (id) => (location.hash = projectOf(id) ? href("project", { id: projectOf(id) }) : href("section", { id })),
+    groupOf: projectOf,
+  });
   const caption = region(leaving);
   const paint = () => {
     const groups = layers(overview, menu.value).map((layer) => {
@@ -83,7 +93,7 @@ export async function map({ overview, parameters, signal: leaving }) {
     drawing.paint(groups);
     remember({ colour: menu.value, period });
     const shown = periods[period - 1];
-    const title = menu.value === "band" ? `Condition on ${date(shown.start)}` : `Work from ${span(shown)}`;
+    const title = menu.value === "band" ? `Condition on ${date(shown.start)}` : `Projects from ${span(shown)}`;
     const keys = groups.filter((group) => group.shapes.length).map((group) => keyed(group.colour, group.name));
     return h("p", { class: "legend" }, h("b", {}, title), keys);
   };

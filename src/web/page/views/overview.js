@@ -38,7 +38,7 @@ import {
   meter,
   note,
   pair,
-  sectionLink,
+  projectLink,
   stats,
   tag,
   treatment,
@@ -92,7 +92,7 @@ function byTreatment(plan) {
 function largest(plan, projects) {
   if (projects.length === 0) return note(`No work is advised in ${plan.budget_year}.`);
   const columns = [
-    { title: "Section", cell: (/** @type {any} */ row) => sectionLink(row.section_id, row.name) },
+    { title: "Project", cell: (/** @type {any} */ row) => projectLink(row.project_id, row.name) },
     { title: plan.scale.label, class: "optional", cell: (/** @type {any} */ row) => banded(plan, row) },
     { title: "Treatment", cell: (/** @type {any} */ row) => treatment(plan, row.treatment) },
     figures("Cost", (row) => money(row.cost)),
@@ -105,7 +105,8 @@ function largest(plan, projects) {
 
 /** @param {any} plan @returns {HTMLElement} */
 function reasons(plan) {
-  const name = (/** @type {any} */ [reason]) => h("a", { href: href("programme", { reason }) }, words(reason));
+  const name = (/** @type {any} */ [reason]) =>
+    h("a", { href: href("programme", { reason, rows: "sections" }) }, words(reason));
   const columns = [
     { title: "Reason", cell: name },
     figures("Sections", ([, count]) => number(count)),
@@ -197,7 +198,7 @@ export async function overview({ overview: plan, status, signal }) {
       card(null, h("p", {}, advice), freshness(status)),
     ];
   }
-  const top = await get("recommendations", { work: true, sort: "cost", descending: true, limit: 6 }, signal);
+  const top = await get("projects", { sort: "cost", descending: true, limit: 6 }, signal);
   const [noun, { periods }] = [periodNoun(plan), plan.plan];
   const network = `${counted(plan.totals.sections, "section")}, ${number(plan.network_lane_km)} lane-km`;
   return [
@@ -218,7 +219,7 @@ export async function overview({ overview: plan, status, signal }) {
     federal(plan),
     listCard("Warnings", plan.warnings),
     pair(
-      card("The largest projects", largest(plan, top.recommendations)),
+      card("The largest projects", largest(plan, top.projects)),
       card("Why sections get work, or none", reasons(plan)),
     ),
     pair(

@@ -7,7 +7,7 @@ import { h } from "../ui/dom.js";
 import { condition, counted, date, money, number, periodName, periodNoun, words } from "../ui/format.js";
 import { figures, table } from "../ui/table.js";
 import { timetable, timingText } from "../ui/timetable.js";
-import { card, heading, note, pair, stats, tag, treatment } from "../ui/widgets.js";
+import { card, heading, note, pair, projectLink, stats, tag, treatment } from "../ui/widgets.js";
 
 /** @typedef {import("../ui/dom.js").Content} Content @typedef {import("../chart/series.js").Series} Series */
 
@@ -39,7 +39,7 @@ function headline(overview, { recommendation: advice, schedule, surveys }) {
       id: "treatment",
       label: `In ${overview.budget_year}`,
       value: advice.treatment ?? "no work",
-      detail: advice.treatment && `Costing ${money(advice.cost)}`,
+      detail: advice.project_id && [`Costing ${money(advice.cost)}, in project `, projectLink(advice.project_id)],
     },
     {
       label: `Cost of a ${noun}'s delay`,
@@ -100,6 +100,7 @@ function plannedWork(overview, { schedule }) {
       title: "Treatment",
       cell: (/** @type {any} */ row) => [treatment(overview, row.treatment), row.committed && tag("committed")],
     },
+    { title: "Project", class: "optional unbroken", cell: (/** @type {any} */ row) => projectLink(row.project_id) },
     figures(`${overview.scale.label} before`, (row) => condition(overview.scale, row.condition_before)),
     figures("Cost", (row) => money(row.cost)),
   ];

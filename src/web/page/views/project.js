@@ -1,0 +1,47 @@
+// One project, with its reason and its sections.
+
+import { get } from "../api.js";
+import { h } from "../ui/dom.js";
+import { counted, money, number, words } from "../ui/format.js";
+import { packageLink } from "../ui/projects.js";
+import { figures, table } from "../ui/table.js";
+import { banded, card, flagTags, heading, sectionLink, stats, treatment } from "../ui/widgets.js";
+
+/** @param {any} overview @param {any} found @returns {import("../ui/table.js").Column[]} */
+function columns(overview, found) {
+  return [
+    { title: "Section", cell: (part) => sectionLink(part.section_id) },
+    { title: "Where", cell: (part) => part.name },
+    figures("Length", (part) => part.length, { class: "optional unbroken" }),
+    { title: overview.scale.label, cell: (part) => banded(overview, part) },
+    figures("Cost", (part) => money(part.cost)),
+    {
+      title: found.period === 1 ? "Reason" : "Flags",
+      class: "optional",
+      cell: (part) => [part.reason, " ", flagTags(part.flags)],
+    },
+  ];
+}
+
+/** @param {any} bid @returns {import("../ui/dom.js").Content} */
+function packageLine({ package_id, projects, cost }) {
+  const link = packageLink(package_id);
+  return h("p", {}, "In bid package ", link, `: ${counted(projects.length, "project")} costing ${money(cost)}.`);
+}
+
+/** @param {import("../route.js").Context} context @returns {Promise<import("../ui/dom.js").Content>} */
+export async function project({ overview, parameters, signal }) {
+  const found = await get(`projects/${encodeURIComponent(parameters.id ?? "")}`, {}, signal);
+  const standing = `${words(found.committed ? "committed" : "advised")} for ${found.year}`;
+  return [
+    heading(found.name, [`Project ${found.project_id}`, found.district && `, district ${found.district}`]),
+    stats([
+      { id: "treatment", label: "Treatment", value: treatment(overview, found.treatment), detail: standing },
+      { id: "total-cost", label: "Cost", value: money(found.cost), detail: "with any mobilisation" },
+      { label: "Length", value: found.length, detail: counted(found.sections.length, "section") },
+      { label: "Area", value: `${number(found.area_m2)} m²`, detail: `${number(found.area_m2 / 0.83612736)} yd²` },
+    ]),
+    card("Why", h("p", { id: "reason" }, found.reason), found.package && packageLine(found.package)),
+    card("Sections, in order along the road", table(columns(overview, found), found.parts)),
+  ];
+}
