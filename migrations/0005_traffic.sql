@@ -3,7 +3,8 @@
 -- At most one row: the equilibrium and each road's response, as deflated MessagePack. It can be made again.
 CREATE TABLE network_study (
     digest TEXT PRIMARY KEY,  -- SHA-256 of the network and the trips or counts that it rests on
-    data BLOB NOT NULL
+    data BLOB NOT NULL,
+    closures BLOB             -- those that the last calendar solved on it
 ) STRICT;
 
 -- The newest good cycle alone, with a row for each section of each project.

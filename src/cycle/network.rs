@@ -9,8 +9,8 @@ use crate::config::Config;
 use crate::domain::History;
 use crate::estimate::{self, Model, Studied};
 use crate::plan::Programme;
-use crate::progress::{Cancelled, Progress};
-use crate::season::{self, Season};
+use crate::progress::Progress;
+use crate::season::{self, Season, Solved};
 use crate::store::Store;
 use crate::traffic::Study;
 
@@ -43,22 +43,31 @@ pub fn context<'a>(config: &'a Config, study: Option<&'a Study>) -> estimate::Co
 }
 
 pub fn season(
-    store: &Store,
+    store: &mut Store,
     config: &Config,
     (model, programme): (&Model, &Programme),
     study: Option<&Study>,
     progress: Progress,
-) -> Result<Season, Cancelled> {
+) -> anyhow::Result<Season> {
     let previous = store.season_before(model.as_of).inspect_err(|error| warn!("making a new calendar: {error:#}"));
-    season::plan(season::Inputs {
+    let known = |study: &Study| {
+        store.closures(&study.digest).inspect_err(|error| warn!("solving closures afresh: {error:#}")).ok()
+    };
+    let solved = Solved::new(study.and_then(known).unwrap_or_default());
+    let season = season::plan(season::Inputs {
         projects: season::projects(model, &config.policy, programme),
         periods: programme.calendar(model.period),
         model,
         policy: &config.policy,
         study,
+        solved: &solved,
         peak_hours: config.traffic.peak_hours,
         settings: &config.season,
         previous: previous.ok().flatten().as_ref(),
         progress,
-    })
+    })?;
+    if let Some((study, closures)) = study.zip(solved.worth_keeping()) {
+        store.save_closures(&study.digest, &closures).context("cannot store the calendar's closures")?;
+    }
+    Ok(season)
 }

@@ -8,6 +8,7 @@ use super::anneal::{Pairs, Search, added_delay};
 use super::calendar::{Booking, Delay, Project, Season, Standing};
 use super::delay::{Delays, Week};
 use super::settings::{Method, Settings};
+use super::solved::Solved;
 use super::timetable::{Problem, Timetable};
 use super::weeks::Weeks;
 use crate::domain::{Calendar, listed};
@@ -35,6 +36,7 @@ pub struct Inputs<'a> {
     pub model: &'a Model,
     pub policy: &'a Policy,
     pub study: Option<&'a Study>,
+    pub solved: &'a Solved,
     /// A day's delay over the peak hour's.
     pub peak_hours: f64,
     pub settings: &'a Settings,
@@ -54,8 +56,9 @@ pub fn plan(inputs: Inputs) -> Result<Season, Cancelled> {
 
     let (mut table, mut delay, mut alone) = (problem.as_advised(), None, Vec::new());
     if settings.method == Method::LeastDelay && policy.settings.traffic_responds {
-        let delays = Delays::new(&projects, (model, policy), study, inputs.peak_hours, inputs.progress);
-        let each = delays.each(&Vec::from_iter((0..projects.len()).map(|i| vec![i])), |week| week)?;
+        let delays =
+            Delays::new(&projects, (model, policy), (study, inputs.solved), inputs.peak_hours, inputs.progress);
+        let each = delays.alone(&projects)?;
         let judge = Judge { pairs: delays.pairs(&each, EFFORT_ON_PAIRS)?, delays: &delays, alone: &each };
         let (best, [hours, levelled_hours], by_week) = judge.least_delay(table, settings.least_saving)?;
         (table, delay) = (best, Some(Delay { hours, levelled_hours, source: study.map(|s| s.source), by_week }));
@@ -108,15 +111,19 @@ impl Judge<'_> {
         let first_free = tables.len();
         let one_calendar: usize = self.alone.iter().map(Week::effort).sum::<usize>() * self.mean_weeks(problem);
         let affordable = EFFORT_ON_WEEKS / one_calendar.max(1);
-        let by_week = affordable > first_free;
-        tables.extend(search(&free).into_iter().take(affordable.saturating_sub(first_free).clamp(1, MOST_JUDGED)));
+        let by_week = affordable > first_free && self.alone.iter().all(|week| week.is_solved);
+        let is_trifle = |before: f64, after: f64| before - after <= least_saving * before.abs();
+        let may_serve =
+            |table: &Timetable| kept.is_empty() || !is_trifle(self.by_pairs(&tables[1]), self.by_pairs(table));
+        let most = affordable.saturating_sub(first_free).clamp(1, MOST_JUDGED);
+        let rivals: Vec<_> = search(&free).into_iter().take(most).filter(may_serve).collect();
+        tables.extend(rivals);
 
         let hours = if by_week { self.by_weeks(&tables)? } else { tables.iter().map(|t| self.by_pairs(t)).collect() };
         let may_be_levelled = kept.is_empty() && tables[0].late().count() <= start.late().count();
         let candidates = (first_free..tables.len()).chain(may_be_levelled.then_some(0));
-        let best = candidates.min_by(|&a, &b| hours[a].total_cmp(&hours[b])).unwrap_or(first_free);
-        let is_trifle = !kept.is_empty() && hours[1] - hours[best] <= least_saving * hours[1].abs();
-        let chosen = if is_trifle { 1 } else { best };
+        let best = candidates.min_by(|&a, &b| hours[a].total_cmp(&hours[b])).unwrap_or(1);
+        let chosen = if !kept.is_empty() && is_trifle(hours[1], hours[best]) { 1 } else { best };
         Ok((tables.swap_remove(chosen), [hours[chosen], hours[0]], by_week))
     }
 
@@ -140,7 +147,7 @@ impl Judge<'_> {
         let mut sets: Vec<Vec<usize>> = weeks.concat();
         sets.sort();
         sets.dedup();
-        let hours: BTreeMap<&Vec<usize>, f64> = sets.iter().zip(self.delays.each(&sets, |week| week.hours)?).collect();
+        let hours: BTreeMap<&Vec<usize>, f64> = sets.iter().zip(self.delays.together(&sets)?).collect();
         Ok(weeks.iter().map(|season| season.iter().fold(0.0, |sum, open| sum + hours[open])).collect())
     }
 }

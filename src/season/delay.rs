@@ -7,11 +7,14 @@ use std::collections::BTreeMap;
 
 use super::anneal::Pairs;
 use super::calendar::Project;
+use super::solved::Solved;
 use crate::estimate::{Link, Model};
 use crate::plan::{Closure, Costs, Policy, UnitCosts};
 use crate::progress::{Cancelled, Progress};
 use crate::traffic::{Baseline, Change, Precision, Study};
 
+/// At most so many projects are solved by themselves and in pairs.
+const MOST_SOLVED: usize = 200;
 /// A project's reach is judged by so many of the links that it changes most.
 const WIDEST_REACH: usize = 96;
 /// A pair that looks to matter less than this share of all the projects' delay is not solved.
@@ -23,6 +26,7 @@ const LEAST_DETOUR: f64 = 1.0;
 pub struct Delays<'a> {
     model: &'a Model,
     network: Option<(&'a Study, Baseline<'a>)>,
+    solved: &'a Solved,
     peak_hours: f64,
     /// With an hour at the price of 1.
     in_hours: Policy,
@@ -37,7 +41,11 @@ pub struct Delays<'a> {
 /// One week with some projects open.
 pub struct Week {
     pub hours: f64,
+    /// If not, it is put together from the study's responses.
+    pub is_solved: bool,
     change: Change,
+    /// The vehicles a day that the study's roads gain.
+    gains: BTreeMap<u32, f64>,
     /// The vehicles a day that the demand equation moves, by section.
     moved: BTreeMap<usize, f64>,
 }
@@ -52,7 +60,7 @@ impl<'a> Delays<'a> {
     pub fn new(
         projects: &[Project],
         (model, policy): (&'a Model, &Policy),
-        study: Option<&'a Study>,
+        (study, solved): (Option<&'a Study>, &'a Solved),
         peak_hours: f64,
         progress: Progress<'a>,
     ) -> Self {
@@ -74,6 +82,7 @@ impl<'a> Delays<'a> {
         Self {
             model,
             network,
+            solved,
             peak_hours,
             in_hours: Policy { costs, ..policy.clone() },
             links,
@@ -83,20 +92,68 @@ impl<'a> Delays<'a> {
         }
     }
 
-    /// Solves each set of projects, and keeps what `keep` makes of it.
-    pub fn each<T: Send>(&self, sets: &[Vec<usize>], keep: impl Fn(Week) -> T + Sync) -> Result<Vec<T>, Cancelled> {
-        let week = |set: &[usize], change: Change| {
-            let (hours, moved) = self.by_equation(set);
-            keep(Week { hours: hours + 7.0 * self.peak_hours * change.vehicle_minutes / 60.0, change, moved })
-        };
+    /// Each project by itself. In a large programme, those that matter least have the sum of their roads' responses.
+    pub fn alone(&self, projects: &[Project]) -> Result<Vec<Week>, Cancelled> {
+        let mut weeks: Vec<Week> = projects.iter().enumerate().map(|(i, project)| self.roughly(i, project)).collect();
+        let mut ranked: Vec<usize> = (0..weeks.len()).filter(|&i| !weeks[i].is_solved).collect();
+        ranked.sort_by(|&a, &b| weeks[b].hours.total_cmp(&weeks[a].hours));
+        let sets: Vec<Vec<usize>> = ranked.into_iter().take(MOST_SOLVED).map(|i| vec![i]).collect();
+        sets.iter().zip(self.each(&sets, WIDEST_REACH)?).for_each(|(set, week)| weeks[set[0]] = week);
+        Ok(weeks)
+    }
+
+    fn roughly(&self, i: usize, project: &Project) -> Week {
+        let mut week = Week { is_solved: self.links[i].is_empty(), ..self.week(&[i], Change::default()) };
+        let Some((study, _)) = &self.network else { return week };
+        for response in project.sections.iter().filter_map(|id| study.response(id)) {
+            week.hours += 7.0 * self.peak_hours * response.delay.at(project.capacity_taken);
+            for &(road, gain) in &response.gains {
+                // The sections of one project turn away much the same drivers, so their detours do not add up.
+                let most = week.gains.entry(road).or_default();
+                *most = most.max(f64::from(gain) * response.diversion.at(project.capacity_taken));
+            }
+        }
+        week
+    }
+
+    /// The delay with each set of projects open.
+    pub fn together(&self, sets: &[Vec<usize>]) -> Result<Vec<f64>, Cancelled> {
+        Ok(self.each(sets, 0)?.into_iter().map(|week| week.hours).collect())
+    }
+
+    /// Each keeps `reach` links: its own, and then those that change most.
+    fn each(&self, sets: &[Vec<usize>], reach: usize) -> Result<Vec<Week>, Cancelled> {
         let Some((_, baseline)) = &self.network else {
-            return Ok(sets.iter().map(|set| week(set, Change::default())).collect());
+            return Ok(sets.iter().map(|set| self.week(set, Change::default())).collect());
         };
         let weeks = baseline.each(sets, |trial, set| {
             self.progress.expired()?;
-            Ok(week(set, trial.close(set.iter().flat_map(|&i| self.links[i].iter().copied()), Precision::FINE)))
+            let mut closed: Vec<(u32, f64)> = set.iter().flat_map(|&i| &self.links[i]).copied().collect();
+            closed.sort_by_key(|&(link, _)| link);
+            let solve = || {
+                let mut change = trial.close(closed.iter().copied(), Precision::FINE);
+                let is_closed = |link: u32| closed.binary_search_by_key(&link, |own| own.0).is_ok();
+                change.links.sort_by(|a, b| {
+                    is_closed(b.link).cmp(&is_closed(a.link)).then(b.vehicles.abs().total_cmp(&a.vehicles.abs()))
+                });
+                change.links.truncate(reach);
+                change
+            };
+            Ok(self.week(set, self.solved.get_or(&closed, reach, solve)))
         });
         weeks.into_iter().collect()
+    }
+
+    fn week(&self, set: &[usize], change: Change) -> Week {
+        let (hours, moved) = self.by_equation(set);
+        let gains = self.network.iter().flat_map(|(study, _)| study.gains(&change)).collect();
+        Week {
+            hours: hours + 7.0 * self.peak_hours * change.vehicle_minutes / 60.0,
+            is_solved: true,
+            change,
+            gains,
+            moved,
+        }
     }
 
     fn by_equation(&self, set: &[usize]) -> (f64, BTreeMap<usize, f64>) {
@@ -125,12 +182,7 @@ impl<'a> Delays<'a> {
         // To first order, a pair adds the traffic that each moves times the minutes that the other adds there.
         let mut on_link: BTreeMap<u32, Vec<(usize, f64, f64)>> = BTreeMap::new();
         for (i, week) in alone.iter().enumerate() {
-            let mut links = week.change.links.clone();
-            let is_closed = |link: u32| self.links[i].iter().any(|&(own, _)| own == link);
-            links.sort_by(|a, b| {
-                is_closed(b.link).cmp(&is_closed(a.link)).then(b.vehicles.abs().total_cmp(&a.vehicles.abs()))
-            });
-            for own in links.into_iter().take(WIDEST_REACH) {
+            for own in &week.change.links {
                 on_link.entry(own.link).or_default().push((i, own.vehicles.abs(), own.minutes.abs()));
             }
         }
@@ -154,7 +206,7 @@ impl<'a> Delays<'a> {
         sets.sort();
         sets.dedup();
         let mut pairs = vec![Vec::new(); alone.len()];
-        for (set, together) in sets.iter().zip(self.each(&sets, |week| week.hours)?) {
+        for (set, together) in sets.iter().zip(self.together(&sets)?) {
             let added = together - alone[set[0]].hours - alone[set[1]].hours;
             if added.abs() > f64::EPSILON.sqrt() * together.abs() {
                 pairs[set[0]].push((set[1], added));
@@ -170,12 +222,14 @@ impl<'a> Delays<'a> {
             self.others.iter().enumerate().flat_map(|(i, own)| own.iter().map(move |&(n, _)| (n, i))).collect();
         let felt = alone.iter().enumerate().flat_map(|(i, week)| week.moved.keys().map(move |n| (i, n)));
         let pairs = felt.filter_map(|(i, n)| project_on.get(n).filter(|&&j| j != i).map(|&j| [i.min(j), i.max(j)]));
-        pairs.collect()
+        pairs.filter(|pair| pair.iter().all(|&i| alone[i].is_solved)).collect()
     }
 
     /// The sections that gain most, one for each street.
     pub fn detours(&self, week: &Week) -> Vec<(String, f64)> {
-        let assigned = self.network.iter().flat_map(|(study, _)| study.gains(&week.change));
+        let assigned = self.network.iter().flat_map(|(study, _)| {
+            week.gains.iter().map(|(&road, &gain)| (study.roads[road as usize].id.as_str(), gain))
+        });
         let moved = week.moved.iter().map(|(&n, &vehicles)| (self.model.sections[n].section.id.as_str(), vehicles));
         let mut gains: Vec<(&str, f64)> = assigned.chain(moved).filter(|gain| gain.1 >= LEAST_DETOUR).collect();
         gains.sort_by(|a, b| b.1.total_cmp(&a.1));

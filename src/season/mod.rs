@@ -11,6 +11,7 @@
 //! | `weeks` | The season's dates, and the weeks that each project may have |
 //! | `timetable` | Start weeks under the crews' limit, and calendars that ignore traffic |
 //! | `delay` | What closures cost road users, alone and together |
+//! | `solved` | Closures that earlier cycles solved |
 //! | `anneal` | The search |
 //! | `choose` | Which calendar is advised |
 
@@ -19,6 +20,7 @@ mod calendar;
 mod choose;
 mod delay;
 mod settings;
+mod solved;
 #[cfg(test)]
 mod tests;
 mod timetable;
@@ -27,3 +29,4 @@ mod weeks;
 pub use calendar::{Booking, Delay, Season, Standing, projects};
 pub use choose::{Inputs, plan};
 pub use settings::{Method, Settings};
+pub use solved::{Changes, Solved};

@@ -5,7 +5,7 @@ use rusqlite::{Connection, OptionalExtension, params};
 use super::Store;
 use super::packed::{pack, unpack};
 use super::results::word;
-use crate::season::{Booking, Season};
+use crate::season::{Booking, Changes, Season};
 use crate::traffic::Study;
 
 impl Store {
@@ -19,8 +19,20 @@ impl Store {
     pub fn save_study(&mut self, study: &Study) -> anyhow::Result<()> {
         let (data, transaction) = (pack(study)?, self.db.transaction()?);
         transaction.execute("DELETE FROM network_study", [])?;
-        transaction.execute("INSERT INTO network_study VALUES (?, ?)", params![study.digest, data])?;
+        transaction.execute("INSERT INTO network_study VALUES (?, ?, NULL)", params![study.digest, data])?;
         Ok(transaction.commit()?)
+    }
+
+    /// Those that were solved on the study with this digest.
+    pub fn closures(&self, digest: &str) -> anyhow::Result<Changes> {
+        let sql = "SELECT closures FROM network_study WHERE digest = ? AND closures IS NOT NULL";
+        let data: Option<Vec<u8>> = self.db.query_row(sql, [digest], |row| row.get(0)).optional()?;
+        data.map_or(Ok(Changes::new()), |data| unpack(&data))
+    }
+
+    pub fn save_closures(&mut self, digest: &str, closures: &Changes) -> anyhow::Result<()> {
+        self.db.execute("UPDATE network_study SET closures = ? WHERE digest = ?", params![pack(closures)?, digest])?;
+        Ok(())
     }
 }
 

@@ -11,6 +11,6 @@ mod study;
 
 pub use assignment::{Baseline, Change, Equilibrium, Precision};
 pub use network::{Network, Unrouted};
-pub use response::{Curve, HALF, Response};
+pub use response::{Curve, HALF};
 pub use settings::Settings;
-pub use study::{GAP, Source, Study};
+pub use study::{GAP, Source, Study, digest};

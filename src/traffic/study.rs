@@ -55,7 +55,7 @@ impl Study {
         if !history.trips.is_empty() {
             let network = Network::new(history, &history.trips, settings);
             let wanted: Vec<bool> = network.sections.iter().map(|own| own.section.is_managed()).collect();
-            let digest = digest(&network, &wanted, network.pairs());
+            let digest = basis(&network, &wanted, network.pairs());
             let study = match stored(&digest) {
                 Some(study) => study,
                 None => {
@@ -96,7 +96,7 @@ impl Study {
             let each_way = count.unwrap_or(0.0) / road.day_over_peak / road.links.len() as f64;
             road.links.iter().for_each(|&link| flow[link as usize] = each_way);
         }
-        let digest = digest(&network, &wanted, &flow);
+        let digest = basis(&network, &wanted, &flow);
         if let Some(study) = stored(&digest) {
             return Ok(Some(study));
         }
@@ -142,16 +142,17 @@ impl Study {
     }
 
     /// Roads and the vehicles a day that they gain, the greatest change first.
-    pub fn gains(&self, change: &Change) -> impl Iterator<Item = (&str, f64)> {
-        response::gains(change, &self.road_of).into_iter().map(|(road, vehicles)| {
-            let road = &self.roads[road as usize];
-            (road.id.as_str(), vehicles * road.day_over_peak)
-        })
+    pub fn gains(&self, change: &Change) -> Vec<(u32, f64)> {
+        let daily = |(road, vehicles): (u32, f64)| (road, vehicles * self.roads[road as usize].day_over_peak);
+        response::gains(change, &self.road_of).into_iter().map(daily).collect()
     }
 }
 
-fn digest(network: &Network, wanted: &[bool], demand: impl Serialize) -> String {
-    let basis = (METHOD, &network.roads, &network.graph, wanted, demand);
-    let bytes = rmp_serde::to_vec(&basis).expect("plain data serialises");
+fn basis(network: &Network, wanted: &[bool], demand: impl Serialize) -> String {
+    digest((METHOD, &network.roads, &network.graph, wanted, demand))
+}
+
+pub fn digest(value: impl Serialize) -> String {
+    let bytes = rmp_serde::to_vec(&value).expect("plain data serialises");
     Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }

@@ -7,6 +7,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use super::equilibrium::{Equilibrium, same_origin};
 use super::graph::Loads;
@@ -41,7 +42,7 @@ const NODES_PER_PAIR: usize = 12;
 const NOT_COPIED: u32 = u32::MAX;
 
 /// What closures do to the peak hour.
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Change {
     pub vehicle_minutes: f64,
     /// By link.
@@ -50,7 +51,7 @@ pub struct Change {
     pub effort: usize,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct LinkChange {
     pub link: u32,
     pub vehicles: f64,
