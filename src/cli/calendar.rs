@@ -62,7 +62,7 @@ fn document(heading: &str, calendar: &SeasonCalendar) -> Document {
     let cells = |project: &CalendarProject| {
         vec![
             Cell::words(project.project_id),
-            Cell::words(project.name.unwrap_or_default()),
+            Cell::words(project.name),
             Cell::words(project.treatment),
             Cell::words(project.first_day),
             Cell::words(bar(calendar, project)),

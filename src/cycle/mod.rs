@@ -195,7 +195,7 @@ fn compute(
     let projects = timed(&mut info.plan_seconds, || {
         Projects::new(&model, &config.policy, &programme, &config.projects, previous.as_ref().zip(known.as_ref()))
     });
-    let calendar = || network::season(store, config, (&model, &programme), study.as_ref(), request.progress);
+    let calendar = || network::season(store, config, &model, (&programme, &projects), study.as_ref(), request.progress);
     let season = Some(timed(&mut info.plan_seconds, calendar)?);
 
     let first_period = programme.sections.iter().flat_map(SectionPlan::first_period);

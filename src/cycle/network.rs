@@ -8,8 +8,8 @@ use tracing::warn;
 use crate::config::Config;
 use crate::domain::History;
 use crate::estimate::{self, Model, Studied};
-use crate::plan::Programme;
 use crate::progress::Progress;
+use crate::projects::Grouped;
 use crate::season::{self, Season, Solved};
 use crate::store::Store;
 use crate::traffic::Study;
@@ -45,7 +45,8 @@ pub fn context<'a>(config: &'a Config, study: Option<&'a Study>) -> estimate::Co
 pub fn season(
     store: &mut Store,
     config: &Config,
-    (model, programme): (&Model, &Programme),
+    model: &Model,
+    grouped @ (programme, _): Grouped,
     study: Option<&Study>,
     progress: Progress,
 ) -> anyhow::Result<Season> {
@@ -55,7 +56,7 @@ pub fn season(
     };
     let solved = Solved::new(study.and_then(known).unwrap_or_default());
     let season = season::plan(season::Inputs {
-        projects: season::projects(model, &config.policy, programme),
+        projects: season::projects(model, &config.policy, grouped),
         periods: programme.calendar(model.period),
         model,
         policy: &config.policy,

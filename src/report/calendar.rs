@@ -50,8 +50,8 @@ pub struct SeasonDelay {
 pub struct CalendarProject<'a> {
     pub project_id: &'a str,
     pub sections: &'a [String],
-    /// Of its first section.
-    pub name: Option<&'a str>,
+    /// The road and the limits.
+    pub name: &'a str,
     pub treatment: &'a str,
     /// Weeks count from 1.
     pub start_week: usize,
@@ -109,7 +109,7 @@ impl Report {
         CalendarProject {
             project_id: &project.id,
             sections: &project.sections,
-            name: project.sections.first().and_then(|id| name(id)),
+            name: &project.name,
             treatment: &project.treatment,
             start_week: booking.start_week,
             weeks: project.weeks,

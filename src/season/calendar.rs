@@ -6,7 +6,8 @@ use utoipa::ToSchema;
 
 use crate::domain::Treatment;
 use crate::estimate::Model;
-use crate::plan::{Policy, Programme};
+use crate::plan::Policy;
+use crate::projects::{self, Grouped, Limits};
 use crate::traffic::Source;
 
 /// Ten years. A slip in a pace must not make a calendar without end.
@@ -16,6 +17,7 @@ const MOST_WEEKS: usize = 520;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Project {
     pub id: String,
+    pub name: String,
     pub sections: Vec<String>,
     pub treatment: String,
     pub weeks: usize,
@@ -26,28 +28,29 @@ pub struct Project {
     pub urgency: f64,
 }
 
-/// The first period's work: one project for each section and treatment.
-pub fn projects(model: &Model, policy: &Policy, programme: &Programme) -> Vec<Project> {
-    let mut projects = Vec::new();
-    for plan in &programme.sections {
-        let Some(section) = model.position(&plan.id).map(|n| &model.sections[n].section) else { continue };
-        for (place, work) in plan.first_period().iter().enumerate() {
-            let treatment = Treatment::find(&policy.catalogue, &work.treatment).map(|k| &policy.catalogue[k]);
-            let usual = policy.costs.work_zone_days;
-            let days = treatment.map_or(usual, |treatment| treatment.days(policy.costs.lane_km(section), usual));
-            projects.push(Project {
-                id: if place == 0 { plan.id.clone() } else { format!("{} ({})", plan.id, place + 1) },
-                sections: vec![plan.id.clone()],
-                treatment: work.treatment.clone(),
-                weeks: ((days / 7.0 - 1e-9).ceil() as usize).clamp(1, MOST_WEEKS),
-                capacity_taken: treatment.map_or(Treatment::USUAL_TAKEN, |treatment| treatment.capacity_taken),
-                cost: work.cost,
-                committed: work.committed,
-                urgency: plan.delay_cost.unwrap_or(0.0),
-            });
+/// The first period's projects, with how long each lasts and what it closes.
+pub fn projects(model: &Model, policy: &Policy, (programme, grouped): Grouped) -> Vec<Project> {
+    let timed = |project: &projects::Project| {
+        let plans = || project.sections.iter().map(|&n| &programme.sections[n]);
+        let sections: Vec<_> =
+            plans().filter_map(|plan| Some(&model.sections[model.position(&plan.id)?].section)).collect();
+        let treatment = Treatment::find(&policy.catalogue, &project.treatment).map(|k| &policy.catalogue[k]);
+        let (lane_km, usual) =
+            (sections.iter().map(|own| policy.costs.lane_km(own)).sum(), policy.costs.work_zone_days);
+        let days = treatment.map_or(usual, |treatment| treatment.days(lane_km, usual));
+        Project {
+            id: project.id.clone(),
+            name: Limits::of(&sections, grouped.unit).name(),
+            sections: plans().map(|plan| plan.id.clone()).collect(),
+            treatment: project.treatment.clone(),
+            weeks: ((days / 7.0 - 1e-9).ceil() as usize).clamp(1, MOST_WEEKS),
+            capacity_taken: treatment.map_or(Treatment::USUAL_TAKEN, |treatment| treatment.capacity_taken),
+            cost: project.cost,
+            committed: project.committed,
+            urgency: plans().filter_map(|plan| plan.delay_cost).fold(0.0, |sum, cost| sum + cost),
         }
-    }
-    projects
+    };
+    grouped.in_period(0).iter().map(timed).collect()
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

@@ -40,9 +40,8 @@ pub fn csv(calendar: &SeasonCalendar) -> anyhow::Result<Vec<u8>> {
 pub fn ics(calendar: &SeasonCalendar, made: DateTime<Utc>) -> Vec<u8> {
     let mut lines = Vec::from(["BEGIN:VCALENDAR", "VERSION:2.0", "PRODID:-//pavecast//calendar//EN"].map(String::from));
     for project in &calendar.projects {
-        let place =
-            project.name.map_or_else(|| project.sections.join(", "), |name| format!("{name} ({})", project.project_id));
-        let mut about = format!("Closes {:.0}% of the road.", 100.0 * project.capacity_taken);
+        let mut about =
+            format!("Project {} closes {:.0}% of the road.", project.project_id, 100.0 * project.capacity_taken);
         if !project.detours.is_empty() {
             about += &format!(" Detours, in vehicles a day: {}.", project.detours_in_words());
         }
@@ -58,7 +57,7 @@ pub fn ics(calendar: &SeasonCalendar, made: DateTime<Utc>) -> Vec<u8> {
                 "DTEND;VALUE=DATE:{}",
                 project.last_day.checked_add_days(Days::new(1)).unwrap_or_default().format("%Y%m%d")
             ),
-            format!("SUMMARY:{}", escaped(&format!("{}: {place}", project.treatment))),
+            format!("SUMMARY:{}", escaped(&format!("{}: {}", project.treatment, project.name))),
             format!("DESCRIPTION:{}", escaped(&about)),
             format!("STATUS:{}", if is_firm { "CONFIRMED" } else { "TENTATIVE" }),
             "END:VEVENT".into(),

@@ -6,7 +6,7 @@ import { treatmentColour } from "../ui/colours.js";
 import { h } from "../ui/dom.js";
 import { counted, date, money, number, percent, words } from "../ui/format.js";
 import { figures, pagedTable } from "../ui/table.js";
-import { card, heading, listCard, note, sectionLink, stats, tag, treatment } from "../ui/widgets.js";
+import { card, heading, listCard, note, projectLink, sectionLink, stats, tag, treatment } from "../ui/widgets.js";
 
 const EXPORTS = { CSV: "calendar.csv", iCalendar: "calendar.ics" };
 const WEEK_MS = 7 * 86_400_000;
@@ -53,7 +53,7 @@ function columns(overview, season) {
     h("span", { class: "unbroken", title: name }, sectionLink(section_id), ` +${number(vehicles_a_day)} `);
   const standing = (/** @type {any} */ row) => row.standing !== "planned" && tag(words(row.standing), row.standing === "late");
   return [
-    { title: "Project", cell: (row) => [sectionLink(row.sections[0], row.name), standing(row)] },
+    { title: "Project", cell: (row) => [projectLink(row.project_id, row.name), standing(row)] },
     { title: "Treatment", class: "optional", cell: (row) => treatment(overview, row.treatment) },
     { title: weeks(months(season, shown)), class: "gantt", cell: (row) => weeks(bar(overview, row, shown)) },
     figures("Hours alone", (row) => number(row.delay_hours), { class: "optional" }),
