@@ -3,6 +3,7 @@
 import argparse
 import csv
 import json
+import math
 import shutil
 import tempfile
 from collections import defaultdict
@@ -18,6 +19,8 @@ JOINTED = {**IRI, "CRACKING_PERCENT": (5.0, 15.0), "FAULTING": (0.10, 0.15)}
 CRCP = {**IRI, "CRACKING_PERCENT": (5.0, 10.0)}
 LIMITS = {2: ASPHALT, 6: ASPHALT, 7: ASPHALT, 8: ASPHALT, 3: JOINTED, 4: JOINTED, 9: JOINTED, 10: JOINTED, 5: CRCP}
 BANDS = ["good", "fair", "poor"]
+# The manual's ranges. The files have readings outside them, such as an IRI of 9999, which are not data.
+POSSIBLE = {"IRI": (5.0, 1200.0), "CRACKING_PERCENT": (0.0, 100.0)}
 
 # From and to in thousandths of a mile, and a value.
 Piece = tuple[int, int, float]
@@ -58,6 +61,9 @@ def independent(folder: Path) -> dict[str, dict[str, float]]:
     sections = []
     for path in sorted(folder.glob("*.csv")):
         for item, route, piece in rows(path):
+            low, high = POSSIBLE.get(item, (0.0, math.inf))
+            if not low <= piece[2] <= high:
+                continue
             items[item, route].append(piece)
             if item == "IRI":
                 sections.append(("nhs" if "NHS" in path.name else "interstate", route, piece[0], piece[1]))
