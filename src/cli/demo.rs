@@ -9,6 +9,7 @@ use chrono::Local;
 use super::output::{self, Cell, counted, number};
 use crate::daemon::{self, Notice};
 use crate::plan::SectionPlan;
+use crate::projects::{Limits, Project};
 use crate::replay::Demo;
 use crate::store::Cycle;
 
@@ -80,13 +81,12 @@ impl Guide {
         Ok(())
     }
 
-    fn welcome(&self, cycle: &Cycle, mut advice: Vec<Advice>) -> anyhow::Result<()> {
+    fn welcome(&self, cycle: &Cycle, advice: Vec<Advice>) -> anyhow::Result<()> {
         let (sections, average) = (advice.len(), cycle.programme.summary.present.average);
         let index = &cycle.model.scale.label;
         output::text(format!("\nA synthetic town of {sections} sections, with an average {index} of {average:.0}.\n"))?;
         output::text(format!("{} The largest:\n\n", headline(cycle)))?;
-        advice.retain(|advice| advice.treatment.is_some());
-        table(&advice, false)?;
+        largest(cycle)?;
         let [config, inbox, survey] = [&self.demo.config, &self.demo.inbox, &self.demo.survey].map(|p| p.display());
         let page = self.page.as_deref().unwrap_or("not served");
         let section = advice.first().map_or("0001", |advice| &advice.section_id);
@@ -131,13 +131,28 @@ fn headline(cycle: &Cycle) -> String {
 fn changes(cycle: &Cycle, mut advice: Vec<Advice>) -> anyhow::Result<()> {
     advice.retain(|advice| advice.was != advice.treatment);
     output::text(format!("\n{} Sections whose advice changed: {}.\n\n", headline(cycle), advice.len()))?;
-    table(&advice, true)
+    table(&advice)
 }
 
-fn table(advice: &[Advice], with_change: bool) -> anyhow::Result<()> {
+fn largest(cycle: &Cycle) -> anyhow::Result<()> {
+    let Cycle { model, programme, projects, .. } = cycle;
+    let mut largest: Vec<&Project> = projects.in_period(0).iter().collect();
+    largest.sort_by(|a, b| b.cost.total_cmp(&a.cost));
+    let row = |project: &Project| {
+        let places = project.sections.iter().filter_map(|&n| model.position(&programme.sections[n].id));
+        let sections: Vec<_> = places.map(|n| &model.sections[n].section).collect();
+        let [id, name, treatment] =
+            [&project.id, &Limits::of(&sections, projects.unit).name(), &project.treatment].map(Cell::words);
+        vec![id, name, treatment, Cell::number(project.cost, 0)]
+    };
+    let header = ["project", "where", "treatment", "cost"];
+    output::text(output::table(&header, largest.into_iter().take(ROWS_SHOWN).map(row)))
+}
+
+fn table(advice: &[Advice]) -> anyhow::Result<()> {
     let row = |a: &Advice| {
         let [was, now] = [&a.was, &a.treatment].map(|treatment| treatment.as_deref().unwrap_or("nothing"));
-        let treatment = if with_change { format!("{was} → {now}") } else { now.into() };
+        let treatment = format!("{was} → {now}");
         let [id, name, treatment] = [&a.section_id, &a.name, &treatment].map(Cell::words);
         vec![id, name, Cell::number(a.condition, 0), treatment, Cell::number(a.cost, 0)]
     };

@@ -1,5 +1,6 @@
 //! `pavecast explain`
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use serde_json::json;
@@ -75,7 +76,7 @@ fn document(current: &Current, section: &Explanation) -> Document {
         None => _ = document.paragraph("This section is left out of the plan."),
     }
     let timings = section.schedule.iter().flat_map(|schedule| &schedule.timed_with);
-    let surveys = section.surveys.iter().map(|s| vec![Cell::words(s.date), Cell::Figure(condition(scale, s.value))]);
+    let (survey_header, surveys) = surveys(scale, section);
     let forecast = future(section).map(|(point, projects)| {
         let mut row = vec![Cell::words(point.date)];
         row.extend(expected(scale, point.with_plan).into_iter().chain(expected(scale, Some(point.without_work))));
@@ -89,10 +90,26 @@ fn document(current: &Current, section: &Explanation) -> Document {
     document
         .list("Gaps in its data", section.flags.iter().map(|flag| flag.meaning))
         .list("Timed with", timings.map(|timing| describe(timing, section)))
-        .table("Surveys", &["Date", &scale.label], surveys)
+        .table("Surveys", &survey_header, surveys)
         .table("Past work", &["Date", "Work", "Cost"], section.work.iter().map(|work| past(work, scale)))
         .table(&format!("Forecast of {}, before each date's work", scale.label), &forecast_header, forecast);
     document
+}
+
+/// A row for each date, and a column for the index and each measure that the section has been surveyed for.
+fn surveys<'a>(index: &'a Scale, section: &'a Explanation) -> (Vec<&'a str>, Vec<Vec<Cell>>) {
+    let measures = section.measures.iter().map(|measure| (&measure.scale, &measure.surveys));
+    let all = Vec::from_iter([(index, &section.surveys)].into_iter().chain(measures).filter(|own| !own.1.is_empty()));
+    let dates: BTreeSet<_> = all.iter().flat_map(|own| own.1).map(|survey| survey.date).collect();
+    let row = |date| {
+        let readings = all.iter().map(|(scale, surveys)| {
+            let survey = surveys.iter().find(|survey| survey.date == date);
+            Cell::Figure(survey.map(|survey| condition(scale, survey.value)).unwrap_or_default())
+        });
+        [Cell::words(date)].into_iter().chain(readings).collect()
+    };
+    let header = ["Date"].into_iter().chain(all.iter().map(|own| own.0.label.as_str()));
+    (header.collect(), dates.into_iter().map(row).collect())
 }
 
 fn facts(section: &Explanation) -> String {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::output::{self, Cell, Current, Document, Format, counted, money, number};
+use super::output::{self, Cell, Current, Document, Format, counted, money};
 use crate::report::{
     BidPackage, PACKAGE_COLUMNS, PROJECT_COLUMNS, ProjectDetail, ProjectList, ProjectPart, ProjectRecord, Selection,
     Span, code, package_row, project_row,
@@ -130,11 +130,11 @@ fn one(current: &Current, ProjectDetail { project, parts, package, .. }: &Projec
             Cell::money(part.cost),
         ]
     };
-    let ProjectRecord { project_id, name, treatment, year, length, .. } = project;
-    let (area, cost) = (number(project.area_m2, 0), money(project.cost));
+    let ProjectRecord { project_id, name, treatment, year, length, area, .. } = project;
+    let cost = money(project.cost);
     let mut document = Document::default();
     document.line(format!("Project {project_id}: {name}"));
-    document.line(format!("Work: {treatment} in {year}, on {length} ({area} m²), costing {cost}."));
+    document.line(format!("Work: {treatment} in {year}, on {length} ({area}), costing {cost}."));
     if let Some(BidPackage { package_id, projects, cost, .. }) = package {
         document.line(format!(
             "Bid package {package_id}: {} costing {}.",

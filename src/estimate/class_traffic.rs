@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::Settings;
 use super::statistics::quantile;
-use crate::domain::RoadClass;
+use crate::domain::{RoadClass, SectionHistory};
 
 pub struct ClassTraffic<'a> {
     settings: &'a Settings,
@@ -40,6 +40,23 @@ impl<'a> ClassTraffic<'a> {
         };
         self.by_class.range(..class).map(|(_, &busier)| busier).fold(multiple * self.settings.assumed_aadt, f64::min)
     }
+}
+
+/// A warning for each name in `estimate.class_aadt` that could apply to no section.
+pub fn stray_classes(settings: &Settings, sections: &[SectionHistory]) -> Vec<String> {
+    let is_known = |key: &&String| {
+        let key = key.to_lowercase();
+        let words = sections.iter().flat_map(|own| [&own.section.road_class, &own.section.family]);
+        RoadClass::named(&key).is_some_and(|class| class.name() == key)
+            || words.flatten().any(|words| words.to_lowercase() == key)
+    };
+    let warning = |key| {
+        format!(
+            "`estimate.class_aadt` names {key:?}, which is no section's `road_class`, nor one of freeway, arterial, \
+             collector, local and access"
+        )
+    };
+    settings.class_aadt.keys().filter(|key| !is_known(key)).map(warning).collect()
 }
 
 pub fn medians<K: Ord>(values: impl Iterator<Item = (K, f64)>) -> BTreeMap<K, f64> {

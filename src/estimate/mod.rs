@@ -106,6 +106,7 @@ pub fn estimate(history: &History, context: Context) -> Model {
         };
         model.warnings.push(format!("no section has a traffic count, so each is given {given}"));
     }
+    model.warnings.extend(class_traffic::stray_classes(context.settings, &history.sections));
     model.warnings.extend(plateau_warning(&model));
     model
 }

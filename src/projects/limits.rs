@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::domain::{KM_PER_MILE, Section, corner_key, number, street_key, street_of};
+use crate::domain::{KM_PER_MILE, M2_PER_YD2, Section, corner_key, number, street_key, street_of};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -32,12 +32,19 @@ impl Distance {
         }
     }
 
-    pub fn symbol(self) -> &'static str {
+    fn symbol(self) -> &'static str {
         ["km", "mi", "ft"][self as usize]
     }
 
     pub fn length(self, km: f64) -> String {
         format!("{} {}", number(km / self.km(), if self == Self::Feet { 0 } else { 2 }), self.symbol())
+    }
+
+    pub fn area(self, m2: f64) -> String {
+        match self {
+            Self::Kilometres => format!("{} m²", number(m2, 0)),
+            Self::Miles | Self::Feet => format!("{} yd²", number(m2 / M2_PER_YD2, 0)),
+        }
     }
 
     fn post(self, km: f64) -> String {

@@ -29,7 +29,7 @@ impl Default for Settings {
 
 impl Settings {
     pub fn check(&self) -> Result<(), Invalid> {
-        within("projects.contract_size", self.contract_size.unwrap_or(1.0), 1e-9..=1e15, "")?;
+        within("projects.contract_size", self.contract_size.unwrap_or(1.0), 0.001..=1e12, "")?;
         within("projects.neighbourhood_km", self.neighbourhood_km, 0.0..=20_000.0, "kilometres")
     }
 }

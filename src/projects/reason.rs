@@ -27,7 +27,7 @@ impl Project {
             plans.retain(|plan| plan.reason.code != dearest.reason.code);
             let others = match before - plans.len() - 1 {
                 0 => String::new(),
-                more => format!(", and likewise {more} more"),
+                more => format!(" (and {more} more like it)"),
             };
             text += &format!(" Section {}{others}: {}", dearest.id, dearest.reason.text);
         }

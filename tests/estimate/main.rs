@@ -136,6 +136,7 @@ fn each_measure_has_its_forecast_its_backtest_and_its_form() {
     for row in site.json(&["backtest", "--measure", "rut_mm"]).as_array().unwrap() {
         assert!((number(row, "rmse_no_change") - 0.5 * number(row, "periods_ahead")).abs() < 1e-9, "{row}");
     }
+    assert!(site.ok(&["explain", "04"]).lines().any(|line| line.contains("2018-03-01") && line.ends_with("7.0")));
     let forms = site.json(&["model", "--forms"]);
     let shapes: Vec<_> = forms.as_array().unwrap().iter().map(|row| row["shape"].as_str().unwrap()).collect();
     assert_eq!(shapes, ["straight", "straight", "agency_curve"]);

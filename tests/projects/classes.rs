@@ -30,3 +30,12 @@ fn a_family_with_no_count_is_taken_for_a_class_if_it_is_named_as_one() {
                  A,1,2025-10-01,80,arterial,18000\nB,1,2025-10-01,80,arterial,\nC,1,2025-10-01,80,cul-de-sac,\n";
     assert_eq!(figures(&advice(&site("", roads)), "aadt"), [18_000.0, 18_000.0, 100.0]);
 }
+
+#[test]
+fn a_class_that_no_section_has_is_warned_of() {
+    let settings = "[estimate]\nclass_aadt = { lokal = 250, freeway = 9000, Scenic = 70 }\n";
+    let site = site(settings, "section_id,length_km,date,pci,road_class\nA,1,2025-10-01,80,scenic\n");
+    advice(&site);
+    let status = site.ok(&["status"]);
+    assert!(status.matches("`estimate.class_aadt` names").count() == 1 && status.contains("lokal"), "{status}");
+}

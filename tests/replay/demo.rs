@@ -22,7 +22,10 @@ fn the_demo_recommends_work_and_reacts_to_a_dropped_file() {
     let advice = list(&served["recommendations"]);
     assert_eq!(advice.len(), 300);
     let dearest = advice.iter().max_by(|a, b| a["cost"].as_f64().partial_cmp(&b["cost"].as_f64()).unwrap()).unwrap();
-    assert!(demo.log().contains(dearest["treatment"].as_str().unwrap()));
+    assert!(demo.log().contains(&format!("explain {}", dearest["section_id"].as_str().unwrap())));
+    let address = after(&demo.log(), "Page:") + "api/v1/projects?sort=cost&descending=true";
+    let served: Value = ureq::get(address).call().unwrap().body_mut().read_json().unwrap();
+    assert!(demo.log().contains(served["projects"][0]["project_id"].as_str().unwrap()));
 
     fs::copy(site.path("town/surveys-after-flood.csv"), site.path("town/inbox/flood.csv")).unwrap();
     demo.wait_for_log("Sections whose advice changed: ");

@@ -58,6 +58,8 @@ pub struct ProjectRecord<'a> {
     pub lane_km: f64,
     /// With 12 ft for each lane of a section that has no width.
     pub area_m2: f64,
+    /// The same in words.
+    pub area: String,
     /// The sum of its sections' costs, which include mobilisation.
     pub cost: f64,
     /// The mean by lane length, at the start of the period.
@@ -205,6 +207,7 @@ impl Report {
             length: unit.length(run.sum(length_km)),
             lane_km: run.sum(lane_km),
             area_m2: run.sum(area_m2),
+            area: unit.area(run.sum(area_m2)),
             cost: project.cost,
             condition,
             band: self.scale().band(condition),

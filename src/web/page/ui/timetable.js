@@ -67,10 +67,11 @@ function linkRows(grid, sections) {
   for (const kind of ["pointerover", "pointerleave", "focusin"]) grid.addEventListener(kind, light);
 }
 
-/** @param {any} overview @returns {HTMLElement} */
-function legend(overview) {
+/** @param {any} overview @param {any[]} sections @returns {HTMLElement} */
+function legend(overview, sections) {
+  const used = new Set(sections.flatMap((section) => section.projects.map((/** @type {any} */ p) => p.treatment)));
   return h("p", { class: "legend" }, [
-    overview.treatments.map((/** @type {any} */ t) => h("span", {}, mark(overview, t.treatment), ` ${t.treatment}`)),
+    [...used].sort().map((name) => h("span", {}, mark(overview, name), ` ${name}`)),
     h("span", {}, h("b", {}, TOGETHER), " together along a route"),
     h("span", {}, h("b", {}, APART), " apart from a parallel route"),
     h("span", {}, "ringed if committed"),
@@ -93,5 +94,5 @@ export function timetable(overview, sections) {
   const grid = table(columns, sections);
   grid.classList.add("schedule");
   linkRows(grid, sections);
-  return [legend(overview), grid];
+  return [legend(overview, sections), grid];
 }

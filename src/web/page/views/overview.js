@@ -85,7 +85,8 @@ function byTreatment(plan) {
     figures("Cost", (row) => money(row.cost)),
     { title: "Share of spending", class: "optional", cell: share },
   ];
-  return table(columns, plan.treatments);
+  const used = plan.treatments.filter((/** @type {any} */ row) => row.projects > 0);
+  return used.length > 0 ? table(columns, used) : note("None.");
 }
 
 /** @param {any} plan @param {any[]} projects @returns {Content} */

@@ -39,7 +39,7 @@ export async function project({ overview, parameters, signal }) {
       { id: "treatment", label: "Treatment", value: treatment(overview, found.treatment), detail: standing },
       { id: "total-cost", label: "Cost", value: money(found.cost), detail: "with any mobilisation" },
       { label: "Length", value: found.length, detail: counted(found.sections.length, "section") },
-      { label: "Area", value: `${number(found.area_m2)} m²`, detail: `${number(found.area_m2 / 0.83612736)} yd²` },
+      { label: "Area", value: found.area, detail: `${number(found.lane_km, 2)} lane-km` },
     ]),
     card("Why", h("p", { id: "reason" }, found.reason), found.package && packageLine(found.package)),
     card("Sections, in order along the road", table(columns(overview, found), found.parts)),

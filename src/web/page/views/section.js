@@ -70,13 +70,17 @@ function expectation(scale, forecast, course, name, colour) {
   ];
 }
 
-/** @param {any} measure its scale, surveys and forecast @param {any} section @param {number} height @returns {HTMLElement} */
-function lifeChart({ scale, forecast, surveys }, { work, schedule }, height) {
+/**
+ * @param {any} measure its scale, surveys and forecast @param {any} section
+ * @param {boolean} isMain only that chart names the work, since on a lower one the names would hide the surveys
+ * @returns {HTMLElement}
+ */
+function lifeChart({ scale, forecast, surveys }, { work, schedule }, isMain) {
   const readings = surveys.map((/** @type {any} */ survey) => ({ day: survey.date, value: survey.value }));
   const known = [...readings.map((/** @type {any} */ reading) => reading.value), forecast[0].without_work.condition];
   return timeChart({
     ...conditionAxis(scale),
-    height,
+    height: isMain ? 340 : 260,
     // Left alone for decades, a road runs far off the scale, which would squash the rest.
     within: [scale.best, 1.2 * scale.worst - 0.2 * scale.best, ...known],
     series: [
@@ -87,7 +91,7 @@ function lifeChart({ scale, forecast, surveys }, { work, schedule }, height) {
     markers: [
       ...work.map((/** @type {any} */ done) => ({ day: done.date, label: done.treatment ?? "inferred work" })),
       ...(schedule?.projects ?? []).map((/** @type {any} */ due) => ({ day: due.start, label: due.treatment })),
-    ],
+    ].map((marker) => (isMain ? marker : { ...marker, label: "" })),
   });
 }
 
@@ -152,9 +156,9 @@ export async function section({ overview, parameters, signal }) {
       h("p", { id: "reason" }, advice?.reason ?? "Give this section a length, and the next cycle will plan it."),
       gaps.length > 0 && h("p", {}, gaps),
     ),
-    card("History and forecast", lifeChart({ ...found, scale: overview.scale }, found, 340)),
+    card("History and forecast", lifeChart({ ...found, scale: overview.scale }, found, true)),
     found.measures.map((/** @type {any} */ measure) =>
-      card(measure.scale.label, measure.forecast.length ? lifeChart(measure, found, 260) : note("Never surveyed.")),
+      card(measure.scale.label, measure.forecast.length ? lifeChart(measure, found, false) : note("Never surveyed.")),
     ),
     timing(overview, found),
     pair(
