@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use super::Settings;
 use super::statistics::quantile;
-use crate::domain::{RoadClass, SectionHistory};
+use crate::domain::federal::System;
+use crate::domain::{RoadClass, Section, SectionHistory};
 
 pub struct ClassTraffic<'a> {
     settings: &'a Settings,
@@ -27,6 +28,16 @@ impl<'a> ClassTraffic<'a> {
         let given = |name: &str| given.iter().find(|(key, _)| key.to_lowercase() == name).map(|(_, &aadt)| aadt);
         let known = given(&words).or_else(|| given(class?.name())).or_else(|| self.by_words.get(&words).copied());
         known.or_else(|| self.by_class.get(&class?).copied()).or_else(|| Some(self.starting_value(class?)))
+    }
+
+    /// For a section with no class of its own. Many agencies' families are their classes, and the National Highway
+    /// System is made of freeways and arterials.
+    pub fn implied_by(&self, section: &Section) -> Option<f64> {
+        self.of(section.family()).or_else(|| match System::of(section) {
+            System::Interstate => self.of(RoadClass::Freeway.name()),
+            System::Nhs => self.of(RoadClass::Arterial.name()),
+            System::Other => None,
+        })
     }
 
     /// Never more than a busier class is counted to carry, as it could be in a rural county.

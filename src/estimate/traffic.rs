@@ -74,8 +74,7 @@ pub fn volumes(sections: &[SectionHistory], families: &Families, context: Contex
     for (i, volume) in volumes.iter_mut().enumerate().filter(|(_, volume)| volume.assumed) {
         let of_family = || by_family.get(&families.of_section[i]).copied();
         let usual = class_of(i).and_then(|words| by_class.of(words)).or_else(of_family);
-        // Many agencies' families are their classes.
-        let usual = usual.or_else(|| by_class.of(sections[i].section.family()));
+        let usual = usual.or_else(|| by_class.implied_by(&sections[i].section));
         let assigned = context.network.and_then(|network| network.study.assigned(&sections[i].section.id));
         let assigned = assigned.filter(|&vehicles| vehicles > 0.0 || usual.is_none());
         volume.is_assigned = assigned.is_some();

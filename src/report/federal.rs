@@ -89,9 +89,9 @@ fn described(cause: Unrated) -> &'static str {
     match cause {
         Unrated::NoSurface => "no surface type",
         Unrated::OtherSurface => "a surface that the rule does not rate",
-        Unrated::Lacks(Metric::Roughness) => "no IRI",
-        Unrated::Lacks(Metric::Cracking) => "no cracking",
-        Unrated::Lacks(Metric::Rutting) => "no rutting",
-        Unrated::Lacks(Metric::Faulting) => "no faulting",
+        Unrated::Lacks(Metric::Roughness) => "no reading of IRI",
+        Unrated::Lacks(Metric::Cracking) => "no reading of cracking",
+        Unrated::Lacks(Metric::Rutting) => "no reading of rutting",
+        Unrated::Lacks(Metric::Faulting) => "no reading of faulting",
     }
 }

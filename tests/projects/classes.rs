@@ -39,3 +39,9 @@ fn a_class_that_no_section_has_is_warned_of() {
     let status = site.ok(&["status"]);
     assert!(status.matches("`estimate.class_aadt` names").count() == 1 && status.contains("lokal"), "{status}");
 }
+
+#[test]
+fn with_no_counts_a_federal_system_implies_a_class() {
+    let roads = "section_id,length_km,date,pci,system\nA,1,2025,80,interstate\nB,1,2025,80,nhs\nC,1,2025,80,other\n";
+    assert_eq!(figures(&advice(&site("", roads)), "aadt"), [30_000.0, 10_000.0, 2_000.0]);
+}

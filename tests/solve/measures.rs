@@ -83,7 +83,7 @@ fn the_federal_shares_are_of_rated_lane_length_by_the_latest_surveys() {
     ];
     assert_eq!(shares(&[]), expected);
     assert_eq!(shares(&["--as-of", "2021-01-01"])[0], json!(["interstate", 0.0, 0.0, 1.0, 0.6]));
-    assert!(site.ok(&["federal"]).contains("interstate: 20.0% has no rutting"));
+    assert!(site.ok(&["federal"]).contains("interstate: 20.0% has no reading of rutting"));
 
     // Left alone, nothing that is poor gets better, and in 25 years nothing is good.
     let outlook = site.json(&["federal", "--outlook"]);

@@ -112,7 +112,7 @@ impl Deterioration {
         if subject.measure == Measure::Index {
             warnings.extend(self.index_warnings(subject));
         } else {
-            warnings.iter_mut().for_each(|warning| *warning = format!("{name}: {warning}"));
+            warnings.iter_mut().for_each(|warning| *warning = format!("{}: {warning}", subject.scale.label));
         }
         warnings
     }

@@ -18,6 +18,12 @@ const TREATMENTS = [
   ["#117733", "#fff"],
   ["#aa4499", "#fff"],
   ["#999933", "#000"],
+  ["#ee7733", "#000"],
+  ["#0077bb", "#fff"],
+  ["#ffaabb", INK],
+  ["#555555", "#fff"],
+  ["#bbcc33", INK],
+  ["#882255", "#fff"],
 ];
 
 /** @param {any} overview @param {string} name @returns {{colour: string, text: string}} by its place in the catalogue */
