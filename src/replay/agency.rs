@@ -4,6 +4,7 @@ use anyhow::{Context, ensure};
 use chrono::{Months, NaiveDate};
 
 use super::controller::Controller;
+use super::drivers::Upset;
 use super::letting::{Advice, Contract, Letting};
 use super::outturn::Year;
 use super::scratch::Scratch;
@@ -12,6 +13,7 @@ use super::world::{Records, State, World};
 use crate::domain::{History, years_between};
 use crate::estimate::Model;
 use crate::plan::Programme;
+use crate::season::Booking;
 
 pub struct Agency<'a> {
     world: &'a World,
@@ -37,10 +39,11 @@ impl<'a> Agency<'a> {
             return Ok(self.finish_contracts(state, records));
         }
         let mut orders = vec![None; state.x.len()];
-        for Advice { n, k, .. } in advice(world, &self.cycle(state.year, world.date(state.year))?)? {
+        let (programme, calendar) = self.cycle(state.year, world.date(state.year))?;
+        for Advice { n, k, .. } in advice(world, &programme)? {
             orders[n] = Some(k);
         }
-        *state = world.step(state, &orders, records);
+        *state = world.step_by_calendar(state, &orders, &calendar, records);
         Ok(Year::new(world, &orders, state))
     }
 
@@ -50,7 +53,7 @@ impl<'a> Agency<'a> {
         let day = |month: u32| if month < 12 { world.date(year) + Months::new(month) } else { world.date(year + 1) };
         for month in 0..12 {
             if month % practice.replan_months == 0 {
-                let programme = self.cycle(year, day(month))?;
+                let (programme, _) = self.cycle(year, day(month))?;
                 // Advice for the next year cannot be let in this one.
                 let is_this_year = programme.summary.outlook[0].start <= day(month);
                 let mut advice = if is_this_year { advice(world, &programme)? } else { Vec::new() };
@@ -80,11 +83,11 @@ impl<'a> Agency<'a> {
             done_after[contract.n] = years_between(start, contract.done_on);
             agency_cost += contract.bid / world.price_level(contract.let_on);
         }
-        *state = world.pass_year(state, &orders, |n| done_after[n], records);
+        *state = world.pass_year(state, &orders, |n| done_after[n], &Upset::default(), records);
         Year { spent, agency_cost, ..Year::new(world, &orders, state) }
     }
 
-    fn cycle(&mut self, year: usize, date: NaiveDate) -> anyhow::Result<Programme> {
+    fn cycle(&mut self, year: usize, date: NaiveDate) -> anyhow::Result<(Programme, Vec<Booking>)> {
         let Self { world, controller, site, first_model, .. } = self;
         site.take_in(date)?;
         check_intake(site, world)?;
@@ -92,7 +95,7 @@ impl<'a> Agency<'a> {
         let cycle = site.cycle(date, Some(&belief)).with_context(|| format!("seed {}", world.seed))?;
         first_model.get_or_insert(cycle.model);
         (self.tick)();
-        Ok(cycle.programme)
+        Ok((cycle.programme, cycle.season.map(|season| season.bookings).unwrap_or_default()))
     }
 }
 

@@ -9,6 +9,7 @@ use crate::config::Config;
 use crate::domain::History;
 use crate::estimate::{Link, Model};
 use crate::plan::Method;
+use crate::season;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
@@ -21,6 +22,8 @@ pub enum Controller {
     Frozen,
     /// Learns and optimises, but takes traffic to ignore work and condition
     TrafficBlind,
+    /// Heeds traffic in choosing each year's work, and ignores it in choosing the weeks
+    Levelled,
     /// Learns and optimises, but knows nothing of the measures beside the index
     IndexOnly,
     /// Learns, and ranks projects by incremental benefit over cost
@@ -35,6 +38,7 @@ impl Controller {
         match self {
             Self::Learning | Self::TrueCoefficients | Self::Frozen => {}
             Self::TrafficBlind => settings.traffic_responds = false,
+            Self::Levelled => config.season.method = season::Method::Levelled,
             Self::IndexOnly => forget_measures(config),
             Self::BenefitCost => settings.method = Method::BenefitCost,
             Self::WorstFirst => settings.method = Method::WorstFirst,

@@ -26,6 +26,7 @@ impl Demo {
     pub fn write(folder: &Path, today: NaiveDate) -> anyhow::Result<Self> {
         let last_may = today.year() - i32::from(today.month() < 5);
         let changes = [
+            "traffic.equilibrium=true".into(),
             format!("start={last_may}-05-01"),
             format!("config.server.listen={}", free_address()),
             r#"config.condition.measures=["rut_mm", "cracking_pct"]"#.into(),

@@ -20,8 +20,13 @@ pub fn write_site(folder: &Path, world: &World, records: &Records) -> anyhow::Re
     fs::create_dir_all(&inbox).with_context(|| format!("cannot create {}", inbox.display()))?;
     fs::write(&config, &world.config.text)?;
     write_sections(&inbox.join("sections.geojson"), &world.town.blocks)?;
-    let relations = world.town.relations.iter().map(|&(a, b, kind)| (id(world, a), id(world, b), kind));
-    write_csv(&inbox.join("relations.csv"), &["section_id", "other_id", "relation"], relations)?;
+    if let Some(drivers) = &world.drivers {
+        let trips = drivers.trips().map(|(from, to, trips)| (from, to, format!("{trips:.3}")));
+        write_csv(&inbox.join("trips.csv"), &["from_node", "to_node", "trips"], trips)?;
+    } else {
+        let relations = world.town.relations.iter().map(|&(a, b, kind)| (id(world, a), id(world, b), kind));
+        write_csv(&inbox.join("relations.csv"), &["section_id", "other_id", "relation"], relations)?;
+    }
     write_records(&inbox, "history", world, records)?;
     Ok(config)
 }
@@ -73,11 +78,14 @@ fn write_sections(path: &Path, blocks: &[Block]) -> anyhow::Result<()> {
     let mut out = BufWriter::new(File::create(path)?);
     write!(out, r#"{{"type":"FeatureCollection","features":["#)?;
     for (n, Block { section: s, line, .. }) in blocks.iter().enumerate() {
-        let properties = json!({
+        let mut properties = json!({
             "section_id": s.id, "name": s.name, "family": s.family, "district": s.district,
             "length_km": s.length_km, "lanes": s.lanes, "capacity": s.capacity,
             "route": s.route, "from_km": s.from_km, "to_km": s.to_km, "from_node": s.from_node, "to_node": s.to_node,
         });
+        if let Some(speed) = s.carriageway.free_speed_kmh {
+            properties["free_speed_kmh"] = speed.into();
+        }
         let geometry = json!({"type": "LineString", "coordinates": line});
         let feature = json!({"type": "Feature", "properties": properties, "geometry": geometry});
         write!(out, "{}\n{feature}", if n == 0 { "" } else { "," })?;

@@ -110,7 +110,7 @@ impl Laws {
 }
 
 fn diversions(demand: &Demand, town: &Town) -> Vec<Diversion> {
-    if !demand.responds {
+    if !demand.responds || demand.equilibrium {
         return Vec::new();
     }
     let own = (0..town.blocks.len()).map(|n| (n, n, None));

@@ -19,6 +19,7 @@ pub enum Stream {
     /// How prone each section is to rut and crack, and the errors of one year's surveys of that.
     Proneness,
     DistressSurveys(usize),
+    Trips,
 }
 
 pub struct Luck(ChaCha8Rng);
@@ -33,6 +34,7 @@ impl Luck {
             Stream::Practice(year) => 3 + 2 * year as u64,
             Stream::Bids(year) => (1 << 32) + year as u64,
             Stream::Log(year) => (2 << 32) + year as u64,
+            Stream::Trips => 9 << 32,
             Stream::Proneness => 7 << 32,
             Stream::DistressSurveys(year) => (8 << 32) + year as u64,
         });

@@ -6,6 +6,7 @@ mod comparison;
 mod controller;
 mod demo;
 mod distress;
+mod drivers;
 mod files;
 mod laws;
 mod letting;

@@ -22,6 +22,8 @@ pub struct Year {
     pub agency_cost: f64,
     pub upkeep_cost: f64,
     pub user_cost: f64,
+    /// The part of the users' cost that is delay on the whole network, where traffic is an equilibrium.
+    pub delay_cost: f64,
     pub average_condition: f64,
     pub share_poor: f64,
 }
@@ -33,6 +35,7 @@ impl Year {
         let (start, policy) = (world.date(state.year - 1), &world.config.policy);
         let ties = Ties::new(policy, world.scenario.start, &[]);
         let total = Allotment::all(ties).into_iter().next().filter(|_| policy.settings.budget.is_some());
+        let delay_cost = state.delay_hours * policy.costs.delay_hour;
         let mut year = Self {
             start,
             budget: total.and_then(|total| total.amount(ties.calendar.index(start))),
@@ -40,7 +43,8 @@ impl Year {
             projects: orders.iter().flatten().count(),
             agency_cost: 0.0,
             upkeep_cost: 0.0,
-            user_cost: 0.0,
+            user_cost: delay_cost,
+            delay_cost,
             average_condition: 0.0,
             share_poor: 0.0,
         };
@@ -69,7 +73,9 @@ pub struct Totals {
     pub agency_cost: f64,
     pub upkeep_cost: f64,
     pub user_cost: f64,
-    /// The three above: all that would be saved on roads that were always new, and free.
+    /// The part of `user_cost` that is the years' `delay_cost`.
+    pub delay_cost: f64,
+    /// The agency's, upkeep and users' costs: all that would be saved on roads that were always new, and free.
     pub avoidable_cost: f64,
     /// What the wear left at the end will cost those who come after.
     pub end_cost: f64,
@@ -99,6 +105,7 @@ impl Totals {
             agency_cost,
             upkeep_cost,
             user_cost,
+            delay_cost: present(&|y| y.delay_cost),
             avoidable_cost,
             end_cost,
             avoidable_cost_with_end: avoidable_cost + end_cost,

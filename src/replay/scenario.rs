@@ -12,13 +12,14 @@ use super::distress;
 use crate::domain::{Invalid, within};
 
 /// The first is complete, and gives every other scenario its defaults.
-const BUILT_IN: [(&str, &str); 6] = [
+const BUILT_IN: [(&str, &str); 7] = [
     ("town", include_str!("../../fixtures/scenarios/town.toml")),
     ("s-shaped", include_str!("../../fixtures/scenarios/s-shaped.toml")),
     ("regime-change", include_str!("../../fixtures/scenarios/regime-change.toml")),
     ("fixed-traffic", include_str!("../../fixtures/scenarios/fixed-traffic.toml")),
     ("untidy", include_str!("../../fixtures/scenarios/untidy.toml")),
     ("distress", include_str!("../../fixtures/scenarios/distress.toml")),
+    ("equilibrium", include_str!("../../fixtures/scenarios/equilibrium.toml")),
 ];
 
 /// `fixtures/scenarios/town.toml` explains each key.
@@ -101,6 +102,7 @@ impl Practice {
 #[serde(deny_unknown_fields)]
 pub struct Demand {
     pub responds: bool,
+    pub equilibrium: bool,
     pub g_q: f64,
     pub own: Response,
     pub complement: Response,
@@ -191,6 +193,15 @@ impl Scenario {
         for (name, response) in [("own", own), ("complement", complement), ("substitute", substitute)] {
             within(&format!("traffic.{name}.closure"), response.closure, 0.0..=1.0, "")?;
             within(&format!("traffic.{name}.condition"), response.condition, 0.0..=1.0, "")?;
+        }
+        if self.traffic.equilibrium {
+            if !self.traffic.responds || self.agency.lets_contracts() {
+                return Err(Invalid::new(
+                    "traffic.equilibrium",
+                    "needs `traffic.responds`, and `[agency]` at its defaults",
+                ));
+            }
+            within("sections", self.sections, 1..=20_000, "when traffic is an equilibrium")?;
         }
         within("traffic.g_q", g_q, 0.0..=0.95, "")?;
         within("traffic.noise", noise, 0.0..=1.0, "")

@@ -31,6 +31,14 @@ impl Class {
             Self::Local => (2.0, 2_500.0, 700.0, 1.0),
         }
     }
+
+    pub fn speed_kmh(self) -> f64 {
+        match self {
+            Self::Arterial => 55.0,
+            Self::Collector => 45.0,
+            Self::Local => 30.0,
+        }
+    }
 }
 
 /// One section, with every attribute of `section` given.

@@ -7,6 +7,7 @@ use chrono::{Days, Months, NaiveDate};
 use toml::{Table, toml};
 
 use super::distress::{Distress, DistressLaws};
+use super::drivers::{Drivers, Roadwork, Upset};
 use super::laws::Laws;
 use super::luck::{Luck, Stream};
 use super::scenario::{Sampling, Scenario, overlay};
@@ -15,6 +16,7 @@ use crate::config::Config;
 use crate::domain::{Treatment, YearStart, surface_of};
 use crate::estimate::SectionModel;
 use crate::plan::{Closure, UnitCosts};
+use crate::season::Booking;
 
 /// Others repave only a section that is worn this share of the way to failure, and leave it at the second.
 const OTHERS_REPAVE: [f64; 2] = [0.3, 0.05];
@@ -31,6 +33,8 @@ pub struct World {
     /// The agency's prices, for each section.
     pub prices: Vec<UnitCosts>,
     pub distress: Option<DistressLaws>,
+    /// None if traffic follows the laws' linear equation.
+    pub drivers: Option<Drivers>,
     first_laws: Laws,
     changed_laws: Option<(usize, Laws)>,
 }
@@ -46,6 +50,8 @@ pub struct State {
     pub distress: Vec<Distress>,
     /// Traffic in the year before.
     pub q: Vec<f64>,
+    /// The vehicle-hours that its work cost the whole network, where traffic is an equilibrium.
+    pub delay_hours: f64,
     /// Last year's chance wear, part of which carries over.
     shock: Vec<f64>,
 }
@@ -75,8 +81,9 @@ struct Course {
 
 impl World {
     pub fn new(scenario: &Scenario, seed: u64) -> anyhow::Result<Self> {
-        let town = Town::new(scenario.sections, &scenario.families, seed);
+        let mut town = Town::new(scenario.sections, &scenario.families, seed);
         let config = configuration(scenario, &town).context("the pavecast.toml made from the scenario's [config]")?;
+        let drivers = scenario.traffic.equilibrium.then(|| Drivers::new(&mut town.blocks, &config.traffic, seed));
         let catalogue = &config.policy.catalogue;
         let first_laws = Laws::new(scenario, &town, catalogue, config.scale.span(), seed)?;
         let changed_laws = match &scenario.change {
@@ -86,11 +93,16 @@ impl World {
         let prices = town.blocks.iter().map(|block| {
             let section =
                 SectionModel { section: block.section.clone(), capacity: block.capacity, ..Default::default() };
-            UnitCosts::new(&config.policy, &config.scale, &section)
+            let mut prices = UnitCosts::new(&config.policy, &config.scale, &section);
+            // An equilibrium has its own queues.
+            if drivers.is_some() {
+                prices.queue = 0.0;
+            }
+            prices
         });
         let prices = prices.collect();
         let distress = DistressLaws::new(scenario.distress, &town, &config.measures, seed)?;
-        Ok(Self { scenario: scenario.clone(), seed, town, config, prices, distress, first_laws, changed_laws })
+        Ok(Self { scenario: scenario.clone(), seed, town, config, prices, distress, drivers, first_laws, changed_laws })
     }
 
     pub fn laws(&self, year: usize) -> &Laws {
@@ -158,6 +170,7 @@ impl World {
             distress: self.distress.iter().flat_map(|laws| (0..blocks.len()).map(|n| distressed(laws, n))).collect(),
             x_after_work: vec![0.0; blocks.len()],
             q: blocks.iter().map(|block| block.usual_traffic).collect(),
+            delay_hours: 0.0,
             shock: vec![0.0; blocks.len()],
         }
     }
@@ -175,9 +188,31 @@ impl World {
 
     /// Carries out the orders on the year's first day, lets it pass, and adds to the records.
     pub fn step(&self, state: &State, orders: &Orders, records: &mut Records) -> State {
+        self.step_by_calendar(state, orders, &[], records)
+    }
+
+    /// The same, with traffic disturbed in the calendar's weeks. Work that is not in it is scattered over the season.
+    pub fn step_by_calendar(
+        &self,
+        state: &State,
+        orders: &Orders,
+        calendar: &[Booking],
+        records: &mut Records,
+    ) -> State {
+        let roadwork = |(n, &order): (usize, &Option<usize>)| {
+            let Closure { taken, days } = self.closure(n, Some(order?));
+            let booking = calendar.iter().find(|own| own.project.sections.contains(&self.town.blocks[n].section.id));
+            let (start, weeks) = match booking {
+                Some(booking) => (booking.start_week - 1, booking.project.weeks),
+                None => (n % self.config.season.weeks, (days / 7.0).ceil() as usize),
+            };
+            Some(Roadwork { n, taken, weeks: start..start + weeks })
+        };
+        let upset = |drivers: &Drivers| drivers.upset(&Vec::from_iter(orders.iter().enumerate().filter_map(roadwork)));
+        let upset = self.drivers.as_ref().map(upset).unwrap_or_default();
         let next_day = self.date(state.year) + Days::new(1);
         records.work.extend(orders.iter().enumerate().filter_map(|(n, order)| Some((n, next_day, (*order)?))));
-        self.pass_year(state, orders, |_| 0.0, records)
+        self.pass_year(state, orders, |_| 0.0, &upset, records)
     }
 
     /// Lets a year pass in which section `n`'s order is carried out once `done_after(n)` of it has gone,
@@ -189,14 +224,16 @@ impl World {
         state: &State,
         orders: &Orders,
         done_after: impl Fn(usize) -> f64,
+        upset: &Upset,
         records: &mut Records,
     ) -> State {
         let Scenario { wear, traffic, work, .. } = &self.scenario;
         let (year, laws) = (state.year, self.laws(state.year));
         let mut luck = Luck::new(self.seed, Stream::Year(year));
         let mut distress_luck = Luck::new(self.seed, Stream::DistressSurveys(year));
-        let mut next = State { year: year + 1, ..state.clone() };
+        let mut next = State { year: year + 1, delay_hours: upset.delay_hours, ..state.clone() };
         next.q = self.expected_traffic(year, &state.x, &state.q, orders);
+        upset.gains.iter().for_each(|(&n, gain)| next.q[n] += gain);
         for (n, block) in self.town.blocks.iter().enumerate() {
             let distress = self.distress.as_ref().map(|laws| (laws, state.distress[n]));
             let treatment = orders[n].map(|k| &self.config.policy.catalogue[k]);
@@ -259,6 +296,9 @@ fn configuration(scenario: &Scenario, town: &Town) -> anyhow::Result<Config> {
     let year_starts = YearStart::on(scenario.start);
     let written = String::from(year_starts);
     let mut table: Table = toml! { [plan] budget = budget year_starts = written };
+    if scenario.traffic.equilibrium {
+        overlay(&mut table, toml! { [traffic] pass_through_zones = true });
+    }
     overlay(&mut table, scenario.config.clone());
     for key in ["database", "inbox", "source", "columns", "input"] {
         ensure!(!table.contains_key(key), "`{key}` cannot be set: the simulator makes its own files");
@@ -270,99 +310,4 @@ fn configuration(scenario: &Scenario, town: &Town) -> anyhow::Result<Config> {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::domain::RelationKind;
-
-    const NO_CHANCE: [&str; 4] = ["wear.noise=0", "wear.section_spread=0", "traffic.noise=0", "work.by_others=0"];
-    const THIN_OVERLAY: usize = 2;
-
-    fn step(world: &World, x: f64, orders: &Orders) -> (State, Records) {
-        let mut state = world.first_state(&mut Luck::new(1, Stream::Practice(0)));
-        state.x.fill(x);
-        let mut records = Records::default();
-        (world.step(&state, orders, &mut records), records)
-    }
-
-    fn only(n: usize) -> Vec<Option<usize>> {
-        (0..300).map(|i| (i == n).then_some(THIN_OVERLAY)).collect()
-    }
-
-    #[test]
-    fn work_comes_first_and_then_a_year_of_wear() {
-        let world = World::for_test("fixed-traffic", &NO_CHANCE);
-        let n = world.town.blocks.iter().position(|block| block.section.family() == "asphalt").unwrap();
-        let (next, _) = step(&world, 40.0, &only(n));
-        let expected = 1.03 * (40.0 - 0.9 * 20.0) + 5e-5 * world.town.blocks[n].usual_traffic + 1.8;
-        assert!((next.x[n] - expected).abs() < 1e-9);
-    }
-
-    #[test]
-    fn late_work_comes_between_two_spells_of_wear() {
-        let world = World::for_test("fixed-traffic", &NO_CHANCE);
-        let n = world.town.blocks.iter().position(|block| block.section.family() == "asphalt").unwrap();
-        let state = State { x: vec![40.0; 300], ..step(&world, 40.0, &only(n)).0 };
-        let next = world.pass_year(&state, &only(n), |_| 0.25, &mut Records::default());
-        let wear = |x: f64| 0.03 * x + 5e-5 * world.town.blocks[n].usual_traffic + 1.8;
-        let treated = 40.0 + 0.25 * wear(40.0) - 0.9 * 20.0;
-        assert!((next.x[n] - (treated + 0.75 * wear(treated))).abs() < 1e-9);
-    }
-
-    #[test]
-    fn work_takes_traffic_from_its_route_and_sends_it_to_parallel_ones() {
-        let (world, n) = (World::for_test("town", &NO_CHANCE), 70);
-        let (open, closed) = (step(&world, 0.0, &[None; 300]).0.q, step(&world, 0.0, &only(n)).0.q);
-        assert!((closed[n] / open[n] - (1.0 - 0.30 * 0.15)).abs() < 1e-12);
-        for other in (0..300).filter(|&other| other != n) {
-            let relation = world.town.relations.iter().find(|r| [(n, other), (other, n)].contains(&(r.0, r.1)));
-            let expected = match relation.map(|r| r.2) {
-                Some(RelationKind::Complement) => std::cmp::Ordering::Less,
-                Some(RelationKind::Substitute) => std::cmp::Ordering::Greater,
-                None => std::cmp::Ordering::Equal,
-            };
-            assert_eq!(closed[other].total_cmp(&open[other]), expected);
-        }
-    }
-
-    #[test]
-    fn one_section_s_work_changes_no_other_s_luck() {
-        let world = World::for_test("fixed-traffic", &[]);
-        let ((idle, idle_records), (busy, busy_records)) =
-            (step(&world, 40.0, &[None; 300]), step(&world, 40.0, &only(0)));
-        assert_eq!(idle.x[1..], busy.x[1..]);
-        assert_ne!(idle.x[0], busy.x[0]);
-        assert_eq!(idle_records.counts, busy_records.counts);
-        assert_eq!(idle_records.surveys[1..], busy_records.surveys[1..]);
-    }
-
-    #[test]
-    fn a_year_s_records_are_dated_within_it() {
-        let world = World::for_test("town", &[]);
-        let (_, records) = step(&world, 40.0, &only(3));
-        let dates = records.surveys.iter().chain(&records.counts).map(|r| r.1).chain(records.work.iter().map(|r| r.1));
-        for date in dates {
-            assert!(world.date(0) < date && date <= world.date(1), "{date}");
-        }
-    }
-
-    #[test]
-    fn the_regime_changes_on_time() {
-        let world = World::for_test("regime-change", &[]);
-        let [before, after] = [12 + 2, 12 + 3].map(|year| world.laws(year));
-        assert_eq!(after.pavements[0].k_x, 1.75 * before.pavements[0].k_x);
-        assert_eq!([before, after].map(|laws| laws.effects[THIN_OVERLAY].apply(40.0)), [22.0, 30.0]);
-    }
-
-    #[test]
-    fn s_shaped_wear_is_fastest_in_mid_life() {
-        let world = World::for_test("s-shaped", &[]);
-        let [young, middle, old] = [2.0, 50.0, 92.0].map(|x| world.laws(0).worn(0, x, 1000.0, 0.0) - x);
-        assert!(middle > 2.0 * young && middle > 2.0 * old);
-    }
-
-    impl World {
-        pub fn for_test(scenario: &str, changes: &[&str]) -> Self {
-            Self::new(&Scenario::load(scenario, changes).unwrap(), 1).unwrap()
-        }
-    }
-}
+mod tests;

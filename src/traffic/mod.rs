@@ -9,8 +9,8 @@ mod response;
 mod settings;
 mod study;
 
-pub use assignment::{Baseline, Change, Equilibrium, Precision};
-pub use network::{Network, Unrouted};
+pub use assignment::{Baseline, Bpr, Change, Equilibrium, Graph, Link, Pair, Precision};
+pub use network::{MOST_TAKEN, Network, Unrouted};
 pub use response::{Curve, HALF};
 pub use settings::Settings;
 pub use study::{GAP, Source, Study, digest};

@@ -96,3 +96,15 @@ fn requests_that_make_no_sense_are_refused() {
         assert!(message.contains(cause), "{message}");
     }
 }
+
+#[test]
+fn where_traffic_is_an_equilibrium_the_same_work_delays_it_less_in_the_advised_weeks() {
+    let report = closed_loop(
+        "equilibrium",
+        &["sections=120", "years=1", "history_years=3", "config.plan.horizon=6"],
+        "learning,levelled",
+    );
+    let [advised, levelled] = [0, 1].map(|run| &report["runs"][run]["years"][0]);
+    assert_eq!(advised["agency_cost"], levelled["agency_cost"]);
+    assert!(0.0 < figure(&advised["delay_cost"]) && figure(&advised["delay_cost"]) < figure(&levelled["delay_cost"]));
+}

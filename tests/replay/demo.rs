@@ -26,6 +26,8 @@ fn the_demo_recommends_work_and_reacts_to_a_dropped_file() {
     let address = after(&demo.log(), "Page:") + "api/v1/projects?sort=cost&descending=true";
     let served: Value = ureq::get(address).call().unwrap().body_mut().read_json().unwrap();
     assert!(demo.log().contains(served["projects"][0]["project_id"].as_str().unwrap()));
+    let calendar = site.json(&["--config", "town/pavecast.toml", "calendar"]);
+    assert_eq!(calendar["delay"]["basis"], "trips");
 
     fs::copy(site.path("town/surveys-after-flood.csv"), site.path("town/inbox/flood.csv")).unwrap();
     demo.wait_for_log("Sections whose advice changed: ");
