@@ -157,7 +157,9 @@ impl<'a> Layout<'a> {
         } else if !self.has(Column::SectionId) && !self.is_linear() {
             let wanted = rules.columns.get("section_id").map(|names| format!(" ({})", names.all().join(", ")));
             let wanted = wanted.unwrap_or_default();
-            return Err(format!("no column is section_id{wanted} among {}; name it in [columns]", self.names()));
+            let may_be_trips = self.has(Column::FromNode) && self.has(Column::ToNode);
+            let or = if may_be_trips { ", or name `trips` there if it is a table of trips" } else { "" };
+            return Err(format!("no column is section_id{wanted} among {}; name it in [columns]{or}", self.names()));
         }
         let dated = |binding: &Binding| self.date_of(binding.known.column).is_some();
         let observed = |b: &Binding| {

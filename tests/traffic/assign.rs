@@ -44,6 +44,25 @@ fn gmns_gives_the_capacity_of_one_lane_for_an_hour() {
 }
 
 #[test]
+fn a_table_whose_trips_go_by_another_name_is_refused_with_the_cure() {
+    let site = site("");
+    site.write("inbox/trips.csv", "from_node,to_node,cars\nO,D,2000\n");
+    assert!(cycle(&site, "2026-01-01").contains("name `trips` there"));
+}
+
+#[test]
+fn the_pieces_of_a_section_that_is_split_carry_its_traffic() {
+    let site = site("");
+    cycle(&site, "2026-01-01");
+    let header = "section_id,replaces,from_node,to_node,length_km,free_flow_minutes,hourly_capacity,directed";
+    site.write("inbox/split.csv", format!("{header}\nN1a,N1,a,m,2,2.5,1000,yes\nN1b,N1,m,n,2,2.5,1000,yes\n"));
+    cycle(&site, "2026-02-01");
+    let links = site.json(&["assign"])["links"].take();
+    assert_eq!(links.as_array().unwrap().len(), 7);
+    assert_near(&row(&links, "section_id", "N1b")["flow"], 1000.0, 1e-6);
+}
+
+#[test]
 fn without_trips_it_says_what_is_needed() {
     assert!(Site::new(SETTINGS).fails(&["assign"]).contains("from_node, to_node and trips"));
 }

@@ -79,7 +79,7 @@ fn every_view_draws_on_a_narrow_screen_and_ids_stay_text() {
     let mut browser = browse(&server);
     let phone = json!({"width": 380, "height": 800, "deviceScaleFactor": 1, "mobile": false});
     browser.command("goog/cdp/execute", json!({"cmd": "Emulation.setDeviceMetricsOverride", "params": phone}));
-    for view in ["programme", "schedule", "map", "models", "cycles", "data", "overview", "scenarios"] {
+    for view in ["programme", "calendar", "schedule", "map", "models", "cycles", "data", "overview", "scenarios"] {
         go(&mut browser, view);
         assert_eq!(browser.evaluate("document.querySelector('.error')?.innerText"), json!(null), "{view}");
         assert_eq!(browser.evaluate("document.documentElement.scrollWidth <= innerWidth"), true, "{view}");

@@ -50,14 +50,14 @@ function columns(overview, season) {
   const shown = weeksShown(season);
   const weeks = track(season, shown);
   const detour = (/** @type {any} */ { section_id, name, vehicles_a_day }) =>
-    h("span", { class: "unbroken", title: name }, sectionLink(section_id), ` +${number(vehicles_a_day)} `);
+    h("div", { title: name }, sectionLink(section_id), ` +${number(vehicles_a_day)}`);
   const standing = (/** @type {any} */ row) => row.standing !== "planned" && tag(words(row.standing), row.standing === "late");
   return [
     { title: "Project", cell: (row) => [projectLink(row.project_id, row.name), standing(row)] },
     { title: "Treatment", class: "optional", cell: (row) => treatment(overview, row.treatment) },
     { title: weeks(months(season, shown)), class: "gantt", cell: (row) => weeks(bar(overview, row, shown)) },
     figures("Hours alone", (row) => number(row.delay_hours), { class: "optional" }),
-    { title: "Detours, vehicles a day", class: "optional", cell: (row) => row.detours.map(detour) },
+    { title: "Detours, vehicles a day", class: "optional unbroken", cell: (row) => row.detours.map(detour) },
   ];
 }
 
