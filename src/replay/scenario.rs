@@ -9,6 +9,7 @@ use serde::Deserialize;
 use toml::{Table, Value};
 
 use super::distress;
+use super::town::Family;
 use crate::domain::{Invalid, within};
 
 /// The first is complete, and gives every other scenario its defaults.
@@ -41,15 +42,6 @@ pub struct Scenario {
     pub counts: Sampling,
     pub change: Option<Change>,
     pub config: Table,
-}
-
-#[derive(Debug, Clone, Copy, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Family {
-    pub share: f64,
-    pub g_x: f64,
-    pub lambda_q: f64,
-    pub k_x: f64,
 }
 
 #[derive(Debug, Clone, Copy, Deserialize)]

@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use serde::Deserialize;
+
 use super::luck::{Luck, Stream};
-use super::scenario::Family;
 use crate::domain::{RelationKind, Section};
 
 /// Open prairie, so that the town lies over no real one.
@@ -39,6 +40,16 @@ impl Class {
             Self::Local => 30.0,
         }
     }
+}
+
+/// A kind of pavement: its share of the town, and how it wears.
+#[derive(Debug, Clone, Copy, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Family {
+    pub share: f64,
+    pub g_x: f64,
+    pub lambda_q: f64,
+    pub k_x: f64,
 }
 
 /// One section, with every attribute of `section` given.
