@@ -17,8 +17,8 @@ use crate::plan::Policy;
 use crate::progress::{Cancelled, Progress};
 use crate::traffic::Study;
 
-/// The effort, in nodes searched, that goes on pairs of projects, and on solving whole weeks.
-const EFFORT_ON_PAIRS: usize = 60_000_000;
+/// The most effort, in nodes searched, that goes on pairs of projects, and on solving whole weeks.
+const EFFORT_ON_PAIRS: usize = 600_000_000;
 const EFFORT_ON_WEEKS: usize = 60_000_000;
 /// The annealing is run as often as moves about so many projects, within these bounds.
 const PROJECTS_ANNEALED: usize = 600;
