@@ -2,7 +2,7 @@
 
 use super::Project;
 use crate::domain::{Scale, significant};
-use crate::plan::{Programme, SectionPlan};
+use crate::plan::{Programme, ReasonCode, SectionPlan};
 
 impl Project {
     /// Its condition, and in the first period each kind of reason that its sections have, as the dearest gives it.
@@ -22,6 +22,8 @@ impl Project {
         }
         let mut text = format!("Its {} is {range} along {} sections.", scale.label, plans.len());
         plans.sort_by(|a, b| b.cost_now().total_cmp(&a.cost_now()));
+        // The sections that call for the work come before those that only go with them.
+        plans.sort_by_key(|plan| !matches!(plan.reason.code, ReasonCode::BestNow | ReasonCode::Ranked));
         while let Some(&dearest) = plans.first() {
             let before = plans.len();
             plans.retain(|plan| plan.reason.code != dearest.reason.code);

@@ -185,7 +185,7 @@ impl Store {
     pub fn cycle(&self, id: i64) -> anyhow::Result<Option<Cycle>> {
         let sql = format!("SELECT {INFO_COLUMNS}, configuration FROM cycles WHERE id = ?");
         let record = self.db.query_row(&sql, [id], |row| Ok((info(row)?, row.get("configuration")?))).optional()?;
-        // An older cycle has no books, projects or season. They are read first, so that pruning cannot take them unseen.
+        // An older cycle may lack these three. They are read first, so that pruning cannot take them unseen.
         let season = self.part(id, "season")?.flatten();
         let projects = self.part(id, "projects")?;
         let books = self.part(id, "books")?.unwrap_or_default();

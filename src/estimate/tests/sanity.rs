@@ -150,7 +150,8 @@ proptest! {
         let history = history(july(2125), sections);
         assert_sane(&setup.fit(&history));
         if all.len() < 4 {
-            prop_assert!(backtest(&history, Measure::Index, setup.context()).iter().all(|row| (row.rmse + row.rmse_family_fit).is_finite()));
+            let rows = backtest(&history, Measure::Index, setup.context());
+            prop_assert!(rows.iter().all(|row| (row.rmse + row.rmse_family_fit).is_finite()));
         }
     }
 }

@@ -104,7 +104,7 @@ export async function browse({ overview, parameters, signal: leaving }, path, de
       const choose = (/** @type {string} */ sort) =>
         change({ sort, descending: sort === selection.sort && !descending ? "true" : "" });
       if (list.totals[noun] === 0) {
-        if (noun === "projects") return note("No project matches these filters. “List sections” shows the other roads.");
+        if (noun === "projects") return note("No project matches these filters. “List sections” shows every road.");
         return note("No section matches these filters.", selection.work && " Untick “With work” to look at them all.");
       }
       return [

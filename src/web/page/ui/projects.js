@@ -46,7 +46,7 @@ export function projectTable(overview, { projects }, order, withYears = false) {
   );
 }
 
-/** @param {string} view @param {boolean} bySection @param {() => Record<string, any>} selection @returns {HTMLElement} */
+/** @param {string} view @param {boolean} bySection @param {() => any} selection @returns {HTMLElement} */
 export function rowsSwitch(view, bySection, selection) {
   const onclick = () => {
     const { sort, descending, offset, work, ...filters } = selection();
