@@ -17,7 +17,7 @@ from networks import TOWN_DATE, town
 AS_OF = "2025-01-01"
 TREATMENTS = ["crack seal", "microsurfacing", "thin overlay", "mill and overlay"]
 ORDERS = ["committed", "forbidden"]
-RULES = ["one budget", "several budgets", "carry-over", "commitments", "floor", "targets"]
+RULES = ["one budget", "several budgets", "carry-over", "commitments", "floor", "targets", "projects"]
 
 
 @dataclass(frozen=True)
@@ -26,6 +26,15 @@ class Answer:
     bound: float
     seconds: float
     variables: int
+
+
+def route(sections: int, rng: random.Random) -> list[str]:
+    """Sixths of a kilometre, whose condition drifts along the road."""
+    lines, pci, aadt = ["section_id,route,from_km,to_km,date,pci,aadt"], rng.uniform(40, 85), 1000 * 15 ** rng.random()
+    for n in range(sections):
+        pci = min(90, max(35, pci + rng.uniform(-8, 8)))
+        lines.append(f"{n},R,{n / 6:.4f},{(n + 1) / 6:.4f},2024-09-01,{pci + rng.uniform(-9, 9):.1f},{aadt:.0f}")
+    return lines
 
 
 def write_network(folder: Path, rules: str, sections: int, horizon: int, seed: int) -> None:
@@ -47,6 +56,8 @@ def write_network(folder: Path, rules: str, sections: int, horizon: int, seed: i
         "targets": f"target = {{ average = {rng.randint(55, 70)}, share_poor = 0.3, by_period = {horizon - 1} }}\n",
     }.get(rules, "")
     files = {"roads": roads, "relations": pairs}
+    if rules == "projects":
+        files["roads"] = route(sections, rng)
     if rules == "commitments":
         files["commitments"] = ["section_id,date,treatment,commitment"] + [
             f"{n},{2025 + rng.randrange(horizon)}-07-01,{rng.choice(TREATMENTS)},{rng.choice(ORDERS)}"
@@ -71,11 +82,12 @@ def by_highs(folder: Path, gap: float, seconds: float) -> Answer:
     return Answer(info.objective_function_value, info.mip_dual_bound, time.perf_counter() - began, solver.getNumCol())
 
 
-def small(scratch: Path, seeds: range) -> Iterator[list[object]]:
-    for rules in RULES:
+def small(scratch: Path, seeds: range, kinds: list[str]) -> Iterator[list[object]]:
+    for rules in kinds:
         results: list[tuple[Planned, Answer]] = []
         for seed in seeds:
-            folder, (sections, horizon) = scratch / f"{rules}-{seed}", [(4, 10), (8, 8), (16, 6), (40, 5)][seed % 4]
+            sizes = [(4, 8), (8, 6), (12, 5), (20, 4)] if rules == "projects" else [(4, 10), (8, 8), (16, 6), (40, 5)]
+            folder, (sections, horizon) = scratch / f"{rules}-{seed}", sizes[seed % 4]
             write_network(folder, rules, sections, horizon, 100 * seed + RULES.index(rules))
             ours = planned(folder, AS_OF)
             theirs = by_highs(folder, 1e-5, 30.0)
@@ -104,6 +116,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=101, help="the first seed")
     parser.add_argument("--seeds", type=int, default=12)
+    parser.add_argument("--rules", choices=RULES, action="append", help="only this kind; may be repeated")
     parser.add_argument("--race", type=int, nargs="*", default=[], help="also time both on towns of these sizes")
     parser.add_argument("--horizon", type=int, default=10, help="of those towns")
     parser.add_argument("--seconds", type=float, default=600.0, help="that HiGHS has for each of them")
@@ -111,7 +124,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         if args.seeds:
             header = ["Rules", "Networks", "Over HiGHS's best", "Proven gap"]
-            print_table(header, small(Path(scratch), range(args.seed, args.seed + args.seeds)))
+            print_table(header, small(Path(scratch), range(args.seed, args.seed + args.seeds), args.rules or RULES))
         if args.race:
             header = ["Sections", "Variables", "Our gap", "Our planning", "HiGHS to that gap", "Ratio"]
             print_table(header, race(Path(scratch), args.race, args.horizon, args.seconds))

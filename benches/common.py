@@ -1,5 +1,6 @@
 """What the benchmarks share: the release binary, timing a process, and printing a table."""
 
+import csv
 import os
 import sqlite3
 import subprocess
@@ -65,6 +66,11 @@ def planned(folder: Path, as_of: str) -> Planned:
         query = "SELECT objective, lower_bound, plan_seconds FROM cycle_history ORDER BY cycle DESC"
         objective, lower_bound, seconds = db.execute(query).fetchone()
     return Planned(objective, lower_bound, seconds, run)
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    with path.open("w", newline="") as file:
+        csv.writer(file).writerows([header, *rows])
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

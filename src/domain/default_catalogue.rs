@@ -1,14 +1,18 @@
 //! The treatments of an agency that lists none: starting values, for it to replace.
 
-use super::catalogue::{EffectSettings, TreatmentSettings};
 use super::metric::Metric;
 use super::scale::Scale;
+use super::treatment_settings::{EffectSettings, TreatmentSettings};
 
 const CRACK_SEAL: usize = 0;
 const MICROSURFACING: usize = 1;
 const THIN_OVERLAY: usize = 2;
 const MILL_AND_OVERLAY: usize = 3;
 const RECONSTRUCTION: usize = 4;
+
+/// Starting values: what it costs to bring the crew for each of those, and the shortest job that it would come for.
+const MOBILISATION: [f64; 5] = [1_000.0, 4_000.0, 5_000.0, 10_000.0, 30_000.0];
+const MIN_LENGTH_MI: f64 = 0.25;
 
 /// Its name, its price a lane-mile, the share of capacity that it takes, its rests before any work and before heavier
 /// work, its category, and its surfaces.
@@ -135,10 +139,15 @@ const GAINS: usize = 3;
 /// With the effect and the range of asphalt's treatment `k`.
 fn on_index(row: Row, k: usize, scale: &Scale) -> TreatmentSettings {
     let (name, cost, taken, [years, before_heavier], category, surfaces) = row;
-    let [effect, from, to] = default_points(scale)[k];
+    let ([effect, from, to], is_gravel) = (default_points(scale)[k], surfaces == ["gravel"]);
+    // Gravel has no cracks to seal, so its lightest work starts as early as that would.
+    let from = if is_gravel && k == MICROSURFACING { default_points(scale)[CRACK_SEAL][1] } else { from };
     TreatmentSettings {
         name: name.into(),
         cost_per_lane_mi: Some(cost),
+        // A grader needs no plant and no lane closure.
+        mobilisation: Some(MOBILISATION[k] / if is_gravel { 8.0 } else { 1.0 }),
+        min_length_mi: Some(MIN_LENGTH_MI),
         gain: (k < GAINS).then_some(effect),
         reset_to: (k >= GAINS).then_some(effect),
         capacity_taken: Some(taken),

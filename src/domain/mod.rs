@@ -17,12 +17,13 @@ mod setting;
 mod street;
 mod surface;
 mod treatment;
+mod treatment_settings;
 mod wear;
 mod words;
 
 pub use bend::Bend;
 pub use calendar::{Calendar, YearStart};
-pub use catalogue::{TreatmentSettings, catalogue};
+pub use catalogue::catalogue;
 pub use condition::{ConditionSettings, MOST_MEASURES, measure_named};
 pub use history::{
     Commitment, Expense, History, JOB_GAP_DAYS, Order, RENEWING_SHARE, Reading, Relation, RelationKind, SectionHistory,
@@ -38,5 +39,6 @@ pub use setting::{Invalid, within};
 pub use street::{corner_key, street_key, street_of};
 pub use surface::Surface;
 pub use treatment::{Action, Effect, PricedBy, Treatment, is_routine, same_treatment, surface_of, treatment_key};
+pub use treatment_settings::TreatmentSettings;
 pub use wear::{BendShare, Wear, WearLaw, WearRate, WearStep};
 pub use words::{counts_without_roads, listed, money, number, significant};

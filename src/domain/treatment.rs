@@ -75,6 +75,12 @@ pub struct Treatment {
     pub cost_per_lane_km: f64,
     #[serde(default)]
     pub priced_by: PricedBy,
+    /// Paid once for a project, however long.
+    #[serde(default)]
+    pub mobilisation: f64,
+    /// Of a project, unless it is a whole road.
+    #[serde(default)]
+    pub min_length_km: f64,
     /// The agency's belief, which work records refine.
     pub effect: Effect,
     /// The share of capacity closed while the work goes on.
@@ -138,6 +144,11 @@ impl Treatment {
     pub fn cost(&self, lane_km: f64, area_m2: Option<f64>) -> f64 {
         let by_area = area_m2.filter(|_| self.priced_by != PricedBy::Lane);
         self.cost_per_lane_km * by_area.map_or(lane_km, |area| area / M2_PER_LANE_KM)
+    }
+
+    /// Whether a section's work depends on its neighbours'.
+    pub fn is_let_in_runs(&self) -> bool {
+        self.mobilisation > 0.0 || self.min_length_km > 0.0
     }
 
     pub fn is_heavier_than(&self, other: &Self) -> bool {

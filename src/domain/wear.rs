@@ -134,11 +134,6 @@ impl WearStep {
     pub fn next(self, x: f64) -> f64 {
         self.growth * x + self.drift
     }
-
-    /// The derivative of `next`.
-    pub fn slope(self) -> f64 {
-        self.growth
-    }
 }
 
 #[cfg(test)]

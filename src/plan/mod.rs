@@ -11,6 +11,7 @@
 //! | `instance` | The fixed data of one run, and a section's state |
 //! | `section_dp` | One section's best schedule, and its value after the horizon |
 //! | `evaluate` | A schedule's future, cost and audit |
+//! | `road_dp` | The projects along a stretch of road |
 //! | `select` | The ranking methods |
 //! | `decomposition` | The default method: prices, whole schedules and the lower bound |
 //! | `continuous` | The published programme, with work in any amount |
@@ -31,6 +32,7 @@ mod mps;
 mod output;
 mod policy;
 mod programme;
+mod road_dp;
 mod section_dp;
 mod select;
 #[cfg(test)]

@@ -56,6 +56,10 @@ pub struct LowerBound {
     pub value: f64,
     /// Traffic responds to the plan, and the bound takes it as it is under this programme.
     pub traffic_held: bool,
+    /// Projects may take in sections that are better than their range, and the bound allows only those that this
+    /// programme does.
+    #[serde(default)]
+    pub bridges_held: bool,
     /// Targets are set, so the bound is on the programmes that meet them, or miss them by no more than this one.
     pub targets_held: bool,
     /// The present value of the money that the budgets leave to plan with. None if there is no limit.
@@ -202,6 +206,10 @@ pub enum ReasonCode {
     BetterLater,
     WaitingForParallelRoute,
     NotWorthIt,
+    /// It would wait by itself, and is done for the sake of the project around it.
+    WithNeighbours,
+    /// Its work would pay, but too little of its road is ready for a project.
+    WaitingForNeighbours,
 }
 
 /// How this section's next project stands to a related section's nearest one.

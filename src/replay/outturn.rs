@@ -41,7 +41,7 @@ impl Year {
             budget: total.and_then(|total| total.amount(ties.calendar.index(start))),
             spent: 0.0,
             projects: orders.iter().flatten().count(),
-            agency_cost: 0.0,
+            agency_cost: world.mobilisation(orders),
             upkeep_cost: 0.0,
             user_cost: delay_cost,
             delay_cost,

@@ -13,7 +13,7 @@ use super::luck::{Luck, Stream};
 use super::scenario::{Sampling, Scenario, overlay};
 use super::town::{Block, Class, Town};
 use crate::config::Config;
-use crate::domain::{Treatment, YearStart, surface_of};
+use crate::domain::{Treatment, YearStart, roads, surface_of};
 use crate::estimate::SectionModel;
 use crate::plan::{Closure, UnitCosts};
 use crate::season::Booking;
@@ -125,6 +125,13 @@ impl World {
     /// What a treatment costs on a section, at the prices of the start.
     pub fn price(&self, n: usize, treatment: usize) -> f64 {
         self.prices[n].treatment(&self.config.policy.catalogue[treatment])
+    }
+
+    /// What a year's orders cost beside their work: once for each unbroken run of one treatment.
+    pub fn mobilisation(&self, orders: &Orders) -> f64 {
+        let roads = roads(&self.town.blocks.iter().map(|block| &block.section).collect::<Vec<_>>());
+        let runs = roads.iter().flat_map(|road| road.chunk_by(|&a, &b| orders[a] == orders[b]));
+        runs.filter_map(|run| orders[run[0]]).fold(0.0, |sum, k| sum + self.config.policy.catalogue[k].mobilisation)
     }
 
     /// The prices of a date's year, as a multiple of those at the start.

@@ -21,13 +21,15 @@ pub struct Proof {
     pub gap_of_budget: Option<f64>,
     /// Traffic responds to the plan, and the bound takes it as it is under this programme.
     pub traffic_held: bool,
+    /// The bound allows a section to be treated before it is in range only where this programme does so.
+    pub bridges_held: bool,
     /// All this in plain words.
     pub statement: String,
 }
 
 impl Proof {
     pub(super) fn of(summary: &Summary) -> Option<Self> {
-        let LowerBound { value, traffic_held, targets_held, budget } = summary.lower_bound?;
+        let LowerBound { value, traffic_held, bridges_held, targets_held, budget } = summary.lower_bound?;
         let (objective, apart) = (summary.objective, summary.objective - value);
         let gap = if objective > 0.0 { apart / objective } else { 0.0 };
         let gap_of_budget = budget.filter(|&budget| budget > 0.0).map(|budget| apart / budget);
@@ -44,13 +46,18 @@ impl Proof {
         } else {
             "the fitted models"
         };
+        let bridges = if bridges_held {
+            " Sections better than their range may be bridged only where they are here."
+        } else {
+            ""
+        };
         let statement = format!(
-            "No programme that {rules} costs more than {} less: {} in present value{}. That takes as given {held}.",
+            "No programme that {rules} costs more than {} less: {} in present value{}. That takes as given {held}.{bridges}",
             at_most(gap),
             money(rounded_up(stated)),
             of_budget.unwrap_or_default()
         );
-        Some(Self { objective, lower_bound: value, gap, gap_of_budget, traffic_held, statement })
+        Some(Self { objective, lower_bound: value, gap, gap_of_budget, traffic_held, bridges_held, statement })
     }
 }
 

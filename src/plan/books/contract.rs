@@ -2,6 +2,7 @@
 
 use chrono::{Months, NaiveDate};
 
+use super::mobilisation::Shares;
 use crate::domain::{Calendar, Expense, Section, Treatment, same_treatment, surface_of, years_between};
 use crate::plan::policy::{Policy, price};
 
@@ -24,14 +25,18 @@ pub struct PriceList<'a> {
     pub policy: &'a Policy,
     pub calendar: Calendar,
     pub section: Option<&'a Section>,
+    pub shares: &'a Shares<'a>,
 }
 
 impl PriceList<'_> {
-    /// None for a name outside the catalogue, or a section of unknown length.
+    /// With its share of mobilisation. None for a name outside the catalogue, or a section of unknown length.
     pub fn price(&self, name: &str, t: i32) -> Option<f64> {
-        self.price_of(Treatment::find(&self.policy.catalogue, name)?, t)
+        let k = Treatment::find(&self.policy.catalogue, name)?;
+        let mobilisation = self.policy.catalogue[k].mobilisation * self.shares.of(self.section?, k, t);
+        Some(self.price_of(k, t)? + mobilisation * self.policy.price_level(t))
     }
 
+    /// Of the work alone.
     fn price_of(&self, k: usize, t: i32) -> Option<f64> {
         let section = self.section.filter(|section| section.has_length())?;
         Some(

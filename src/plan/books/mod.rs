@@ -8,6 +8,7 @@ mod chart;
 mod contract;
 mod jobs;
 mod ledger;
+mod mobilisation;
 pub mod notices;
 mod opening;
 mod records;

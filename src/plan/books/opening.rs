@@ -10,10 +10,11 @@ use super::chart::Chart;
 use super::contract::{Contract, PriceList};
 use super::jobs::{Paid, Papers, Settlement};
 use super::ledger::{Entry, Ledger};
+use super::mobilisation::Shares;
 use super::notices::{self, Remarks};
 use super::records::Books;
 use super::ties::Ties;
-use crate::domain::{Calendar, Commitment, Section, Treatment};
+use crate::domain::{Calendar, Commitment, Section, Treatment, roads};
 use crate::estimate::Model;
 use crate::plan::policy::Policy;
 use crate::plan::programme::LedgerLine;
@@ -28,6 +29,8 @@ pub struct OpenBooks<'a> {
     pub ledger: Ledger,
     /// Those that no record has met, by section and date.
     pub contracts: Vec<Contract<'a>>,
+    /// Places among the planned sections. Each is a road by itself if no treatment is let in runs.
+    pub roads: Vec<Vec<usize>>,
     pub warnings: Vec<String>,
 }
 
@@ -35,7 +38,13 @@ impl<'a> OpenBooks<'a> {
     pub fn new(model: &'a Model, policy: &'a Policy, commitments: &'a [Commitment], books: &'a Books) -> Self {
         let ties = Ties::new(policy, model.as_of, &books.ties);
         let (chart, allotments) = (Chart::new(policy), Allotment::all(ties));
+        let planned: Vec<&Section> = model.sections.iter().map(|s| &s.section).filter(|s| s.is_planned()).collect();
         let mut open = Self {
+            roads: if policy.catalogue.iter().any(Treatment::is_let_in_runs) {
+                roads(&planned)
+            } else {
+                (0..planned.len()).map(|n| vec![n]).collect()
+            },
             policy: ties.dated_policy(),
             calendar: ties.calendar,
             ledger: Ledger::new(&chart, &allotments, ties),
@@ -44,12 +53,15 @@ impl<'a> OpenBooks<'a> {
             contracts: Vec::new(),
             warnings: Vec::new(),
         };
+        let joined = open.roads.iter().filter(|road| road.len() > 1);
+        let joined: Vec<Vec<&Section>> = joined.map(|road| road.iter().map(|&n| planned[n]).collect()).collect();
+        let shares = Shares::new(&joined, commitments, books, policy, open.calendar);
         let mut remarks = Remarks::default();
         for (id, papers) in by_section(commitments, books) {
             let retired = || books.retired.binary_search_by(|section| section.id.as_str().cmp(id)).ok();
             let section =
                 model.position(id).map(|n| &model.sections[n].section).or_else(|| Some(&books.retired[retired()?]));
-            open.enter(section, &papers, model.as_of, &mut remarks);
+            open.enter(section, &shares, &papers, model.as_of, &mut remarks);
         }
         open.warnings =
             [notices::on_budgets(&open.chart, &open.allotments, &open.ledger, open.calendar), remarks.sentences()]
@@ -62,8 +74,15 @@ impl<'a> OpenBooks<'a> {
         self.chart.accounts().flat_map(|a| self.ledger.lines(&self.chart, a, Some(recommended))).collect()
     }
 
-    fn enter(&mut self, section: Option<&Section>, papers: &Papers<'a>, as_of: NaiveDate, remarks: &mut Remarks) {
-        let prices = PriceList { policy: &self.policy, calendar: self.calendar, section };
+    fn enter(
+        &mut self,
+        section: Option<&Section>,
+        shares: &Shares,
+        papers: &Papers<'a>,
+        as_of: NaiveDate,
+        remarks: &mut Remarks,
+    ) {
+        let prices = PriceList { policy: &self.policy, calendar: self.calendar, section, shares };
         let settlement = Settlement::new(papers, prices, as_of);
         remarks.add(&settlement, prices, as_of);
         let Self { policy, chart, ledger, .. } = self;

@@ -48,6 +48,10 @@ const CARRY_OVER: &str = "plan.carry_over";
 const COSTS: &str = "costs";
 const TARGET: &str = "plan.target";
 
+fn mobilisation_setting(treatment: &Treatment) -> String {
+    format!("the mobilisation of {}", treatment.name)
+}
+
 fn price_setting(treatment: &Treatment) -> String {
     format!("the price of {}", treatment.name)
 }
@@ -70,6 +74,8 @@ impl<'a> Ties<'a> {
             (TARGET.into(), json!(settings.target)),
         ];
         current.extend(catalogue.iter().map(|treatment| (price_setting(treatment), json!(treatment.cost_per_lane_km))));
+        let mobilised = catalogue.iter().filter(|treatment| treatment.mobilisation > 0.0);
+        current.extend(mobilised.map(|treatment| (mobilisation_setting(treatment), json!(treatment.mobilisation))));
         current.extend(budgets(self.policy).map(|named| (named.setting, json!(named.budget))));
         for tie in self.stored {
             if current.iter().all(|(setting, _)| *setting != tie.setting) {
@@ -108,6 +114,7 @@ impl<'a> Ties<'a> {
         };
         for treatment in &mut policy.catalogue {
             treatment.cost_per_lane_km *= level(&price_setting(treatment), json!(treatment.cost_per_lane_km));
+            treatment.mobilisation *= level(&mobilisation_setting(treatment), json!(treatment.mobilisation));
         }
         policy.costs = policy.costs.at_price_level(level(COSTS, money_of(&policy.costs)));
         let target = &mut policy.settings.target;

@@ -7,8 +7,8 @@ use ndarray::Array2;
 use smallvec::SmallVec;
 
 use crate::plan::evaluate::{Aim, Trajectory, aims, misses};
-use crate::plan::instance::{Instance, State};
-use crate::plan::section_dp::{RatingCharge, Scheduled, Step, TargetCharge};
+use crate::plan::instance::{Instance, Run, State};
+use crate::plan::section_dp::{RatingCharge, Step, TargetCharge};
 use crate::plan::tuning::{MASTER, TARGETS};
 
 /// Rows come in blocks of one for each period: first the accounts', then the targets'.
@@ -205,16 +205,15 @@ impl<'a> Constraints<'a> {
         (0..if is_charged { self.periods() } else { 0 }).map(in_period).collect()
     }
 
-    /// A project's cost, and what its budgets charge for it.
-    pub fn price(&self, prices: &[f64], t: usize, n: usize, k: usize) -> f64 {
+    /// The price of a unit of a project's cost: its present value, and what its budgets charge for it.
+    pub fn rate(&self, prices: &[f64], t: usize, n: usize, k: usize) -> f64 {
         let instance = self.instance;
-        instance.present_cost(t, n, k) * instance.accounts.cutoff(n, k, |a| prices[a * instance.periods + t])
+        instance.weights[t] * instance.accounts.cutoff(n, k, |a| prices[a * instance.periods + t])
     }
 
-    pub fn spending(&self, n: usize, project: Scheduled) -> impl Iterator<Item = Use> {
-        let (t, k) = (project.t(), project.k());
-        let amount = self.instance.present_cost(t, n, k);
-        self.instance.accounts.of(n, k).map(move |a| Use { row: a * self.periods() + t, amount })
+    pub fn spending(&self, run: Run) -> impl Iterator<Item = Use> {
+        let amount = self.instance.present_cost(run);
+        self.instance.accounts.of(run.n(), run.k()).map(move |a| Use { row: a * self.periods() + run.t(), amount })
     }
 
     /// What section `n` takes of the targets by ending period `t` in a state.

@@ -8,14 +8,23 @@
 use rayon::prelude::*;
 
 use super::assignment::Assignment;
+use super::columns::{Request, Room, extend};
 use super::incumbents::Incumbents;
 use super::master::Master;
 use super::pool::Pool;
 use super::pricing::Pricing;
 use crate::plan::evaluate::Spending;
-use crate::plan::section_dp::{Blurred, Projects, Search, Workspace};
+use crate::plan::instance::{Instance, Runs, TreatmentSet};
+use crate::plan::road_dp::Openings;
+use crate::plan::section_dp::{Blurred, Search, Workspace};
+use crate::plan::select::Auction;
 use crate::plan::tuning::FIRST_PERIOD;
 use crate::progress::{Cancelled, Progress};
+
+/// By stretch.
+fn openings(instance: &Instance) -> Vec<Openings> {
+    instance.network.stretches.iter().map(|road| Openings::of(instance, 0, road, |n| instance.first_state(n))).collect()
+}
 
 /// What each treatment saves against waiting, by section and treatment, before its cost and the first period's
 /// disruption. Minus infinity where the rules allow none. Later work counts at its price, so a saving includes
@@ -23,10 +32,12 @@ use crate::progress::{Cancelled, Progress};
 pub fn savings(pricing: &Pricing, prices: &[f64], progress: Progress) -> Result<Vec<f64>, Cancelled> {
     let (instance, spending) = (pricing.instance, Spending::new(pricing.instance));
     let mut savings = vec![f64::NEG_INFINITY; instance.sections.len() * instance.options.len()];
+    let openings = openings(instance);
     let each = |room: &mut Workspace, (n, savings): (usize, &mut [f64])| {
+        let (s, place) = instance.network.stretch_of[n];
         // With no time left, a saving is reckoned against no later work.
         let later = (!progress.expired()?).then_some(&spending);
-        section_savings(pricing, n, prices, later, savings, room);
+        section_savings(pricing, (n, openings[s].open[place]), prices, later, savings, room);
         Ok(())
     };
     savings
@@ -37,23 +48,20 @@ pub fn savings(pricing: &Pricing, prices: &[f64], progress: Progress) -> Result<
     Ok(savings)
 }
 
-/// The same on a small network, where prices are a poor guide. Later work may have what the other sections leave.
+/// The same on a small network, where prices are a poor guide. Later work may have what the other stretches leave.
 pub fn savings_in_place(assignment: &mut Assignment, prices: &[f64]) -> Vec<f64> {
     let Pricing { instance, constraints, .. } = assignment.pricing;
     let of_targets: Vec<f64> =
         constraints.rows().map(|r| if constraints.is_target(r) { prices[r] } else { 0.0 }).collect();
     let mut savings = vec![f64::NEG_INFINITY; instance.sections.len() * instance.options.len()];
-    for (n, savings) in savings.chunks_mut(instance.options.len()).enumerate() {
-        let own = assignment.release(n);
-        section_savings(
-            &assignment.pricing,
-            n,
-            &of_targets,
-            Some(&assignment.spending),
-            savings,
-            &mut Workspace::default(),
-        );
-        own.into_iter().for_each(|column| assignment.assign(n, column));
+    let (kinds, room) = (instance.options.len(), &mut Workspace::default());
+    for (s, (road, openings)) in instance.network.stretches.iter().zip(openings(instance)).enumerate() {
+        let own = assignment.release(s);
+        for (&n, open) in road.sections.iter().zip(openings.open) {
+            let later = Some(&assignment.spending);
+            section_savings(&assignment.pricing, (n, open), &of_targets, later, &mut savings[n * kinds..], room);
+        }
+        own.into_iter().for_each(|column| assignment.assign(s, column));
     }
     savings
 }
@@ -61,17 +69,18 @@ pub fn savings_in_place(assignment: &mut Assignment, prices: &[f64]) -> Vec<f64>
 /// `later` is the money for work after the first period.
 fn section_savings(
     pricing: &Pricing,
-    n: usize,
+    (n, open): (usize, TreatmentSet),
     prices: &[f64],
     later: Option<&Spending>,
     savings: &mut [f64],
     room: &mut Workspace,
 ) {
-    let open = pricing.instance.choices(0, n, pricing.instance.first_state(n));
     if open.is_empty() {
         return;
     }
-    let offered = |t: usize, k: usize| t == 0 || later.is_some_and(|spending| spending.affords(t, n, k));
+    let offered = |t: usize, k: usize| {
+        t == 0 || later.is_some_and(|spending| spending.affords(pricing.instance.run_alone(t, n, k)))
+    };
     let price = |t, k| if t == 0 { pricing.traffic.later_disruption(t, n, k) } else { pricing.price(prices, t, n, k) };
     let problem = pricing.charged(n, prices).offering(offered, price);
     let mut fill = |cost_of: &mut dyn FnMut(Option<usize>) -> f64| {
@@ -82,7 +91,7 @@ fn section_savings(
         // The blurred grid has room for one scale only.
         let effort = &FIRST_PERIOD.effort;
         let mut search = Search::new(&problem, effort, room);
-        fill(&mut |action| search.best_after(action, effort.plunges).1);
+        fill(&mut |action| search.best_after(action, effort.plunges).cost);
     } else {
         let blurred = Blurred::new(&problem);
         fill(&mut |action| blurred.cost_of(action));
@@ -99,30 +108,30 @@ pub fn favour(
 ) -> Result<(), Cancelled> {
     let objective = Master::cost(&Vec::from_iter(&mut *pools)).abs();
     let (ranked, spending) = (ranked(pricing, prices, savings), Spending::new(pricing.instance));
-    let each = |room: &mut Workspace, (pool, &action): (&mut Pool, &Option<usize>)| {
-        if first_action(&pool.heaviest().projects) != action && !progress.expired()? {
-            let (problem, effort) = (pricing.problem(pool.n, prices, &spending), &FIRST_PERIOD.effort);
-            let mut search = Search::new(&problem, effort, room);
-            let (best, _) = search.best_after(action.or(problem.forced(0)), effort.plunges);
-            let others = search.alternatives(&best, effort, 0.0);
-            pricing.add(&problem, pool, [best].into_iter().chain(others));
+    let each = |room: &mut Room, (pool, first): (&mut Pool, &Runs)| {
+        if pool.heaviest().first_period() != &first[..] && !progress.expired()? {
+            let request = Request { first: Some(first), ..Request::new(pool, prices, &spending, &FIRST_PERIOD.effort) };
+            extend(pricing, pool, request, room);
         }
-        let begun = pool.columns.iter().filter(|column| first_action(&column.projects) == action);
+        let begun = pool.columns.iter().filter(|column| column.first_period() == &first[..]);
         let loss = begun.map(|column| column.priced(prices)).fold(f64::INFINITY, f64::min) - pool.least(prices);
         Ok((loss / pool.scale, loss))
     };
-    let losses = pools.par_iter_mut().zip(&ranked).with_min_len(32).map_init(Workspace::default, each);
+    let losses = pools.par_iter_mut().zip(&ranked).with_min_len(pricing.batch(32)).map_init(Room::default, each);
     let margin = margin(losses.collect::<Result<_, _>>()?, objective);
-    let favoured = |(&action, pool): (&Option<usize>, &Pool)| {
-        (action, action.map_or(0.0, |k| pricing.incumbents.bonus(0, pool.n, k)).max(margin * pool.scale))
+    let favoured = |(n, &(s, place)): (usize, &(usize, usize))| {
+        let (road, run) = (&pricing.stretches[s], ranked[s].iter().find(|run| run.places().contains(&place)));
+        let share = road.km(place..place + 1) / road.km(road.places());
+        let action = run.map(|run| run.k());
+        (action, action.map_or(0.0, |k| pricing.incumbents.bonus(0, n, k)).max(margin * pools[s].scale * share))
     };
-    pricing.incumbents = Incumbents::of(ranked.iter().zip(&*pools).map(favoured));
+    pricing.incumbents = Incumbents::of(pricing.instance.network.stretch_of.iter().enumerate().map(favoured));
     pricing.refresh_all(pools);
     Ok(())
 }
 
-/// The share of its cost that a section may lose by following the ranking, so that the network loses no more than
-/// is allowed. Each section's loss is given as such a share, and in money.
+/// The share of its cost that a stretch may lose by following the ranking, so that the network loses no more than
+/// is allowed. Each stretch's loss is given as such a share, and in money.
 fn margin(mut losses: Vec<(f64, f64)>, objective: f64) -> f64 {
     losses.retain(|&(_, loss)| loss > 0.0);
     losses.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -135,42 +144,23 @@ fn margin(mut losses: Vec<(f64, f64)>, objective: f64) -> f64 {
     too_many.map_or(f64::INFINITY, |(share, _)| 0.99 * share).min(FIRST_PERIOD.most_margin)
 }
 
-/// Each section's treatment, when the price of money falls by steps until the budgets are spent.
-fn ranked(pricing: &Pricing, prices: &[f64], savings: &[f64]) -> Vec<Option<usize>> {
-    let (instance, mut spending) = (pricing.instance, Spending::new(pricing.instance));
-    let mut offers = Vec::new();
-    for (n, savings) in savings.chunks(instance.options.len()).enumerate() {
-        for (k, saving) in savings.iter().enumerate().filter(|(_, saving)| saving.is_finite()) {
-            let charge = pricing.constraints.price(prices, 0, n, k) - instance.present_cost(0, n, k);
-            let net = saving + pricing.traffic.later_disruption(0, n, k) - pricing.price(prices, 0, n, k);
-            offers.push(Offer { n, k, charge, gain: net + charge });
-        }
-    }
-    let mut chosen: Vec<Option<Offer>> = vec![None; instance.sections.len()];
+/// Each stretch's projects, when the price of money falls by steps until the budgets are spent.
+fn ranked(pricing: &Pricing, prices: &[f64], savings: &[f64]) -> Vec<Runs> {
+    let (instance, kinds) = (pricing.instance, pricing.instance.options.len());
+    let net = |(i, &saving): (usize, &f64)| {
+        let (n, k) = (i / kinds, i % kinds);
+        let now = || pricing.traffic.disruption(0, n, k) - pricing.traffic.later_disruption(0, n, k);
+        if saving.is_finite() { saving - now() + pricing.incumbents.bonus(0, n, k) } else { saving }
+    };
+    let benefits: Vec<f64> = savings.iter().enumerate().map(net).collect();
+    let auction = Auction {
+        instance,
+        t: 0,
+        openings: &openings(instance),
+        benefit: |n: usize, k: usize| benefits[n * kinds + k],
+        cutoff: |level: f64, n, k| 1.0 + level * (pricing.constraints.rate(prices, 0, n, k) - 1.0),
+    };
     // Money that carries over is worth its price unspent.
-    for level in FIRST_PERIOD.levels().filter(|&level| level >= 1.0 || !instance.accounts.carry_over) {
-        let worth = |offer: Offer| offer.gain - level * offer.charge;
-        for &offer in &offers {
-            let held = chosen[offer.n];
-            if worth(offer) > held.map_or(0.0, worth) && held.is_none_or(|held| offer.gain > held.gain) {
-                held.iter().for_each(|held| spending.refund(0, held.n, held.k));
-                chosen[offer.n] = if spending.affords(0, offer.n, offer.k) { Some(offer) } else { held };
-                chosen[offer.n].iter().for_each(|kept| spending.pay(0, kept.n, kept.k));
-            }
-        }
-    }
-    chosen.into_iter().map(|offer| Some(offer?.k)).collect()
-}
-
-#[derive(Clone, Copy)]
-struct Offer {
-    n: usize,
-    k: usize,
-    /// What it saves beyond its cost, and what its budgets charge for it at the master's prices.
-    gain: f64,
-    charge: f64,
-}
-
-fn first_action(projects: &Projects) -> Option<usize> {
-    projects.first().filter(|project| project.t() == 0).map(|project| project.k())
+    let levels = FIRST_PERIOD.levels().filter(|&level| level >= 1.0 || !instance.accounts.carry_over);
+    auction.hold(levels, &mut Spending::new(instance)).runs
 }

@@ -5,17 +5,20 @@
 //! and targets, and an adjoint pass linearises the products of traffic. At those prices each section finds its best
 //! schedule alone, so the time grows in proportion to the network. The weights are then rounded to whole schedules.
 //!
+//! Where projects tie neighbours together, a whole stretch of road takes the section's place: `s` numbers those.
+//!
 //! With traffic held, the sections' best costs less the priced limits are a lower bound, at any prices.
 //!
 //! | Step | Files |
 //! |---|---|
-//! | What is priced | `constraints`, `traffic`, `adjoint`, `incumbents` |
-//! | Prices and weights | `generation` runs `pricing` on each `pool`, and then the `master`, with its `curvature` and `newton_step` |
+//! | What is priced | `pricing`, from `constraints`, `traffic`, `adjoint`, `incumbents` |
+//! | Prices and weights | `generation` finds `columns` for each `pool`, and then the `master`, with its `curvature` and `newton_step` |
 //! | Whole schedules | `first_period`, and then `finish` runs `rounding` and `ruin_recreate` on an `assignment` |
 //! | The bound | `held` |
 
 mod adjoint;
 mod assignment;
+mod columns;
 mod constraints;
 mod curvature;
 mod finish;
@@ -40,7 +43,7 @@ use rayon::prelude::*;
 
 use self::assignment::Assignment;
 use self::constraints::Constraints;
-use self::generation::{Generated, generate};
+use self::generation::{Generated, generate, sample};
 use self::incumbents::Incumbents;
 use self::master::Master;
 use self::pool::Pool;
@@ -64,7 +67,16 @@ pub fn choose(
     let (constraints, incumbents) =
         (&Constraints::new(instance, &long_run.shadow_prices), Incumbents::new(instance, previous));
     let traffic = Traffic::responding(instance, terminal_values, &first_guess(instance, long_run));
-    let mut assignment = Assignment::new(Pricing { instance, terminal_values, constraints, incumbents, traffic });
+    let stretches = &instance.network.stretches;
+    let mut assignment = Assignment::new(Pricing {
+        instance,
+        terminal_values,
+        constraints,
+        incumbents,
+        traffic,
+        stretches,
+        bridged: None,
+    });
     let mut pools = assignment.pricing.new_pools();
     let mut master = Master::new(constraints.level_prices());
     let limits = constraints.limits_with_margin(TARGETS.margin);
@@ -73,7 +85,7 @@ pub fn choose(
 
     let relaxed = relax(&mut assignment, &mut pools, &mut master, &limits, share(0))?;
     let mut savings = None;
-    if pools.len() > RUIN_RECREATE.small {
+    if instance.sections.len() > RUIN_RECREATE.small {
         let savings = savings.insert(first_period::savings(&assignment.pricing, &master.prices, share(1))?);
         first_period::favour(&mut assignment.pricing, &mut pools, &master.prices, savings, share(1))?;
         master.restore(&mut pools);
@@ -87,7 +99,7 @@ pub fn choose(
     };
     drop(assignment);
     let held = Held::new(instance, long_run, &selection.schedule);
-    let (lower_bound, objective) = held.bound(&mut pools, master, share(3))?;
+    let (lower_bound, objective) = held.bound(pools, master, share(3))?;
 
     let status = match (relaxed.converged, instance.traffic_responds) {
         (false, _) => Status::TimeLimit,
@@ -107,15 +119,12 @@ fn relax(
     limits: &[f64],
     progress: Progress,
 ) -> Result<Generated, Cancelled> {
-    let mut in_sample = vec![false; pools.len()];
-    assignment.pricing.instance.sample(GENERATION.sample).into_iter().for_each(|n| in_sample[n] = true);
-    let mut sample: Vec<&mut Pool> = pools.iter_mut().filter(|pool| in_sample[pool.n]).collect();
-    let chosen: Vec<usize> = sample.iter().map(|pool| pool.n).collect();
-    let its_limits = assignment.pricing.constraints.share_of(limits, &chosen);
+    let count = pools.len();
+    let (mut sample, its_limits) = sample(&assignment.pricing, pools, limits);
     let stage = |step: usize| progress.stage(GENERATION.done[step], GENERATION.done[step + 1]);
     let mut rounds =
         generate(&assignment.pricing, &mut sample, master, &its_limits, &GENERATION.first, stage(0))?.rounds;
-    if chosen.len() < pools.len() {
+    if sample.len() < count {
         let all = &mut Vec::from_iter(&mut *pools);
         rounds += generate(&assignment.pricing, all, master, limits, &GENERATION.whole, stage(1))?.rounds;
     }
@@ -128,5 +137,5 @@ fn relax(
 fn first_guess(instance: &Instance, long_run: &LongRun) -> Schedule {
     let guess = |n: usize| if instance.traffic_responds { long_run.projects(instance, n) } else { Projects::new() };
     let projects: Vec<Projects> = (0..instance.sections.len()).into_par_iter().map(guess).collect();
-    schedule(instance, |n| &projects[n])
+    schedule(instance, |n| &projects[n][..])
 }

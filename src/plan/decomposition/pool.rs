@@ -1,11 +1,12 @@
-//! The schedules found so far for one section. In the literature each is a column of the master problem.
+//! The schedules found so far for one stretch of road. In the literature each is a column of the master problem.
 
 use super::constraints::Uses;
-use crate::plan::section_dp::Projects;
+use crate::plan::instance::{Run, Runs};
+use crate::plan::section_dp::{Projects, Scheduled};
 
 #[derive(Clone)]
 pub struct Column {
-    pub projects: Projects,
+    pub runs: Runs,
     pub uses: Uses,
     /// The present value of all that it costs, and the part of that which is due to the road's condition.
     pub cost: f64,
@@ -19,16 +20,27 @@ pub struct Column {
 }
 
 pub struct Pool {
-    pub n: usize,
+    pub s: usize,
     /// The first has no work, so it is always legal and always affordable.
     pub columns: Vec<Column>,
-    /// The size of the section's cost, to which tolerances are in proportion.
+    /// The size of the stretch's cost, to which tolerances are in proportion.
     pub scale: f64,
     /// The least clearance that it now asks of a column.
     pub margin: f64,
+    /// So far. Each search along a road draws other random numbers.
+    pub searches: u64,
+}
+
+/// What some runs do at one place.
+pub fn projects_at(runs: &[Run], place: usize) -> Projects {
+    runs.iter().filter(|run| run.places().contains(&place)).map(|run| Scheduled::new(run.t(), run.k())).collect()
 }
 
 impl Column {
+    pub fn first_period(&self) -> &[Run] {
+        &self.runs[..self.runs.partition_point(|run| run.t() == 0)]
+    }
+
     /// With what the rows charge for it.
     #[inline]
     pub fn priced(&self, prices: &[f64]) -> f64 {
@@ -52,8 +64,8 @@ impl Pool {
             .fold(&self.columns[0], |best, column| if column.weight > best.weight { column } else { best })
     }
 
-    pub fn has(&self, projects: &Projects) -> bool {
-        self.columns.iter().any(|column| column.projects == *projects)
+    pub fn has(&self, runs: &Runs) -> bool {
+        self.columns.iter().any(|column| column.runs == *runs)
     }
 
     /// Drops the dearest columns beyond `most`.

@@ -1,16 +1,14 @@
-//! Sets each section its problem at given prices, and turns the answers into columns.
+//! What a section's work and wear cost at given prices, and so what a stretch's schedule costs as a column.
 
 use rayon::prelude::*;
 
 use super::constraints::{Constraints, Uses};
 use super::incumbents::Incumbents;
-use super::pool::{Column, Pool};
+use super::pool::{Column, Pool, projects_at};
 use super::traffic::Traffic;
 use crate::plan::evaluate::Spending;
-use crate::plan::instance::Instance;
-use crate::plan::section_dp::{Followed, Projects, Search, SectionProblem, TargetCharge, TerminalValue, Workspace};
-use crate::plan::tuning::{Effort, GENERATION};
-use crate::progress::{Cancelled, Progress};
+use crate::plan::instance::{Instance, Road, Run, Runs};
+use crate::plan::section_dp::{Followed, Projects, SectionProblem, TargetCharge, TerminalValue};
 
 pub struct Pricing<'a> {
     pub instance: &'a Instance<'a>,
@@ -18,35 +16,31 @@ pub struct Pricing<'a> {
     pub constraints: &'a Constraints<'a>,
     pub incumbents: Incumbents,
     pub traffic: Traffic<'a>,
-}
-
-/// Sums over sections, with prices and charges.
-#[derive(Clone, Copy, Default)]
-pub struct Priced {
-    /// No schedules cost less, if the searches were made to prove it.
-    pub bound: f64,
-    /// How much cheaper the best new schedules are than the best that the pools had.
-    pub gain: f64,
+    /// One for each pool.
+    pub stretches: &'a [Road],
+    /// For a bound, each section is a stretch by itself. This then has the work that each may have early.
+    pub bridged: Option<&'a [Projects]>,
 }
 
 impl<'a> Pricing<'a> {
-    /// For each section, with no work as its only column.
+    /// For each stretch, with no work as its only column.
     pub fn new_pools(&self) -> Vec<Pool> {
-        let pool = |n: usize| {
-            let columns = Vec::from_iter(self.column(&self.course(n), n, Projects::new()));
-            Pool { n, scale: columns[0].cost.abs(), columns, margin: 0.0 }
+        let pool = |s: usize| {
+            let columns = Vec::from_iter(self.column(&self.course(s), s, Runs::new()));
+            Pool { s, scale: columns[0].cost.abs(), columns, margin: 0.0, searches: 0 }
         };
-        (0..self.instance.sections.len()).into_par_iter().map(pool).collect()
+        (0..self.stretches.len()).into_par_iter().map(pool).collect()
     }
 
-    /// Section `n`'s problem with no work on offer, which is enough to follow a schedule.
-    pub fn course(&self, n: usize) -> SectionProblem<'a> {
-        self.with_charge(n, |_| TargetCharge::default())
+    /// The problems of stretch `s`'s sections with no work on offer, which is enough to follow a schedule.
+    pub fn course(&self, s: usize) -> Vec<SectionProblem<'a>> {
+        self.stretches[s].sections.iter().map(|&n| self.with_charge(n, |_| TargetCharge::default())).collect()
     }
 
-    /// With the work on offer that `spending` has room for.
+    /// Section `n`'s problem, with the work on offer that `spending` has room for.
     pub fn problem(&self, n: usize, prices: &[f64], spending: &Spending) -> SectionProblem<'a> {
-        self.charged(n, prices).offering(|t, k| spending.affords(t, n, k), |t, k| self.price(prices, t, n, k))
+        let affords = |t, k| spending.affords(self.instance.run_alone(t, n, k));
+        self.charged(n, prices).offering(affords, |t, k| self.price(prices, t, n, k))
     }
 
     /// With what the targets charge, and no work on offer.
@@ -59,112 +53,133 @@ impl<'a> Pricing<'a> {
     fn with_charge(&self, n: usize, charge: impl Fn(usize) -> TargetCharge) -> SectionProblem<'a> {
         let stage = |t: usize, family: usize| self.traffic.stage(t, n, family, charge(t));
         let of_measure = |t: usize, family: usize, m: usize| self.traffic.measure_stage(t, n, family, m);
-        SectionProblem::new(self.instance, n, &self.terminal_values[n], stage, of_measure)
+        let mut problem = SectionProblem::new(self.instance, n, &self.terminal_values[n], stage, of_measure);
+        problem.bridged = self.bridged.map_or(&[], |all| &all[n]);
+        problem
     }
 
-    /// All that a project costs. The books already hold a commitment's money.
+    /// What a section that plans by itself pays for treatment `k`, with its share of mobilisation.
+    #[inline]
+    pub fn own_cost(&self, n: usize, k: usize) -> f64 {
+        if self.bridged.is_some() { self.instance.least_cost(n, k) } else { self.instance.sections[n].costs[k] }
+    }
+
+    /// All that its work costs. The books already hold a commitment's money.
     pub fn price(&self, prices: &[f64], t: usize, n: usize, k: usize) -> f64 {
-        let is_chosen = self.instance.sections[n].eligibility.committed(t).is_none();
-        let money =
-            if is_chosen { self.constraints.price(prices, t, n, k) - self.incumbents.bonus(t, n, k) } else { 0.0 };
+        let money = match self.instance.sections[n].eligibility.committed(t) {
+            None => self.own_cost(n, k) * self.constraints.rate(prices, t, n, k) - self.incumbents.bonus(t, n, k),
+            Some(_) => 0.0,
+        };
         money + self.traffic.disruption(t, n, k)
     }
 
     /// None if the traffic no longer leaves the schedule legal.
-    pub fn column(&self, course: &SectionProblem, n: usize, projects: Projects) -> Option<Column> {
-        let mut uses: Uses = projects.iter().flat_map(|&project| self.constraints.spending(n, project)).collect();
-        let Followed { cost: wear_cost, clearance } =
-            course.follow(&projects, |t, end| self.constraints.ending(t, n, end).for_each(|used| uses.push(used)))?;
-        let mut column = Column { projects, uses, cost: 0.0, wear_cost, clearance, weight: 0.0, usable: true };
-        column.cost = self.cost(n, &column);
-        Some(column)
+    pub fn column(&self, course: &[SectionProblem], s: usize, runs: Runs) -> Option<Column> {
+        let (road, count) = (&self.stretches[s], course.len());
+        let mut uses: Uses = runs.iter().flat_map(|&run| self.constraints.spending(run)).collect();
+        let (mut wear_cost, mut clearance) = (0.0, f64::INFINITY);
+        // By period and place.
+        let mut due = vec![0.0; runs.last().map_or(0, |run| run.t() + 1) * count];
+        for (place, (problem, &n)) in course.iter().zip(&road.sections).enumerate() {
+            let projects = projects_at(&runs, place);
+            let Followed { cost, clearance: own, due: margins } =
+                problem.follow(&projects, |t, end| uses.extend(self.constraints.ending(t, n, end)))?;
+            projects.iter().zip(margins).for_each(|(project, margin)| due[project.t() * count + place] = margin);
+            (wear_cost, clearance) = (wear_cost + cost, clearance.min(own));
+        }
+        // Traffic cannot move today's condition.
+        for &run in runs.iter().filter(|run| run.t() > 0) {
+            clearance = self.least_margin(road, run, &due[run.t() * count..], clearance);
+        }
+        if count > 1 {
+            merge(&mut uses);
+        }
+        let mut column = Column { runs, uses, cost: 0.0, wear_cost, clearance, weight: 0.0, usable: true };
+        column.cost = self.cost(s, &column);
+        (clearance >= 0.0).then_some(column)
     }
 
-    pub fn add(&self, course: &SectionProblem, pool: &mut Pool, schedules: impl Iterator<Item = Projects>) {
-        for projects in schedules {
-            if !pool.has(&projects) {
-                pool.columns.extend(self.column(course, pool.n, projects));
+    /// The greatest margin, up to `most`, with which a project's sections are ready for it. `due` is by place.
+    fn least_margin(&self, road: &Road, run: Run, due: &[f64], mut most: f64) -> f64 {
+        let treatment = self.instance.options[run.k()].treatment;
+        if road.only().is_some() || !treatment.is_let_in_runs() {
+            return due[run.places()].iter().copied().fold(most, f64::min);
+        }
+        while !road.is_half_due(run.places(), |place| due[place] >= most) {
+            let under = due[run.places()].iter().copied().filter(|&margin| margin < most);
+            most = under.fold(f64::NEG_INFINITY, f64::max);
+        }
+        for place in run.places() {
+            let own = due[place] + self.instance.sections[road.sections[place]].lead;
+            if own < most {
+                most = most.min(due[road.anchors(run.places(), place, treatment)].iter().copied().fold(own, f64::max));
+            }
+        }
+        most
+    }
+
+    pub fn add(&self, course: &[SectionProblem], pool: &mut Pool, schedules: impl Iterator<Item = Runs>) {
+        for runs in schedules {
+            if !pool.has(&runs) {
+                pool.columns.extend(self.column(course, pool.s, runs));
             }
         }
     }
 
     /// Among the closures as they now stand.
-    pub fn cost(&self, n: usize, column: &Column) -> f64 {
-        let chosen = column.projects.iter().map(|project| {
-            let (t, k) = (project.t(), project.k());
-            self.instance.present_cost(t, n, k) - self.incumbents.bonus(t, n, k) + self.traffic.disruption(t, n, k)
+    pub fn cost(&self, s: usize, column: &Column) -> f64 {
+        let (road, traffic) = (&self.stretches[s], &self.traffic);
+        let chosen = column.runs.iter().map(|&run| {
+            let disruption = run.sections(road).iter().map(|&n| traffic.disruption(run.t(), n, run.k()));
+            self.instance.present_cost(run) - self.bonus(s, run) + disruption.sum::<f64>()
         });
-        let committed = self.instance.sections[n].eligibility.acting().map(|(t, k)| self.traffic.disruption(t, n, k));
+        let committed = road.sections.iter().flat_map(|&n| {
+            self.instance.sections[n].eligibility.acting().map(move |(t, k)| traffic.disruption(t, n, k))
+        });
         chosen.chain(committed).fold(column.wear_cost, |sum, cost| sum + cost)
     }
 
-    /// The same with what the rows charge for it.
-    pub fn priced(&self, n: usize, column: &Column, prices: &[f64]) -> f64 {
-        column.priced(prices) - column.cost + self.cost(n, column)
+    /// For keeping to earlier advice.
+    pub fn bonus(&self, s: usize, run: Run) -> f64 {
+        let sections = if run.t() == 0 { run.sections(&self.stretches[s]) } else { &[] };
+        sections.iter().map(|&n| self.incumbents.bonus(0, n, run.k())).sum()
+    }
+
+    /// A column's cost with what the rows charge for it.
+    pub fn priced(&self, s: usize, column: &Column, prices: &[f64]) -> f64 {
+        column.priced(prices) - column.cost + self.cost(s, column)
+    }
+
+    /// About how far a change of schedules can move the condition of any of a stretch's sections.
+    pub fn drift(&self, s: usize) -> f64 {
+        self.stretches[s].sections.iter().map(|&n| self.traffic.drift(n)).fold(0.0, f64::max)
     }
 
     /// Brings a pool up to date with the traffic.
-    pub fn refresh(&self, course: &SectionProblem, pool: &mut Pool) {
+    pub fn refresh(&self, course: &[SectionProblem], pool: &mut Pool) {
         pool.columns.retain_mut(|column| {
-            let fresh = self.column(course, pool.n, std::mem::take(&mut column.projects));
+            let fresh = self.column(course, pool.s, std::mem::take(&mut column.runs));
             fresh.map(|fresh| *column = Column { weight: column.weight, ..fresh }).is_some()
         });
     }
 
     pub fn refresh_all(&self, pools: &mut [Pool]) {
-        pools.par_iter_mut().with_min_len(32).for_each(|pool| self.refresh(&self.course(pool.n), pool));
+        pools.par_iter_mut().with_min_len(self.batch(32)).for_each(|pool| self.refresh(&self.course(pool.s), pool));
     }
 
-    /// One round of column generation. Sections that it reaches after the time is up get the least effort.
-    pub fn extend_all(
-        &self,
-        pools: &mut [&mut Pool],
-        prices: &[f64],
-        spending: &Spending,
-        effort: &Effort,
-        progress: Progress,
-    ) -> Result<Priced, Cancelled> {
-        let typical = pools.iter().map(|pool| pool.scale).sum::<f64>() / pools.len() as f64;
-        let extend = |room: &mut Workspace, pool: &mut &mut Pool| {
-            let mut effort =
-                if progress.expired()? { Effort { fit: effort.fit, ..GENERATION.hurried } } else { *effort };
-            // A small section's error hardly counts in the sum.
-            let tolerance = effort.tolerance * (pool.scale + typical) / 2.0;
-            let before = pool.least(prices);
-            let mut bound = self.extend(pool, prices, spending, (&effort, tolerance), room);
-            // With several measures, finer cells are not what a proof lacks.
-            for _ in 0..if self.instance.sections[pool.n].has_measures() { 0 } else { effort.refinements } {
-                if pool.least(prices) - bound <= GENERATION.refined_past * tolerance || progress.expired()? {
-                    break;
-                }
-                effort.cells *= GENERATION.refinement;
-                bound = bound.max(self.extend(pool, prices, spending, (&effort, tolerance), room));
-            }
-            Ok(Priced { bound, gain: before - pool.least(prices) })
-        };
-        let each = pools.par_iter_mut().with_min_len(8).map_init(Workspace::default, extend);
-        let each: Vec<Priced> = each.collect::<Result<_, _>>()?;
-        Ok(each.iter().fold(Priced::default(), |a, b| Priced { bound: a.bound + b.bound, gain: a.gain + b.gain }))
+    /// The stretches that hold about so many sections.
+    pub fn batch(&self, sections: usize) -> usize {
+        (sections * self.stretches.len()).div_ceil(self.instance.sections.len())
     }
+}
 
-    /// Adds a section's best schedule to its pool, and the nearest others. Returns the search's bound.
-    pub fn extend(
-        &self,
-        pool: &mut Pool,
-        prices: &[f64],
-        spending: &Spending,
-        (effort, tolerance): (&Effort, f64),
-        room: &mut Workspace,
-    ) -> f64 {
-        let mut problem = self.problem(pool.n, prices, spending);
-        problem.margin = pool.margin;
-        let mut search = Search::new(&problem, effort, room);
-        let best = search.best(effort.plunges_over(problem.periods), tolerance);
-        let others = search.alternatives(&best.projects, effort, tolerance);
-        // The new columns are kept whatever their price, since they may be the only ones that the money allows.
-        pool.trim(prices, GENERATION.most_columns(self.instance.sections.len()));
-        self.add(&problem, pool, [best.projects].into_iter().chain(others));
-        pool.scale = best.cost.abs();
-        best.bound
-    }
+/// Leaves one use of each row.
+fn merge(uses: &mut Uses) {
+    uses.sort_by_key(|used| used.row);
+    uses.dedup_by(|next, kept| {
+        let is_same = next.row == kept.row;
+        kept.amount += if is_same { next.amount } else { 0.0 };
+        is_same
+    });
+    uses.shrink_to_fit();
 }

@@ -1,7 +1,7 @@
 //! Ruin and recreate, a large neighbourhood search. It finishes the schedule, and matters most on a small network,
 //! where one project is a large part of a budget and prices are a poor guide.
 //!
-//! One section takes a schedule that it likes at prices perturbed at random. Those in its way, and some that share its
+//! One stretch takes a schedule that it likes at prices perturbed at random. Those in its way, and some that share its
 //! traffic, give back their money and plan again with what is left. Moves are judged on the linearised costs, and a
 //! batch of them stands only if plain simulation agrees.
 
@@ -10,9 +10,9 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::assignment::Assignment;
+use super::columns::{Request, Room, extend};
 use super::pool::{Column, Pool, ordered};
 use crate::plan::evaluate::Spending;
-use crate::plan::section_dp::Workspace;
 use crate::plan::tuning::RUIN_RECREATE;
 use crate::progress::{Cancelled, Progress};
 
@@ -23,24 +23,33 @@ pub fn improve(
     seed: u64,
     progress: Progress,
 ) -> Result<(), Cancelled> {
-    let count = pools.len();
+    let (count, pricing) = (assignment.pricing.instance.sections.len(), &assignment.pricing);
+    let (trials, search_chance) = RUIN_RECREATE.trials(count, pools.len(), pricing.instance.periods);
     for pool in pools.iter_mut() {
-        pool.margin = if count > RUIN_RECREATE.small { assignment.pricing.traffic.drift(pool.n) } else { 0.0 };
+        pool.margin = if count > RUIN_RECREATE.small { pricing.drift(pool.s) } else { 0.0 };
     }
     let (rng, whole) = (ChaCha8Rng::seed_from_u64(seed), Spending::new(assignment.pricing.instance));
-    let (score, room) = (assignment.score(), Workspace::default());
-    let mut search = Neighbourhood { assignment, pools, prices, whole, rng, room, score, undo: Vec::new(), moves: 0 };
+    let (score, room) = (assignment.score(), Room::default());
+    let mut search =
+        Neighbourhood { assignment, pools, prices, whole, rng, room, score, search_chance, undo: Vec::new(), moves: 0 };
     search.fill(progress)?;
-    if search.assignment.loss(search.pools, prices) <= RUIN_RECREATE.enough(count) * search.score.abs() {
+    let loss = search.assignment.loss(search.pools, prices);
+    if loss <= RUIN_RECREATE.enough(count) * search.score.abs() {
         return Ok(());
     }
-    let trials = RUIN_RECREATE.trials(count, search.assignment.pricing.instance.periods);
+    let (spell, mut before) = (trials.div_ceil(RUIN_RECREATE.spells).max(RUIN_RECREATE.least_spell), search.score);
     for trial in 0..trials {
+        if count > RUIN_RECREATE.small && trial > 0 && trial.is_multiple_of(spell) {
+            search.verify();
+            if std::mem::replace(&mut before, search.score) - search.score < RUIN_RECREATE.least_won_back * loss {
+                break;
+            }
+        }
         if !progress.goes_on(trial as f64 / trials as f64)? {
             break;
         }
         search.trial();
-        if search.moves > count / RUIN_RECREATE.small {
+        if search.moves > search.pools.len() / RUIN_RECREATE.small {
             search.verify();
         }
     }
@@ -55,7 +64,9 @@ struct Neighbourhood<'a, 'b> {
     /// With nothing spent.
     whole: Spending<'a>,
     rng: ChaCha8Rng,
-    room: Workspace,
+    room: Room,
+    /// That a stretch is searched, rather than choosing from its pool.
+    search_chance: f64,
     /// As last verified.
     score: f64,
     /// The columns given up since then, oldest first, and the moves that gave them up.
@@ -68,10 +79,10 @@ impl Neighbourhood<'_, '_> {
     fn fill(&mut self, progress: Progress) -> Result<(), Cancelled> {
         for level in RUIN_RECREATE.filling {
             let prices: Vec<f64> = self.prices.iter().map(|price| level * price).collect();
-            for n in 0..self.pools.len() {
+            for s in 0..self.pools.len() {
                 progress.expired()?;
                 let (mark, before) = (self.undo.len(), self.penalty());
-                let change = self.release(n) + self.recreate(n, &prices);
+                let change = self.release(s) + self.recreate(s, &prices);
                 self.settle(mark, change + self.penalty() - before);
                 if self.pools.len() <= RUIN_RECREATE.small {
                     self.verify();
@@ -95,78 +106,72 @@ impl Neighbourhood<'_, '_> {
         let (count, instance) = (self.pools.len(), self.assignment.pricing.instance);
         let first = self.rng.random_range(0..count);
         let mut change = self.release(first);
-        for link in &instance.sections[first].links {
-            if self.rng.random_bool(RUIN_RECREATE.related_chance) {
-                change += self.release(link.on);
+        let sections = &instance.network.stretches[first].sections;
+        for link in sections.iter().flat_map(|&n| &instance.sections[n].links) {
+            if self.rng.random_bool(RUIN_RECREATE.related_chance / sections.len() as f64) {
+                change += self.release(instance.network.stretch_of[link.on].0);
             }
         }
         // Large projects make room for each other: the largest that is pushed out may push in its turn.
         let (mut pushed, mut unreserved, mut next) = (Vec::new(), self.whole.clone(), Some(first));
-        while let Some(n) = next {
-            change += self.push(n, mark, &pushed, &mut unreserved)?;
-            pushed.push(n);
-            let spending = |(n, column): &&(usize, Column)| {
-                ordered(column.projects.iter().map(|p| instance.present_cost(p.t(), *n, p.k())).sum())
+        while let Some(s) = next {
+            change += self.push(s, mark, &pushed, &mut unreserved)?;
+            pushed.push(s);
+            let spending = |(_, column): &&(usize, Column)| {
+                ordered(column.runs.iter().map(|&run| instance.present_cost(run)).sum())
             };
-            let largest = self.undo[mark..].iter().filter(|(n, _)| !pushed.contains(n)).max_by_key(spending);
-            next = largest.map(|(n, _)| *n).filter(|_| self.rng.random_bool(RUIN_RECREATE.push_chance));
+            let largest = self.undo[mark..].iter().filter(|(s, _)| !pushed.contains(s)).max_by_key(spending);
+            next = largest.map(|(s, _)| *s).filter(|_| self.rng.random_bool(RUIN_RECREATE.push_chance));
         }
         for _ in 0..self.rng.random_range(0..=RUIN_RECREATE.most_bystanders) {
-            let n = self.rng.random_range(0..count);
-            change += if pushed.contains(&n) { 0.0 } else { self.release(n) };
+            let s = self.rng.random_range(0..count);
+            change += if pushed.contains(&s) { 0.0 } else { self.release(s) };
         }
         let mut others: Vec<usize> =
-            self.undo[mark..].iter().map(|(n, _)| *n).filter(|n| !pushed.contains(n)).collect();
+            self.undo[mark..].iter().map(|(s, _)| *s).filter(|s| !pushed.contains(s)).collect();
         others.shuffle(&mut self.rng);
-        for (i, &n) in others.iter().enumerate() {
+        for (i, &s) in others.iter().enumerate() {
             // The last may as well have all that is left.
             let level = if i + 1 == others.len() { 0.0 } else { self.rng.random_range(0.0..1.0) };
             let prices: Vec<f64> = self.prices.iter().map(|price| level * price).collect();
-            self.search(n, &prices, None);
-            change += self.recreate(n, &prices);
+            self.search(s, &prices, None);
+            change += self.recreate(s, &prices);
         }
         Some(change)
     }
 
-    /// Gives a released section the column that it likes, and releases those in its way. It must fit the money that
-    /// the sections which have `pushed` before it leave. The first to push must make a change.
-    fn push(&mut self, n: usize, mark: usize, pushed: &[usize], unreserved: &mut Spending) -> Option<f64> {
+    /// Gives a released stretch the column that it likes, and releases those in its way. It must fit the money that
+    /// the stretches which have `pushed` before it leave. The first to push must make a change.
+    fn push(&mut self, s: usize, mark: usize, pushed: &[usize], unreserved: &mut Spending) -> Option<f64> {
         let prices = self.perturbed();
-        self.search(n, &prices, Some(unreserved));
-        let (pool, pricing) = (&self.pools[n], &self.assignment.pricing);
+        self.search(s, &prices, Some(unreserved));
+        let (pool, pricing) = (&self.pools[s], &self.assignment.pricing);
         let is_open = |column: &&Column| {
-            (!pushed.is_empty() || column.projects != self.undo[mark].1.projects)
+            (!pushed.is_empty() || column.runs != self.undo[mark].1.runs)
                 && column.clearance >= pool.margin
-                && unreserved.affords_all(n, &column.projects)
+                && unreserved.affords_all(&column.runs)
         };
-        let priced = |column: &&Column| ordered(pricing.priced(n, column, &prices));
+        let priced = |column: &&Column| ordered(pricing.priced(s, column, &prices));
         let wanted = pool.columns.iter().filter(is_open).min_by_key(priced)?.clone();
         let mut change = 0.0;
-        while !self.assignment.spending.affords_all(n, &wanted.projects) {
-            let other =
-                self.in_the_way(n, &wanted, pushed).filter(|_| self.undo.len() - mark < RUIN_RECREATE.most_group)?;
+        while let Some(short) = self.assignment.spending.shortfall(&wanted.runs) {
+            let other = self.in_the_way(short, pushed).filter(|_| self.undo.len() - mark < RUIN_RECREATE.most_group)?;
             change += self.release(other);
         }
-        wanted.projects.iter().for_each(|project| unreserved.pay(project.t(), n, project.k()));
-        Some(change + self.assign(n, wanted))
+        wanted.runs.iter().for_each(|&run| unreserved.pay(run));
+        Some(change + self.assign(s, wanted))
     }
 
-    /// A section that draws on money which `wanted` lacks.
-    fn in_the_way(&mut self, pushing: usize, wanted: &Column, pushed: &[usize]) -> Option<usize> {
+    /// A stretch that draws on account `a` in period `t`.
+    fn in_the_way(&mut self, (t, a): (usize, usize), pushed: &[usize]) -> Option<usize> {
         let (assignment, count) = (&*self.assignment, self.pools.len());
         let accounts = &assignment.pricing.instance.accounts;
-        let short = wanted
-            .projects
-            .iter()
-            .find_map(|p| Some((p.t(), assignment.spending.short(p.t(), pushing, p.k()).next()?)));
-        let draws = |&n: &usize| {
-            let mut projects = assignment.of(n).into_iter().flat_map(|column| &column.projects);
-            projects.any(|p| {
-                short.is_none_or(|(t, a)| (p.t() == t || accounts.carry_over) && accounts.of(n, p.k()).any(|b| b == a))
-            })
+        let draws = |&s: &usize| {
+            let mut runs = assignment.of(s).into_iter().flat_map(|column| &column.runs);
+            runs.any(|run| (run.t() == t || accounts.carry_over) && accounts.of(run.n(), run.k()).any(|b| b == a))
         };
         let from = self.rng.random_range(0..count);
-        (from..count).chain(0..from).filter(|n| !pushed.contains(n)).find(draws)
+        (from..count).chain(0..from).filter(|s| !pushed.contains(s)).find(draws)
     }
 
     fn perturbed(&mut self) -> Vec<f64> {
@@ -182,44 +187,38 @@ impl Neighbourhood<'_, '_> {
     }
 
     /// Now and then, looks for new columns: within some money, or else within what is left.
-    fn search(&mut self, n: usize, prices: &[f64], money: Option<&Spending>) {
-        if self.rng.random_bool(RUIN_RECREATE.search_chance) {
-            let (pool, effort) = (&mut self.pools[n], &RUIN_RECREATE.effort);
-            let spending = money.unwrap_or(&self.assignment.spending);
-            self.assignment.pricing.extend(
-                pool,
-                prices,
-                spending,
-                (effort, effort.tolerance * pool.scale),
-                &mut self.room,
-            );
+    fn search(&mut self, s: usize, prices: &[f64], money: Option<&Spending>) {
+        if self.rng.random_bool(self.search_chance) {
+            let (pool, spending) = (&mut self.pools[s], money.unwrap_or(&self.assignment.spending));
+            let request = Request::new(pool, prices, spending, &RUIN_RECREATE.effort);
+            extend(&self.assignment.pricing, pool, request, &mut self.room);
         }
     }
 
-    /// Gives a released section its best column. This and the next two return the change in cost.
-    fn recreate(&mut self, n: usize, prices: &[f64]) -> f64 {
-        let (assignment, pool) = (&*self.assignment, &self.pools[n]);
+    /// Gives a released stretch its best column. This and the next two return the change in cost.
+    fn recreate(&mut self, s: usize, prices: &[f64]) -> f64 {
+        let (assignment, pool) = (&*self.assignment, &self.pools[s]);
         let score = |column: &&Column| {
             let penalty = assignment.pricing.constraints.penalty_with(&assignment.used, &column.uses);
-            ordered(assignment.pricing.priced(n, column, prices) + penalty)
+            ordered(assignment.pricing.priced(s, column, prices) + penalty)
         };
-        let own = self.undo.iter().rev().find(|(other, _)| *other == n).map(|(_, column)| column);
-        let own = own.filter(|column| assignment.spending.affords_all(n, &column.projects));
+        let own = self.undo.iter().rev().find(|(other, _)| *other == s).map(|(_, column)| column);
+        let own = own.filter(|column| assignment.spending.affords_all(&column.runs));
         let open = own.into_iter().chain(pool.columns.iter().filter(|column| assignment.admits(pool, column)));
         let best = open.min_by_key(score).unwrap_or(&pool.columns[0]).clone();
-        self.assign(n, best)
+        self.assign(s, best)
     }
 
-    fn assign(&mut self, n: usize, column: Column) -> f64 {
-        let cost = self.assignment.pricing.cost(n, &column);
-        self.assignment.assign(n, column);
+    fn assign(&mut self, s: usize, column: Column) -> f64 {
+        let cost = self.assignment.pricing.cost(s, &column);
+        self.assignment.assign(s, column);
         cost
     }
 
-    fn release(&mut self, n: usize) -> f64 {
-        let Some(column) = self.assignment.release(n) else { return 0.0 };
-        let cost = self.assignment.pricing.cost(n, &column);
-        self.undo.push((n, column));
+    fn release(&mut self, s: usize) -> f64 {
+        let Some(column) = self.assignment.release(s) else { return 0.0 };
+        let cost = self.assignment.pricing.cost(s, &column);
+        self.undo.push((s, column));
         -cost
     }
 
@@ -234,9 +233,9 @@ impl Neighbourhood<'_, '_> {
     }
 
     fn revert(&mut self, mark: usize) {
-        for (n, column) in self.undo.drain(mark..).rev() {
-            self.assignment.release(n);
-            self.assignment.assign(n, column);
+        for (s, column) in self.undo.drain(mark..).rev() {
+            self.assignment.release(s);
+            self.assignment.assign(s, column);
         }
     }
 

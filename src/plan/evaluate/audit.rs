@@ -2,8 +2,7 @@
 
 use ndarray::Array2;
 
-use super::schedule::chosen;
-use super::schedule::{Chosen, Schedule};
+use super::schedule::{Schedule, runs};
 use super::trajectory::Trajectory;
 use crate::domain::{Treatment, surface_of};
 use crate::plan::instance::{Instance, State};
@@ -22,6 +21,18 @@ pub fn check(instance: &Instance, schedule: &Schedule, trajectory: &Trajectory) 
     for (n, section) in instance.sections.iter().enumerate() {
         check_section(instance, schedule, trajectory, n)
             .map_err(|Breach { t, fault }| format!("section {} {fault} in period {}", section.id(), t + 1))?;
+    }
+    for (road, run) in runs(instance, schedule) {
+        let treatment = instance.options[run.k()].treatment;
+        let readiness = |place: usize| {
+            let (n, option) = (road.sections[place], &instance.options[run.k()]);
+            instance.sections[n]
+                .readiness(instance.sections[n].clearances(option, &trajectory.condition(run.t(), n))[0])
+        };
+        if !road.allows(run.places(), run.k(), treatment, readiness) {
+            let (id, period) = (instance.sections[run.n()].id(), run.t() + 1);
+            return Err(format!("the project from section {id} is too short, or not yet eligible, in period {period}"));
+        }
     }
     check_budgets(instance, &ledger(instance, schedule))
 }
@@ -53,8 +64,10 @@ fn check_section(instance: &Instance, schedule: &Schedule, trajectory: &Trajecto
             (t >= eligibility.closed_from, "is treated though it retires"),
             (!treatment.suits_family(family), "is not eligible for its treatment"),
             (!treatment.suits_surface(surface), "gets a treatment for another surface"),
-            (!treatment.suits_condition(trajectory.x[[t, n]]), "is not eligible for its treatment"),
-            (!suits_measures(treatment, &trajectory.condition(t, n)), "is not eligible on one of its measures"),
+            (
+                ranges(treatment, &trajectory.condition(t, n)).any(|(x, [_, high])| x > high),
+                "is too worn for its treatment",
+            ),
             (eligibility.forbidden(t).contains(k), "gets forbidden work"),
             (treatment.max_uses.is_some_and(|most| uses.count(k) >= most.into()), "has one treatment too often"),
         ];
@@ -68,8 +81,10 @@ fn check_section(instance: &Instance, schedule: &Schedule, trajectory: &Trajecto
     Ok(())
 }
 
-fn suits_measures(treatment: &Treatment, state: &State) -> bool {
-    state.measures.iter().enumerate().all(|(m, &x)| treatment.on_measure(m).suits(x))
+/// The deterioration on each scale, with the range that a treatment asks of it.
+fn ranges(treatment: &Treatment, state: &State) -> impl Iterator<Item = (f64, [f64; 2])> {
+    let measures = state.measures.iter().enumerate().map(|(m, &x)| (x, treatment.on_measure(m).eligible));
+    measures.chain([(state.x, treatment.eligible)])
 }
 
 /// The counted treatments since the last reconstruction of another kind.
@@ -103,8 +118,8 @@ pub fn check_budgets(instance: &Instance, ledger: &[LedgerLine]) -> Result<(), S
 /// The books with a schedule's work entered as recommended, by account and then period.
 pub fn ledger(instance: &Instance, schedule: &Schedule) -> Vec<LedgerLine> {
     let mut recommended = Array2::zeros((instance.books.chart.accounts().len(), instance.periods));
-    for Chosen { t, n, k } in chosen(instance, schedule) {
-        instance.accounts.charged(n, k).for_each(|a| recommended[[a, t]] += instance.cost(t, n, k));
+    for (_, run) in runs(instance, schedule) {
+        instance.accounts.charged(run.n(), run.k()).for_each(|a| recommended[[a, run.t()]] += instance.cost(run));
     }
     instance.books.lines(recommended.view())
 }

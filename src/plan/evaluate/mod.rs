@@ -11,7 +11,7 @@ mod targets;
 mod trajectory;
 
 pub use dynamics::NetworkState;
-pub use schedule::{Schedule, projects, schedule};
+pub use schedule::{Schedule, projects, runs_in, schedule, section_costs};
 pub use spending::Spending;
 #[cfg(test)]
 pub use targets::Miss;

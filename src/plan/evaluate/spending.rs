@@ -2,10 +2,8 @@
 
 use ndarray::Array2;
 
-use super::schedule::chosen;
-use super::schedule::{Chosen, Schedule};
-use crate::plan::instance::Instance;
-use crate::plan::section_dp::Scheduled;
+use super::schedule::{Schedule, runs};
+use crate::plan::instance::{Instance, Run};
 
 #[derive(Clone)]
 pub struct Spending<'a> {
@@ -27,41 +25,52 @@ impl<'a> Spending<'a> {
 
     pub fn of(instance: &'a Instance<'a>, schedule: &Schedule) -> Self {
         let mut spending = Self::new(instance);
-        chosen(instance, schedule).for_each(|Chosen { t, n, k }| spending.pay(t, n, k));
+        runs(instance, schedule).for_each(|(_, run)| spending.pay(run));
         spending
     }
 
-    pub fn pay(&mut self, t: usize, n: usize, k: usize) {
-        self.post(t, n, k, self.instance.cost(t, n, k));
+    pub fn pay(&mut self, run: Run) {
+        self.post(run, self.instance.cost(run));
     }
 
-    pub fn refund(&mut self, t: usize, n: usize, k: usize) {
-        self.post(t, n, k, -self.instance.cost(t, n, k));
+    pub fn refund(&mut self, run: Run) {
+        self.post(run, -self.instance.cost(run));
+    }
+
+    /// The most that treatment `k` on section `n`'s road could still take, at the first period's prices.
+    pub fn left(&self, t: usize, n: usize, k: usize) -> f64 {
+        let left = self.instance.accounts.of(n, k).map(|a| self.most[[a, t]] - self.spent[[a, t]]);
+        left.fold(f64::INFINITY, f64::min) / self.instance.price_level[t]
     }
 
     /// The accounts that lack the money for a project.
-    pub fn short(&self, t: usize, n: usize, k: usize) -> impl Iterator<Item = usize> {
-        let cost = self.instance.cost(t, n, k);
-        self.instance.accounts.of(n, k).filter(move |&a| !self.has_room(a, t, cost))
+    pub fn short(&self, run: Run) -> impl Iterator<Item = usize> {
+        let cost = self.instance.cost(run);
+        self.accounts(run).filter(move |&a| !self.has_room(a, run.t(), cost))
     }
 
-    pub fn affords(&self, t: usize, n: usize, k: usize) -> bool {
-        self.short(t, n, k).next().is_none()
+    pub fn affords(&self, run: Run) -> bool {
+        self.short(run).next().is_none()
     }
 
-    /// For one section's projects together, by rising period.
-    pub fn affords_all(&self, n: usize, projects: &[Scheduled]) -> bool {
-        let (instance, accounts) = (self.instance, &self.instance.accounts);
-        if !accounts.carry_over {
-            return projects.iter().all(|project| self.affords(project.t(), n, project.k()));
-        }
-        let fits = |(i, project): (usize, &Scheduled)| {
-            accounts.of(n, project.k()).all(|a| {
-                let so_far = projects[..=i].iter().filter(|p| accounts.of(n, p.k()).any(|b| b == a));
-                self.has_room(a, project.t(), so_far.map(|p| instance.cost(p.t(), n, p.k())).sum())
-            })
-        };
-        projects.iter().enumerate().all(fits)
+    /// For some projects together, by rising period: the first period and account that lack the money.
+    pub fn shortfall(&self, runs: &[Run]) -> Option<(usize, usize)> {
+        let carry_over = self.instance.accounts.carry_over;
+        runs.iter().enumerate().find_map(|(i, &run)| {
+            if i == 0 || (!carry_over && runs[i - 1].t() < run.t()) {
+                return Some((run.t(), self.short(run).next()?));
+            }
+            let is_short = |&a: &usize| {
+                let rivals = runs[..=i].iter().rev().take_while(|other| carry_over || other.t() == run.t());
+                let drawn = rivals.filter(|&&other| self.accounts(other).any(|b| b == a));
+                !self.has_room(a, run.t(), drawn.map(|&other| self.instance.cost(other)).sum())
+            };
+            Some((run.t(), self.accounts(run).find(is_short)?))
+        })
+    }
+
+    pub fn affords_all(&self, runs: &[Run]) -> bool {
+        self.shortfall(runs).is_none()
     }
 
     /// Cents that sum to just what is left must fit. The ledger forgives twice as much.
@@ -69,9 +78,13 @@ impl<'a> Spending<'a> {
         self.spent[[a, t]] + amount <= self.most[[a, t]] * (1.0 + 5e-13)
     }
 
-    fn post(&mut self, t: usize, n: usize, k: usize, amount: f64) {
-        for a in self.instance.accounts.of(n, k) {
-            self.spent[[a, t]] += amount;
+    fn accounts(&self, run: Run) -> impl Iterator<Item = usize> + use<> {
+        self.instance.accounts.of(run.n(), run.k())
+    }
+
+    fn post(&mut self, run: Run, amount: f64) {
+        for a in self.accounts(run) {
+            self.spent[[a, run.t()]] += amount;
             self.carry_over(a);
         }
     }

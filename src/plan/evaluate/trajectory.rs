@@ -3,7 +3,7 @@
 use ndarray::{Array2, Array3};
 
 use super::dynamics::NetworkState;
-use super::schedule::Schedule;
+use super::schedule::{Schedule, runs};
 use crate::plan::instance::{Closure, Instance, Past, State};
 use crate::plan::section_dp::TerminalValue;
 
@@ -16,13 +16,13 @@ pub struct AppliedWork {
 }
 
 impl AppliedWork {
-    /// The books already hold a commitment's money.
+    /// Without mobilisation. The books already hold a commitment's money.
     pub fn of(instance: &Instance, t: usize, n: usize, k: usize, state: State) -> Self {
         let section = &instance.sections[n];
         Self {
             leaves: instance.treated(t, n, k, state),
             closure: instance.closure(n, k),
-            cost: if section.eligibility.committed(t).is_none() { section.costs[k] } else { 0.0 },
+            cost: if section.eligibility.committed(t).is_none() { section.work[k] } else { 0.0 },
         }
     }
 }
@@ -57,6 +57,7 @@ pub struct PeriodCosts {
 impl Trajectory {
     pub fn of(instance: &Instance, schedule: &Schedule) -> Self {
         Self::simulate(instance, |t, n, state| Some(AppliedWork::of(instance, t, n, schedule[[t, n]]?.into(), state)))
+            .with_mobilisation_paid(instance, schedule)
             .with_commitments_paid(instance)
     }
 
@@ -96,6 +97,15 @@ impl Trajectory {
             trajectory.costs.push(PeriodCosts { agency, ..costs });
         }
         Self { past: state.sections.iter().map(|end| end.past).collect(), ..trajectory }
+    }
+
+    fn with_mobilisation_paid(mut self, instance: &Instance, schedule: &Schedule) -> Self {
+        if instance.options.iter().any(|option| option.treatment.mobilisation > 0.0) {
+            for (_, run) in runs(instance, schedule) {
+                self.costs[run.t()].agency += instance.options[run.k()].treatment.mobilisation;
+            }
+        }
+        self
     }
 
     pub fn with_commitments_paid(mut self, instance: &Instance) -> Self {

@@ -50,6 +50,11 @@ impl Eligibility {
         self.rested_from.get(k).map_or(0, |&t| t).max(self.in_doubt.into())
     }
 
+    /// The first period that recorded work leaves open to every treatment.
+    pub fn rested_from(&self) -> usize {
+        self.rested_from.iter().copied().max().unwrap_or(0)
+    }
+
     /// The period and the treatment of each commitment that acts.
     pub fn acting(&self) -> impl Iterator<Item = (usize, usize)> {
         self.commitments.iter().filter_map(|c| Some((c.period, c.option?)))

@@ -10,6 +10,9 @@ mod doubt;
 mod eligibility;
 mod family;
 mod measure;
+mod network;
+mod readiness;
+mod road;
 mod section;
 mod state;
 mod treatment_option;
@@ -19,6 +22,8 @@ mod unit_costs;
 pub use budgets::Account;
 pub use condition_floor::Floor;
 pub use doubt::Doubt;
+pub use readiness::Readiness;
+pub use road::{Road, Run, Runs, SLACK_KM};
 pub use section::PlannedSection;
 pub use state::{Past, State};
 pub use treatment_option::TreatmentOption;
@@ -26,10 +31,12 @@ pub use treatment_set::TreatmentSet;
 pub use unit_costs::{Closure, UnitCosts};
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use chrono::NaiveDate;
 
 use self::budgets::Accounts;
+use self::network::Network;
 use crate::domain::{Calendar, Scale};
 use crate::plan::books::{Contract, OpenBooks};
 use crate::plan::inputs::Inputs;
@@ -56,6 +63,7 @@ pub struct Instance<'a> {
     pub committed: Vec<f64>,
     pub options: Vec<TreatmentOption<'a>>,
     pub sections: Vec<PlannedSection<'a>>,
+    pub network: Network,
     pub accounts: Accounts,
     /// Some section's work or wear moves traffic.
     pub traffic_responds: bool,
@@ -80,6 +88,7 @@ impl<'a> Instance<'a> {
         section::connect(&mut sections, model, policy);
         let mut warnings = commitments::apply(&mut sections, &options, inputs, books);
         sections.iter_mut().for_each(|section| section.find_families(policy, &model.scale));
+        let network = Network::new(&books.roads, &mut sections, policy);
         warnings.extend(unknown_names(policy, &sections));
         let mut committed = vec![0.0; periods];
         for instalment in books.contracts.iter().flat_map(|contract| &contract.instalments) {
@@ -109,6 +118,7 @@ impl<'a> Instance<'a> {
             traffic_responds: sections.iter().flat_map(|s| &s.links).any(|l| l.per_point != 0.0 || l.per_taken != 0.0),
             options,
             sections,
+            network,
             warnings,
         }
     }
@@ -134,21 +144,48 @@ impl<'a> Instance<'a> {
         if eligible.is_empty() { eligible } else { eligible.within(section.eligibility.open(t, &self.options)) }
     }
 
+    /// The same with what its neighbours' work could let it have, by readiness.
+    pub fn choices_with_neighbours(&self, t: usize, n: usize, state: State) -> [TreatmentSet; 3] {
+        let section = &self.sections[n];
+        let sets = section.by_readiness(state.past.allowed(t, section, &self.options), &self.options, &state, 0.0);
+        let open = || section.eligibility.open(t, &self.options);
+        sets.map(|set| if set.is_empty() { set } else { set.within(open()) })
+    }
+
     /// Section `n`'s state once treatment `k` is done in period `t`.
     #[inline]
     pub fn treated(&self, t: usize, n: usize, k: usize, state: State) -> State {
         state.after(t, k, &self.sections[n], &self.options)
     }
 
-    /// What treatment `k` costs on section `n` in period `t`, at that period's prices.
-    pub fn cost(&self, t: usize, n: usize, k: usize) -> f64 {
-        self.sections[n].costs[k] * self.price_level[t]
+    /// Treatment `k` on some of a road's places.
+    pub fn run(&self, t: usize, k: usize, road: &Road, places: Range<usize>) -> Run {
+        let work: f64 = road.sections[places.clone()].iter().map(|&n| self.sections[n].work[k]).sum();
+        Run::new(t, k, road, places, work + self.options[k].treatment.mobilisation)
+    }
+
+    /// The cheapest project that takes in section `n`, were there no least length.
+    #[inline]
+    pub fn run_alone(&self, t: usize, n: usize, k: usize) -> Run {
+        Run::alone(t, n, k, self.sections[n].work[k] + self.options[k].treatment.mobilisation)
+    }
+
+    /// The least that treatment `k` can cost section `n`, which is when its whole road shares the mobilisation.
+    #[inline]
+    pub fn least_cost(&self, n: usize, k: usize) -> f64 {
+        self.sections[n].work[k] + self.sections[n].share_of_road * self.options[k].treatment.mobilisation
+    }
+
+    /// What a project costs at the prices of its period.
+    #[inline]
+    pub fn cost(&self, run: Run) -> f64 {
+        run.cost * self.price_level[run.t()]
     }
 
     /// The same on the planning date.
     #[inline]
-    pub fn present_cost(&self, t: usize, n: usize, k: usize) -> f64 {
-        self.sections[n].costs[k] * self.weights[t]
+    pub fn present_cost(&self, run: Run) -> f64 {
+        run.cost * self.weights[run.t()]
     }
 
     /// What a unit of real money in the next period is worth in period `t`.
@@ -170,10 +207,6 @@ impl<'a> Instance<'a> {
     pub fn contracts(&self, n: usize) -> &'a [Contract<'a>] {
         let (all, id) = (&self.books.contracts, self.sections[n].id());
         &all[all.partition_point(|c| c.section_id < id)..all.partition_point(|c| c.section_id <= id)]
-    }
-
-    pub fn lane_km(&self) -> f64 {
-        self.sections.iter().map(|section| section.unit_costs.lane_km).sum()
     }
 
     /// The most deterioration that is not yet poor.

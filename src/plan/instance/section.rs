@@ -4,6 +4,7 @@ use super::condition_floor::Floor;
 use super::eligibility::Eligibility;
 use super::family::{self, Family};
 use super::measure::SectionMeasure;
+use super::treatment_set::TreatmentSet;
 use super::unit_costs::UnitCosts;
 use crate::domain::federal::Rating;
 use crate::domain::{Bend, RelationKind, Scale, Treatment, Wear, WearLaw, WearStep, surface_of};
@@ -19,8 +20,17 @@ pub struct PlannedSection<'a> {
     pub model: &'a SectionModel,
     /// For a whole period.
     pub unit_costs: UnitCosts,
-    /// Each treatment's cost at the first period's prices.
+    /// Each treatment's cost at the first period's prices: the work alone, and with a usual share of mobilisation.
+    pub work: Vec<f64>,
     pub costs: Vec<f64>,
+    /// Of the work that suits its surface. It is about what is at stake if the section is left to fail.
+    pub dearest: f64,
+    /// By length. Its share of a project's mobilisation can be no less.
+    pub share_of_road: f64,
+    /// The treatments that it may have early, with its neighbours.
+    pub bridgeable: TreatmentSet,
+    /// The points of the index by which it may be brought forward with them.
+    pub lead: f64,
     /// Its own first, and then those that work could turn it into.
     pub families: Vec<Family<'a>>,
     pub eligibility: Eligibility,
@@ -72,7 +82,12 @@ impl<'a> PlannedSection<'a> {
             bends: &network.bends,
             model,
             unit_costs,
+            work: costs.clone(),
             costs,
+            dearest: 0.0,
+            lead: 0.0,
+            share_of_road: 1.0,
+            bridgeable: TreatmentSet::NONE,
             families: Vec::new(),
             eligibility: Eligibility::default(),
             x,
@@ -87,9 +102,15 @@ impl<'a> PlannedSection<'a> {
 
     /// Once its commitments are known.
     pub(super) fn find_families(&mut self, policy: &'a Policy, scale: &Scale) {
-        let dearest = dearest(self.model, policy, &self.costs);
+        let dearest = dearest(self.model, policy, &self.work);
+        self.dearest = dearest;
         let committed = self.eligibility.acting().map(|(_, k)| k).collect();
         self.families = Family::reachable(self.model, &self.measures, policy, scale, dearest, committed);
+    }
+
+    /// The treatments for any of its families.
+    pub fn ever_suited(&self) -> TreatmentSet {
+        self.families.iter().fold(TreatmentSet::NONE, |set, family| set.with(family.suited))
     }
 
     /// On the planning date.

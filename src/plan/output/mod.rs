@@ -3,6 +3,7 @@
 
 mod barred;
 mod measures;
+mod neighbours;
 mod outlook;
 mod reasons;
 mod warnings;
@@ -14,7 +15,7 @@ use self::reasons::Reasons;
 use crate::domain::{Treatment, significant};
 use crate::plan::continuous::{ContinuousPlan, Obstacle, obstacle};
 use crate::plan::error::Error;
-use crate::plan::evaluate::{Trajectory, audit, misses, projects};
+use crate::plan::evaluate::{Trajectory, audit, misses, projects, section_costs};
 use crate::plan::instance::Instance;
 use crate::plan::policy::Method;
 use crate::plan::programme::{LedgerLine, Programme, Project, Reason, ReasonCode, SectionPlan, Summary};
@@ -33,12 +34,12 @@ pub fn whole_treatments(
     let (schedule, trajectory) = (&selection.schedule, Trajectory::of(instance, &selection.schedule));
     audit::check(instance, schedule, &trajectory).map_err(broken)?;
     let intensity = &trajectory.x.slice(s![..-1, ..]) - &trajectory.treated;
-    let reasons = Reasons::new(instance, &selection);
+    let (reasons, costs) = (Reasons::new(instance, &selection), section_costs(instance, schedule));
     let section = |n: usize| {
         let is_chosen = |project: &Scheduled| instance.sections[n].eligibility.committed(project.t()).is_none();
         let chosen = projects(schedule, n).filter(is_chosen).map(|project| {
             let Treatment { name, category, .. } = instance.options[project.k()].treatment;
-            advised(project.t(), name, category, instance.cost(project.t(), n, project.k()))
+            advised(project.t(), name, category, costs[[project.t(), n]])
         });
         let plan = section_plan(instance, &trajectory, n, intensity.column(n), chosen.collect(), reasons.reason(n));
         SectionPlan { delay_cost: reasons.delay_cost(n), timed_with: reasons.timed_with(n), ..plan }

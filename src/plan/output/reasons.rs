@@ -1,5 +1,6 @@
 //! Why each section gets its first-period treatment, or none.
 
+use super::neighbours::Neighbours;
 use super::{barred, measures};
 use crate::domain::RelationKind;
 use crate::domain::money;
@@ -14,6 +15,7 @@ use crate::plan::select::Selection;
 pub struct Reasons<'a> {
     instance: &'a Instance<'a>,
     selection: &'a Selection,
+    neighbours: Neighbours<'a>,
     /// The first period with all its work, and with none.
     busy: NetworkState<'a>,
     quiet: NetworkState<'a>,
@@ -33,6 +35,7 @@ impl<'a> Reasons<'a> {
         let mut reasons = Self {
             instance,
             selection,
+            neighbours: Neighbours::new(instance, &selection.schedule),
             busy,
             quiet: NetworkState::new(instance),
             spending: Spending::of(instance, &selection.schedule),
@@ -63,6 +66,9 @@ impl<'a> Reasons<'a> {
         }
         match self.chosen(n) {
             Some(k) => {
+                if let Some(reason) = self.neighbours.carried(n, |other| self.surplus(other, k) >= 0.0) {
+                    return reason;
+                }
                 let Reason { code, text } = self.why_this(n, k);
                 let sentences =
                     [measures::call_for(self.instance, n, k), measures::rule_out(self.instance, n, false), Some(text)];
@@ -83,7 +89,7 @@ impl<'a> Reasons<'a> {
     /// What is lost if the first period's project waits a period, and its money goes to the best work that had none.
     pub fn delay_cost(&self, n: usize) -> Option<f64> {
         let k = self.chosen(n).filter(|&k| self.optimised() && self.gross_benefit(n, k).is_finite())?;
-        Some((self.benefit(n, k) - self.cutoff(n, k) * self.instance.sections[n].costs[k]).max(0.0))
+        Some((self.benefit(n, k) - self.cutoff(n, k) * self.neighbours.cost(n, k)).max(0.0))
     }
 
     pub fn timed_with(&self, n: usize) -> Vec<Timing> {
@@ -129,7 +135,7 @@ impl<'a> Reasons<'a> {
 
     fn against_others(&self, n: usize, k: usize) -> String {
         let (affordable, too_dear): (Vec<usize>, Vec<usize>) =
-            self.open(n).filter(|&j| j != k).partition(|&j| self.unspent.affords(0, n, j));
+            self.open(n).filter(|&j| j != k).partition(|&j| self.unspent.affords(self.instance.run_alone(0, n, j)));
         let [affordable, too_dear] =
             [affordable, too_dear].map(|all| all.iter().map(|&j| self.name(j)).collect::<Vec<_>>().join(" or "));
         let choice = match (affordable.is_empty(), too_dear.is_empty()) {
@@ -158,6 +164,9 @@ impl<'a> Reasons<'a> {
         let best = self.open(n).max_by(|&a, &b| self.ratio(n, a).total_cmp(&self.ratio(n, b)));
         if let Some(waiting) = best.and_then(|k| self.waits_for_parallel(n, k)) {
             return Reason::new(ReasonCode::WaitingForParallelRoute, waiting);
+        }
+        if let Some(waiting) = best.and_then(|k| self.neighbours.awaited(n, k, |other| self.surplus(other, k))) {
+            return waiting;
         }
         if let Some(short) = best.filter(|&k| self.ratio(n, k) > 1.0).and_then(|k| self.lacks_money(n, k)) {
             return Reason::new(ReasonCode::NoMoney, short);
@@ -195,14 +204,14 @@ impl<'a> Reasons<'a> {
     }
 
     fn lacks_money(&self, n: usize, k: usize) -> Option<String> {
-        let Some(account) = self.spending.short(0, n, k).next() else {
+        let Some(account) = self.spending.short(self.instance.run_alone(0, n, k)).next() else {
             let saved = self.instance.accounts.carry_over && self.optimised() && self.ratio(n, k) <= self.cutoff(n, k);
             return saved.then(|| {
                 format!("{} would pay, but its money does more if it is carried over.", capital(self.name(k)))
             });
         };
         let (budget, cutoff) = (&self.instance.accounts.list[account].name, self.cutoff(n, k));
-        let (name, cost, ratio) = (capital(self.name(k)), money(self.instance.sections[n].costs[k]), self.ratio(n, k));
+        let (name, cost, ratio) = (capital(self.name(k)), money(self.neighbours.cost(n, k)), self.ratio(n, k));
         let Account { limit, .. } = &self.instance.accounts.list[account];
         Some(if self.instance.accounts.is_unbudgeted(n, k) {
             format!("{name} would cost {cost}, and none of the budgets by district or category covers it.")
@@ -246,8 +255,13 @@ impl<'a> Reasons<'a> {
         self.instance.accounts.cutoff(n, k, |a| self.shadow_prices[a])
     }
 
+    /// What the work saves beyond what its money would elsewhere, before mobilisation and in units of its cost.
+    fn surplus(&self, n: usize, k: usize) -> f64 {
+        self.benefit(n, k) / self.cutoff(n, k) - self.instance.sections[n].work[k]
+    }
+
     fn ratio(&self, n: usize, k: usize) -> f64 {
-        self.benefit(n, k) / self.instance.sections[n].costs[k]
+        self.benefit(n, k) / self.neighbours.cost(n, k)
     }
 
     fn gross_benefit(&self, n: usize, k: usize) -> f64 {
@@ -255,7 +269,8 @@ impl<'a> Reasons<'a> {
     }
 
     fn open(&self, n: usize) -> impl Iterator<Item = usize> {
-        (0..self.instance.options.len()).filter(move |&k| self.gross_benefit(n, k).is_finite())
+        let due = self.instance.choices(0, n, self.instance.first_state(n));
+        due.iter().filter(move |&k| self.gross_benefit(n, k).is_finite())
     }
 
     fn projects(&self, n: usize) -> impl Iterator<Item = Scheduled> {

@@ -64,6 +64,8 @@ pub struct Settings {
     /// No contract is advised on a survey older than this.
     pub survey_max_years: f64,
     pub method: Method,
+    /// Whether the catalogue's mobilisation and least lengths count. If not, each section is priced and planned alone.
+    pub mobilisation: bool,
     /// Whether the plan lets work and condition move traffic.
     pub traffic_responds: bool,
     pub time_limit_seconds: f64,
@@ -91,6 +93,7 @@ impl Default for Settings {
             target: Target::default(),
             survey_max_years: 10.0,
             method: Method::Optimise,
+            mobilisation: true,
             traffic_responds: true,
             time_limit_seconds: 600.0,
         }
@@ -111,7 +114,7 @@ impl Policy {
     pub fn new(
         settings: Settings,
         costs: Costs,
-        catalogue: Vec<Treatment>,
+        mut catalogue: Vec<Treatment>,
         scale: &Scale,
         measures: &[Scale],
     ) -> Result<Self, Invalid> {
@@ -119,6 +122,9 @@ impl Policy {
         settings.check_budgets(&catalogue)?;
         settings.check_aims(scale, measures)?;
         costs.check()?;
+        for treatment in catalogue.iter_mut().filter(|_| !settings.mobilisation) {
+            (treatment.mobilisation, treatment.min_length_km) = (0.0, 0.0);
+        }
         Ok(Self { settings, costs, catalogue })
     }
 

@@ -3,8 +3,7 @@
 //! It goes forwards a period at a time, and keeps the states that look cheapest. Few of them may have the same last
 //! treatment, so that a guide which misjudges one kind of work cannot crowd out the rest.
 
-use super::cost_to_go::CostToGo;
-use super::guide::Guide;
+use super::guide::{Guide, Tables};
 use super::problem::SectionProblem;
 use super::trail::{Node, Trail};
 use crate::plan::tuning::BEAM;
@@ -12,7 +11,7 @@ use crate::plan::tuning::BEAM;
 /// Memory that one search hands on to the next.
 #[derive(Default)]
 pub struct Room {
-    tables: Vec<CostToGo>,
+    tables: Tables,
     kept: Vec<Node>,
     children: Vec<Node>,
     order: Vec<(f64, usize)>,

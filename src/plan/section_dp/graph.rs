@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::problem::SectionProblem;
-use crate::plan::instance::State;
+use crate::plan::instance::{Readiness, State};
 
 /// From one state with a choice to the next. Node 0 is the planning date.
 pub struct Arc {
@@ -13,6 +13,8 @@ pub struct Arc {
     /// The period in which it starts, and any treatment chosen there.
     pub t: usize,
     pub chosen: Option<usize>,
+    /// For that treatment.
+    pub readiness: Readiness,
     /// With the prices of its work, and at the horizon with all that follows.
     pub cost: f64,
     /// At the end of each of its periods.
@@ -26,6 +28,8 @@ pub fn arcs(problem: &SectionProblem, most: usize) -> Option<Vec<Arc>> {
     let mut from = 0;
     while let Some(&(start, state)) = nodes.get(from) {
         for action in problem.actions(start, &state) {
+            let chosen = action.filter(|_| problem.forced(start).is_none());
+            let inside = chosen.map_or(0.0, |k| problem.section.clearances(&problem.options[k], &state)[0]);
             let (mut cost, mut state) = problem.step(start, state, action);
             let (mut t, mut reached) = (start + 1, vec![state]);
             while t < problem.periods && problem.actions(t, &state).count() == 1 {
@@ -40,9 +44,8 @@ pub fn arcs(problem: &SectionProblem, most: usize) -> Option<Vec<Arc>> {
                     nodes.len() - 1
                 })
             });
-            let chosen = action.filter(|_| problem.forced(start).is_none());
             cost += if to.is_none() { problem.end(state) } else { 0.0 };
-            arcs.push(Arc { from, to, t: start, chosen, cost, reached });
+            arcs.push(Arc { from, to, t: start, chosen, readiness: problem.section.readiness(inside), cost, reached });
         }
         if arcs.len() > most {
             return None;

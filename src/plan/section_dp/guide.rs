@@ -10,6 +10,10 @@ use super::stage::{Stage, Step};
 use crate::plan::instance::State;
 use crate::plan::tuning::{BEAM, Fit};
 
+/// A guide's values, kept apart so that their memory is used again.
+#[derive(Default)]
+pub struct Tables(Vec<CostToGo>);
+
 pub struct Guide<'a> {
     /// A place among the scales, and the problem on that scale alone.
     parts: Vec<(usize, SectionProblem<'a>)>,
@@ -17,14 +21,9 @@ pub struct Guide<'a> {
 
 impl<'a> Guide<'a> {
     /// Leaves each part's values in `tables`.
-    pub fn new(whole: &SectionProblem<'a>, cells: usize, tables: &mut Vec<CostToGo>) -> Self {
+    pub fn new(whole: &SectionProblem<'a>, cells: usize, Tables(tables): &mut Tables) -> Self {
         let mut parts = vec![(0, alone(whole, 0, whole.stages.clone()))];
         parts.extend((0..whole.measures.len()).filter_map(|m| Some((m + 1, of_measure(whole, m)?))));
-        for i in 1..parts.len() {
-            for j in 0..whole.prices.len() {
-                parts[0].1.prices[j] -= BEAM.split * parts[i].1.prices[j];
-            }
-        }
         tables.resize_with(tables.len().max(parts.len()), CostToGo::default);
         for ((place, part), table) in parts.iter().zip(tables) {
             table.solve(part, if *place == 0 { cells } else { cells.min(BEAM.measure_cells) }, Fit::Through);
@@ -34,7 +33,7 @@ impl<'a> Guide<'a> {
 
     /// For a period after the first.
     #[inline]
-    pub fn ahead(&self, tables: &[CostToGo], t: usize, state: &State) -> f64 {
+    pub fn ahead(&self, Tables(tables): &Tables, t: usize, state: &State) -> f64 {
         let each = self.parts.iter().zip(tables).map(|((place, part), table)| {
             table.at(part, t, state.past, table.place(t, state.past, state.on_scale(*place)))
         });
@@ -80,6 +79,7 @@ fn alone<'a>(whole: &SectionProblem<'a>, place: usize, mut stages: Vec<Stage<'a>
         measure_stages: Vec::new(),
         rating_charges: Vec::new(),
         open: whole.open.clone(),
+        early: Vec::new(),
         prices: whole.prices.clone(),
         ..*whole
     }

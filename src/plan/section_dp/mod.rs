@@ -27,6 +27,7 @@ mod trail;
 
 pub use blurred::Blurred;
 pub use graph::{Arc, arcs};
+pub use guide::{Guide, Tables};
 pub use long_run::LongRun;
 pub use problem::{Followed, Projects, Scheduled, SectionProblem};
 pub use search::{Search, Workspace};

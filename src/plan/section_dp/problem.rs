@@ -52,6 +52,10 @@ pub struct SectionProblem<'a> {
     pub(super) network_size: usize,
     /// By period: what the rules and the money allow, whatever the state.
     pub(super) open: Vec<TreatmentSet>,
+    /// The same of what it may have before it is due, with its neighbours.
+    pub(super) early: Vec<TreatmentSet>,
+    /// Work for which no condition is too good, since a bound takes it that the neighbours let it in.
+    pub bridged: &'a [Scheduled],
     /// By period and treatment.
     pub(super) prices: Vec<f64>,
     /// Work after the first period must lie this many points inside its range, in case traffic moves.
@@ -62,8 +66,10 @@ pub struct SectionProblem<'a> {
 pub struct Followed {
     /// Without the prices of its work, and without charges.
     pub cost: f64,
-    /// The least margin by which its later work is eligible.
+    /// The least margin by which its later work comes before the road is too worn for it.
     pub clearance: f64,
+    /// For each project, the margin by which it is due. It is negative if that is early.
+    pub due: SmallVec<[f64; 8]>,
 }
 
 impl<'a> SectionProblem<'a> {
@@ -97,6 +103,8 @@ impl<'a> SectionProblem<'a> {
             rating_charges: Vec::new(),
             network_size: instance.sections.len(),
             open: Vec::new(),
+            early: Vec::new(),
+            bridged: &[],
             prices: Vec::new(),
             margin: 0.0,
         }
@@ -109,9 +117,10 @@ impl<'a> SectionProblem<'a> {
         mut price: impl FnMut(usize, usize) -> f64,
     ) -> Self {
         let (section, kinds) = (self.section, self.options.len());
-        let suited = section.families.iter().fold(TreatmentSet::NONE, |set, family| set.with(family.suited));
+        let suited = section.ever_suited();
         let open = |t: usize| section.eligibility.open(t, self.options).within(suited).keeping(|k| affords(t, k));
         self.open = (0..self.periods).map(open).collect();
+        self.early = self.open.iter().map(|open| open.within(section.bridgeable)).collect();
         let mut worst = self.start.measures;
         for t in (0..self.periods).filter(|_| !section.measures.is_empty()) {
             self.open[t] = self.open[t].keeping(|k| self.options[k].is_reached_by(&worst));
@@ -119,13 +128,22 @@ impl<'a> SectionProblem<'a> {
                 *x = self.worst_after(t, m, *x);
             }
         }
+        for project in self.bridged {
+            let (t, only) = (project.t(), TreatmentSet::only(project.k()));
+            self.open[t] = self.open[t].with(self.early[t].within(only));
+        }
         self.prices = vec![0.0; self.periods * kinds];
         for t in 0..self.periods {
-            for k in self.open[t].iter().chain(self.forced(t)) {
+            for k in self.open[t].with(self.early[t]).iter().chain(self.forced(t)) {
                 self.prices[t * kinds + k] = price(t, k);
             }
         }
         self
+    }
+
+    #[inline]
+    fn is_bridged(&self, t: usize, k: usize) -> bool {
+        self.bridged.contains(&Scheduled::new(t, k))
     }
 
     #[inline]
@@ -160,29 +178,26 @@ impl<'a> SectionProblem<'a> {
     pub(super) fn range(&self, t: usize, k: usize) -> [f64; 2] {
         let [low, high] = self.options[k].eligible;
         let margin = if t == 0 { 0.0 } else { self.margin };
-        [low + margin, high - margin]
-    }
-
-    /// How far a state's measures lie inside the ranges of treatment `k`, in points of the index.
-    #[inline]
-    fn measure_clearance(&self, k: usize, state: &State) -> f64 {
-        let each = self.options[k].measures.iter().zip(&self.section.measures).zip(state.measures);
-        let clearance =
-            each.map(|((action, own), x)| (x - action.eligible[0]).min(action.eligible[1] - x) / own.per_index_point);
-        clearance.fold(f64::INFINITY, f64::min)
+        [if self.is_bridged(t, k) { f64::MIN } else { low + margin }, high - margin]
     }
 
     /// Everything that may be done in period `t`. `None` is no work.
     #[inline]
     pub fn actions(&self, t: usize, state: &State) -> impl Iterator<Item = Option<usize>> + use<> {
+        let margin = if t == 0 { 0.0 } else { self.margin };
         let in_range = |k: usize| {
-            let [low, high] = self.range(t, k);
-            low <= state.x
-                && state.x <= high
-                && self.measure_clearance(k, state) >= if t == 0 { 0.0 } else { self.margin }
+            let [better, worse] = self.section.clearances(&self.options[k], state);
+            worse >= margin && (better >= margin || self.is_bridged(t, k))
         };
         let choices = state.past.allowed(t, self.section, self.options).within(self.open[t]).keeping(in_range);
         [self.forced(t)].into_iter().chain(choices.iter().map(Some))
+    }
+
+    /// What it could have in period `t` with its neighbours, by readiness.
+    #[inline]
+    pub fn choices_with_neighbours(&self, t: usize, state: &State) -> [TreatmentSet; 3] {
+        let among = state.past.allowed(t, self.section, self.options).within(self.open[t].with(self.early[t]));
+        self.section.by_readiness(among, self.options, state, if t == 0 { 0.0 } else { self.margin })
     }
 
     /// The state once period `t`'s work is done.
@@ -232,15 +247,16 @@ impl<'a> SectionProblem<'a> {
     }
 
     /// Follows a schedule that the search once found, and tells `reached` how each period ends.
-    /// None if a change of traffic has since moved one of its treatments out of range.
+    /// None if a change of traffic has since left the road too worn for one of its treatments.
     pub fn follow(&self, projects: &[Scheduled], mut reached: impl FnMut(usize, &State)) -> Option<Followed> {
         let (mut state, mut projects) = (self.start, projects.iter().peekable());
-        let (mut cost, mut clearance) = (0.0, f64::INFINITY);
+        let (mut cost, mut clearance, mut due) = (0.0, f64::INFINITY, SmallVec::new());
         for t in 0..self.periods {
             let chosen = projects.next_if(|project| project.t() == t).map(|project| project.k());
-            if let Some(k) = chosen.filter(|_| t > 0) {
-                let [low, high] = self.options[k].eligible;
-                clearance = clearance.min(state.x - low).min(high - state.x).min(self.measure_clearance(k, &state));
+            if let Some(k) = chosen {
+                let [better, worse] = self.section.clearances(&self.options[k], &state);
+                clearance = if t == 0 { clearance } else { clearance.min(worse) };
+                due.push(if self.is_bridged(t, k) { f64::INFINITY } else { better });
             }
             state = self.treated(t, state, chosen.or_else(|| self.forced(t)));
             let (x, stage) = (state.x, self.stage(t, state.past.family()));
@@ -248,6 +264,6 @@ impl<'a> SectionProblem<'a> {
             cost += stage.cost(x, state.x) + self.wear_measures(t, &mut state);
             reached(t, &state);
         }
-        (clearance >= 0.0).then(|| Followed { cost: cost + self.end(state), clearance })
+        (clearance >= 0.0).then(|| Followed { cost: cost + self.end(state), clearance, due })
     }
 }

@@ -60,10 +60,10 @@ impl<'a> Search<'a> {
     }
 
     /// The same with the first period's action given. It proves nothing.
-    pub fn best_after(&mut self, action: Option<usize>, plunges: usize) -> (Projects, f64) {
+    pub fn best_after(&mut self, action: Option<usize>, plunges: usize) -> Found {
         let node = self.child(&Node::root(self.problem), action);
         let (best, _) = self.best_from(node, plunges, 0.0);
-        (self.trail.projects(&best), best.bound)
+        Found { projects: self.trail.projects(&best), cost: best.bound, bound: f64::NEG_INFINITY }
     }
 
     /// The schedules that leave `best` where that loses least for the money that it moves. They tell

@@ -8,8 +8,11 @@ use std::collections::BinaryHeap;
 use ndarray::Array2;
 use rayon::prelude::*;
 
+use super::along_roads::{Auction, Awards};
 use crate::plan::evaluate::{NetworkState, Schedule, Spending};
 use crate::plan::instance::{Instance, TreatmentSet};
+use crate::plan::road_dp::Openings;
+use crate::plan::tuning::STRETCH;
 use crate::progress::{Cancelled, Progress};
 
 pub trait BenefitModel: Sync {
@@ -47,8 +50,10 @@ pub fn greedy(
         selector.t = t;
         selector.honour_commitments();
         if progress.goes_on(t as f64 / instance.periods as f64)? || t == 0 {
-            selector.collect_benefits(benefit_model);
-            selector.fund();
+            let of = |road| Openings::of(instance, t, road, |n| selector.state.of(n));
+            let openings: Vec<Openings> = instance.network.stretches.par_iter().with_min_len(512).map(of).collect();
+            selector.collect_benefits(benefit_model, &openings);
+            if instance.network.is_joined() { selector.fund_along_roads(&openings) } else { selector.fund() }
         }
         if t == 0 {
             first_period_benefits = selector.benefits.clone();
@@ -90,25 +95,48 @@ impl Selector<'_> {
         }
     }
 
-    fn collect_benefits(&mut self, benefit_model: &impl BenefitModel) {
-        let Self { instance, t, ref state, ref spending, .. } = *self;
+    fn collect_benefits(&mut self, benefit_model: &impl BenefitModel, openings: &[Openings]) {
+        for (road, openings) in self.instance.network.stretches.iter().zip(openings) {
+            road.sections.iter().zip(&openings.open).for_each(|(&n, &open)| self.live[n] = open);
+        }
+        let Self { instance, t, ref state, ref spending, ref live, .. } = *self;
         let sections = self.benefits.par_chunks_mut(instance.options.len()).enumerate().with_min_len(512);
         sections.for_each(|(n, benefits)| {
             benefits.fill(f64::NEG_INFINITY);
-            for k in instance.choices(t, n, state.of(n)).iter() {
+            for k in live[n].iter() {
                 // A project too large for a whole budget says nothing of what its money is worth.
-                if t == 0 || spending.affords(t, n, k) {
+                if t == 0 || instance.network.is_joined() || spending.affords(instance.run_alone(t, n, k)) {
                     benefits[k] = benefit_model.benefit(state, t, n, k);
                 }
             }
         });
     }
 
+    fn fund_along_roads(&mut self, openings: &[Openings]) {
+        let Self { instance, t, ref benefits, .. } = *self;
+        let kinds = instance.options.len();
+        let ratio = |(i, benefit): (usize, &f64)| benefit / instance.sections[i / kinds].costs[i % kinds];
+        let mut ratios: Vec<f64> = benefits.iter().enumerate().map(ratio).filter(|&ratio| ratio > 1.0).collect();
+        ratios.sort_by(|a, b| b.total_cmp(a));
+        // The money mostly runs out near the top, so the steps are finest there.
+        let steps = STRETCH.ranking_levels;
+        let levels = (0..steps).filter_map(|step| ratios.get(ratios.len() * step * step / (steps * steps)).copied());
+        let benefit = |n: usize, k: usize| benefits[n * kinds + k];
+        let auction = Auction { instance, t, openings, benefit, cutoff: |level, _, _| level };
+        let Awards { runs, ran_out } = auction.hold(levels.chain([1.0]), &mut self.spending);
+        for (a, level) in ran_out.into_iter().enumerate() {
+            self.shadow_prices[[a, t]] = level.map_or(0.0, |level| level - 1.0);
+        }
+        for (road, runs) in instance.network.stretches.iter().zip(runs) {
+            runs.iter().for_each(|run| run.sections(road).iter().for_each(|&n| self.assign(n, run.k())));
+        }
+    }
+
     fn fund(&mut self) {
         let (kinds, t) = (self.instance.options.len(), self.t);
-        let possible = |n: usize| {
-            (0..kinds).filter(|&k| self.benefits[n * kinds + k].is_finite() && self.spending.affords(t, n, k)).collect()
-        };
+        let affords = |n: usize, k: usize| self.spending.affords(self.instance.run_alone(t, n, k));
+        let possible =
+            |n: usize| (0..kinds).filter(|&k| self.benefits[n * kinds + k].is_finite() && affords(n, k)).collect();
         let possible: Vec<TreatmentSet> = (0..self.live.len()).map(possible).collect();
         self.live.clone_from(&possible);
         // Enlarging a project can move it to another category and free money for increments already turned down.
@@ -136,17 +164,18 @@ impl Selector<'_> {
     }
 
     fn try_fund(&mut self, Increment { ratio, n, k }: Increment) -> bool {
-        let (t, before) = (self.t, self.chosen(n));
-        before.into_iter().for_each(|old| self.spending.refund(t, n, old));
+        let (instance, t, before) = (self.instance, self.t, self.chosen(n));
+        let run = |k: usize| instance.run_alone(t, n, k);
+        before.into_iter().for_each(|old| self.spending.refund(run(old)));
         let mut funded = true;
-        for a in self.spending.short(t, n, k) {
+        for a in self.spending.short(run(k)) {
             self.shadow_prices[[a, t]] = self.shadow_prices[[a, t]].max(f64::from(f32::from_bits(ratio)) - 1.0);
             funded = false;
         }
         if funded {
             self.assign(n, k);
         }
-        self.chosen(n).into_iter().for_each(|kept| self.spending.pay(t, n, kept));
+        self.chosen(n).into_iter().for_each(|kept| self.spending.pay(run(kept)));
         funded
     }
 

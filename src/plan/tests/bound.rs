@@ -8,7 +8,7 @@ use crate::plan::section_dp::{Search, Workspace, arcs};
 use crate::plan::tuning::{Effort, GENERATION};
 
 /// One kind of rule for each remainder of the seed.
-fn ruled(mut case: Case, seed: u64) -> Case {
+pub fn ruled(mut case: Case, seed: u64) -> Case {
     let (lane_km, horizon, mut rng) = (case.lane_km(), case.policy.settings.horizon, rng(seed));
     let settings = &mut case.policy.settings;
     match seed % 7 {
@@ -54,7 +54,7 @@ fn a_search_cut_short_proves_no_more_than_is_true_and_a_whole_one_finds_the_shor
         let books = case.inputs().open_books();
         let instance = Instance::new(case.inputs(), &books);
         let long_run = long_run(&instance);
-        let held = Held::new(&instance, &long_run, &evaluate::schedule(&instance, |_| &[]));
+        let held = Held::new(&instance, &long_run, &evaluate::schedule(&instance, |_| []));
         let (pricing, mut rng) = (held.pricing(), rng(seed));
         let prices: Vec<f64> = held.constraints.rows().map(|_| rng.random_range(0.0..1.0f64).powi(3)).collect();
         for n in 0..4 {

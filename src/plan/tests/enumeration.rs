@@ -14,13 +14,16 @@ fn own_schedules(instance: &Instance, schedule: &mut Schedule, n: usize, t: usiz
     if instance.sections[n].eligibility.committed(t).is_some() {
         return;
     }
-    let x = Trajectory::of(instance, schedule).x[[t, n]];
+    let conditions = Trajectory::of(instance, schedule).x;
+    let x = conditions[[t, n]];
     let last = (0..t).rev().find_map(|then| Some((then, &instance.options[usize::from(schedule[[then, n]]?)])));
     for (k, option) in instance.options.iter().enumerate() {
         // Other sections move this one's traffic too little to bring a treatment a point into its range.
         let [low, high] = option.treatment.eligible;
         let rested = last.is_none_or(|(then, last)| (t - then) as f64 >= last.treatment.rest_before(option.treatment));
-        if rested && (low - 1.0..high + 1.0).contains(&x) {
+        // No neighbour is more worn than if it had no work, as the others have here.
+        let worst = if option.treatment.is_let_in_runs() { conditions.row(t).fold(x, |a, &b| a.max(b)) } else { x };
+        if rested && x < high + 1.0 && worst >= low - 1.0 {
             schedule[[t, n]] = Some(k as u8);
             own_schedules(instance, schedule, n, t + 1, all);
             schedule[[t, n]] = None;
@@ -30,9 +33,27 @@ fn own_schedules(instance: &Instance, schedule: &mut Schedule, n: usize, t: usiz
 
 /// The least objective of any schedule that passes the audit, and misses no target by more than `programme` does.
 pub fn true_best(case: &Case, programme: &Programme) -> f64 {
+    best_among(case, programme, |_, _| true)
+}
+
+/// The same of those that treat a section before it is in range only where `programme` gives it that work.
+pub fn best_with_its_bridges(case: &Case, programme: &Programme) -> f64 {
+    best_among(case, programme, |schedule, trajectory| {
+        schedule.indexed_iter().filter_map(|(at, k)| Some((at, &case.policy.catalogue[usize::from((*k)?)]))).all(
+            |((t, n), treatment)| {
+                let (plan, low) = (&programme.sections[n], treatment.eligible[0]);
+                let is_early_there = |p: &Project| p.committed || 100.0 - f64::from(plan.condition[t]) < low;
+                trajectory.x[[t, n]] >= low
+                    || plan.projects.iter().any(|p| p.period == t && p.treatment == treatment.name && is_early_there(p))
+            },
+        )
+    })
+}
+
+fn best_among(case: &Case, programme: &Programme, counts: impl Fn(&Schedule, &Trajectory) -> bool) -> f64 {
     let books = case.inputs().open_books();
     let instance = Instance::new(case.inputs(), &books);
-    let (terminal_values, mut schedule) = (long_run(&instance).terminal_values, evaluate::schedule(&instance, |_| &[]));
+    let (terminal_values, mut schedule) = (long_run(&instance).terminal_values, evaluate::schedule(&instance, |_| []));
     let mut choices = vec![Vec::new(); instance.sections.len()];
     (0..).zip(&mut choices).for_each(|(n, all)| own_schedules(&instance, &mut schedule, n, 0, all));
     let Target { average, share_poor, .. } = case.policy.settings.target;
@@ -58,7 +79,8 @@ pub fn true_best(case: &Case, programme: &Programme) -> f64 {
             code /= all.len();
         }
         let trajectory = Trajectory::of(&instance, &schedule);
-        let legal = misses(&instance, &trajectory).iter().all(as_near)
+        let legal = counts(&schedule, &trajectory)
+            && misses(&instance, &trajectory).iter().all(as_near)
             && audit::check(&instance, &schedule, &trajectory).is_ok();
         legal.then(|| trajectory.objective(&instance, &terminal_values))
     };

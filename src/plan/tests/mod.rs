@@ -4,6 +4,7 @@ mod aims;
 mod bound;
 mod enumeration;
 mod measures;
+mod projects;
 mod rules;
 mod timing;
 
@@ -51,7 +52,14 @@ impl Case {
     fn of(sections: Vec<SectionModel>) -> Self {
         let scale = Scale::built_in("pci").unwrap();
         let catalogue = domain::catalogue(&[], &scale, &[]).unwrap();
-        let policy = Policy::new(Settings::default(), Costs::default(), catalogue, &scale, &[]).unwrap();
+        let policy = Policy::new(
+            Settings { mobilisation: false, ..Settings::default() },
+            Costs::default(),
+            catalogue,
+            &scale,
+            &[],
+        )
+        .unwrap();
         let effects = policy.catalogue.iter().map(|t| t.effect).collect();
         let model = Model { sections, effects, ..Model::empty("2025-01-01".parse().unwrap(), policy.period(), scale) };
         Self { model, policy, commitments: Vec::new(), books: Books::default() }

@@ -12,7 +12,6 @@ pub struct BeamSettings {
     pub price_share: f64,
     /// The share of the charge for a federal rating that the guide puts on each metric.
     pub rating_share: f64,
-    pub split: f64,
     /// A network of this size gets all of an effort's plunges for a proof, and a larger one fewer, down to a share.
     pub proved_sections: usize,
     pub least_proof: f64,
@@ -25,7 +24,6 @@ pub const BEAM: BeamSettings = BeamSettings {
     measure_cells: 16,
     price_share: 0.5,
     rating_share: 0.5,
-    split: 0.0,
     proved_sections: 30,
     least_proof: 0.02,
 };

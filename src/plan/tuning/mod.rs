@@ -5,11 +5,13 @@ mod beam;
 mod effort;
 mod pricing;
 mod rounding;
+mod stretch;
 
 pub use beam::BEAM;
 pub use effort::{Effort, Fit};
 pub use pricing::*;
 pub use rounding::*;
+pub use stretch::STRETCH;
 
 /// The time after the horizon, and the search for its shadow prices.
 pub struct LongRunSettings {

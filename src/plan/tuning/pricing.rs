@@ -21,6 +21,10 @@ pub struct GenerationSettings {
     pub done: [f64; 4],
     /// The rounds with traffic held.
     pub bound: Rounds,
+    /// The same where projects join sections, which the bound then takes alone: on the sample, and then on all.
+    /// Taking them alone loses far more than a rough proof does.
+    pub alone: Rounds,
+    pub bound_alone: Rounds,
     /// A section whose proof falls short by this many times the tolerance is searched again, on this many times the cells.
     pub refined_past: f64,
     pub refinement: usize,
@@ -50,6 +54,8 @@ pub const GENERATION: GenerationSettings = GenerationSettings {
         tolerance: 4e-4,
         effort: Effort { fit: Fit::Under, refinements: 2, ..effort(48, 1000, 1e-4, 0) },
     },
+    alone: Rounds { most: 6, tolerance: 3e-3, effort: effort(24, 2, 1e-3, 3) },
+    bound_alone: Rounds { most: 1, tolerance: 1.0, effort: Effort { fit: Fit::Under, ..effort(48, 30, 1e-3, 0) } },
     refined_past: 5.0,
     refinement: 3,
     hurried: effort(8, 1, 1e-3, 0),

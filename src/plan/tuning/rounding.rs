@@ -69,6 +69,11 @@ pub struct RuinRecreateSettings {
     /// A fixed count and no clock, so that the result is the same on any machine. For a small network and then a
     /// large one: the trials for each section, and the most.
     trials: [[usize; 2]; 2],
+    /// On a large network the trials come in so many spells, of at least so many. They end after one that wins back
+    /// less than this share of what rounding lost.
+    pub spells: usize,
+    pub least_spell: usize,
+    pub least_won_back: f64,
     /// The share of an average section's cost under which a move is a near-tie and changes nothing.
     pub least_gain: f64,
     /// The shares of their prices at which sections are offered the money that is left, in turn.
@@ -83,13 +88,16 @@ pub struct RuinRecreateSettings {
     /// Prices are multiplied by up to e to twice this power, or its inverse.
     pub most_price_spread: f64,
     /// The chance that a section is searched, rather than choosing from its pool.
-    pub search_chance: f64,
+    search_chance: f64,
     pub effort: Effort,
 }
 
 pub const RUIN_RECREATE: RuinRecreateSettings = RuinRecreateSettings {
     small: 60,
     trials: [[150, 3000], [5, 30_000]],
+    spells: 10,
+    least_spell: 5,
+    least_won_back: 0.02,
     least_gain: 1e-4,
     filling: [0.7, 0.35, 0.0],
     push_chance: 0.4,
@@ -108,9 +116,14 @@ impl RuinRecreateSettings {
         if sections <= self.small { f64::NEG_INFINITY } else { ROUNDING.enough(sections) / 2.0 }
     }
 
-    pub fn trials(&self, sections: usize, periods: usize) -> usize {
+    /// With the chance of a search. A stretch of many sections seldom has a column that fits, so its trials are fewer,
+    /// and more of them search.
+    pub fn trials(&self, sections: usize, stretches: usize, periods: usize) -> (usize, f64) {
         let [small, large] = self.trials.map(|[each, most]| (each * sections).min(most));
-        small.max(large) * USUAL_PERIODS / periods.max(USUAL_PERIODS)
+        let (trials, size) =
+            (small.max(large) * USUAL_PERIODS / periods.max(USUAL_PERIODS), sections as f64 / stretches as f64);
+        let chance = (self.search_chance * size).min(1.0);
+        ((trials as f64 * (self.search_chance / chance / size)) as usize, chance)
     }
 }
 

@@ -3,13 +3,16 @@
 //! Each section sends one unit of flow through the graph of its legal schedules. Nothing is left out on the strength
 //! of the planner's prices or bounds, so another solver's answer checks both.
 
+mod projects;
+
 use std::fmt::{self, Write};
 
+use self::projects::Covers;
 use super::decomposition::Held;
 use super::error::Error;
 use super::evaluate::{Aim, Schedule, Spending, aims, misses, schedule};
 use super::inputs::Inputs;
-use super::instance::Instance;
+use super::instance::{Instance, Run};
 use super::policy::Method;
 use super::programme::Programme;
 use super::section_dp::{Arc, LongRun, Projects, Scheduled, arcs};
@@ -42,7 +45,10 @@ pub fn mps(inputs: Inputs, programme: &Programme) -> Result<String, Error> {
         room -= graph.len();
         graphs.push(graph);
     }
-    Ok(File { instance: &instance, held: &held, graphs }.to_string())
+    let covers = Covers::new(&instance, &graphs, room).ok_or_else(|| {
+        Error::NotExported("its roads can be cut into too many projects. Plan fewer sections, or fewer periods".into())
+    })?;
+    Ok(File { instance: &instance, held: &held, graphs, covers }.to_string())
 }
 
 fn schedule_of(instance: &Instance, programme: &Programme) -> Schedule {
@@ -52,7 +58,7 @@ fn schedule_of(instance: &Instance, programme: &Programme) -> Schedule {
         own.filter_map(|project| Some(Scheduled::new(project.period, find(&project.treatment)?))).collect()
     });
     let chosen: Vec<Projects> = chosen.collect();
-    schedule(instance, |n| &chosen[n])
+    schedule(instance, |n| &chosen[n][..])
 }
 
 struct File<'a> {
@@ -60,6 +66,7 @@ struct File<'a> {
     held: &'a Held<'a>,
     /// By section.
     graphs: Vec<Vec<Arc>>,
+    covers: Covers,
 }
 
 impl fmt::Display for File<'_> {
@@ -72,13 +79,23 @@ impl fmt::Display for File<'_> {
             let last = graph.iter().map(|arc| arc.from).max().unwrap_or(0);
             (0..=last).try_for_each(|node| writeln!(out, " E s{}_n{node}", n + 1))?;
         }
+        self.covers.rows.iter().try_for_each(|row| writeln!(out, " {} {}", row.kind, row.name))?;
         writeln!(out, "COLUMNS\n constant cost {:e}\n MARKER 'MARKER' 'INTORG'", self.held.constant())?;
         self.each_arc(|name, n, arc| self.column(out, name, n, arc))?;
+        for (name, variable) in &self.covers.variables {
+            variable.entries.iter().try_for_each(|(row, value)| writeln!(out, " {name} {row} {value}"))?;
+            if let Some(run) = variable.pays {
+                writeln!(out, " {name} cost {:e}", self.instance.present_cost(run))?;
+                self.charge(out, name, run)?;
+            }
+        }
         writeln!(out, " MARKER 'MARKER' 'INTEND'\nRHS")?;
         limits.iter().try_for_each(|(name, limit)| writeln!(out, " rhs {name} {limit:e}"))?;
         (1..=self.graphs.len()).try_for_each(|n| writeln!(out, " rhs s{n}_n0 1"))?;
+        self.covers.rows.iter().filter(|row| row.is_one).try_for_each(|row| writeln!(out, " rhs {} 1", row.name))?;
         writeln!(out, "BOUNDS\n FX bounds constant 1")?;
         self.each_arc(|name, _, _| writeln!(out, " UP bounds {name} 1"))?;
+        self.covers.variables.keys().try_for_each(|name| writeln!(out, " UP bounds {name} 1"))?;
         writeln!(out, "ENDATA")
     }
 }
@@ -88,6 +105,12 @@ impl File<'_> {
         writeln!(out, "* Whole treatments, with traffic held. The objective is the cycle's, in present value.")?;
         writeln!(out, "* Variable s2_t3_k4_17 gives section 2 treatment 4 in period 3; k0 chooses no work.")?;
         writeln!(out, "* Row budget1_t3 is budget 1 in period 3, and with carry-over in all the periods up to it.")?;
+        if !self.covers.variables.is_empty() {
+            writeln!(
+                out,
+                "* Variable p2_5_t3_k4 is a project from section 2 to section 5, and pays the rest of its mobilisation."
+            )?;
+        }
         let Instance { sections, options, accounts, .. } = self.instance;
         let sections = sections.iter().zip(1..).map(|(section, n)| ("s", n, section.id()));
         let treatments = options.iter().zip(1..).map(|(option, k)| ("k", k, &*option.treatment.name));
@@ -128,14 +151,21 @@ impl File<'_> {
         Ok(())
     }
 
+    fn charge(&self, out: &mut fmt::Formatter, name: &str, run: Run) -> fmt::Result {
+        let instance = self.instance;
+        let periods = run.t()..if instance.accounts.carry_over { instance.periods } else { run.t() + 1 };
+        let mut rows =
+            instance.accounts.of(run.n(), run.k()).flat_map(|a| periods.clone().map(move |t| budget_row(a, t)));
+        rows.try_for_each(|row| writeln!(out, " {name} {row} {:e}", instance.cost(run)))
+    }
+
     fn column(&self, out: &mut fmt::Formatter, name: &str, n: usize, arc: &Arc) -> fmt::Result {
         let instance = self.instance;
         writeln!(out, " {name} cost {:e} s{}_n{} 1", arc.cost, n + 1, arc.from)?;
         arc.to.iter().try_for_each(|node| writeln!(out, " {name} s{}_n{node} -1", n + 1))?;
-        for (k, a) in arc.chosen.into_iter().flat_map(|k| instance.accounts.of(n, k).map(move |a| (k, a))) {
-            let end = if instance.accounts.carry_over { instance.periods } else { arc.t + 1 };
-            (arc.t..end)
-                .try_for_each(|t| writeln!(out, " {name} {} {:e}", budget_row(a, t), instance.cost(arc.t, n, k)))?;
+        if let Some(k) = arc.chosen {
+            self.charge(out, name, Run::alone(arc.t, n, k, instance.least_cost(n, k)))?;
+            self.covers.rows_of(n, arc).try_for_each(|row| writeln!(out, " {name} {row} 1"))?;
         }
         for (aim, _) in aims(instance) {
             let first = instance.policy.settings.target.first_period(instance.periods);
