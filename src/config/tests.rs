@@ -130,7 +130,8 @@ fn the_template_leaves_out_no_setting_but_those_of_sources() {
         let message = refusal(&format!("{header}\nunheard_of = 1"));
         let (_, known) = message.split_once("expected one of ").unwrap();
         for key in known.split(", ").map(|key| key.trim_matches('`')) {
-            assert!(TEMPLATE.contains(&format!("{key} = ")), "config/pavecast.toml lacks {header} {key}");
+            let forms = [format!("{key} = "), format!(".{key}]]")];
+            assert!(forms.iter().any(|form| TEMPLATE.contains(form)), "config/pavecast.toml lacks {header} {key}");
         }
     }
 }

@@ -46,8 +46,9 @@ fn every_controller_keeps_to_the_budget_and_a_seed_repeats() {
 
 #[test]
 fn replanning_monthly_on_untidy_logs_spends_each_budget_once() {
-    let report =
-        closed_loop("untidy", &["sections=70", "years=3", "config.plan={horizon=8, budget=150000}"], "learning");
+    // Work on concrete is so dear that one refused bid would leave a third of so small a budget.
+    let changes = ["sections=70", "years=3", "families.concrete.share=0", "config.plan={horizon=8, budget=150000}"];
+    let report = closed_loop("untidy", &changes, "learning");
     for year in list(&report["runs"][0]["years"]) {
         assert!(year["budget"] == 150_000.0 && (135_000.0..=150_000.01).contains(&figure(&year["spent"])), "{year}");
     }

@@ -17,7 +17,9 @@ fn own_schedules(instance: &Instance, schedule: &mut Schedule, n: usize, t: usiz
     let conditions = Trajectory::of(instance, schedule).x;
     let x = conditions[[t, n]];
     let last = (0..t).rev().find_map(|then| Some((then, &instance.options[usize::from(schedule[[then, n]]?)])));
-    for (k, option) in instance.options.iter().enumerate() {
+    for (k, option) in
+        instance.options.iter().enumerate().filter(|&(k, _)| instance.sections[n].ever_suited().contains(k))
+    {
         // Other sections move this one's traffic too little to bring a treatment a point into its range.
         let [low, high] = option.treatment.eligible;
         let rested = last.is_none_or(|(then, last)| (t - then) as f64 >= last.treatment.rest_before(option.treatment));

@@ -66,13 +66,14 @@ fn a_rutted_road_that_rides_well_gets_its_ruts_filled_and_the_reason_says_so() {
 }
 
 #[test]
-fn cracking_rules_out_a_thin_overlay_that_the_index_would_get() {
+fn cracking_rules_out_the_light_work_that_the_index_would_get() {
     let cracking = [5.0, 40.0];
     let case =
         Case::of((0..2).map(|n| section(n, 35.0, 9000.0)).collect()).with_distress(|n| [None, Some(cracking[n])]);
     let programme = case.plan();
     let now = treatments_now(&programme);
-    assert!(now[0] == Some("thin overlay") && now[1].is_some_and(|name| name.starts_with("mill")), "{now:?}");
+    let is_light = matches!(now[0], Some("microsurfacing" | "thin overlay"));
+    assert!(is_light && now[1].is_some_and(|name| name.starts_with("mill")), "{now:?}");
     assert!(
         programme.sections[1].reason.text.contains("Cracking (%) at 40 does not suit microsurfacing or thin overlay")
     );

@@ -32,10 +32,16 @@ fn rng(seed: u64) -> ChaCha8Rng {
     ChaCha8Rng::seed_from_u64(seed)
 }
 
-/// Two lanes, a kilometre long, that lose about two and a half points a year.
+/// Two lanes of asphalt, whatever their family, a kilometre long, that lose about two and a half points a year.
 fn section(n: usize, x: f64, q: f64) -> SectionModel {
     SectionModel {
-        section: Section { id: format!("{n:05}"), length_km: Some(1.0), lanes: Some(2.0), ..Section::default() },
+        section: Section {
+            id: format!("{n:05}"),
+            length_km: Some(1.0),
+            lanes: Some(2.0),
+            surface: Some("asphalt".into()),
+            ..Section::default()
+        },
         x,
         q,
         g_x: 1.02,

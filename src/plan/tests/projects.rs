@@ -24,7 +24,7 @@ impl Case {
         for model in &mut case.model.sections {
             x = (x + rng.random_range(-9.0..9.0)).clamp(10.0, 75.0);
             (model.x, model.section.length_km) = (x + rng.random_range(-8.0..8.0), Some(rng.random_range(0.08..0.26)));
-            model.section.family = Some(if rng.random_bool(0.9) { "asphalt" } else { "concrete" }.into());
+            model.section.surface = Some(if rng.random_bool(0.9) { "asphalt" } else { "jointed" }.into());
         }
         for treatment in &mut case.policy.catalogue {
             treatment.mobilisation = rng.random_range(-0.1..0.6f64).max(0.0) * treatment.cost_per_lane_km;
@@ -110,19 +110,21 @@ fn every_project_is_unbroken_and_long_enough_and_pays_mobilisation_once() {
 
 #[test]
 fn on_a_small_route_the_programme_is_within_half_a_percent_of_the_true_best_and_the_bound_under_it() {
-    for seed in 0..42 {
+    let mut missed = Vec::new();
+    for seed in 0..140 {
         let (count, horizon) = [(2, 5), (3, 3), (4, 2), (6, 1)][seed as usize % 4];
         let case = Case::routes(count, seed, 0.05).with_horizon(horizon);
         let mut case = ruled(case.with_budget(rng(seed).random_range(10_000.0..120_000.0)), seed);
         case.policy.settings.traffic_responds = false;
         let programme = case.plan();
         let (found, best) = (programme.summary.objective, true_best(&case, &programme));
-        assert!((1.0 - 1e-12..1.005).contains(&(found / best)), "seed {seed}: {found} against {best}");
+        missed.extend(Some((seed, found / best)).filter(|(_, ratio)| !(1.0 - 1e-12..1.005).contains(ratio)));
         assert!(
             programme.summary.lower_bound.unwrap().value <= best_with_its_bridges(&case, &programme),
             "seed {seed}"
         );
     }
+    assert!(missed.is_empty(), "{missed:?}");
 }
 
 #[test]
