@@ -5,8 +5,7 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::records::Books;
-use crate::domain::{Calendar, Commitment, Order, Section, Treatment};
+use crate::domain::{Calendar, Commitment, Expense, Order, Section, Treatment};
 use crate::plan::policy::Policy;
 
 /// By section, treatment and period.
@@ -17,7 +16,7 @@ impl<'a> Shares<'a> {
     pub fn new(
         roads: &[Vec<&'a Section>],
         commitments: &[Commitment],
-        books: &Books,
+        expenses: &[Expense],
         policy: &Policy,
         calendar: Calendar,
     ) -> Self {
@@ -25,7 +24,7 @@ impl<'a> Shares<'a> {
             let Order::Committed { treatment, until, .. } = order else { return None };
             Some((section_id, treatment, *date, until.unwrap_or(*date).max(*date)))
         });
-        let recorded = books.expenses.iter().map(|row| (&row.section_id, &row.treatment, row.date, row.date));
+        let recorded = expenses.iter().map(|row| (&row.section_id, &row.treatment, row.date, row.date));
         let mut work: HashMap<&str, HashSet<(usize, i32)>> = HashMap::default();
         let mut known: HashMap<&str, Option<usize>> = HashMap::default();
         for (id, name, from, to) in ordered.chain(recorded).take_while(|_| !roads.is_empty()) {

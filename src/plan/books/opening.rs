@@ -55,7 +55,7 @@ impl<'a> OpenBooks<'a> {
         };
         let joined = open.roads.iter().filter(|road| road.len() > 1);
         let joined: Vec<Vec<&Section>> = joined.map(|road| road.iter().map(|&n| planned[n]).collect()).collect();
-        let shares = Shares::new(&joined, commitments, books, policy, open.calendar);
+        let shares = Shares::new(&joined, commitments, &books.expenses, policy, open.calendar);
         let mut remarks = Remarks::default();
         for (id, papers) in by_section(commitments, books) {
             let retired = || books.retired.binary_search_by(|section| section.id.as_str().cmp(id)).ok();

@@ -31,7 +31,7 @@ pub fn check(instance: &Instance, schedule: &Schedule, trajectory: &Trajectory) 
         };
         if !road.allows(run.places(), run.k(), treatment, readiness) {
             let (id, period) = (instance.sections[run.n()].id(), run.t() + 1);
-            return Err(format!("the project from section {id} is too short, or not yet eligible, in period {period}"));
+            return Err(format!("the project from section {id} is too short, or not eligible, in period {period}"));
         }
     }
     check_budgets(instance, &ledger(instance, schedule))
@@ -64,10 +64,8 @@ fn check_section(instance: &Instance, schedule: &Schedule, trajectory: &Trajecto
             (t >= eligibility.closed_from, "is treated though it retires"),
             (!treatment.suits_family(family), "is not eligible for its treatment"),
             (!treatment.suits_surface(surface), "gets a treatment for another surface"),
-            (
-                ranges(treatment, &trajectory.condition(t, n)).any(|(x, [_, high])| x > high),
-                "is too worn for its treatment",
-            ),
+            (trajectory.x[[t, n]] > treatment.eligible[1], "is not eligible for its treatment"),
+            (is_too_distressed(treatment, &trajectory.condition(t, n)), "is not eligible on one of its measures"),
             (eligibility.forbidden(t).contains(k), "gets forbidden work"),
             (treatment.max_uses.is_some_and(|most| uses.count(k) >= most.into()), "has one treatment too often"),
         ];
@@ -81,10 +79,9 @@ fn check_section(instance: &Instance, schedule: &Schedule, trajectory: &Trajecto
     Ok(())
 }
 
-/// The deterioration on each scale, with the range that a treatment asks of it.
-fn ranges(treatment: &Treatment, state: &State) -> impl Iterator<Item = (f64, [f64; 2])> {
-    let measures = state.measures.iter().enumerate().map(|(m, &x)| (x, treatment.on_measure(m).eligible));
-    measures.chain([(state.x, treatment.eligible)])
+/// Whether it is too good is for its whole project to say.
+fn is_too_distressed(treatment: &Treatment, state: &State) -> bool {
+    state.measures.iter().enumerate().any(|(m, &x)| x > treatment.on_measure(m).eligible[1])
 }
 
 /// The counted treatments since the last reconstruction of another kind.

@@ -95,7 +95,7 @@ impl<'a> Neighbours<'a> {
         } else {
             return None;
         };
-        let text = format!("It is ready for {name}, but so is only {km} km of its road here, and {lack}.");
+        let text = format!("Only {km} km of its road here is ready for {name}, and {lack}.");
         Some(Reason::new(ReasonCode::WaitingForNeighbours, text))
     }
 }

@@ -204,7 +204,15 @@ impl<'a> Reasons<'a> {
     }
 
     fn lacks_money(&self, n: usize, k: usize) -> Option<String> {
-        let Some(account) = self.spending.short(self.instance.run_alone(0, n, k)).next() else {
+        let accounts = &self.instance.accounts;
+        // What whole projects leave would often pay for one section, though for no project.
+        let is_outbid =
+            self.instance.network.is_joined() && !accounts.carry_over && self.ratio(n, k) < self.cutoff(n, k) - 0.01;
+        let scarcest = accounts
+            .of(n, k)
+            .filter(|_| is_outbid)
+            .max_by(|&a, &b| self.shadow_prices[a].total_cmp(&self.shadow_prices[b]));
+        let Some(account) = self.spending.short(self.instance.run_alone(0, n, k)).next().or(scarcest) else {
             let saved = self.instance.accounts.carry_over && self.optimised() && self.ratio(n, k) <= self.cutoff(n, k);
             return saved.then(|| {
                 format!("{} would pay, but its money does more if it is carried over.", capital(self.name(k)))

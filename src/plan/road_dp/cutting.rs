@@ -134,13 +134,12 @@ impl Cutter {
                 let left =
                     limit.map_or(f64::INFINITY, |limit| limit.spending.left(t, road.sections[0], k) * (1.0 + 1e-9));
                 let to = self.totals[k * (count + 1) + end];
-                for start in (to.open_from..end).rev() {
+                // The longest first, since it is often the best, and the rest then need no check.
+                for start in to.open_from..end {
                     let from = self.totals[k * (count + 1) + start];
                     let worth = to.worth - from.worth - rate * (mobilisation + from.to_start + to.to_end);
                     let project = Path { worth, money: to.money - from.money + mobilisation, last: None };
-                    if project.money > left {
-                        break;
-                    } else if worth > 0.0 {
+                    if worth > 0.0 && project.money <= left {
                         self.extend(terms, (k, start..end), project, from.to_start > 0.0, limit);
                     }
                 }

@@ -11,6 +11,9 @@ use crate::plan::instance::{Instance, Road, Run, Runs, State};
 use crate::plan::section_dp::{Guide, SectionProblem, Tables};
 use crate::plan::tuning::STRETCH;
 
+/// A multiple of its price that outweighs any saving.
+const OUTRIGHT: f64 = 1e4;
+
 pub struct RoadProblem<'a> {
     pub instance: &'a Instance<'a>,
     pub road: &'a Road,
@@ -91,7 +94,12 @@ impl<'a> RoadSearch<'a> {
         for _ in (0..rollouts).filter(|_| !free.is_empty()) {
             let later = 1 + (-STRETCH.mean_period * (1.0 - self.rng.random::<f64>()).ln()) as usize;
             let t = free.start + if self.rng.random_bool(STRETCH.first_period_chance) { 0 } else { later % free.len() };
-            let before = self.room.nudges[t * stride..][..stride].to_vec();
+            // Work that is held back for a year may only come the next, so a nudge can last.
+            let periods = self
+                .rng
+                .random_range(1..=STRETCH.most_nudged_periods)
+                .min(self.rng.random_range(1..=instance.periods - t));
+            let before = self.room.nudges[t * stride..][..periods * stride].to_vec();
             if let Some(mut trial) = self.depart(&best, t, &before) {
                 self.finish(&mut trial);
                 met.push((trial.cost(), trial.runs.clone()));
@@ -100,7 +108,7 @@ impl<'a> RoadSearch<'a> {
                     continue;
                 }
             }
-            self.room.nudges[t * stride..][..stride].copy_from_slice(&before);
+            self.room.nudges[t * stride..][..before.len()].copy_from_slice(&before);
         }
         met.sort_by(|a, b| a.0.total_cmp(&b.0));
         met.dedup_by(|a, b| a.1 == b.1);
@@ -131,19 +139,28 @@ impl<'a> RoadSearch<'a> {
         None
     }
 
-    /// Makes one treatment or all of them dearer or cheaper, on the whole stretch or a part.
+    /// Makes one treatment or all of them dearer or cheaper, on the whole stretch or a part, from period `t` for as
+    /// long as `usual` runs. Now and then it bars the work, or pays for it to be done.
     fn nudge(&mut self, t: usize, usual: &[f64], strength: f64) {
         let (count, kinds, rng) = (self.guides.len(), self.problem.instance.options.len(), &mut self.rng);
-        let (nudges, open) = (&mut self.room.nudges[t * usual.len()..][..usual.len()], self.room.openings.any());
+        let (stride, open) = ((count + 1) * kinds, self.room.openings.any());
+        let nudges = &mut self.room.nudges[t * stride..][..usual.len()];
         nudges.copy_from_slice(usual);
         let only = open.iter().nth(rng.random_range(0..2 * open.iter().count()));
-        let mut factor = |most: f64| (most * strength * rng.random_range(-1.0..1.0)).exp();
-        let (of_work, of_mobilisation) = (factor(STRETCH.most_nudge), factor(STRETCH.most_nudge));
+        let [of_work, of_mobilisation] =
+            [(); 2].map(|()| (STRETCH.most_nudge * strength * rng.random_range(-1.0..1.0)).exp());
+        let outright = rng
+            .random_bool(STRETCH.outright_chance * strength)
+            .then(|| if of_work > 1.0 { OUTRIGHT } else { -OUTRIGHT });
         let [a, b] = [(); 2].map(|()| rng.random_range(0..count));
         let places = if rng.random_bool(0.5) { 0..count } else { a.min(b)..a.max(b) + 1 };
-        for k in open.iter().filter(|&k| only.is_none_or(|only| only == k)) {
-            places.clone().for_each(|place| nudges[place * kinds + k] *= of_work);
-            nudges[count * kinds + k] *= of_mobilisation;
+        for (later, nudges) in nudges.chunks_mut(stride).enumerate() {
+            for k in open.iter().filter(|&k| only.is_none_or(|only| only == k)) {
+                for nudge in places.clone().map(|place| place * kinds + k) {
+                    nudges[nudge] = outright.filter(|&by| by > 0.0 || later == 0).unwrap_or(nudges[nudge] * of_work);
+                }
+                nudges[count * kinds + k] *= of_mobilisation;
+            }
         }
     }
 

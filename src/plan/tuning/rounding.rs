@@ -89,6 +89,8 @@ pub struct RuinRecreateSettings {
     pub most_price_spread: f64,
     /// The chance that a section is searched, rather than choosing from its pool.
     search_chance: f64,
+    /// On a small network whose sections are joined.
+    least_searches: usize,
     pub effort: Effort,
 }
 
@@ -106,6 +108,7 @@ pub const RUIN_RECREATE: RuinRecreateSettings = RuinRecreateSettings {
     related_chance: 0.15,
     most_price_spread: 1.0,
     search_chance: 0.1,
+    least_searches: 40,
     effort: effort(24, 8, 1e-3, 2),
 };
 
@@ -123,7 +126,9 @@ impl RuinRecreateSettings {
         let (trials, size) =
             (small.max(large) * USUAL_PERIODS / periods.max(USUAL_PERIODS), sections as f64 / stretches as f64);
         let chance = (self.search_chance * size).min(1.0);
-        ((trials as f64 * (self.search_chance / chance / size)) as usize, chance)
+        let fewer = (trials as f64 * (self.search_chance / chance / size)) as usize;
+        let is_too_few = size > 1.0 && sections <= self.small && fewer as f64 * chance < self.least_searches as f64;
+        if is_too_few { (self.least_searches, 1.0) } else { (fewer, chance) }
     }
 }
 

@@ -28,6 +28,9 @@ pub struct StretchSettings {
     /// A trial multiplies some prices by up to e to this power, or its inverse. It has so many goes to make a change.
     pub most_nudge: f64,
     pub nudges: usize,
+    /// The chance that its last go bars or forces work outright, and the most periods for which a nudge lasts.
+    pub outright_chance: f64,
+    pub most_nudged_periods: usize,
     /// The ranking methods lower the return that they ask in so many steps.
     pub ranking_levels: usize,
     /// A rest with no more periods left than this puts a section in step with those that have none.
@@ -50,11 +53,13 @@ pub const STRETCH: StretchSettings = StretchSettings {
     rollouts: 2.0,
     most_rollouts: 12.0,
     small: 60.0,
-    most_for_small: 6.0,
+    most_for_small: 15.0,
     first_period_chance: 0.35,
     mean_period: 6.0,
     most_nudge: 2.0,
     nudges: 6,
+    outright_chance: 0.5,
+    most_nudged_periods: 3,
     ranking_levels: 24,
     short_rest: 2,
     scrap: 0.1,
