@@ -111,7 +111,9 @@ def closed_loop(practice: str, seed: int, sections: int, years: int) -> Outturn:
             agency.record(year, orders, survey.tolist())
             total += cost * DISCOUNT ** (year - START) if year >= START else 0
             projects, mobilised, spent = projects + len(runs), mobilised + mobilisation, spent + money
-    return Outturn(total, total + DISCOUNT**years * world.end_cost(), projects, mobilised, spent, float((world.lost > 45).mean()))
+    return Outturn(
+        total, total + DISCOUNT**years * world.end_cost(), projects, mobilised, spent, float((world.lost > 45).mean())
+    )
 
 
 def saving(ours: Sequence[float], theirs: Sequence[float]) -> str:
