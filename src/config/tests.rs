@@ -113,7 +113,7 @@ fn uncommented(wanted: impl Fn(bool) -> bool) -> String {
 #[test]
 fn every_setting_in_the_template_is_accepted() {
     let config = parse(&uncommented(|_| true)).unwrap();
-    assert_eq!((config.policy.catalogue.len(), config.ingest.databases.len(), config.scale.good), (3, 1, 75.0));
+    assert_eq!((config.policy.catalogue.len(), config.ingest.databases.len(), config.scale.good), (4, 1, 75.0));
 }
 
 #[test]
