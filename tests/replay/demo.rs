@@ -1,10 +1,14 @@
 use std::fs;
+use std::sync::Mutex;
 
 use serde_json::Value;
 
 use crate::common::Site;
 use crate::daemon::Daemon;
 use crate::list;
+
+/// Two demos that start together can both find the usual port free.
+static USUAL_PORT: Mutex<()> = Mutex::new(());
 
 /// The rest of the line that starts with `label`.
 fn after(log: &str, label: &str) -> String {
@@ -13,6 +17,7 @@ fn after(log: &str, label: &str) -> String {
 
 #[test]
 fn the_demo_recommends_work_and_reacts_to_a_dropped_file() {
+    let _port = USUAL_PORT.lock();
     let site = Site::new("");
     let mut demo = Daemon::spawn(site.command(&["demo", "town"]));
     demo.wait_for_log("Ctrl-C stops the demo");
@@ -36,6 +41,7 @@ fn the_demo_recommends_work_and_reacts_to_a_dropped_file() {
 
 #[test]
 fn the_demo_removes_its_scratch_folder() {
+    let _port = USUAL_PORT.lock();
     let site = Site::new("");
     let mut demo = Daemon::spawn(site.command(&["demo"]));
     demo.wait_for_log("Ctrl-C stops the demo");
