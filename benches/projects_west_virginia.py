@@ -6,6 +6,7 @@ later years. The objectives can then be compared: they differ by what the first 
 
 import argparse
 import json
+import math
 import shutil
 import statistics
 import tempfile
@@ -18,19 +19,19 @@ from highways import KM_A_MILE
 from merging import Orders, Roads
 
 AS_OF, YEAR = "2021-12-31", 2022
-# Of the default catalogue: the price of a lane-mile, and the mobilisation.
+# Of the default catalogue: the price of a lane-mile, the mobilisation, and the roughest road that it is for.
 PRICES = {
-    "crack seal": (2_500, 1_000),
-    "microsurfacing": (23_000, 4_000),
-    "thin overlay": (27_000, 5_000),
-    "mill and overlay": (130_000, 10_000),
-    "reconstruction": (950_000, 30_000),
-    "rut fill": (18_000, 4_000),
-    "mill and inlay": (75_000, 5_000),
-    "joint seal": (6_000, 1_000),
-    "slab repair and grinding": (70_000, 5_000),
-    "concrete overlay": (300_000, 10_000),
-    "slab replacement": (110_000, 5_000),
+    "crack seal": (2_500, 1_000, 95),
+    "microsurfacing": (23_000, 4_000, 115),
+    "thin overlay": (27_000, 5_000, 150),
+    "mill and overlay": (130_000, 10_000, 260),
+    "reconstruction": (950_000, 30_000, math.inf),
+    "rut fill": (18_000, 4_000, 150),
+    "mill and inlay": (75_000, 5_000, 150),
+    "joint seal": (6_000, 1_000, 95),
+    "slab repair and grinding": (70_000, 5_000, 150),
+    "concrete overlay": (300_000, 10_000, 260),
+    "slab replacement": (110_000, 5_000, 150),
 }
 NAMES = list(PRICES)
 Row = dict[str, Any]
@@ -69,7 +70,9 @@ def roads_of(rows: Sequence[Row]) -> Roads:
             chains[-1].append(n)
         else:
             chains.append([n])
-    return Roads(chains, miles, 0.25, [m for _, m in PRICES.values()], lambda n, k: PRICES[NAMES[k]][0] * 2 * miles[n])
+    return Roads(
+        chains, miles, 0.25, [m for _, m, _ in PRICES.values()], lambda n, k: PRICES[NAMES[k]][0] * 2 * miles[n]
+    )
 
 
 def by_miles(folder: Path, rows: Sequence[Row], roads: Roads) -> Orders:
@@ -98,7 +101,11 @@ def compared(scratch: Path, data: Path, budget: int) -> Iterator[list[object]]:
     _, rows = advice(site(scratch, data, plan))
     roads = roads_of(rows)
     _, alone = advice(site(scratch, data, f"{plan}\nmobilisation = false"))
-    merged = roads.merged(orders_of(alone), lambda n, _: alone[n]["reason_code"] != "too_soon")
+
+    def may_have(n: int, k: int) -> bool:
+        return bool(alone[n]["reason_code"] != "too_soon" and alone[n]["condition"] <= PRICES[NAMES[k]][2])
+
+    merged = roads.merged(orders_of(alone), may_have)
     lists = {
         "projects": orders_of(rows),
         "merged": roads.within(merged, budget, [row["delay_cost"] or 0 for row in alone]),
