@@ -72,6 +72,13 @@ pub struct Traffic {
     pub esal: Option<f64>,
 }
 
+impl Traffic {
+    /// A count of nothing is a missing count.
+    pub fn vehicles(&self) -> Option<f64> {
+        self.aadt.filter(|&aadt| aadt > 0.0)
+    }
+}
+
 /// A finished job that covers enough of its section to count as its treatment. Its name need not be in the catalogue.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Work {

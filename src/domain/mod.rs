@@ -34,7 +34,7 @@ pub use period::{Period, years_between};
 pub use road_class::RoadClass;
 pub use roads::roads;
 pub use scale::{Band, Scale};
-pub use section::{DAY_OVER_PEAK, KM_PER_MILE, M2_PER_LANE_KM, M2_PER_YD2, Section};
+pub use section::{DAY_OVER_PEAK, KM_PER_MILE, M2_PER_YD2, Section};
 pub use setting::{Invalid, within};
 pub use street::{corner_key, street_key, street_of};
 pub use surface::Surface;

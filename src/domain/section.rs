@@ -107,6 +107,11 @@ impl Section {
         Some(self.paved_width_m()? * self.length_km? * 1e3)
     }
 
+    /// The same, with 12 ft for each of its lanes where the inventory is silent.
+    pub fn paved_or_assumed_m2(&self, lane_km: f64) -> f64 {
+        self.paved_m2().unwrap_or(lane_km * M2_PER_LANE_KM)
+    }
+
     /// The inventory's, or else one from its lanes, and at least twice the traffic that it has been counted to carry.
     pub fn daily_capacity(&self, counted: f64) -> f64 {
         let assumed = || (self.lanes.unwrap_or(2.0) * LANE_CAPACITY).max(2.0 * counted);

@@ -41,17 +41,15 @@ impl Volume {
     }
 }
 
-/// A count of nothing is a missing count.
-pub fn vehicles(count: &Traffic) -> Option<f64> {
-    count.aadt.filter(|&aadt| aadt > 0.0)
-}
-
 fn axle_loads(count: &Traffic) -> Option<f64> {
     count.esal.filter(|&esal| esal > 0.0)
 }
 
 fn esal_per_aadt(section: &SectionHistory) -> Option<f64> {
-    Some(mean(section.traffic.iter().filter_map(axle_loads))? / mean(section.traffic.iter().filter_map(vehicles))?)
+    Some(
+        mean(section.traffic.iter().filter_map(axle_loads))?
+            / mean(section.traffic.iter().filter_map(Traffic::vehicles))?,
+    )
 }
 
 pub fn volumes(sections: &[SectionHistory], families: &Families, context: Context) -> Vec<Volume> {
@@ -59,7 +57,7 @@ pub fn volumes(sections: &[SectionHistory], families: &Families, context: Contex
     let usual_ratio = median(sections.iter().filter_map(esal_per_aadt).collect()).unwrap_or(ESAL_PER_AADT);
     let counted = |section: &SectionHistory| {
         let ratio = esal_per_aadt(section).unwrap_or(usual_ratio);
-        let count = |count: &Traffic| Some((count.date, vehicles(count).or(axle_loads(count).map(|e| e / ratio))?));
+        let count = |count: &Traffic| Some((count.date, count.vehicles().or(axle_loads(count).map(|e| e / ratio))?));
         let counts: Vec<_> = section.traffic.iter().filter_map(count).collect();
         Volume { assumed: counts.is_empty(), is_assigned: false, counts, wear: (ratio / usual_ratio).clamp(0.1, 10.0) }
     };

@@ -133,9 +133,11 @@ impl<'a> Delays<'a> {
             let solve = || {
                 let mut change = trial.close(closed.iter().copied(), Precision::FINE);
                 let is_closed = |link: u32| closed.binary_search_by_key(&link, |own| own.0).is_ok();
-                change.links.sort_by(|a, b| {
-                    is_closed(b.link).cmp(&is_closed(a.link)).then(b.vehicles.abs().total_cmp(&a.vehicles.abs()))
-                });
+                if reach > 0 {
+                    change.links.sort_by(|a, b| {
+                        is_closed(b.link).cmp(&is_closed(a.link)).then(b.vehicles.abs().total_cmp(&a.vehicles.abs()))
+                    });
+                }
                 change.links.truncate(reach);
                 change
             };

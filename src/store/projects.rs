@@ -2,7 +2,7 @@
 
 use rusqlite::{Connection, params};
 
-use crate::domain::{M2_PER_LANE_KM, Section};
+use crate::domain::Section;
 use crate::estimate::Model;
 use crate::plan::Programme;
 use crate::projects::{Limits, Projects};
@@ -18,7 +18,7 @@ pub fn insert(db: &Connection, model: &Model, programme: &Programme, projects: &
             part.execute(params![project.id, position, plan.id, cost])?;
             let Some(section) = model.position(&plan.id).map(|n| &model.sections[n].section) else { continue };
             length_km += section.length_km.unwrap_or_default();
-            area_m2 += section.paved_m2().unwrap_or(plan.lane_km * M2_PER_LANE_KM);
+            area_m2 += section.paved_or_assumed_m2(plan.lane_km);
             sections.push(section);
         }
         let limits = Limits::of(&sections, projects.unit);

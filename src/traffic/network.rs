@@ -177,7 +177,7 @@ fn ends(section: &Section) -> Option<[&str; 2]> {
 }
 
 fn latest_count(own: &SectionHistory) -> Option<f64> {
-    own.traffic.iter().rev().find_map(|count| count.aadt.filter(|&aadt| aadt > 0.0))
+    own.traffic.iter().rev().find_map(|count| count.vehicles())
 }
 
 fn free_minutes(section: &Section, settings: &Settings) -> Option<f64> {

@@ -7,7 +7,7 @@ use crate::domain::{History, Section, SectionHistory, Treatment, Work, years_bet
 use crate::estimate::Context;
 use crate::estimate::deterioration::{Deterioration, Track};
 use crate::estimate::other_work::may_be_major;
-use crate::estimate::traffic::{Volume, vehicles};
+use crate::estimate::traffic::Volume;
 
 /// Counts more than this many periods before a section's last are left out.
 const MOST_PERIODS: f64 = 120.0;
@@ -80,8 +80,10 @@ pub fn series(
 /// Times and counts. Those within half a period are averaged, and a figure carried forward is no new count.
 fn counts(history: &History, index: usize, period: f64) -> Vec<(f64, f64)> {
     let traffic = &history.sections[index].traffic;
-    let mut all: Vec<(f64, f64)> =
-        traffic.iter().filter_map(|count| Some((years_between(history.as_of, count.date), vehicles(count)?))).collect();
+    let mut all: Vec<(f64, f64)> = traffic
+        .iter()
+        .filter_map(|count| Some((years_between(history.as_of, count.date), count.vehicles()?)))
+        .collect();
     all.dedup_by_key(|count| count.1);
     let oldest = all.last().map_or(0.0, |last| last.0 - MOST_PERIODS * period);
     let mut rest = &all[all.partition_point(|count| count.0 < oldest)..];

@@ -1,6 +1,5 @@
 //! A project beside its sections, and the sums over them.
 
-use crate::domain::M2_PER_LANE_KM;
 use crate::projects::{Distance, Limits, Project};
 use crate::report::{Planned, Sort, total};
 
@@ -61,5 +60,5 @@ pub(super) fn length_km(section: Planned) -> f64 {
 }
 
 pub(super) fn area_m2(section: Planned) -> f64 {
-    section.model.section.paved_m2().unwrap_or(section.plan.lane_km * M2_PER_LANE_KM)
+    section.model.section.paved_or_assumed_m2(section.plan.lane_km)
 }
