@@ -6,8 +6,9 @@ use std::sync::{Mutex, PoisonError};
 
 use chrono::Local;
 
-use super::output::{self, Cell, counted, number};
+use super::output::{self, Cell, counted};
 use crate::daemon::{self, Notice};
+use crate::domain::Currency;
 use crate::plan::SectionPlan;
 use crate::projects::{Limits, Project};
 use crate::replay::Demo;
@@ -124,14 +125,14 @@ fn headline(cycle: &Cycle) -> String {
         info.id,
         counted(info.projects, "project"),
         cycle.calendar().name(0),
-        number(info.spending, 0)
+        cycle.policy.style.currency.write(info.spending)
     )
 }
 
 fn changes(cycle: &Cycle, mut advice: Vec<Advice>) -> anyhow::Result<()> {
     advice.retain(|advice| advice.was != advice.treatment);
     output::text(format!("\n{} Sections whose advice changed: {}.\n\n", headline(cycle), advice.len()))?;
-    table(&advice)
+    table(&advice, cycle.policy.style.currency)
 }
 
 fn largest(cycle: &Cycle) -> anyhow::Result<()> {
@@ -143,18 +144,18 @@ fn largest(cycle: &Cycle) -> anyhow::Result<()> {
         let sections: Vec<_> = places.map(|n| &model.sections[n].section).collect();
         let [id, name, treatment] =
             [&project.id, &Limits::of(&sections, projects.unit).name(), &project.treatment].map(Cell::words);
-        vec![id, name, treatment, Cell::number(project.cost, 0)]
+        vec![id, name, treatment, Cell::money(cycle.policy.style.currency, project.cost)]
     };
     let header = ["project", "where", "treatment", "cost"];
     output::text(output::table(&header, largest.into_iter().take(ROWS_SHOWN).map(row)))
 }
 
-fn table(advice: &[Advice]) -> anyhow::Result<()> {
+fn table(advice: &[Advice], currency: Currency) -> anyhow::Result<()> {
     let row = |a: &Advice| {
         let [was, now] = [&a.was, &a.treatment].map(|treatment| treatment.as_deref().unwrap_or("nothing"));
         let treatment = format!("{was} → {now}");
         let [id, name, treatment] = [&a.section_id, &a.name, &treatment].map(Cell::words);
-        vec![id, name, Cell::number(a.condition, 0), treatment, Cell::number(a.cost, 0)]
+        vec![id, name, Cell::number(a.condition, 0), treatment, Cell::money(currency, a.cost)]
     };
     let header = ["section", "name", "condition", "treatment", "cost"];
     output::text(output::table(&header, advice.iter().take(ROWS_SHOWN).map(row)))

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use super::output::{self, Cell, Document, Format, condition, counted, money, significant};
+use super::output::{self, Cell, Document, Format, condition, counted, figure};
 use crate::config::Config;
-use crate::domain::Scale;
+use crate::domain::{Currency, Scale};
 use crate::report::{CoefficientChange, Diff, ImportRecord, RecommendationChange, Report, Side, plain};
 use crate::store::Store;
 
@@ -50,19 +50,19 @@ pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
     match args.format {
         Format::Json => output::json(&diff),
         Format::Csv => output::rows(Format::Csv, &CSV_COLUMNS, &diff.recommendations),
-        Format::Table => document(&diff, to.scale()).print(),
+        Format::Table => document(&diff, to.scale(), to.currency()).print(),
     }
 }
 
-fn document(diff: &Diff, scale: &Scale) -> Document {
+fn document(diff: &Diff, scale: &Scale, currency: Currency) -> Document {
     let value = |value: &Value| Cell::Words(if value.is_null() { "not set".into() } else { plain(value) });
     let settings = diff.settings.iter().map(|s| vec![Cell::words(&s.key), value(&s.before), value(&s.after)]);
     let coefficients = diff.coefficients.iter().take(SHOWN_COEFFICIENTS).map(coefficient);
-    let changes = diff.recommendations.iter().map(|change| recommendation(change, scale));
+    let changes = diff.recommendations.iter().map(|change| recommendation(change, scale, currency));
     let mut document = Document::default();
     document
-        .line(format!("From {}", describe(&diff.from)))
-        .line(format!("To   {}", describe(&diff.to)))
+        .line(format!("From {}", describe(&diff.from, currency)))
+        .line(format!("To   {}", describe(&diff.to, currency)))
         .table("Data in between", &["Import", "Source", "Records", "Rejected", ""], diff.imports.iter().map(import))
         .table("Settings", &["Key", "Before", "After"], settings)
         .table("Coefficients that moved most", &["Group", "Name", "Before", "After", "Standard error"], coefficients)
@@ -75,13 +75,13 @@ fn document(diff: &Diff, scale: &Scale) -> Document {
     document
 }
 
-fn describe(Side { stamp, totals }: &Side) -> String {
+fn describe(Side { stamp, totals }: &Side, currency: Currency) -> String {
     let projects = counted(totals.projects, "project");
     format!(
         "cycle {}, as of {}: {projects} costing {} in {}",
         stamp.cycle,
         stamp.as_of,
-        money(totals.cost),
+        currency.write(totals.cost),
         stamp.budget_year
     )
 }
@@ -99,11 +99,11 @@ fn import(import: &ImportRecord) -> Vec<Cell> {
 fn coefficient(change: &CoefficientChange) -> Vec<Cell> {
     let figures = [change.before, change.after, Some(change.standard_error)];
     let mut row = vec![Cell::words(change.group), Cell::words(change.name)];
-    row.extend(figures.map(|figure| Cell::Figure(figure.map_or("-".into(), significant))));
+    row.extend(figures.map(|value| Cell::Figure(value.map_or("-".into(), figure))));
     row
 }
 
-fn recommendation(change: &RecommendationChange, scale: &Scale) -> Vec<Cell> {
+fn recommendation(change: &RecommendationChange, scale: &Scale, currency: Currency) -> Vec<Cell> {
     let work = |treatment: Option<&str>, planned: Option<f64>| {
         Cell::words(treatment.unwrap_or(if planned.is_some() { "no work" } else { "not planned" }))
     };
@@ -111,9 +111,9 @@ fn recommendation(change: &RecommendationChange, scale: &Scale) -> Vec<Cell> {
     vec![
         Cell::words(change.section_id),
         work(change.treatment_before, change.condition_before),
-        Cell::money(change.cost_before),
+        Cell::money(currency, change.cost_before),
         work(change.treatment_after, change.condition_after),
-        Cell::money(change.cost_after),
+        Cell::money(currency, change.cost_after),
         Cell::Figure(format!("{} to {}", shown(change.condition_before), shown(change.condition_after))),
         Cell::words(if change.new_data { "new data" } else { "" }),
     ]

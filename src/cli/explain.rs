@@ -5,10 +5,10 @@ use std::path::Path;
 
 use serde_json::json;
 
-use super::output::{self, Cell, Current, Document, Format, condition, money, number};
-use crate::domain::{RelationKind, Scale};
+use super::output::{self, Cell, Current, Document, Format, condition, number};
+use crate::domain::{Calendar, Currency, Distance, RelationKind, Scale};
 use crate::report::{
-    Expected, Explanation, ForecastPoint, PastWork, Recommendation, ScheduledProject, TimedWith, code,
+    Expected, Explanation, ForecastPoint, PastWork, Recommendation, Report, ScheduledProject, TimedWith, code,
 };
 
 const EXAMPLES: &str = "\
@@ -67,12 +67,15 @@ fn csv(section: &Explanation) -> anyhow::Result<()> {
 }
 
 fn document(current: &Current, section: &Explanation) -> Document {
-    let scale = current.report.scale();
+    let (scale, currency) = (current.report.scale(), current.report.currency());
     let mut document = Document::default();
     let name = section.name.map(|name| format!(", {name}")).unwrap_or_default();
-    document.line(format!("Section {}{name}", section.section_id)).line(facts(section)).line(current.heading());
+    document
+        .line(format!("Section {}{name}", section.section_id))
+        .line(facts(section, current.report.distance()))
+        .line(current.heading());
     match &section.recommendation {
-        Some(recommendation) => advise(&mut document, recommendation, scale, &section.stamp.budget_year),
+        Some(recommendation) => advise(&mut document, recommendation, &current.report),
         None => _ = document.paragraph("This section is left out of the plan."),
     }
     let timings = section.schedule.iter().flat_map(|schedule| &schedule.timed_with);
@@ -82,16 +85,16 @@ fn document(current: &Current, section: &Explanation) -> Document {
         row.extend(expected(scale, point.with_plan).into_iter().chain(expected(scale, Some(point.without_work))));
         if !projects.is_empty() {
             let names: Vec<String> = projects.iter().map(|project| treatment(project)).collect();
-            row.extend([Cell::Words(names.join(", ")), Cell::money(cost(&projects))]);
+            row.extend([Cell::Words(names.join(", ")), Cell::money(currency, cost(&projects))]);
         }
         row
     });
     let forecast_header = ["Date", "With the plan", "90% interval", "With no work", "90% interval", "Work", "Cost"];
     document
         .list("Gaps in its data", section.flags.iter().map(|flag| flag.meaning))
-        .list("Timed with", timings.map(|timing| describe(timing, section)))
+        .list("Timed with", timings.map(|timing| describe(timing, current.report.cycle().calendar())))
         .table("Surveys", &survey_header, surveys)
-        .table("Past work", &["Date", "Work", "Cost"], section.work.iter().map(|work| past(work, scale)))
+        .table("Past work", &["Date", "Work", "Cost"], section.work.iter().map(|work| past(work, scale, currency)))
         .table(&format!("Forecast of {}, before each date's work", scale.label), &forecast_header, forecast);
     document
 }
@@ -112,38 +115,44 @@ fn surveys<'a>(index: &'a Scale, section: &'a Explanation) -> (Vec<&'a str>, Vec
     (header.collect(), dates.into_iter().map(row).collect())
 }
 
-fn facts(section: &Explanation) -> String {
+fn facts(section: &Explanation, unit: Distance) -> String {
     let facts = [
         Some(format!("Family {}", section.family)),
         section.district.map(|district| format!("district {district}")),
-        section.length_km.map(|km| format!("{} km", number(km, 2))),
+        section.length_km.map(|km| unit.length(km)),
         section.lanes.map(|lanes| format!("{lanes} lanes")),
         Some(format!("{} vehicles a day", number(section.aadt, 0))),
     ];
     facts.into_iter().flatten().collect::<Vec<_>>().join(", ")
 }
 
-fn advise(document: &mut Document, advice: &Recommendation, scale: &Scale, year: &str) {
-    let work = advice.treatment.map_or("no work".into(), |work| format!("{work}, costing {}", money(advice.cost)));
+fn advise(document: &mut Document, advice: &Recommendation, report: &Report) {
+    let (scale, currency, calendar) = (report.scale(), report.currency(), report.cycle().calendar());
+    let work =
+        advice.treatment.map_or("no work".into(), |work| format!("{work}, costing {}", currency.write(advice.cost)));
     document
         .paragraph(format!("{} is now {} ({}).", scale.label, condition(scale, advice.condition), code(advice.band)))
-        .line(format!("In {year}: {work}."))
+        .line(format!("In {}: {work}.", calendar.name(0)))
         .line(format!("Why: {}", advice.reason));
     if let Some(id) = advice.project_id {
         document.line(format!("It is part of project {id}. See `pavecast projects {id}`."));
     }
     if let Some(cost) = advice.delay_cost {
-        document.line(format!("A delay of one period would cost {} in present value.", money(cost)));
+        document.line(format!(
+            "A delay of one {} would cost {} in present value.",
+            calendar.noun(),
+            currency.write(cost)
+        ));
     }
 }
 
-fn describe(timing: &TimedWith, section: &Explanation) -> String {
-    let start = |period: usize| section.forecast[period - 1].date;
+fn describe(timing: &TimedWith, calendar: Calendar) -> String {
+    let year = |period: usize| calendar.name(period as i32 - 1);
     let relation = if timing.relation == RelationKind::Complement { "same route" } else { "parallel route" };
     let when = if timing.together {
-        format!("together, from {}", start(timing.period))
+        format!("together, in {}", year(timing.period))
     } else {
-        format!("apart, from {} here and {} there", start(timing.period), start(timing.other_period))
+        format!("apart, in {} here and {} there", year(timing.period), year(timing.other_period))
     };
     format!("{} ({relation}): {when}", timing.other_id)
 }
@@ -159,9 +168,9 @@ fn expected(scale: &Scale, expected: Option<Expected>) -> [Cell; 2] {
     shown.unwrap_or_default().map(Cell::Figure)
 }
 
-fn past(work: &PastWork, scale: &Scale) -> Vec<Cell> {
+fn past(work: &PastWork, scale: &Scale, currency: Currency) -> Vec<Cell> {
     let date = work.after.map_or(work.date.to_string(), |after| format!("{after} to {}", work.date));
     let inferred = || format!("inferred from a gain of {}; not on record", condition(scale, work.gain.unwrap_or(0.0)));
-    let cost = work.cost.map(money).unwrap_or_default();
+    let cost = work.cost.map(|cost| currency.write(cost)).unwrap_or_default();
     vec![Cell::Words(date), Cell::Words(work.treatment.clone().unwrap_or_else(inferred)), Cell::Figure(cost)]
 }

@@ -10,7 +10,7 @@ use super::output::{self, Cell, Current, Document, Format};
 use crate::config::Config;
 use crate::cycle::local_date;
 use crate::domain::federal::System;
-use crate::domain::{History, Scale, listed};
+use crate::domain::{Distance, History, Scale, capital, listed};
 use crate::report::{FederalShares, SurveyedShares, surveyed_shares};
 use crate::store::Store;
 
@@ -21,7 +21,7 @@ Examples:
   pavecast federal --outlook            each year's shares, with the plan and with no work";
 
 const COLUMNS: [&str; 6] = ["system", "good", "fair", "poor", "unrated", "lane_km"];
-const HEADER: [&str; 6] = ["System", "Good", "Fair", "Poor", "Not rated", "Lane-km"];
+const HEADER: [&str; 5] = ["System", "Good", "Fair", "Poor", "Not rated"];
 /// The rule allows no more of a system than this to lack data.
 const MOST_MISSING: f64 = 0.05;
 
@@ -61,8 +61,10 @@ pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
         let line = |(cause, &share)| format!("{}: {} has {cause}", system.shares.system, output::percent(share));
         system.unrated_because.iter().map(line)
     });
+    let unit = config.policy.style.distance(history.sections.iter().map(|own| &own.section));
+    let (lane_unit, rows) = (capital(unit.lane_unit()), systems.iter().map(|system| cells(&system.shares, unit)));
     Document::default()
-        .table("The federal rating, by lane length", &HEADER, systems.iter().map(|system| cells(&system.shares)))
+        .table("The federal rating, by lane length", &[&HEADER[..], &[&lane_unit]].concat(), rows)
         .list("Surveys", systems.iter().filter_map(surveyed))
         .list("Not rated, and so left out of the shares", causes)
         .print()
@@ -107,20 +109,21 @@ fn outlook(current: &Current, format: Format) -> anyhow::Result<()> {
         return output::rows(format, &[&["scenario", "budget_year"], &COLUMNS[..]].concat(), &rows);
     }
     rows.sort_by_key(|row| row.shares.system);
-    let mut document = Document::default();
+    let (mut document, unit) = (Document::default(), current.report.distance());
     document.line(current.heading());
     for (scenario, title) in [("plan", "At each year's end, with the plan"), ("do_nothing", "If nothing is done")] {
         let shown = rows.iter().filter(|row| row.scenario == scenario && row.shares.good.is_some());
-        let shown = shown.map(|row| [Cell::words(row.budget_year)].into_iter().chain(cells(row.shares)).collect());
-        document.table(title, &[&["Year"], &HEADER[..]].concat(), shown);
+        let shown =
+            shown.map(|row| [Cell::words(row.budget_year)].into_iter().chain(cells(row.shares, unit)).collect());
+        document.table(title, &[&["Year"], &HEADER[..], &[&capital(unit.lane_unit())]].concat(), shown);
     }
     document.print()
 }
 
-fn cells(shares: &FederalShares) -> Vec<Cell> {
+fn cells(shares: &FederalShares, unit: Distance) -> Vec<Cell> {
     let share = |share: Option<f64>| share.map_or(Cell::Figure("-".into()), Cell::percent);
     let mut cells = vec![Cell::words(shares.system)];
     cells.extend([shares.good, shares.fair, shares.poor, Some(shares.unrated)].map(share));
-    cells.push(Cell::number(shares.lane_km, 0));
+    cells.push(Cell::Figure(unit.lane_figure(shares.lane_km, 0)));
     cells
 }

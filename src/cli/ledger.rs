@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::output::{self, Cell, Current, Document, Format};
+use crate::domain::Currency;
 use crate::report::{LEDGER_COLUMNS, LedgerRow};
 
 const EXAMPLES: &str = "\
@@ -38,18 +39,19 @@ pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
         Format::Table => {
             let shown: Vec<LedgerRow> =
                 books.ledger.into_iter().filter(|row| args.all || NEAR.contains(&row.period)).collect();
-            table(&mut Document::default(), &current.heading(), &shown).print()
+            table(&mut Document::default(), &current.heading(), &shown, current.report.currency()).print()
         }
     }
 }
 
-fn table<'d>(document: &'d mut Document, title: &str, rows: &[LedgerRow]) -> &'d mut Document {
+fn table<'d>(document: &'d mut Document, title: &str, rows: &[LedgerRow], currency: Currency) -> &'d mut Document {
     let carries = rows.iter().any(|row| row.carried_in != 0.0);
     let cells = |row: &LedgerRow| {
-        let amount = |amount: Option<f64>| amount.map_or(Cell::Figure("-".into()), Cell::money);
+        let amount =
+            |amount: Option<f64>| amount.map_or(Cell::Figure("-".into()), |amount| Cell::money(currency, amount));
         let mut cells = vec![Cell::words(row.budget), Cell::words(&row.budget_year), amount(row.allotted)];
-        cells.extend(carries.then(|| Cell::money(row.carried_in)));
-        cells.extend([row.spent, row.committed, row.recommended].map(Cell::money));
+        cells.extend(carries.then(|| Cell::money(currency, row.carried_in)));
+        cells.extend([row.spent, row.committed, row.recommended].map(|amount| Cell::money(currency, amount)));
         cells.push(amount(row.left));
         cells
     };

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::output::{self, Cell, Current, Document, Format, counted, money};
+use super::output::{self, Cell, Current, Document, Format, counted};
 use crate::report::{
     BidPackage, PACKAGE_COLUMNS, PROJECT_COLUMNS, ProjectDetail, ProjectList, ProjectPart, ProjectRecord, Selection,
     Span, code, package_row, project_row,
@@ -61,7 +61,8 @@ pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
 }
 
 fn all(current: &Current, list: &ProjectList, is_schedule: bool) -> Document {
-    let (scale, has_packages) = (current.report.scale(), !list.packages.is_empty());
+    let (scale, currency, has_packages) =
+        (current.report.scale(), current.report.currency(), !list.packages.is_empty());
     let cells = |row: &ProjectRecord| {
         let flags = row.flags.iter().map(|flag| code(flag).replace('_', " "));
         let notes: Vec<_> = row.committed.then(|| "committed".into()).into_iter().chain(flags).collect();
@@ -73,7 +74,7 @@ fn all(current: &Current, list: &ProjectList, is_schedule: bool) -> Document {
             Cell::count(row.sections.len()),
             Cell::Figure(output::condition(scale, row.condition)),
             Cell::words(row.treatment),
-            Cell::money(row.cost),
+            Cell::money(currency, row.cost),
         ]);
         cells.extend(has_packages.then(|| Cell::words(row.package_id.unwrap_or_default())));
         cells.push(Cell::words(notes.join(", ")));
@@ -84,11 +85,11 @@ fn all(current: &Current, list: &ProjectList, is_schedule: bool) -> Document {
     header.extend(["Where", "Length", "Sections", scale.label.as_str(), "Treatment", "Cost"]);
     header.extend(has_packages.then_some("Package"));
     header.push("Notes");
-    let budget = list.budget.map_or("no overall limit".into(), money);
+    let budget = output::budget(currency, list.budget);
     let budget = if is_schedule { String::new() } else { format!(" Budget: {budget}.") };
     let mut document = Document::default();
     document.table(&current.heading(), &header, list.projects.iter().map(cells));
-    document.paragraph(output::work_totals(list.totals) + &budget);
+    document.paragraph(current.report.in_words(list.totals) + &budget);
     if list.projects.len() < list.totals.projects {
         document.line(format!("Shown above: {}.", counted(list.projects.len(), "project")));
     }
@@ -96,7 +97,7 @@ fn all(current: &Current, list: &ProjectList, is_schedule: bool) -> Document {
 }
 
 fn packages(current: &Current, list: &ProjectList) -> Document {
-    let unit = current.report.cycle().projects.unit;
+    let (unit, currency) = (current.report.distance(), current.report.currency());
     let cells = |row: &BidPackage| {
         vec![
             Cell::words(row.package_id),
@@ -104,7 +105,7 @@ fn packages(current: &Current, list: &ProjectList) -> Document {
             Cell::words(row.district.unwrap_or_default()),
             Cell::count(row.projects.len()),
             Cell::Figure(unit.length(row.length_km)),
-            Cell::money(row.cost),
+            Cell::money(currency, row.cost),
         ]
     };
     let mut document = Document::default();
@@ -120,18 +121,18 @@ fn packages(current: &Current, list: &ProjectList) -> Document {
 }
 
 fn one(current: &Current, ProjectDetail { project, parts, package, .. }: &ProjectDetail) -> Document {
-    let scale = current.report.scale();
+    let (scale, currency) = (current.report.scale(), current.report.currency());
     let cells = |part: &ProjectPart| {
         vec![
             Cell::words(part.section_id),
             Cell::words(&part.name),
             Cell::Figure(part.length.clone()),
             Cell::Figure(output::condition(scale, part.condition)),
-            Cell::money(part.cost),
+            Cell::money(currency, part.cost),
         ]
     };
     let ProjectRecord { project_id, name, treatment, year, length, area, .. } = project;
-    let cost = money(project.cost);
+    let cost = currency.write(project.cost);
     let mut document = Document::default();
     document.line(format!("Project {project_id}: {name}"));
     document.line(format!("Work: {treatment} in {year}, on {length} ({area}), costing {cost}."));
@@ -139,7 +140,7 @@ fn one(current: &Current, ProjectDetail { project, parts, package, .. }: &Projec
         document.line(format!(
             "Bid package {package_id}: {} costing {}.",
             counted(projects.len(), "project"),
-            money(*cost)
+            currency.write(*cost)
         ));
     }
     document.paragraph(project.reason.clone());

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::output::{self, Cell, Current, Document, Format, counted, money};
+use super::output::{self, Cell, Current, Document, Format, counted};
+use crate::domain::capital;
 use crate::report::{LedgerRow, Recommendation, Recommendations, Selection, code};
 
 const EXAMPLES: &str = "\
@@ -35,7 +36,7 @@ pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
 }
 
 fn document(current: &Current, list: &Recommendations) -> Document {
-    let scale = current.report.scale();
+    let (scale, currency, unit) = (current.report.scale(), current.report.currency(), current.report.distance());
     let named = list.recommendations.iter().any(|row| row.name.is_some());
     let cells = |row: &Recommendation| {
         let flags: Vec<_> = row.flags.iter().map(|flag| code(flag).replace('_', " ")).collect();
@@ -43,25 +44,31 @@ fn document(current: &Current, list: &Recommendations) -> Document {
         cells.extend(named.then(|| Cell::words(row.name.unwrap_or_default())));
         cells.extend([
             Cell::Figure(output::condition(scale, row.condition)),
-            Cell::number(row.lane_km, 2),
+            Cell::Figure(unit.lane_figure(row.lane_km, 2)),
             Cell::words(row.treatment.unwrap_or("-")),
-            Cell::money(row.cost),
+            Cell::money(currency, row.cost),
             Cell::words(code(row.reason_code).replace('_', " ")),
             Cell::words(flags.join(", ")),
         ]);
         cells
     };
+    let lane_unit = capital(unit.lane_unit());
     let mut header = vec!["Section"];
     header.extend(named.then_some("Name"));
-    header.extend([scale.label.as_str(), "Lane-km", "Treatment", "Cost", "Reason", "Flags"]);
+    header.extend([scale.label.as_str(), &lane_unit, "Treatment", "Cost", "Reason", "Flags"]);
 
     let mut document = Document::default();
-    document.table(&current.heading(), &header, list.recommendations.iter().map(cells)).paragraph(totals(list));
+    document.table(&current.heading(), &header, list.recommendations.iter().map(cells));
+    document.paragraph(format!(
+        "{} Budget: {}.",
+        current.report.in_words(list.totals),
+        output::budget(currency, list.budget)
+    ));
     let this_year = current.report.open_ledger().into_iter().find(|row| row.period == 1 && row.budget == "total");
     if let Some(LedgerRow { spent, budget_year, .. }) = this_year.filter(|row| row.spent > 0.0) {
         document.line(format!(
             "That is after {} spent on recorded work in {budget_year}. See `pavecast ledger`.",
-            money(spent)
+            currency.write(spent)
         ));
     }
     if list.recommendations.len() < list.totals.sections {
@@ -72,8 +79,4 @@ fn document(current: &Current, list: &Recommendations) -> Document {
         document.line(format!("Left out for want of a length: {left_out}. See `pavecast status --list flags`."));
     }
     document
-}
-
-fn totals(list: &Recommendations) -> String {
-    format!("{} Budget: {}.", output::work_totals(list.totals), list.budget.map_or("no overall limit".into(), money))
 }

@@ -4,10 +4,10 @@ use std::path::Path;
 
 use serde_json::json;
 
-use super::output::{self, Cell, Current, Document, Format, condition, money};
+use super::output::{self, Cell, Current, Document, Format, condition};
 use super::progress;
-use crate::cycle::scenario::{self, Bench, Variation};
-use crate::domain::Scale;
+use crate::cycle::scenario::{self, Bench, Budget, Variation};
+use crate::domain::{Currency, Scale};
 use crate::progress::Progress;
 use crate::report::{Alternative, Comparison, PeriodOutlook};
 
@@ -38,8 +38,8 @@ const CSV_COLUMNS: [&str; 11] = [
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// A budget for each period, as an amount or a percentage of the current one; repeat it to compare several
-    #[arg(long, value_name = "AMOUNT", value_parser = budget)]
-    budget: Vec<Variation>,
+    #[arg(long, value_name = "AMOUNT")]
+    budget: Vec<Budget>,
     /// Change a setting under plan, costs or treatment, in every scenario; may be repeated
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
@@ -51,20 +51,11 @@ pub struct Args {
     format: Format,
 }
 
-fn budget(text: &str) -> Result<Variation, &'static str> {
-    let figure = text.trim_end_matches('%').replace('_', "").parse::<f64>().ok();
-    let figure = figure.filter(|f| (0.0..1e18).contains(f)).ok_or("it must be an amount such as 5e6, or 80%")?;
-    Ok(if text.ends_with('%') {
-        Variation { budget_percent: Some(figure), ..Variation::default() }
-    } else {
-        let name = Some(format!("budget {}", money(figure)));
-        Variation { name, changes: vec![format!("plan.budget={figure}")], ..Variation::default() }
-    })
-}
-
 pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
     let current = Current::open(config)?;
-    let comparison = compare(&current, &args.variations())?;
+    // Programs may know a scenario by its name, so only a table gives that a symbol.
+    let currency = if args.format == Format::Table { current.report.currency() } else { Currency::default() };
+    let comparison = compare(&current, &args.variations(currency))?;
     match args.format {
         Format::Json => output::json(&comparison),
         Format::Csv => csv(&comparison),
@@ -84,8 +75,8 @@ fn compare<'a>(current: &'a Current, variations: &[Variation]) -> anyhow::Result
 }
 
 impl Args {
-    fn variations(&self) -> Vec<Variation> {
-        let mut variations = self.budget.clone();
+    fn variations(&self, currency: Currency) -> Vec<Variation> {
+        let mut variations: Vec<_> = self.budget.iter().map(|budget| budget.variation(currency)).collect();
         if self.least_budget {
             variations.push(Variation {
                 name: Some("least budget".into()),
@@ -120,37 +111,41 @@ fn csv(comparison: &Comparison) -> anyhow::Result<()> {
 }
 
 fn document(current: &Current, comparison: &Comparison) -> Document {
-    let scale = current.report.scale();
+    let (scale, currency) = (current.report.scale(), current.report.currency());
     let mut document = Document::default();
     document.line(current.heading());
-    let header = ["Start", "Projects cost", "Upkeep", "User cost", &scale.label, "Good", "Fair", "Poor", "Backlog"];
+    let header = ["Year", "Projects cost", "Upkeep", "User cost", &scale.label, "Good", "Fair", "Poor", "Backlog"];
     for alternative in alternatives(comparison) {
-        let title = format!("{}: by period, with condition at its end", alternative.name);
-        let rows = alternative.course.periods.iter().map(|period| period_row(period, scale));
+        let title =
+            format!("{}: by {}, with condition at its end", alternative.name, current.report.cycle().calendar().noun());
+        let rows = alternative.course.periods.iter().map(|period| period_row(period, scale, currency));
         document.table(&title, &header, rows).list(&format!("{}: warnings", alternative.name), &alternative.warnings);
     }
     let last = format!("Final {}", scale.label);
     let header = ["", "Budget", "Projects now", "Agency cost", "Upkeep", "User cost", "Total", &last, "Final poor"];
-    let rows = alternatives(comparison).map(|alternative| summary_row(alternative, scale));
+    let rows = alternatives(comparison).map(|alternative| summary_row(alternative, scale, currency));
     document.table("Side by side, with costs over the horizon in present value", &header, rows);
     document
 }
 
-fn period_row(period: &PeriodOutlook, scale: &Scale) -> Vec<Cell> {
+fn period_row(period: &PeriodOutlook, scale: &Scale, currency: Currency) -> Vec<Cell> {
     let state = period.condition;
-    let mut row = vec![Cell::words(period.start)];
-    row.extend([period.agency_cost, period.upkeep_cost, period.user_cost].map(Cell::money));
+    let mut row = vec![Cell::words(&period.budget_year)];
+    row.extend([period.agency_cost, period.upkeep_cost, period.user_cost].map(|amount| Cell::money(currency, amount)));
     row.push(Cell::Figure(condition(scale, state.average)));
     row.extend([state.good, state.fair, state.poor].map(Cell::percent));
-    row.push(Cell::money(period.backlog));
+    row.push(Cell::money(currency, period.backlog));
     row
 }
 
-fn summary_row(alternative: &Alternative, scale: &Scale) -> Vec<Cell> {
+fn summary_row(alternative: &Alternative, scale: &Scale, currency: Currency) -> Vec<Cell> {
     let (value, last) = (&alternative.course.present_value, alternative.course.periods.last());
-    let budget = alternative.budget.map_or("no overall limit".into(), money);
+    let budget = output::budget(currency, alternative.budget);
     let mut row = vec![Cell::words(&alternative.name), Cell::Figure(budget), Cell::count(alternative.projects)];
-    row.extend([value.agency_cost, value.upkeep_cost, value.user_cost, value.total].map(Cell::money));
+    row.extend(
+        [value.agency_cost, value.upkeep_cost, value.user_cost, value.total]
+            .map(|amount| Cell::money(currency, amount)),
+    );
     if let Some(PeriodOutlook { condition: state, .. }) = last {
         row.extend([Cell::Figure(condition(scale, state.average)), Cell::percent(state.poor)]);
     }

@@ -5,8 +5,9 @@ use std::path::Path;
 use chrono::{Local, NaiveDate};
 use serde_json::json;
 
-use super::output::{self, Cell, Document, Format, counted, money, number};
+use super::output::{self, Cell, Document, Format, counted, number};
 use crate::config::Config;
+use crate::domain::Currency;
 use crate::report::{self, ALL, CycleRecord, RejectedRow, Report, Status};
 use crate::store::Store;
 
@@ -40,14 +41,16 @@ enum List {
 pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
     let config = Config::load(config)?;
     if args.list.is_none() && !config.database.try_exists()? {
-        return print(&Status::default(), args.format);
+        return print(&Status::default(), Currency::default(), args.format);
     }
     let store = Store::read(&config.database)?;
     output::warn_if_settings_changed(&config, &store)?;
     match args.list {
         Some(list) => print_list(list, &store, args.format),
         None => {
-            print(&Status::read(&store, Report::current(&store)?.as_ref(), Local::now().date_naive())?, args.format)
+            let report = Report::current(&store)?;
+            let currency = report.as_ref().map(Report::currency).unwrap_or_default();
+            print(&Status::read(&store, report.as_ref(), Local::now().date_naive())?, currency, args.format)
         }
     }
 }
@@ -70,7 +73,7 @@ fn print_list(list: List, store: &Store, format: Format) -> anyhow::Result<()> {
     }
 }
 
-fn print(status: &Status, format: Format) -> anyhow::Result<()> {
+fn print(status: &Status, currency: Currency, format: Format) -> anyhow::Result<()> {
     match format {
         Format::Json => output::json(status),
         Format::Csv => {
@@ -78,18 +81,18 @@ fn print(status: &Status, format: Format) -> anyhow::Result<()> {
             let rows: Vec<_> = leaves.iter().map(|(field, value)| json!({"field": field, "value": value})).collect();
             output::rows(format, &["field", "value"], &rows)
         }
-        Format::Table => document(status).print(),
+        Format::Table => document(status, currency).print(),
     }
 }
 
-fn document(status: &Status) -> Document {
+fn document(status: &Status, currency: Currency) -> Document {
     let mut document = Document::default();
     match &status.current_cycle {
         Some(cycle) => document.line(describe(cycle)).line(format!(
             "{} on {}, costing {} in {}.",
             counted(cycle.projects, "project"),
             counted(status.planned_sections, "planned section"),
-            money(cycle.spending),
+            currency.write(cycle.spending),
             status.budget_year.as_deref().unwrap_or_default()
         )),
         None => document.line("No plan yet. Put a section list and surveys in the inbox, then `pavecast run --once`."),

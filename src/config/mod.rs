@@ -19,7 +19,7 @@ use serde::Deserialize;
 use sha2::{Digest, Sha256};
 
 use self::refusal::Refusal;
-use crate::domain::{self, ConditionSettings, Invalid, Scale, TreatmentSettings};
+use crate::domain::{self, ConditionSettings, DisplaySettings, Invalid, Scale, TreatmentSettings};
 use crate::{estimate, ingest, plan, projects, season, store, traffic};
 
 /// The commented file that `init` writes.
@@ -53,6 +53,8 @@ struct File {
     database: Option<PathBuf>,
     inbox: Option<PathBuf>,
     condition: ConditionSettings,
+    #[serde(default)]
+    display: DisplaySettings,
     #[serde(default)]
     columns: ingest::Columns,
     #[serde(default)]
@@ -171,6 +173,8 @@ impl File {
         self.season.check()?;
         self.daemon.check()?;
         self.retention.check()?;
+        let mut policy = plan::Policy::new(self.plan, self.costs, catalogue, &scale, &measures)?;
+        policy.style = self.display.style(&self.treatment, measures.iter().chain([&scale]), policy.period())?;
         Ok(Config {
             text: text.into(),
             folder: folder.into(),
@@ -178,7 +182,7 @@ impl File {
             inbox: resolve(folder, "inbox", self.inbox, "inbox")?,
             ingest: ingest::Settings::new(self.columns, self.input, self.source, &scale, &measures, folder)?,
             estimate: self.estimate,
-            policy: plan::Policy::new(self.plan, self.costs, catalogue, &scale, &measures)?,
+            policy,
             projects: self.projects,
             traffic: self.traffic,
             season: self.season,

@@ -125,7 +125,8 @@ fn the_template_shows_the_true_defaults() {
 
 #[test]
 fn the_template_leaves_out_no_setting_but_those_of_sources() {
-    let tables = ["plan", "plan.target", "costs", "estimate", "server", "daemon", "retention", "[treatment]"];
+    let tables =
+        ["display", "plan", "plan.target", "costs", "estimate", "server", "daemon", "retention", "[treatment]"];
     for header in tables.map(|table| format!("[{table}]")).iter().chain([&String::new()]) {
         let message = refusal(&format!("{header}\nunheard_of = 1"));
         let (_, known) = message.split_once("expected one of ").unwrap();

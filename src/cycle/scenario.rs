@@ -1,11 +1,13 @@
 //! Planning a stored cycle again under other settings. Nothing here writes.
 
 use std::path::Path;
+use std::str::FromStr;
 
 use serde::Deserialize;
 use utoipa::ToSchema;
 
 use crate::config::Config;
+use crate::domain::Currency;
 use crate::plan::{self, Allotment, Policy, Programme, Ties};
 use crate::progress::Progress;
 use crate::store::Cycle;
@@ -27,6 +29,36 @@ pub struct Variation {
     pub budget_percent: Option<f64>,
     /// Search for the least level budget that meets `plan.target`.
     pub least_budget: bool,
+}
+
+/// Another budget for each period, as a person asks for one: `5e6` or `80%`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Budget {
+    Amount(f64),
+    Percent(f64),
+}
+
+impl FromStr for Budget {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let figure = text.trim_end_matches('%').replace('_', "").parse::<f64>().ok();
+        let figure = figure.filter(|f| (0.0..1e18).contains(f)).ok_or("it must be an amount such as 5e6, or 80%")?;
+        Ok(if text.ends_with('%') { Self::Percent(figure) } else { Self::Amount(figure) })
+    }
+}
+
+impl Budget {
+    pub fn variation(self, currency: Currency) -> Variation {
+        match self {
+            Self::Percent(percent) => Variation { budget_percent: Some(percent), ..Variation::default() },
+            Self::Amount(amount) => Variation {
+                name: Some(format!("budget {}", currency.write(amount))),
+                changes: vec![format!("plan.budget={amount}")],
+                ..Variation::default()
+            },
+        }
+    }
 }
 
 /// Where and how scenarios run.

@@ -4,6 +4,7 @@ use chrono::{Datelike, Months, NaiveDate};
 use serde::{Deserialize, Serialize};
 
 use super::Period;
+use super::year_name::YearName;
 
 /// The day on which each budget year starts, written `MM-DD`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -49,6 +50,8 @@ pub struct Calendar {
     /// The periods from there to the first.
     first: i32,
     pub period: Period,
+    #[serde(default)]
+    year_name: Option<YearName>,
 }
 
 impl Calendar {
@@ -59,7 +62,11 @@ impl Calendar {
     }
 
     pub fn starting(day: NaiveDate, period: Period) -> Self {
-        Self { origin: day, first: 0, period }
+        Self { origin: day, first: 0, period, year_name: None }
+    }
+
+    pub fn named(self, year_name: Option<YearName>) -> Self {
+        Self { year_name, ..self }
     }
 
     /// The same calendar, counted from period `t`.
@@ -98,9 +105,12 @@ impl Calendar {
         self.index(self.after_months(12 * (year - self.origin.year())))
     }
 
-    /// A period as people name it: `2026`, `2026/27` or `Apr-Jun 2026`.
+    /// A period as people name it: `2026`, `2026/27` or `Apr-Jun 2026`, unless the agency has its own way.
     pub fn name(self, t: i32) -> String {
         let (start, end) = (self.start(t), self.last_day(t));
+        if let Some(name) = self.year_name {
+            return name.of(start.year(), end.year());
+        }
         let between = |from: &str, to: &str| format!("{}-{}", start.format(from), end.format(to));
         match (self.period.months, start.day()) {
             (12, _) if start.ordinal() == 1 => start.year().to_string(),
@@ -110,6 +120,11 @@ impl Calendar {
             (_, 1) => between("%b %Y", "%b %Y"),
             _ => between("%-d %b %Y", "%-d %b %Y"),
         }
+    }
+
+    /// What a sentence calls one period.
+    pub fn noun(self) -> &'static str {
+        if self.period.months == 12 { "year" } else { "period" }
     }
 
     /// Rising periods, with runs shortened: `2026 to 2028, 2032`.

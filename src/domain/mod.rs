@@ -4,7 +4,9 @@ mod bend;
 mod calendar;
 mod catalogue;
 mod condition;
+mod currency;
 mod default_catalogue;
+mod distance;
 pub mod federal;
 mod history;
 mod metric;
@@ -15,16 +17,20 @@ mod scale;
 mod section;
 mod setting;
 mod street;
+mod style;
 mod surface;
 mod treatment;
 mod treatment_settings;
 mod wear;
 mod words;
+mod year_name;
 
 pub use bend::Bend;
 pub use calendar::{Calendar, YearStart};
 pub use catalogue::catalogue;
 pub use condition::{ConditionSettings, MOST_MEASURES, measure_named};
+pub use currency::Currency;
+pub use distance::Distance;
 pub use history::{
     Commitment, Expense, History, JOB_GAP_DAYS, Order, RENEWING_SHARE, Reading, Relation, RelationKind, SectionHistory,
     Traffic, Trips, Work,
@@ -36,9 +42,10 @@ pub use roads::roads;
 pub use scale::{Band, Scale};
 pub use section::{DAY_OVER_PEAK, KM_PER_MILE, M2_PER_YD2, Section};
 pub use setting::{Invalid, within};
-pub use street::{corner_key, street_key, street_of};
+pub use street::{Sought, corner_key, street_key, street_of};
+pub use style::{DisplaySettings, Style};
 pub use surface::Surface;
 pub use treatment::{Action, Effect, PricedBy, Treatment, is_routine, same_treatment, surface_of, treatment_key};
 pub use treatment_settings::TreatmentSettings;
 pub use wear::{BendShare, Wear, WearLaw, WearRate, WearStep};
-pub use words::{counts_without_roads, listed, money, number, significant};
+pub use words::{capital, counted, counts_without_roads, listed, number, significant};

@@ -44,9 +44,14 @@ pub fn significant(amount: f64, figures: i32) -> f64 {
     }
 }
 
-/// With thousands separators; small amounts, as of an agency that counts in millions, keep three figures.
-pub fn money(amount: f64) -> String {
-    if amount.abs() < 100.0 { significant(amount, 3).to_string() } else { number(amount, 0) }
+/// `1 section`, `2,400 sections`
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{} {noun}{}", number(count as f64, 0), if count == 1 { "" } else { "s" })
+}
+
+pub fn capital(text: &str) -> String {
+    let mut letters = text.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }
 
 #[cfg(test)]
@@ -56,6 +61,5 @@ mod tests {
     #[test]
     fn numbers_read_as_people_write_them() {
         assert_eq!([54_000.000_000_01, 1_234_567.8, 0.0].map(|v| significant(v, 6)), [54_000.0, 1_234_570.0, 0.0]);
-        assert_eq!([1_234_567.8, -1000.0, 0.054_04].map(money), ["1,234,568", "-1,000", "0.054"]);
     }
 }

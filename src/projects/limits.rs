@@ -1,61 +1,6 @@
 //! Where a project lies, in the words that a person would use.
 
-use serde::{Deserialize, Serialize};
-
-use crate::domain::{KM_PER_MILE, M2_PER_YD2, Section, corner_key, number, street_key, street_of};
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Distance {
-    #[default]
-    Kilometres,
-    Miles,
-    Feet,
-}
-
-impl Distance {
-    /// The store keeps kilometres, so the unit is the one in which most mileposts, or else lengths, are round.
-    pub(super) fn of(sections: &[&Section]) -> Self {
-        let figures = || sections.iter().filter_map(|section| section.to_km.or(section.length_km));
-        let round = |unit: &Self| {
-            let steps = if *unit == Self::Feet { 1.0 } else { 1e3 };
-            figures().map(|km| km / unit.km() * steps).filter(|steps| (steps - steps.round()).abs() < 1e-4).count()
-        };
-        [Self::Feet, Self::Miles, Self::Kilometres].into_iter().max_by_key(round).unwrap_or_default()
-    }
-
-    fn km(self) -> f64 {
-        match self {
-            Self::Kilometres => 1.0,
-            Self::Miles => KM_PER_MILE,
-            Self::Feet => KM_PER_MILE / 5280.0,
-        }
-    }
-
-    fn symbol(self) -> &'static str {
-        ["km", "mi", "ft"][self as usize]
-    }
-
-    pub fn length(self, km: f64) -> String {
-        format!("{} {}", number(km / self.km(), if self == Self::Feet { 0 } else { 2 }), self.symbol())
-    }
-
-    pub fn area(self, m2: f64) -> String {
-        match self {
-            Self::Kilometres => format!("{} m²", number(m2, 0)),
-            Self::Miles | Self::Feet => format!("{} yd²", number(m2 / M2_PER_YD2, 0)),
-        }
-    }
-
-    fn post(self, km: f64) -> String {
-        let figure = (km / self.km() * 1e3).round() / 1e3 + 0.0;
-        match self {
-            Self::Kilometres => format!("km {figure}"),
-            Self::Miles => format!("MP {figure}"),
-            Self::Feet => self.length(km),
-        }
-    }
-}
+use crate::domain::{Distance, Section, corner_key, street_key, street_of};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Limits {

@@ -6,14 +6,14 @@ mod packages;
 mod reason;
 mod runs;
 
-pub use limits::{Distance, Limits};
+pub use limits::Limits;
 pub use packages::Settings;
 
 use std::sync::{LazyLock, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
-use crate::domain::{Section, same_treatment};
+use crate::domain::{Distance, Section, same_treatment};
 use crate::estimate::Model;
 use crate::plan::{self, Policy, Programme, SectionPlan};
 
@@ -22,7 +22,7 @@ use crate::plan::{self, Policy, Programme, SectionPlan};
 pub struct Projects {
     /// By period, and then along each road.
     pub all: Vec<Project>,
-    /// What the inventory seems to be measured in.
+    /// What the agency measures its roads in.
     pub unit: Distance,
     /// Each section's place beside each of its projects', sorted. It is made when first needed.
     #[serde(skip)]
@@ -66,7 +66,7 @@ impl Projects {
         ids::give(&mut all, programme, calendar, &policy.catalogue, previous);
         let now = all.partition_point(|project| project.period == 0);
         packages::bundle(&mut all[..now], &sections, settings);
-        Self { all, unit: Distance::of(&sections), index: OnceLock::new() }
+        Self { all, unit: policy.style.distance(sections), index: OnceLock::new() }
     }
 
     /// Of the section at this place in the programme, by period.

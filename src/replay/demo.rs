@@ -30,6 +30,7 @@ impl Demo {
             format!("start={last_may}-05-01"),
             format!("config.server.listen={}", free_address()),
             r#"config.condition.measures=["rut_mm", "cracking_pct"]"#.into(),
+            r#"config.display={agency="Town of Example", currency="$", units="miles"}"#.into(),
             "config.plan.mobilisation=true".into(),
             "config.daemon.settle_seconds=0.5".into(),
         ];

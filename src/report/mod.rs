@@ -6,6 +6,7 @@
 mod assignment;
 mod calendar;
 mod diff;
+mod display;
 mod export;
 mod federal;
 mod flags;
@@ -28,6 +29,7 @@ mod status;
 pub use assignment::*;
 pub use calendar::*;
 pub use diff::*;
+pub use display::*;
 pub use export::*;
 pub use federal::*;
 pub use flags::*;

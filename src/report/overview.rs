@@ -5,7 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::{Course, LedgerRow, NetworkCondition, Planned, Proof, Report, Selection, Span, Stamp, Totals, code, total};
+use super::{
+    Course, Display, LedgerRow, NetworkCondition, Planned, Proof, Report, Selection, Span, Stamp, Totals, code, total,
+};
 use crate::domain::Scale;
 use crate::plan::{ReasonCode, Summary};
 
@@ -13,6 +15,7 @@ use crate::plan::{ReasonCode, Summary};
 pub struct Overview<'a> {
     #[serde(flatten)]
     pub stamp: Stamp<'a>,
+    pub display: Display<'a>,
     pub scale: ScaleInfo<'a>,
     /// Those beside the index.
     pub measures: Vec<MeasureInfo<'a>>,
@@ -99,6 +102,7 @@ impl Report {
         });
         Overview {
             stamp: self.stamp(),
+            display: self.display(),
             scale: scale.into(),
             measures: (self.cycle.model.measures.iter())
                 .map(|measure| MeasureInfo { name: &measure.scale.name, scale: (&measure.scale).into() })
@@ -115,7 +119,7 @@ impl Report {
             do_nothing: self.course(&summary.do_nothing),
             budgets: budgets.collect(),
             whole_treatment_gap: whole_treatment_gap(summary),
-            proof: Proof::of(summary),
+            proof: Proof::of(summary, self.currency()),
             families: distinct(sections().map(|section| section.family())),
             districts: distinct(sections().filter_map(|section| section.district.as_deref())),
             warnings: self.warnings(),

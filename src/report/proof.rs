@@ -3,7 +3,7 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::domain::{money, significant};
+use crate::domain::{Currency, significant};
 use crate::plan::{LowerBound, Summary};
 
 /// A smaller share of the objective is stated as this one.
@@ -28,7 +28,7 @@ pub struct Proof {
 }
 
 impl Proof {
-    pub(super) fn of(summary: &Summary) -> Option<Self> {
+    pub(super) fn of(summary: &Summary, currency: Currency) -> Option<Self> {
         let LowerBound { value, traffic_held, bridges_held, targets_held, budget } = summary.lower_bound?;
         let (objective, apart) = (summary.objective, summary.objective - value);
         let gap = if objective > 0.0 { apart / objective } else { 0.0 };
@@ -54,7 +54,7 @@ impl Proof {
         let statement = format!(
             "No programme that {rules} costs more than {} less: {} in present value{}. That takes as given {held}.{bridges}",
             at_most(gap),
-            money(rounded_up(stated)),
+            currency.write(rounded_up(stated)),
             of_budget.unwrap_or_default()
         );
         Some(Self { objective, lower_bound: value, gap, gap_of_budget, traffic_held, bridges_held, statement })

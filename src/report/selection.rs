@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::{IntoParams, ToSchema};
 
 use super::{Flag, Planned, Report, coordinated, total};
-use crate::domain::{Band, listed};
+use crate::domain::{Band, Sought, listed};
 use crate::plan::{Project, ReasonCode};
 
 /// The most names that a message offers in place of an unknown one.
@@ -23,7 +23,7 @@ pub struct Selection {
     /// Only sections that get work
     #[arg(long)]
     pub work: bool,
-    /// Only sections with this text in their id, name or route, or in the project or package of this id
+    /// Only sections of this street or route, with this text in their id or name, or in the project or package of this id
     #[arg(long, value_name = "TEXT")]
     pub search: Option<String>,
     /// Only this pavement family
@@ -128,14 +128,14 @@ impl Selection {
     /// The sections on the page asked for, and the totals of all pages.
     pub(super) fn apply<'a>(&self, report: &'a Report, span: Span) -> (Vec<Planned<'a>>, Totals) {
         let search = self.sought();
-        let is_named = |section: Planned, text: &str| {
+        let is_named = |section: Planned, sought: &Sought| {
             let mut projects = self.projects(section, span).filter_map(|work| report.project_of(section, work));
-            section.mentions(text) || projects.any(|project| project.is_named(text))
+            section.mentions(sought) || projects.any(|project| project.is_named(&sought.text))
         };
         let mut sections: Vec<_> = report
             .planned()
             .filter(|&section| self.admits(report, section, span))
-            .filter(|&section| search.as_deref().is_none_or(|text| is_named(section, text)))
+            .filter(|&section| search.as_ref().is_none_or(|sought| is_named(section, sought)))
             .collect();
         let totals = self.totals(report, &sections, span);
         if self.sort != Sort::SectionId || self.descending {
@@ -144,9 +144,8 @@ impl Selection {
         (self.page(sections).collect(), totals)
     }
 
-    /// In lower case.
-    pub(super) fn sought(&self) -> Option<String> {
-        self.search.as_deref().map(|text| text.trim().to_lowercase())
+    pub(super) fn sought(&self) -> Option<Sought> {
+        self.search.as_deref().map(Sought::new)
     }
 
     pub(super) fn page<T>(&self, rows: Vec<T>) -> impl Iterator<Item = T> + use<T> {
@@ -235,9 +234,9 @@ impl Selection {
 }
 
 impl Planned<'_> {
-    pub(super) fn mentions(self, lowercase: &str) -> bool {
+    pub(super) fn mentions(self, sought: &Sought) -> bool {
         let section = &self.model.section;
-        let fields = [Some(&section.id), section.name.as_ref(), section.route.as_ref()];
-        fields.into_iter().flatten().any(|field| field.to_lowercase().contains(lowercase))
+        section.id.to_lowercase().contains(&sought.text)
+            || [&section.name, &section.route].into_iter().flatten().any(|road| sought.is_in(road))
     }
 }

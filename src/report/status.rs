@@ -67,7 +67,7 @@ impl<'a> Status<'a> {
             latest_cycle: super::cycles(store, 1)?.pop(),
             planned_sections: report.map_or(0, |report| report.cycle.programme.sections.len()),
             whole_treatment_gap: report.and_then(|report| super::overview::whole_treatment_gap(report.summary())),
-            proof: report.and_then(|report| Proof::of(report.summary())),
+            proof: report.and_then(|report| Proof::of(report.summary(), report.currency())),
             data: Data::read(store, today)?,
             rejections: super::rejections(store, 0, QUOTED_REJECTIONS)?,
             flags: report.map(Report::flag_counts).unwrap_or_default(),

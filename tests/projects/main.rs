@@ -4,6 +4,7 @@
 mod common;
 
 mod classes;
+mod display;
 mod ids;
 mod packages;
 mod prices;

@@ -2,7 +2,7 @@
 
 mod plan;
 
-pub use plan::{Current, condition, counted, warn_if_settings_changed, warn_if_stale, work_totals};
+pub use plan::{Current, budget, condition, warn_if_settings_changed, warn_if_stale};
 
 use std::borrow::Cow;
 use std::io::{self, IsTerminal, Write};
@@ -11,7 +11,8 @@ use comfy_table::{CellAlignment, ContentArrangement, Table, presets};
 use serde::Serialize;
 use serde_json::Value;
 
-pub use crate::domain::number;
+use crate::domain::Currency;
+pub use crate::domain::{counted, number};
 use crate::report::{could_be_formula, plain};
 
 /// How to print a result.
@@ -91,8 +92,8 @@ impl Cell {
         Self::Figure(number(value, decimals))
     }
 
-    pub fn money(amount: f64) -> Self {
-        Self::Figure(money(amount))
+    pub fn money(currency: Currency, amount: f64) -> Self {
+        Self::Figure(currency.write(amount))
     }
 
     pub fn count(count: usize) -> Self {
@@ -105,7 +106,7 @@ impl Cell {
 
     fn of(value: &Value) -> Self {
         match value.as_f64() {
-            Some(figure) if value.is_f64() => Self::Figure(significant(figure)),
+            Some(real) if value.is_f64() => Self::Figure(figure(real)),
             // A whole number may be an id, a year or a line, which separators would spoil.
             Some(_) => Self::Figure(value.to_string()),
             None => Self::Words(plain(value)),
@@ -174,17 +175,12 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     text.chars().map(|c| if commands(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
 }
 
-/// In whole units, unless the agency counts in units so large that they would hide the amount.
-pub fn money(amount: f64) -> String {
-    if amount.abs() >= 100.0 { number(amount, 0) } else { significant(amount) }
-}
-
 pub fn percent(share: f64) -> String {
     number(100.0 * share, 1) + "%"
 }
 
 /// As many decimals as a figure of its size needs.
-pub fn significant(value: f64) -> String {
+pub fn figure(value: f64) -> String {
     match value.abs() {
         0.0 | 1000.0.. => number(value, 0),
         10.0.. => number(value, 1),
@@ -203,8 +199,7 @@ mod tests {
         assert_eq!(number(999.96, 1), "1,000.0");
         assert_eq!(number(-123_456.0, 0), "-123,456");
         assert_eq!(number(-0.04, 1), "0.0");
-        assert_eq!([0.0, 0.054, 54_000.4].map(money), ["0", "0.054", "54,000"]);
-        assert_eq!([54_000.4, 61.24, 1.0123, 0.000_012_3].map(significant), ["54,000", "61.2", "1.012", "1.23e-5"]);
+        assert_eq!([54_000.4, 61.24, 1.0123, 0.000_012_3].map(figure), ["54,000", "61.2", "1.012", "1.23e-5"]);
     }
 
     #[test]

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use super::{money, number, printable};
+use super::{number, printable};
 use crate::config::Config;
-use crate::domain::Scale;
-use crate::report::{Refusal, Report, Selection, Totals};
+use crate::domain::{Currency, Scale};
+use crate::report::{Refusal, Report, Selection};
 use crate::store::Store;
 
 pub struct Current {
@@ -59,12 +59,6 @@ pub fn condition(scale: &Scale, value: f64) -> String {
     number(value, if scale.span() < 20.0 { 2 } else { 1 })
 }
 
-pub fn work_totals(Totals { sections, projects, lane_km, cost }: Totals) -> String {
-    let (projects, sections) = (counted(projects, "project"), counted(sections, "section"));
-    format!("{projects} on {sections}, treating {} lane-km. Cost: {}.", number(lane_km, 1), money(cost))
-}
-
-/// `1 section`, `2,400 sections`
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{} {noun}{}", number(count as f64, 0), if count == 1 { "" } else { "s" })
+pub fn budget(currency: Currency, limit: Option<f64>) -> String {
+    limit.map_or("no overall limit".into(), |limit| currency.write(limit))
 }

@@ -7,7 +7,7 @@ use super::chart::Chart;
 use super::contract::{Contract, PriceList, first_year_open};
 use super::jobs::{Postponed, Settlement};
 use super::ledger::Ledger;
-use crate::domain::{Calendar, listed, money};
+use crate::domain::{Calendar, Currency, listed};
 use crate::plan::programme::LedgerLine;
 
 /// Warnings of one kind name this many cases, and count the rest.
@@ -100,7 +100,13 @@ fn troubles(contract: &Contract, prices: PriceList, as_of: NaiveDate) -> [Option
     ]
 }
 
-pub fn on_budgets(chart: &Chart, allotments: &[Allotment], ledger: &Ledger, calendar: Calendar) -> Vec<String> {
+pub fn on_budgets(
+    chart: &Chart,
+    allotments: &[Allotment],
+    ledger: &Ledger,
+    calendar: Calendar,
+    currency: Currency,
+) -> Vec<String> {
     let mut sentences = Vec::new();
     for (a, allotment) in allotments.iter().enumerate() {
         let setting = &allotment.setting;
@@ -119,7 +125,9 @@ pub fn on_budgets(chart: &Chart, allotments: &[Allotment], ledger: &Ledger, cale
             ));
         }
         let lines = ledger.lines(chart, a, None);
-        sentences.extend(lines.iter().filter(|line| line.period >= 0).filter_map(|line| exhausted(line, calendar)));
+        sentences.extend(
+            lines.iter().filter(|line| line.period >= 0).filter_map(|line| exhausted(line, calendar, currency)),
+        );
         let untouched = lines
             .windows(2)
             .filter(|pair| pair[0].period < 0 && pair[1].carried_in > 0.0 && pair[0].spent + pair[0].committed == 0.0);
@@ -135,7 +143,8 @@ pub fn on_budgets(chart: &Chart, allotments: &[Allotment], ledger: &Ledger, cale
 }
 
 /// Says so if the agency's own spending and commitments leave nothing of a budget.
-fn exhausted(line: &LedgerLine, calendar: Calendar) -> Option<String> {
+fn exhausted(line: &LedgerLine, calendar: Calendar, currency: Currency) -> Option<String> {
+    let money = |amount| currency.write(amount);
     let (left, used) = (line.left?, line.spent + line.committed);
     let (budget, year, limit) = (&line.budget, calendar.name(line.period), money(line.allotted? + line.carried_in));
     let own = match (line.spent > 0.0, line.committed > 0.0) {

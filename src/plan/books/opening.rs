@@ -63,9 +63,11 @@ impl<'a> OpenBooks<'a> {
                 model.position(id).map(|n| &model.sections[n].section).or_else(|| Some(&books.retired[retired()?]));
             open.enter(section, &shares, &papers, model.as_of, &mut remarks);
         }
-        open.warnings =
-            [notices::on_budgets(&open.chart, &open.allotments, &open.ledger, open.calendar), remarks.sentences()]
-                .concat();
+        open.warnings = [
+            notices::on_budgets(&open.chart, &open.allotments, &open.ledger, open.calendar, policy.style.currency),
+            remarks.sentences(),
+        ]
+        .concat();
         open
     }
 

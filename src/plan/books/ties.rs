@@ -67,7 +67,7 @@ impl<'a> Ties<'a> {
 
     /// A tie for each setting that is new, changed or gone.
     pub fn unrecorded(&self) -> Vec<Tie> {
-        let Policy { settings, costs, catalogue } = self.policy;
+        let Policy { settings, costs, catalogue, .. } = self.policy;
         let mut current: Vec<(String, Value)> = vec![
             (CARRY_OVER.into(), json!(settings.carry_over)),
             (COSTS.into(), money_of(costs)),

@@ -203,6 +203,11 @@ impl<'a> Instance<'a> {
         self.calendar.name(t as i32)
     }
 
+    /// An amount as the agency writes it.
+    pub fn money(&self, amount: f64) -> String {
+        self.policy.style.currency.write(amount)
+    }
+
     /// A section's contracts that no record has met, by date.
     pub fn contracts(&self, n: usize) -> &'a [Contract<'a>] {
         let (all, id) = (&self.books.contracts, self.sections[n].id());

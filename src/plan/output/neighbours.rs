@@ -1,6 +1,6 @@
 //! What a section's neighbours have to do with its first period's work, or with its having none.
 
-use crate::domain::{money, significant};
+use crate::domain::Distance;
 use crate::plan::evaluate::{Schedule, runs_in};
 use crate::plan::instance::{Instance, Road, Run};
 use crate::plan::programme::{Reason, ReasonCode};
@@ -9,6 +9,7 @@ pub struct Neighbours<'a> {
     instance: &'a Instance<'a>,
     /// By section: its project in the first period.
     runs: Vec<Option<Run>>,
+    unit: Distance,
 }
 
 impl<'a> Neighbours<'a> {
@@ -17,7 +18,8 @@ impl<'a> Neighbours<'a> {
         for (road, run) in runs_in(instance, schedule, 0) {
             run.sections(road).iter().for_each(|&n| runs[n] = Some(run));
         }
-        Self { instance, runs }
+        let unit = instance.policy.style.distance(instance.sections.iter().map(|own| &own.model.section));
+        Self { instance, runs, unit }
     }
 
     fn road(&self, n: usize) -> (&'a Road, usize) {
@@ -54,14 +56,14 @@ impl<'a> Neighbours<'a> {
         let why = if wanted.contains(&place) && treatment.mobilisation > 0.0 {
             format!(
                 "is bridged to keep the project unbroken, since a second would cost {} to mobilise",
-                money(treatment.mobilisation)
+                instance.money(treatment.mobilisation)
             )
         } else if wanted.contains(&place) {
             "is bridged to keep the project unbroken".into()
         } else if !road.is_long_enough(wanted, run.k(), treatment) {
             format!(
-                "is brought forward so that the project reaches its least length of {} km",
-                significant(treatment.min_length_km, 2)
+                "is brought forward so that the project reaches its least length of {}",
+                self.unit.rough_length(treatment.min_length_km)
             )
         } else {
             "is brought forward to go with its neighbours, and so needs no project of its own".into()
@@ -82,20 +84,20 @@ impl<'a> Neighbours<'a> {
         };
         let ready = place - (0..place).rev().take_while(is_ready).count()
             ..place + (place..road.sections.len()).take_while(is_ready).count();
-        let (km, name) = (significant(road.km(ready.clone()), 2), &treatment.name);
+        let (length, name) = (self.unit.rough_length(road.km(ready.clone())), &treatment.name);
         let lack = if road.only().is_some()
             || !is_ready(&place)
             || road.sections[ready.clone()].iter().any(|&other| self.runs[other].is_some())
         {
             return None;
         } else if !road.is_long_enough(ready.clone(), k, treatment) {
-            format!("a project must be {} km long", significant(treatment.min_length_km, 2))
+            format!("a project must be {} long", self.unit.rough_length(treatment.min_length_km))
         } else if road.sections[ready].iter().map(|&other| surplus(other)).sum::<f64>() < treatment.mobilisation {
-            format!("that would not repay the {} that it costs to mobilise", money(treatment.mobilisation))
+            format!("that would not repay the {} that it costs to mobilise", instance.money(treatment.mobilisation))
         } else {
             return None;
         };
-        let text = format!("Only {km} km of its road here is ready for {name}, and {lack}.");
+        let text = format!("Only {length} of its road here is ready for {name}, and {lack}.");
         Some(Reason::new(ReasonCode::WaitingForNeighbours, text))
     }
 }

@@ -2,8 +2,7 @@
 
 use super::neighbours::Neighbours;
 use super::{barred, measures};
-use crate::domain::RelationKind;
-use crate::domain::money;
+use crate::domain::{RelationKind, capital};
 use crate::plan::evaluate;
 use crate::plan::evaluate::{NetworkState, Spending};
 use crate::plan::instance::{Account, Closure, Instance};
@@ -117,10 +116,10 @@ impl<'a> Reasons<'a> {
                 Reason::new(ReasonCode::Ranked, format!("{} has a benefit-cost ratio of {ratio:.2}.", capital(name)))
             }
             Method::Optimise | Method::Continuous => {
-                let (cutoff, saves) =
-                    (self.cutoff(n, k), format!("Against waiting a period, it saves {ratio:.2} for each 1 spent"));
+                let (cutoff, period) = (self.cutoff(n, k), self.instance.calendar.noun());
+                let saves = format!("Against waiting a {period}, it saves {}", self.for_each_spent(ratio));
                 let gain = if ratio >= cutoff && cutoff > 1.0 {
-                    format!("{saves}; the money would save {cutoff:.2} elsewhere.")
+                    format!("{saves}; the money would save {} elsewhere.", self.saving(cutoff))
                 } else if ratio >= cutoff {
                     format!("{saves}.")
                 } else if ratio >= 1.0 {
@@ -219,7 +218,9 @@ impl<'a> Reasons<'a> {
             });
         };
         let (budget, cutoff) = (&self.instance.accounts.list[account].name, self.cutoff(n, k));
-        let (name, cost, ratio) = (capital(self.name(k)), money(self.neighbours.cost(n, k)), self.ratio(n, k));
+        let (name, cost, ratio) =
+            (capital(self.name(k)), self.instance.money(self.neighbours.cost(n, k)), self.ratio(n, k));
+        let saves = self.for_each_spent(ratio);
         let Account { limit, .. } = &self.instance.accounts.list[account];
         Some(if self.instance.accounts.is_unbudgeted(n, k) {
             format!("{name} would cost {cost}, and none of the budgets by district or category covers it.")
@@ -232,13 +233,22 @@ impl<'a> Reasons<'a> {
             format!("{name} would cost {cost}, and the {budget} budget has gone to worse sections.")
         } else if ratio < cutoff - 0.01 {
             format!(
-                "{name} would cost {cost} and save {ratio:.2} for each 1 spent, but the {budget} budget runs out on work that saves {cutoff:.2}."
+                "{name} would cost {cost} and save {saves}, but the {budget} budget runs out on work that saves {}.",
+                self.saving(cutoff)
             )
         } else {
             format!(
-                "{name} would save {ratio:.2} for each 1 spent, but its cost of {cost} does not fit what is left of the {budget} budget."
+                "{name} would save {saves}, but its cost of {cost} does not fit what is left of the {budget} budget."
             )
         })
+    }
+
+    fn for_each_spent(&self, ratio: f64) -> String {
+        format!("{} for each {} spent", self.saving(ratio), self.instance.money(1.0))
+    }
+
+    fn saving(&self, ratio: f64) -> String {
+        self.instance.policy.style.currency.mark(&format!("{ratio:.2}"))
     }
 
     fn what_next(&self, n: usize) -> String {
@@ -296,9 +306,4 @@ impl<'a> Reasons<'a> {
     fn optimised(&self) -> bool {
         self.instance.policy.settings.method == Method::Optimise
     }
-}
-
-fn capital(text: &str) -> String {
-    let mut letters = text.chars();
-    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
 }

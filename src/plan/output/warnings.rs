@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::domain::{listed, money};
+use crate::domain::listed;
 use crate::plan::evaluate::{Aim, Trajectory, aims, misses};
 use crate::plan::instance::{Doubt, Instance, PlannedSection};
 use crate::plan::policy::Method;
@@ -69,7 +69,7 @@ fn unbudgeted(instance: &Instance, ledger: &[LedgerLine]) -> Vec<String> {
         .sum();
     let sentences = [
         left_out.map(|work| format!("No budget covers {work}, so none of it is advised. Correct the name, give it a budget or set plan.budget.")),
-        (own > 0.0).then(|| format!("No budget covers {} of the recorded and committed work of {}.", money(own), instance.period_name(0))),
+        (own > 0.0).then(|| format!("No budget covers {} of the recorded and committed work of {}.", instance.money(own), instance.period_name(0))),
     ];
     sentences.into_iter().flatten().collect()
 }
@@ -109,7 +109,7 @@ fn past_floor(instance: &Instance, floor: &str, is_past: impl Fn(usize, usize) -
     let counts: Vec<usize> = (0..instance.periods).map(past).collect();
     let (peak, &most) = counts.iter().enumerate().rev().max_by_key(|&(_, count)| count).filter(|c| *c.1 > 0)?;
     let peak = if peak == 0 {
-        "that is the most in any period".into()
+        format!("that is the most in any {}", instance.calendar.noun())
     } else {
         format!("the most is {most}, after {}", instance.period_name(peak))
     };

@@ -15,7 +15,9 @@ use std::collections::BTreeMap;
 use chrono::{Days, Months, NaiveDate};
 use serde::{Deserialize, Serialize};
 
-use crate::domain::{Calendar, Invalid, Period, Scale, Treatment, YearStart, measure_named, significant, within};
+use crate::domain::{
+    Calendar, Invalid, Period, Scale, Style, Treatment, YearStart, measure_named, significant, within,
+};
 use crate::plan::tuning::LONG_RUN;
 
 /// Too little of a year is then left to let a contract and finish it.
@@ -28,6 +30,9 @@ pub struct Policy {
     pub settings: Settings,
     pub costs: Costs,
     pub catalogue: Vec<Treatment>,
+    /// For the sentences of reasons and warnings.
+    #[serde(default)]
+    pub style: Style,
 }
 
 /// `[plan]`
@@ -125,7 +130,7 @@ impl Policy {
         for treatment in catalogue.iter_mut().filter(|_| !settings.mobilisation) {
             (treatment.mobilisation, treatment.min_length_km) = (0.0, 0.0);
         }
-        Ok(Self { settings, costs, catalogue })
+        Ok(Self { settings, costs, catalogue, style: Style::default() })
     }
 
     pub fn period(&self) -> Period {
@@ -135,7 +140,7 @@ impl Policy {
     /// The calendar whose first period is the one that a plan made on `as_of` is for.
     pub fn calendar(&self, as_of: NaiveDate) -> Calendar {
         let (Settings { year_starts, lead_months, period_months, .. }, period) = (&self.settings, self.period());
-        let present = Calendar::holding(as_of, *year_starts, period);
+        let present = Calendar::holding(as_of, *year_starts, period).named(self.style.year_name);
         let turns = match lead_months.or((*period_months >= 12).then_some(USUAL_LEAD_MONTHS)) {
             Some(months) => present.start(1).checked_sub_months(Months::new(months)),
             None => present.start(1).checked_sub_days(Days::new(SHORT_LEAD_DAYS * u64::from(*period_months))),

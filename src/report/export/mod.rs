@@ -115,6 +115,9 @@ impl Report {
         summary["first_period"] = json!(list.totals);
         summary["horizon"] = json!(schedule.totals);
         summary["warnings"] = json!(self.warnings());
+        summary["display"] = json!(self.display());
+        summary["in_words"] =
+            json!({"first_period": self.in_words(list.totals), "horizon": self.in_words(schedule.totals)});
         let field = |(field, value): (String, Value)| json!({"field": field, "value": value});
         let to_let = self.projects(selection, Span::FirstPeriod);
         let sheets = [

@@ -53,7 +53,7 @@ pub struct ProjectRecord<'a> {
     /// In order along the road.
     pub sections: Vec<&'a str>,
     pub length_km: f64,
-    /// The same in words, in the unit that the inventory uses.
+    /// The same in words, in the agency's unit.
     pub length: String,
     pub lane_km: f64,
     /// With 12 ft for each lane of a section that has no width.
@@ -119,11 +119,11 @@ impl Report {
         let (planned, search): (Vec<Planned>, _) = (self.planned().collect(), selection.sought());
         let span = if selection.period.is_some() { Span::Horizon } else { span };
         let matches = |project: &&Project| {
-            let search = search.as_deref().filter(|&text| !project.is_named(text));
+            let search = search.as_ref().filter(|sought| !project.is_named(&sought.text));
             project.sections.iter().map(|&n| planned[n]).any(|section| {
                 project.work_on(section.plan).any(|work| selection.wants(work, span))
                     && selection.admits(self, section, span)
-                    && search.is_none_or(|text| section.mentions(text))
+                    && search.is_none_or(|sought| section.mentions(sought))
             })
         };
         let mut runs: Vec<Run> = self.projects_in(span).iter().filter(matches).map(|p| Run::new(p, &planned)).collect();
@@ -152,7 +152,7 @@ impl Report {
 
     pub(super) fn parts_of<'a>(&'a self, record: &ProjectRecord<'a>) -> Vec<ProjectPart<'a>> {
         let sections = record.sections.iter().filter_map(|id| self.find(id)).collect();
-        let (run, unit) = (Run { project: record.source, sections }, self.cycle.projects.unit);
+        let (run, unit) = (Run { project: record.source, sections }, self.distance());
         let part = |section: Planned<'a>| ProjectPart {
             section_id: &section.plan.id,
             name: Limits::of(&[&section.model.section], unit).name(),
@@ -182,7 +182,7 @@ impl Report {
     }
 
     fn record<'a>(&'a self, run: &Run<'a>) -> ProjectRecord<'a> {
-        let (project, first, unit) = (run.project, run.sections[0], self.cycle.projects.unit);
+        let (project, first, unit) = (run.project, run.sections[0], self.distance());
         let limits = run.limits(unit);
         let [from, to] = limits.ends.clone().map_or([None, None], |ends| ends.map(Some));
         let condition = run.mean(|section| run.condition_of(section));

@@ -1,6 +1,7 @@
 //! A project beside its sections, and the sums over them.
 
-use crate::projects::{Distance, Limits, Project};
+use crate::domain::Distance;
+use crate::projects::{Limits, Project};
 use crate::report::{Planned, Sort, total};
 
 pub(super) struct Run<'a> {
