@@ -8,6 +8,7 @@ mod cli;
 mod config;
 mod cycle;
 mod daemon;
+mod decide;
 mod domain;
 mod estimate;
 mod fault;

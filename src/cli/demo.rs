@@ -10,7 +10,7 @@ use super::output::{self, Cell, counted};
 use crate::daemon::{self, Notice};
 use crate::domain::Currency;
 use crate::plan::SectionPlan;
-use crate::projects::{Limits, Project};
+use crate::projects::Project;
 use crate::replay::Demo;
 use crate::store::Cycle;
 
@@ -69,7 +69,7 @@ struct Guide {
 impl Guide {
     fn tell(&mut self, notice: Notice) -> anyhow::Result<()> {
         match notice {
-            Notice::Listening(address) => self.page = Some(format!("http://{address}/")),
+            Notice::Listening(address) => self.page = Some(format!("http://{address}/#/?token={}", self.demo.token)),
             Notice::Cycle(cycle) => {
                 let advice = advice(cycle, self.last.as_ref());
                 let treated = advice.iter().filter_map(|a| Some((a.section_id.clone(), a.treatment.clone()?)));
@@ -140,10 +140,8 @@ fn largest(cycle: &Cycle) -> anyhow::Result<()> {
     let mut largest: Vec<&Project> = projects.in_period(0).iter().collect();
     largest.sort_by(|a, b| b.cost.total_cmp(&a.cost));
     let row = |project: &Project| {
-        let places = project.sections.iter().filter_map(|&n| model.position(&programme.sections[n].id));
-        let sections: Vec<_> = places.map(|n| &model.sections[n].section).collect();
         let [id, name, treatment] =
-            [&project.id, &Limits::of(&sections, projects.unit).name(), &project.treatment].map(Cell::words);
+            [&project.id, &project.limits(model, (programme, projects)).name(), &project.treatment].map(Cell::words);
         vec![id, name, treatment, Cell::money(cycle.policy.style.currency, project.cost)]
     };
     let header = ["project", "where", "treatment", "cost"];

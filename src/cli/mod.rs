@@ -1,11 +1,15 @@
 //! The command line: one file for each command.
 
+mod approval;
+mod approve;
 mod assign;
 mod backtest;
 mod backup;
 mod calendar;
 mod check;
 mod completions;
+mod decide;
+mod decisions;
 mod demo;
 mod diff;
 mod explain;
@@ -27,8 +31,10 @@ mod restore;
 mod retract;
 mod run;
 mod scenario;
+mod signing;
 mod solve;
 mod status;
+mod undo;
 
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
@@ -79,6 +85,16 @@ enum Command {
     Calendar(calendar::Args),
     /// Show what each budget was allotted, and has spent, committed and left
     Ledger(ledger::Args),
+    /// Commit, change or defer a project, or bar a road
+    Decide(decide::Args),
+    /// List the decisions that have been taken, or the audit trail
+    Decisions(decisions::Args),
+    /// Take back a decision or an approval
+    Undo(undo::Args),
+    /// Make this budget year's programme binding
+    Approve(approve::Args),
+    /// Follow the approved programme, and see where new surveys argue for a change
+    Approval(approval::Args),
     /// Say why a section gets its treatment, or none
     Explain(explain::Args),
     /// Forecast each section's condition if no more work is done
@@ -129,6 +145,11 @@ impl Command {
             Self::Recommendations(args) => recommendations::run(args, config),
             Self::Calendar(args) => calendar::run(args, config),
             Self::Ledger(args) => ledger::run(args, config),
+            Self::Decide(args) => decide::run(args, config),
+            Self::Decisions(args) => decisions::run(args, config),
+            Self::Undo(args) => undo::run(args, config),
+            Self::Approve(args) => approve::run(args, config),
+            Self::Approval(args) => approval::run(args, config),
             Self::Explain(args) => explain::run(args, config),
             Self::Forecast(args) => forecast::run(args, config),
             Self::Federal(args) => federal::run(args, config),

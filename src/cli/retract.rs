@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
-use anyhow::ensure;
+use anyhow::{bail, ensure};
 
 use super::output::{self, Format};
+use super::signing::{self, Signing};
 use crate::config::Config;
-use crate::store::{Import, Store};
+use crate::store::{Decision, Import, Store};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -27,6 +28,8 @@ pub struct Args {
     /// Put a retracted import back
     #[arg(long, requires = "import")]
     undo: bool,
+    #[command(flatten)]
+    signing: Signing,
     /// How to print the imports
     #[arg(long, value_enum, default_value_t)]
     format: Format,
@@ -38,10 +41,15 @@ pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
     if let Some(name) = &args.import {
         imports = named(imports, name, &config.inbox);
         ensure!(!imports.is_empty(), "nothing was taken in as \"{name}\"; `pavecast retract` lists the imports");
+        if let Some(id) = imports[0].source.strip_prefix(Decision::PREFIX) {
+            bail!("that is decision {id}; `pavecast undo {id}` takes it back");
+        }
         imports.retain(|import| import.retracted == args.undo);
         ensure!(!imports.is_empty(), "{name} is {}", if args.undo { "not retracted" } else { "retracted already" });
         let ids: Vec<i64> = imports.iter().map(|import| import.id).collect();
-        Store::open(&config.database)?.set_retracted(&ids, !args.undo)?;
+        signing::write(&config, &args.signing.signature()?, |store, signed| {
+            store.set_retracted(&ids, !args.undo, signed)
+        })?;
         imports.iter_mut().for_each(|import| import.retracted = !args.undo);
         tracing::info!("a running daemon now plans again; without one, use `pavecast run --once`");
     }

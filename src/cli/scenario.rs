@@ -2,14 +2,18 @@
 
 use std::path::Path;
 
+use anyhow::{Context, ensure};
 use serde_json::json;
 
 use super::output::{self, Cell, Current, Document, Format, condition};
 use super::progress;
+use super::signing::{self, Signing};
+use crate::config::Config;
 use crate::cycle::scenario::{self, Bench, Budget, Variation};
 use crate::domain::{Currency, Scale};
 use crate::progress::Progress;
-use crate::report::{Alternative, Comparison, PeriodOutlook};
+use crate::report::{self, Alternative, Comparison, PeriodOutlook};
+use crate::store::Store;
 
 const EXAMPLES: &str = "\
 The current recommendations never change.
@@ -18,7 +22,9 @@ Examples:
   pavecast scenario --budget 75% --budget 125%         less and more money
   pavecast scenario --budget 5e6 --set plan.horizon=30 another budget and horizon
   pavecast scenario --set plan.method=worst_first      the plan against fixing the worst first
-  pavecast scenario --least-budget --set plan.target.share_poor=0.1 --set plan.target.by_period=10";
+  pavecast scenario --least-budget --set plan.target.share_poor=0.1 --set plan.target.by_period=10
+  pavecast scenario --budget 80% --save lean           keep it by name
+  pavecast scenario --saved lean --saved bond          plan saved ones again, on the newest data";
 
 const CSV_COLUMNS: [&str; 11] = [
     "scenario",
@@ -46,21 +52,76 @@ pub struct Args {
     /// Add the least level budget that meets plan.target
     #[arg(long)]
     least_budget: bool,
+    /// Add a saved scenario, planned again on the newest data; may be repeated
+    #[arg(long, value_name = "NAME")]
+    saved: Vec<String>,
+    /// Keep the scenario and its result under this name
+    #[arg(long, value_name = "NAME")]
+    save: Option<String>,
+    /// Let --save take the place of a scenario with that name
+    #[arg(long, requires = "save")]
+    replace: bool,
+    /// Only list the saved scenarios, with the results that they had
+    #[arg(long, conflicts_with_all = ["budget", "set", "least_budget", "saved", "save"])]
+    list: bool,
+    /// Only delete a saved scenario, and list the rest
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["budget", "set", "least_budget", "saved", "save"])]
+    delete: Option<String>,
+    #[command(flatten)]
+    signing: Signing,
     /// How to print the result
     #[arg(long, value_enum, default_value_t)]
     format: Format,
 }
 
 pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
+    let by = args.signing.signature()?;
+    if args.list || args.delete.is_some() {
+        let config = Config::load(config)?;
+        args.delete
+            .iter()
+            .try_for_each(|name| signing::write(&config, &by, |store, signed| store.delete_scenario(name, signed)))?;
+        return list(&Store::read(&config.database)?, args.format);
+    }
     let current = Current::open(config)?;
     // Programs may know a scenario by its name, so only a table gives that a symbol.
     let currency = if args.format == Format::Table { current.report.currency() } else { Currency::default() };
-    let comparison = compare(&current, &args.variations(currency))?;
+    let mut variations = args.variations(&current.store, currency)?;
+    if let Some(name) = &args.save {
+        ensure!(variations.len() == 1, "--save keeps one scenario, and this gives {}", variations.len());
+        variations = vec![report::named(variations.remove(0), name)?];
+    }
+    let comparison = compare(&current, &variations)?;
+    if args.save.is_some() {
+        signing::write(&current.config, &by, |store, signed| {
+            store.save_scenario(
+                &current.report.to_save(&variations[0], &comparison.scenarios[0], signed),
+                args.replace,
+                signed,
+            )
+        })?;
+    }
     match args.format {
         Format::Json => output::json(&comparison),
         Format::Csv => csv(&comparison),
         Format::Table => document(&current, &comparison).print(),
     }
+}
+
+fn list(store: &Store, format: Format) -> anyhow::Result<()> {
+    let saved = report::saved_scenarios(store)?;
+    if format == Format::Json {
+        return output::json(&saved);
+    }
+    let row = |own: &report::SavedRecord| {
+        let last = own.result["periods"].as_array().and_then(|periods| periods.last()).cloned().unwrap_or_default();
+        json!({
+            "name": own.name, "as_of": own.as_of, "who": own.who, "note": own.note, "budget": own.result["budget"],
+            "total_cost": own.result["present_value"]["total"], "final_average": last["average"], "final_poor": last["poor"],
+        })
+    };
+    let columns = ["name", "as_of", "who", "budget", "total_cost", "final_average", "final_poor", "note"];
+    output::rows(format, &columns, &saved.scenarios.iter().map(row).collect::<Vec<_>>())
 }
 
 fn compare<'a>(current: &'a Current, variations: &[Variation]) -> anyhow::Result<Comparison<'a>> {
@@ -75,8 +136,14 @@ fn compare<'a>(current: &'a Current, variations: &[Variation]) -> anyhow::Result
 }
 
 impl Args {
-    fn variations(&self, currency: Currency) -> Vec<Variation> {
+    fn variations(&self, store: &Store, currency: Currency) -> anyhow::Result<Vec<Variation>> {
         let mut variations: Vec<_> = self.budget.iter().map(|budget| budget.variation(currency)).collect();
+        for name in &self.saved {
+            let saved = store.saved_scenarios()?.into_iter().find(|own| own.name.eq_ignore_ascii_case(name.trim()));
+            let saved =
+                saved.with_context(|| format!("no scenario is saved as {name:?}; --list shows those that are"))?;
+            variations.push(serde_json::from_value(saved.variation)?);
+        }
         if self.least_budget {
             variations.push(Variation {
                 name: Some("least budget".into()),
@@ -90,7 +157,7 @@ impl Args {
         for variation in &mut variations {
             variation.changes.splice(0..0, self.set.iter().cloned());
         }
-        variations
+        Ok(variations)
     }
 }
 

@@ -58,7 +58,7 @@ pub fn inbox_files(config: &Config) -> io::Result<Vec<PathBuf>> {
 }
 
 /// The store and its side files, should they lie in the inbox.
-fn is_own(config: &Config, path: &Path) -> bool {
+pub(super) fn is_own(config: &Config, path: &Path) -> bool {
     let ending = path.as_os_str().as_encoded_bytes().strip_prefix(config.database.as_os_str().as_encoded_bytes());
     matches!(ending, Some(b"" | b"-wal" | b"-shm" | b"-journal"))
 }

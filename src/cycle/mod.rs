@@ -4,6 +4,7 @@ pub mod intake;
 mod network;
 pub mod scenario;
 pub mod trial;
+pub mod upload;
 
 use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
@@ -14,6 +15,7 @@ use chrono::{DateTime, Local, NaiveDate, Utc};
 use tracing::warn;
 
 use crate::config::Config;
+use crate::decide::{self, Current};
 use crate::domain::History;
 use crate::estimate::{self, BacktestRow, Measure, Model};
 use crate::fault;
@@ -57,6 +59,7 @@ pub fn make_inbox(config: &Config) -> anyhow::Result<()> {
             .with_context(|| format!("cannot make the inbox {}", config.inbox.display()))?;
         warn!("there was no inbox at {}, so an empty one has been made", config.inbox.display());
     }
+    upload::sweep(&config.inbox);
     Ok(())
 }
 
@@ -170,7 +173,7 @@ fn compute(
         if let Some(belief) = request.belief { belief(&history, fit) } else { fit }
     });
     let books = Books::new(&history, &config.policy, ties);
-    let commitments = std::mem::take(&mut history.commitments);
+    let (commitments, heirs) = (std::mem::take(&mut history.commitments), std::mem::take(&mut history.heirs));
     drop(history);
     request.progress.goes_on(ESTIMATED)?;
 
@@ -187,7 +190,7 @@ fn compute(
         previous: previous.as_ref(),
         progress: request.progress.stage(ESTIMATED, PLANNED),
     };
-    let programme =
+    let mut programme =
         timed(&mut info.plan_seconds, || fault::in_solver(&request.progress).and_then(|()| plan::plan(inputs)))?;
     request.progress.goes_on(PLANNED)?;
     let known = store.projects_before(request.as_of).inspect_err(|error| warn!("naming projects afresh: {error:#}"));
@@ -197,6 +200,11 @@ fn compute(
     });
     let calendar = || network::season(store, config, &model, (&programme, &projects), study.as_ref(), request.progress);
     let season = Some(timed(&mut info.plan_seconds, calendar)?);
+
+    let inputs = plan::Inputs { progress: request.progress.stage(PLANNED, 1.0), ..inputs };
+    let (approvals, current) = (store.approvals()?, Current { inputs, programme: &programme, projects: &projects });
+    let reviews = timed(&mut info.plan_seconds, || decide::review(&approvals, current, &heirs))?;
+    programme.summary.warnings.splice(..0, reviews.iter().filter_map(decide::Review::warning));
 
     let first_period = programme.sections.iter().flat_map(SectionPlan::first_period);
     // `sum` would give -0 where there is no work.
@@ -212,6 +220,7 @@ fn compute(
         programme,
         projects,
         season,
+        reviews,
     })
 }
 

@@ -44,13 +44,18 @@ pub fn file(config: &Config, path: &Path) -> Checked {
     let folder = path.parent().and_then(|folder| Path::new(".").join(folder).canonicalize().ok()).unwrap_or_default();
     let inner = config.inbox.canonicalize().ok().and_then(|inbox| Some(folder.strip_prefix(inbox).ok()?.to_owned()));
     let source = inner.unwrap_or_default().join(path.file_name().unwrap_or_default()).to_string_lossy().into_owned();
+    file_as(config, &path, source)
+}
+
+/// A file that lies anywhere, read as it would be under this name in the inbox.
+pub(super) fn file_as(config: &Config, path: &Path, source: String) -> Checked {
     let inspect = || {
         let rules = config.ingest.rules_for(&source).context("its [[source]] has ignore = true")?;
         if path.is_dir() {
             path.read_dir().context("the folder cannot be listed")?;
         }
         ensure!(path.metadata()?.is_file(), "it is not a file");
-        Ok(ingest::inspect(&mut Input::open(&path)?, rules, Utc::now().year()))
+        Ok(ingest::inspect(&mut Input::open(path)?, rules, Utc::now().year()))
     };
     let found = inspect();
     checked(source, found)

@@ -1,8 +1,10 @@
 //! Watching, timing, signals and systemd.
 //!
-//! The async runtime only serves HTTP and hears signals. Everything that blocks is on the worker's thread.
+//! The async runtime only serves HTTP and hears signals. Everything that blocks is on the worker's thread,
+//! and so is every write: the server hands its changes to the worker.
 
 mod inbox;
+mod interrupt;
 mod journal;
 mod reload;
 mod schedule;
@@ -14,7 +16,6 @@ pub use journal::Journal;
 
 use std::net::SocketAddr;
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
@@ -26,6 +27,7 @@ use tokio::sync::{oneshot, watch};
 use tracing::{info, warn};
 
 use self::inbox::Inbox;
+use self::interrupt::Interrupt;
 use self::reload::ConfigFile;
 use self::schedule::Schedule;
 use self::worker::Worker;
@@ -45,6 +47,7 @@ pub enum Notice<'a> {
 /// What wakes the worker.
 enum Event {
     Inbox(notify::Event),
+    Change(web::Change),
     Reload,
     Stop,
 }
@@ -61,7 +64,7 @@ pub fn run(config_path: &Path, notify: impl Fn(Notice) + Send + Sync + 'static) 
 async fn start(config_path: &Path, notify: Box<dyn Fn(Notice) + Send>) -> anyhow::Result<()> {
     // First of all, so that no signal finds the daemon half started.
     let mut terminate = signal(SignalKind::terminate())?;
-    let mut interrupt = signal(SignalKind::interrupt())?;
+    let mut ctrl_c = signal(SignalKind::interrupt())?;
     let mut hang_up = signal(SignalKind::hangup())?;
 
     let (config_file, config) = ConfigFile::open(config_path)?;
@@ -78,7 +81,7 @@ async fn start(config_path: &Path, notify: Box<dyn Fn(Notice) + Send>) -> anyhow
     let (events, inbound) = mpsc::channel();
     let (live, seen) =
         watch::channel(Live { config: Arc::new(config), due_since: None, config_error: None, store_error: None });
-    let stop = Arc::new(AtomicBool::new(false));
+    let interrupt = Arc::new(Interrupt::default());
     let worker = Worker {
         schedule: Schedule::new(store.last_basis()?, store.next_dated_observation()?),
         store,
@@ -88,19 +91,19 @@ async fn start(config_path: &Path, notify: Box<dyn Fn(Notice) + Send>) -> anyhow
         store_retry: Default::default(),
         watchdog: systemd::Watchdog::new(),
         live,
-        stop: stop.clone(),
+        interrupt: interrupt.clone(),
         notify,
     };
     info!("{watching}");
     systemd::tell(&[NotifyState::Ready, NotifyState::Status(&watching)]);
     let mut finished = spawn(worker, inbound)?;
 
-    let mut server = std::pin::pin!(serve(listener, seen));
+    let mut server = std::pin::pin!(serve(listener, seen, writer(events.clone(), interrupt.clone())));
     let outcome = loop {
         tokio::select! {
             _ = hang_up.recv() => drop(events.send(Event::Reload)),
             _ = terminate.recv() => break Ok(()),
-            _ = interrupt.recv() => break Ok(()),
+            _ = ctrl_c.recv() => break Ok(()),
             outcome = &mut server => break outcome.context("the web server stopped"),
             _ = &mut finished => return Err(anyhow!("the daemon's worker stopped")),
         }
@@ -108,7 +111,7 @@ async fn start(config_path: &Path, notify: Box<dyn Fn(Notice) + Send>) -> anyhow
 
     info!("stopping");
     systemd::tell(&[NotifyState::Stopping]);
-    stop.store(true, Ordering::Relaxed);
+    interrupt.stop();
     drop(events.send(Event::Stop));
     if tokio::time::timeout(STOP_PATIENCE, finished).await.is_err() {
         warn!("leaving a step unfinished; it will be done again at the next start");
@@ -127,9 +130,17 @@ fn spawn(worker: Worker, events: mpsc::Receiver<Event>) -> std::io::Result<onesh
     Ok(finished)
 }
 
-async fn serve(listener: Option<TcpListener>, live: watch::Receiver<Live>) -> anyhow::Result<()> {
+fn writer(events: mpsc::Sender<Event>, interrupt: Arc<Interrupt>) -> web::Writer {
+    Box::new(move |change| {
+        interrupt.raise();
+        // If the worker has gone, the change is dropped, and its sender hears of that.
+        drop(events.send(Event::Change(change)));
+    })
+}
+
+async fn serve(listener: Option<TcpListener>, live: watch::Receiver<Live>, writer: web::Writer) -> anyhow::Result<()> {
     match listener {
-        Some(listener) => web::serve(listener, live).await,
+        Some(listener) => web::serve(listener, live, writer).await,
         None => std::future::pending().await,
     }
 }

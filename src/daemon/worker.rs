@@ -1,7 +1,6 @@
-//! The daemon's one loop, on a thread of its own: reload, take in, plan.
+//! The daemon's one loop, on a thread of its own: reload, make changes, take in, plan.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::Receiver;
 use std::time::{Duration, Instant};
 
@@ -10,6 +9,7 @@ use tokio::sync::watch;
 use tracing::{error, info, warn};
 
 use super::inbox::Inbox;
+use super::interrupt::Interrupt;
 use super::reload::{ConfigFile, Reload};
 use super::schedule::{Backoff, Schedule};
 use super::systemd::{self, Watchdog};
@@ -35,7 +35,7 @@ pub struct Worker {
     pub store_retry: Backoff,
     pub watchdog: Watchdog,
     pub live: watch::Sender<Live>,
-    pub stop: Arc<AtomicBool>,
+    pub interrupt: Arc<Interrupt>,
     pub notify: Box<dyn Fn(Notice) + Send>,
 }
 
@@ -49,7 +49,7 @@ impl Worker {
     }
 
     fn stopping(&self) -> bool {
-        self.stop.load(Ordering::Relaxed)
+        self.interrupt.is_stopping()
     }
 
     fn config(&self) -> Arc<Config> {
@@ -65,6 +65,12 @@ impl Worker {
         while let Ok(event) = events.recv_timeout(pause.saturating_sub(began.elapsed())) {
             match event {
                 Event::Inbox(event) => self.inbox.note(event),
+                Event::Change(change) => {
+                    self.interrupt.lower();
+                    if let Err(panic) = cycle::guarded(|| change(&mut self.store)) {
+                        error!("a change failed: {panic}");
+                    }
+                }
                 Event::Reload => self.reload(),
                 Event::Stop => return,
             }
@@ -150,7 +156,7 @@ impl Worker {
         info!("planning for {as_of}: {trigger}");
         systemd::status("Planning");
         let feed = |_| self.watchdog.progress();
-        let progress = Progress::default().cancelled_by(&self.stop).reporting_to(&feed);
+        let progress = Progress::default().cancelled_by(&self.interrupt.is_raised).reporting_to(&feed);
         let request = Request { progress, ..Request::new(as_of, now, trigger) };
         match cycle::run(&mut self.store, config, &request) {
             Ok(cycle) => self.announce(&cycle, wanted)?,

@@ -1,9 +1,11 @@
 //! Everything known about a network on one date.
 
+use std::collections::BTreeMap;
+
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
-use super::{Section, Treatment};
+use super::{Commitment, Section, Treatment};
 
 /// The observations in force, with nothing dated after `as_of` but commitments and retirements.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -17,6 +19,10 @@ pub struct History {
     pub commitments: Vec<Commitment>,
     /// Work that was committed and then withdrawn.
     pub withdrawn: Vec<Commitment>,
+    /// The first day of each period whose programme is approved.
+    pub approved: Vec<NaiveDate>,
+    /// For each section that others have replaced, those others.
+    pub heirs: BTreeMap<String, Vec<String>>,
     /// Sorted by section and date.
     pub expenses: Vec<Expense>,
     /// What the user should know of how the records were taken.
@@ -137,30 +143,4 @@ pub struct Trips {
     pub from_node: String,
     pub to_node: String,
     pub trips: f64,
-}
-
-/// A decision that the agency has already taken about one section.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Commitment {
-    pub section_id: String,
-    pub date: NaiveDate,
-    pub order: Order,
-    /// The precedence of the newest import that held its row. Rows that stand together in one source have the same.
-    #[serde(default)]
-    pub revision: u32,
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Order {
-    /// Carry out a catalogue treatment in the period that holds the date, at an agreed cost if one is given.
-    Committed {
-        treatment: String,
-        cost: Option<f64>,
-        /// The last day of a project that is paid over several periods.
-        #[serde(default)]
-        until: Option<NaiveDate>,
-    },
-    /// No work, or none of one treatment, in any period that overlaps the days from the date to `until`.
-    Forbidden { treatment: Option<String>, until: Option<NaiveDate> },
 }

@@ -3,6 +3,7 @@
 mod bend;
 mod calendar;
 mod catalogue;
+mod commitment;
 mod condition;
 mod currency;
 mod default_catalogue;
@@ -28,12 +29,13 @@ mod year_name;
 pub use bend::Bend;
 pub use calendar::{Calendar, YearStart};
 pub use catalogue::catalogue;
+pub use commitment::{Amendment, Commitment, Order};
 pub use condition::{ConditionSettings, MOST_MEASURES, measure_named};
 pub use currency::Currency;
 pub use distance::Distance;
 pub use history::{
-    Commitment, Expense, History, JOB_GAP_DAYS, Order, RENEWING_SHARE, Reading, Relation, RelationKind, SectionHistory,
-    Traffic, Trips, Work,
+    Expense, History, JOB_GAP_DAYS, RENEWING_SHARE, Reading, Relation, RelationKind, SectionHistory, Traffic, Trips,
+    Work,
 };
 pub use metric::{Metric, Unit};
 pub use period::{Period, years_between};

@@ -48,6 +48,7 @@ pub use database::Database;
 pub use geometry::line_ends;
 pub use input::{Input, is_sidecar, main_file, may_be_data, sidecars};
 pub use inspect::{Inspection, ProblemReport, TableReport, inspect};
+pub use limits::FILE_BYTES;
 pub use problems::ReadError;
 pub use propose::{Proposal, propose};
 pub use record::{Day, Decision, Extent, Field, Key, Link, MADE_ID, Record, Span, Value, WorkRow};

@@ -1,6 +1,6 @@
 //! What a programme is made from.
 
-use super::books::{Books, OpenBooks};
+use super::books::{Books, Obligations, OpenBooks};
 use super::policy::Policy;
 use super::programme::Programme;
 use crate::domain::Commitment;
@@ -19,6 +19,10 @@ pub struct Inputs<'a> {
 }
 
 impl<'a> Inputs<'a> {
+    pub fn obligations(&self) -> Obligations {
+        Obligations::new(&self.open_books())
+    }
+
     pub(super) fn open_books(&self) -> OpenBooks<'a> {
         OpenBooks::new(self.model, self.policy, self.commitments, self.books)
     }

@@ -39,7 +39,7 @@ mod select;
 mod tests;
 mod tuning;
 
-pub use books::{Allotment, Books, Tie, Ties};
+pub use books::{Allotment, Books, Obligation, Obligations, Stage, Tie, Ties};
 pub use error::Error;
 pub use inputs::Inputs;
 pub use instance::{Closure, Doubt, UnitCosts};

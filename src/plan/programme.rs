@@ -210,6 +210,7 @@ pub enum ReasonCode {
     WithNeighbours,
     /// Its work would pay, but too little of its road is ready for a project.
     WaitingForNeighbours,
+    NotApproved,
 }
 
 /// How this section's next project stands to a related section's nearest one.

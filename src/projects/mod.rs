@@ -111,6 +111,15 @@ impl Project {
         [Some(&self.id), self.package.as_ref()].into_iter().flatten().any(|id| id.eq_ignore_ascii_case(text))
     }
 
+    pub fn limits(&self, model: &Model, (programme, projects): Grouped) -> Limits {
+        let places = self.sections.iter().filter_map(|&n| model.position(&programme.sections[n].id));
+        Limits::of(&places.map(|n| &model.sections[n].section).collect::<Vec<_>>(), projects.unit)
+    }
+
+    pub fn cost_on(&self, plan: &SectionPlan) -> f64 {
+        self.work_on(plan).fold(0.0, |sum, work| sum + work.cost)
+    }
+
     /// Its work on one of its sections. Two contracts may order the same there.
     pub fn work_on<'a>(&self, plan: &'a SectionPlan) -> impl Iterator<Item = &'a plan::Project> {
         plan.projects.iter().filter(|work| self.is_like(work))

@@ -1,6 +1,9 @@
 //! The demonstration's folder: the town up to today, and one more survey held back.
 
+use std::fs::File;
+use std::io::{self, Read, Write};
 use std::net::{SocketAddr, TcpListener};
+use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 
 use chrono::{Datelike, NaiveDate};
@@ -15,11 +18,15 @@ use crate::config::ServerSettings;
 /// The share of the scale that a flood costs the streets in the held-back survey.
 const FLOOD_DAMAGE: f64 = 0.15;
 
+const TOKEN_FILE: &str = "editor-token";
+
 pub struct Demo {
     pub config: PathBuf,
     pub inbox: PathBuf,
     /// A survey that waits beside the inbox, for the user to drop in.
     pub survey: PathBuf,
+    /// The editor's, new for each demonstration.
+    pub token: String,
 }
 
 impl Demo {
@@ -32,6 +39,7 @@ impl Demo {
             r#"config.condition.measures=["rut_mm", "cracking_pct"]"#.into(),
             r#"config.display={agency="Town of Example", currency="$", units="miles"}"#.into(),
             "config.plan.mobilisation=true".into(),
+            format!("config.server.editor_token_file='{TOKEN_FILE}'"),
             "config.daemon.settle_seconds=0.5".into(),
         ];
         let world = World::new(&Scenario::load("town", &changes)?, 1)?;
@@ -44,8 +52,18 @@ impl Demo {
         });
         let surveys = flooded.map(|(n, _)| (n, today, scale.value(state.x[n] + FLOOD_DAMAGE * scale.span()))).collect();
         write_records(folder, "after-flood", &world, &Records { surveys, ..Records::default() })?;
-        Ok(Self { config, inbox: folder.join("inbox"), survey: folder.join("surveys-after-flood.csv") })
+        let token = write_token(&folder.join(TOKEN_FILE))?;
+        Ok(Self { config, inbox: folder.join("inbox"), survey: folder.join("surveys-after-flood.csv"), token })
     }
+}
+
+/// Only its owner may read the file.
+fn write_token(path: &Path) -> io::Result<String> {
+    let mut bytes = [0; 16];
+    File::open("/dev/urandom")?.read_exact(&mut bytes)?;
+    let token = format!("{:032x}", u128::from_le_bytes(bytes));
+    writeln!(File::options().write(true).create_new(true).mode(0o600).open(path)?, "{token}")?;
+    Ok(token)
 }
 
 /// The usual address, or port 0 if it is taken, so that the system picks another.

@@ -109,7 +109,7 @@ impl Recording {
             budget_year: calendar.name(0),
             sections: programme.sections.len(),
             average_condition: programme.summary.present.average,
-            projects: info.projects,
+            projects: recommendations.len(),
             spending: info.spending,
             carried_out: recommendations.iter().filter(carried_out).count(),
             forecasts: score(&model, &self.whole.sections, end),

@@ -5,6 +5,7 @@
 
 mod assignment;
 mod calendar;
+mod decisions;
 mod diff;
 mod display;
 mod export;
@@ -20,6 +21,7 @@ mod projects;
 mod proof;
 mod recommendations;
 mod records;
+mod saved;
 mod scenario;
 mod schedule;
 mod section;
@@ -28,6 +30,7 @@ mod status;
 
 pub use assignment::*;
 pub use calendar::*;
+pub use decisions::*;
 pub use diff::*;
 pub use display::*;
 pub use export::*;
@@ -43,6 +46,7 @@ pub use projects::*;
 pub use proof::Proof;
 pub use recommendations::*;
 pub use records::*;
+pub use saved::*;
 pub use scenario::*;
 pub use schedule::*;
 pub use section::*;

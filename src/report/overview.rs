@@ -16,6 +16,8 @@ pub struct Overview<'a> {
     #[serde(flatten)]
     pub stamp: Stamp<'a>,
     pub display: Display<'a>,
+    /// The first period's programme is binding.
+    pub approved: bool,
     pub scale: ScaleInfo<'a>,
     /// Those beside the index.
     pub measures: Vec<MeasureInfo<'a>>,
@@ -103,6 +105,7 @@ impl Report {
         Overview {
             stamp: self.stamp(),
             display: self.display(),
+            approved: self.cycle.is_approved(),
             scale: scale.into(),
             measures: (self.cycle.model.measures.iter())
                 .map(|measure| MeasureInfo { name: &measure.scale.name, scale: (&measure.scale).into() })

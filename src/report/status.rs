@@ -19,6 +19,10 @@ pub struct Status<'a> {
     pub budget_year: Option<String>,
     /// The latest cycle failed, and the recommendations come from an earlier one.
     pub stale: bool,
+    /// Data or decisions have come in that the recommendations do not show yet.
+    pub pending: bool,
+    /// The id of the audit trail's newest entry; 0 if it has none.
+    pub audit: i64,
     pub current_cycle: Option<CycleRecord>,
     /// The newest cycle, good or failed.
     pub latest_cycle: Option<CycleRecord>,
@@ -63,6 +67,8 @@ impl<'a> Status<'a> {
             as_of: stamp.as_ref().map(|stamp| stamp.as_of),
             budget_year: stamp.as_ref().map(|stamp| stamp.budget_year.clone()),
             stale: stamp.is_some_and(|stamp| stamp.stale),
+            pending: store.data_version()? > report.map_or(0, |report| report.cycle.info.data_version),
+            audit: store.audit_length()?,
             current_cycle: report.map(|report| report.cycle.info.clone().into()),
             latest_cycle: super::cycles(store, 1)?.pop(),
             planned_sections: report.map_or(0, |report| report.cycle.programme.sections.len()),

@@ -8,6 +8,7 @@ use serde::de::DeserializeOwned;
 
 use super::packed::{pack, unpack};
 use super::{Retention, Store, network, projects, results, ties};
+use crate::decide::{self, Approval, Current, Draft, Refused, Request, Review};
 use crate::domain::{Calendar, Commitment};
 use crate::estimate::Model;
 use crate::plan::{Books, Inputs, Policy, Programme, Tie};
@@ -47,6 +48,8 @@ pub struct Cycle {
     pub projects: Projects,
     /// None in a cycle of an older format.
     pub season: Option<Season>,
+    /// Of each approved programme, the newest year first.
+    pub reviews: Vec<Review>,
 }
 
 impl Cycle {
@@ -54,6 +57,33 @@ impl Cycle {
     pub fn inputs(&self) -> Inputs<'_> {
         let Self { model, policy, commitments, books, .. } = self;
         Inputs { model, policy, commitments, books, previous: None, progress: Progress::default() }
+    }
+
+    pub fn current(&self) -> Current<'_> {
+        Current { inputs: self.inputs(), programme: &self.programme, projects: &self.projects }
+    }
+
+    pub fn draft(&self, request: &Request) -> Result<Draft, Refused> {
+        self.is_the_one_seen(request.cycle)?;
+        decide::draft(request, self.current(), &self.reviews)
+    }
+
+    /// `seen` is the cycle that the approver has read, if they say.
+    pub fn approval(&self, seen: Option<i64>) -> Result<(Draft, Approval), Refused> {
+        self.is_the_one_seen(seen)?;
+        decide::approve(self.current(), self.info.id)
+    }
+
+    fn is_the_one_seen(&self, seen: Option<i64>) -> Result<(), Refused> {
+        let id = self.info.id;
+        let moved_on =
+            |seen| Refused::Conflict(format!("the plan is now that of cycle {id}, not {seen}; look at it again first"));
+        seen.filter(|&seen| seen != id).map(moved_on).map_or(Ok(()), Err)
+    }
+
+    /// Whether the first period's programme is binding.
+    pub fn is_approved(&self) -> bool {
+        self.books.approves(self.calendar())
     }
 
     pub fn calendar(&self) -> Calendar {
@@ -114,6 +144,7 @@ impl Store {
             ("programme", programme),
             ("projects", pack(&cycle.projects)),
             ("season", pack(&cycle.season)),
+            ("reviews", pack(&cycle.reviews)),
         ];
         let transaction = self.db.transaction()?;
         let id = insert_record(&transaction, &cycle.info, filing)?;
@@ -126,6 +157,7 @@ impl Store {
         ties::insert(&transaction, filing.new_ties)?;
         results::insert(&transaction, id, &cycle.model, &cycle.programme)?;
         projects::insert(&transaction, &cycle.model, &cycle.programme, &cycle.projects)?;
+        projects::insert_approved(&transaction, &cycle.reviews)?;
         cycle.season.iter().try_for_each(|season| network::insert_calendar(&transaction, season))?;
         transaction.commit()?;
         Ok(id)
@@ -185,9 +217,10 @@ impl Store {
     pub fn cycle(&self, id: i64) -> anyhow::Result<Option<Cycle>> {
         let sql = format!("SELECT {INFO_COLUMNS}, configuration FROM cycles WHERE id = ?");
         let record = self.db.query_row(&sql, [id], |row| Ok((info(row)?, row.get("configuration")?))).optional()?;
-        // An older cycle may lack these three. They are read first, so that pruning cannot take them unseen.
+        // An older cycle may lack these four. They are read first, so that pruning cannot take them unseen.
         let season = self.part(id, "season")?.flatten();
         let projects = self.part(id, "projects")?;
+        let reviews = self.part(id, "reviews")?.unwrap_or_default();
         let books = self.part(id, "books")?.unwrap_or_default();
         // Parts never change, and go together: if each is found, the cycle is whole.
         let (Some((info, configuration)), Some(policy), Some(commitments), Some(model), Some(programme)) = (
@@ -201,7 +234,7 @@ impl Store {
         };
         let projects =
             projects.unwrap_or_else(|| Projects::new(&model, &policy, &programme, &Default::default(), None));
-        Ok(Some(Cycle { info, configuration, policy, commitments, books, model, programme, projects, season }))
+        Ok(Some(Cycle { info, configuration, policy, commitments, books, model, programme, projects, season, reviews }))
     }
 
     /// The current cycle's model, without the cost of reading its programme.
@@ -209,12 +242,13 @@ impl Store {
         self.current_cycle_id()?.map_or(Ok(None), |id| self.part(id, "model"))
     }
 
-    /// Deletes every cycle, so that a replay on a copy of the database starts afresh.
+    /// Deletes every cycle and undoes their approvals, so that a replay on a copy of the database starts afresh.
     pub fn forget_cycles(&mut self) -> anyhow::Result<()> {
         let transaction = self.db.transaction()?;
         results::clear_current(&transaction)?;
         transaction.execute_batch(
-            "DELETE FROM cycles; DELETE FROM tied_settings; DELETE FROM sqlite_sequence WHERE name = 'cycles'",
+            "DELETE FROM cycles; DELETE FROM tied_settings; DELETE FROM sqlite_sequence WHERE name = 'cycles';
+             UPDATE imports SET retracted = 1 WHERE id IN (SELECT import FROM decisions WHERE approval IS NOT NULL)",
         )?;
         Ok(transaction.commit()?)
     }

@@ -1,5 +1,6 @@
 //! All the SQL, and the migrations.
 
+mod audit;
 mod backup;
 mod cycles;
 mod lock;
@@ -9,14 +10,17 @@ mod packed;
 mod projects;
 mod results;
 mod retention;
+mod scenarios;
 mod schema;
 mod ties;
 
+pub use audit::{AuditEntry, Signed};
 pub use backup::restore;
 pub use cycles::*;
 pub use lock::Lock;
 pub use observations::*;
 pub use retention::Retention;
+pub use scenarios::SavedScenario;
 
 use std::ffi::OsString;
 use std::fs;

@@ -23,7 +23,7 @@ pub fn clear_current(db: &Connection) -> rusqlite::Result<()> {
     db.execute_batch(
         "DELETE FROM cycle_sections; DELETE FROM cycle_schedule; DELETE FROM cycle_budgets; DELETE FROM cycle_ledger;
          DELETE FROM cycle_calendar; DELETE FROM cycle_projects; DELETE FROM cycle_project_sections;
-         DELETE FROM cycle_federal",
+         DELETE FROM cycle_federal; DELETE FROM cycle_approved",
     )
 }
 

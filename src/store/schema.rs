@@ -5,13 +5,14 @@ use rusqlite::Connection;
 use rusqlite::backup::{Backup, StepResult};
 
 /// A released migration never changes: a new format is a new file at the end of this list.
-const MIGRATIONS: [&str; 6] = [
+const MIGRATIONS: [&str; 7] = [
     include_str!("../../migrations/0001_observations.sql"),
     include_str!("../../migrations/0002_cycles.sql"),
     include_str!("../../migrations/0003_books.sql"),
     include_str!("../../migrations/0004_bound.sql"),
     include_str!("../../migrations/0005_traffic.sql"),
     include_str!("../../migrations/0006_projects.sql"),
+    include_str!("../../migrations/0007_decisions.sql"),
 ];
 
 const APPLICATION_ID: i32 = i32::from_be_bytes(*b"PAVE");

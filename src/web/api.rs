@@ -28,6 +28,12 @@ pub struct Page {
     limit: Option<usize>,
 }
 
+impl Page {
+    pub fn bounds(&self) -> std::result::Result<(usize, usize), Refusal> {
+        page(self.offset, self.limit)
+    }
+}
+
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
 #[into_params(parameter_in = Query)]
@@ -147,14 +153,14 @@ pub async fn models(State(app): State<Arc<App>>) -> Result {
 /// Sections with no length, no survey or no traffic count
 #[utoipa::path(get, path = "/api/v1/flags", params(Page), responses((status = OK, body = Flagged)))]
 pub async fn flags(State(app): State<Arc<App>>, Query(query): Query<Page>) -> Result {
-    let (offset, limit) = page(query.offset, query.limit)?;
+    let (offset, limit) = query.bounds()?;
     app.answer(Size::Small, move |report, _| json(report.flagged_page(offset, limit))).await
 }
 
 /// Cycles, good and failed, newest first
 #[utoipa::path(get, path = "/api/v1/cycles", params(Page), responses((status = OK, body = Vec<CycleRecord>)))]
 pub async fn cycles(State(app): State<Arc<App>>, Query(query): Query<Page>) -> Result {
-    let (offset, limit) = page(query.offset, query.limit)?;
+    let (offset, limit) = query.bounds()?;
     let cycles = app.read(Size::Small, move |store| report::cycles(store, offset + limit)).await?;
     Ok(json(cycles.get(offset..).unwrap_or_default())?)
 }
@@ -162,6 +168,6 @@ pub async fn cycles(State(app): State<Arc<App>>, Query(query): Query<Page>) -> R
 /// Rows that were set aside, or taken with a warning
 #[utoipa::path(get, path = "/api/v1/rejections", params(Page), responses((status = OK, body = Rejections)))]
 pub async fn rejections(State(app): State<Arc<App>>, Query(query): Query<Page>) -> Result {
-    let (offset, limit) = page(query.offset, query.limit)?;
+    let (offset, limit) = query.bounds()?;
     Ok(app.read(Size::Small, move |store| json(report::rejections(store, offset, limit)?)).await?)
 }

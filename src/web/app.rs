@@ -2,31 +2,40 @@
 
 use std::convert::Infallible;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use anyhow::Context;
+use axum::http::StatusCode;
 use axum::response::Response;
-use tokio::sync::{Semaphore, watch};
+use chrono::Utc;
+use tokio::sync::{Semaphore, oneshot, watch};
 
-use super::Live;
 use super::cache::ByCycle;
-use super::error::Result;
+use super::error::{Error, Result};
+use super::{Live, Writer};
+use crate::decide::Signature;
 use crate::domain::MOST_MEASURES;
+use crate::fault;
+use crate::progress::Progress;
 use crate::report::{ForecastError, Refusal, Report};
-use crate::store::{Cycle, Store};
+use crate::store::{Cycle, Signed, Store};
 
 /// How long a request waits for a new cycle to load before it answers from the last one.
 const PATIENCE: Duration = Duration::from_millis(250);
 /// How often to look for a cycle that the daemon did not announce.
 const RECHECK: Duration = Duration::from_secs(5);
 const SCENARIO_RUNS: usize = 2;
+const UPLOADS: usize = 2;
 
 pub struct App {
     live: watch::Receiver<Live>,
+    writer: Writer,
     cycle: Arc<ByCycle<Cycle>>,
     /// Of the index, and then of each measure.
     pub backtests: [Arc<ByCycle<Vec<ForecastError>>>; MOST_MEASURES + 1],
-    pub scenario_runs: Arc<Semaphore>,
+    scenario_runs: Arc<Semaphore>,
+    pub uploads: Arc<Semaphore>,
     /// Answers that grow with the network queue apart, so that they cannot hold up the small ones.
     large_answers: Arc<Semaphore>,
     small_answers: Arc<Semaphore>,
@@ -38,10 +47,22 @@ pub enum Size {
     Large,
 }
 
+/// The server drops a handler whose client has gone, and this passes that on to the solver.
+#[derive(Default)]
+struct CancelOnDrop(Arc<AtomicBool>);
+
+impl Drop for CancelOnDrop {
+    fn drop(&mut self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}
+
 impl App {
-    pub fn new(live: watch::Receiver<Live>) -> Self {
+    pub fn new(live: watch::Receiver<Live>, writer: Writer) -> Self {
         Self {
             live,
+            writer,
+            uploads: Semaphore::new(UPLOADS).into(),
             cycle: ByCycle::new(),
             backtests: std::array::from_fn(|_| ByCycle::new()),
             scenario_runs: Semaphore::new(SCENARIO_RUNS).into(),
@@ -80,6 +101,35 @@ impl App {
             work(&open()?)
         })
         .await?
+    }
+
+    /// Has the daemon's one writer make a change, and waits until it is on disk.
+    pub async fn write<T: Send + 'static>(
+        &self,
+        by: Signature,
+        change: impl FnOnce(&mut Store, Signed) -> anyhow::Result<T> + Send + 'static,
+    ) -> anyhow::Result<T> {
+        let (done, outcome) = oneshot::channel();
+        (self.writer)(Box::new(move |store| drop(done.send(change(store, Signed { by: &by, at: Utc::now() })))));
+        outcome.await.context("the daemon stopped before it could make the change")?
+    }
+
+    /// Runs work that plans again from the current cycle. It is cancelled if the client leaves.
+    pub async fn solve<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(Report, Progress) -> anyhow::Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let busy = |_| Error::new(StatusCode::TOO_MANY_REQUESTS, "other scenarios are being solved; try again shortly");
+        let permit = self.scenario_runs.clone().try_acquire_owned().map_err(busy)?;
+        let (report, client) = (self.report().await?, CancelOnDrop::default());
+        let cancel = client.0.clone();
+        let solve = move || {
+            let _permit = permit;
+            let progress = Progress::default().cancelled_by(&cancel);
+            fault::in_solver(&progress)?;
+            work(report, progress)
+        };
+        Ok(tokio::task::spawn_blocking(solve).await??)
     }
 
     /// The newest good cycle, or the one before it while a large one loads.

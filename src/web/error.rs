@@ -9,6 +9,7 @@ use serde_json::json;
 use utoipa::ToSchema;
 
 use crate::cycle::scenario;
+use crate::decide::Refused;
 use crate::report::Refusal;
 
 #[derive(Debug, Serialize, ToSchema)]
@@ -30,11 +31,14 @@ impl Error {
 impl<E: Into<anyhow::Error>> From<E> for Error {
     fn from(error: E) -> Self {
         let error = error.into();
-        let status = match error.downcast_ref() {
-            Some(Refusal::NoPlan | Refusal::NotFound(_)) => StatusCode::NOT_FOUND,
-            Some(Refusal::Invalid(_)) => StatusCode::BAD_REQUEST,
-            None if error.is::<scenario::Refused>() => StatusCode::BAD_REQUEST,
-            None => {
+        let status = match (error.downcast_ref(), error.downcast_ref()) {
+            (Some(Refusal::NoPlan | Refusal::NotFound(_)), _) | (_, Some(Refused::NotFound(_))) => {
+                StatusCode::NOT_FOUND
+            }
+            (Some(Refusal::Invalid(_)), _) | (_, Some(Refused::Invalid(_))) => StatusCode::BAD_REQUEST,
+            (_, Some(Refused::Conflict(_))) => StatusCode::CONFLICT,
+            _ if error.is::<scenario::Refused>() => StatusCode::BAD_REQUEST,
+            _ => {
                 tracing::warn!("a request failed: {error:#}");
                 StatusCode::INTERNAL_SERVER_ERROR
             }

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use axum::Json;
 use axum::extract::State;
 use axum::http::StatusCode;
 use axum::response::Response;
+use axum::{Extension, Json};
 use chrono::Local;
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -15,6 +15,7 @@ use super::Live;
 use super::api::json;
 use super::app::{App, Size};
 use super::error::Result;
+use super::guard::Access;
 use crate::report::{Report, Status};
 
 #[derive(Debug, Serialize, ToSchema)]
@@ -47,6 +48,19 @@ pub struct DaemonStatus<'a> {
     pub store_error: Option<String>,
     /// The folder in which to put data.
     pub inbox: String,
+    /// An editor's token is set, so changes can be made over HTTP.
+    pub writes: bool,
+    /// This request carried it.
+    pub editor: bool,
+    pub tiles: Option<Tiles>,
+}
+
+/// The base map that the page draws under the roads.
+#[derive(Serialize, ToSchema)]
+pub struct Tiles {
+    /// With `{z}`, `{x}` and `{y}`.
+    pub url: String,
+    pub credit: String,
 }
 
 impl Health {
@@ -78,17 +92,25 @@ pub async fn healthz(State(app): State<Arc<App>>) -> (StatusCode, Json<Health>) 
 
 /// The latest cycle, the age of the data and what was rejected; answers before there is a plan
 #[utoipa::path(get, path = "/api/v1/status", responses((status = OK, body = DaemonStatus)))]
-pub async fn status(State(app): State<Arc<App>>) -> Result {
-    present(&app, |status, _| json(status)).await
+pub async fn status(State(app): State<Arc<App>>, Extension(access): Extension<Access>) -> Result {
+    present(&app, access, |status, _| json(status)).await
 }
 
 /// Gathers the status, and lets `show` make a response of it.
-pub async fn present(app: &App, show: fn(DaemonStatus, Option<&Report>) -> anyhow::Result<Response>) -> Result {
+pub async fn present(
+    app: &App,
+    access: Access,
+    show: fn(DaemonStatus, Option<&Report>) -> anyhow::Result<Response>,
+) -> Result {
     let (cycle, live, scenario_runs) = (app.cycle().await?, app.live(), app.scenarios_running());
     let response = app.read(Size::Small, move |store| {
         let report = cycle.map(|cycle| Report::new(cycle, store)).transpose()?;
         let status = Status::read(store, report.as_ref(), Local::now().date_naive())?;
+        let server = &live.config.server;
         let status = DaemonStatus {
+            writes: access.writes,
+            editor: access.is_editor,
+            tiles: server.tiles.clone().map(|url| Tiles { url, credit: server.tiles_credit.clone() }),
             health: Health::new(&live, Some(status.failure().is_some())),
             status,
             due_seconds: live.due_since.map(|due| due.elapsed().as_secs_f64()),

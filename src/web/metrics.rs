@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
+use axum::Extension;
 use axum::extract::State;
 use axum::http::header;
 use axum::response::IntoResponse;
 
 use super::app::App;
 use super::error::Result;
+use super::guard::Access;
 use super::health::{self, DaemonStatus};
 use crate::report::{Overview, Report};
 
@@ -15,8 +17,8 @@ const SECONDS_A_DAY: f64 = 86_400.0;
 
 /// Gauges of health, freshness and the plan, for Prometheus
 #[utoipa::path(get, path = "/metrics", responses((status = OK, body = String, content_type = "text/plain")))]
-pub async fn metrics(State(app): State<Arc<App>>) -> Result {
-    health::present(&app, |status, report| {
+pub async fn metrics(State(app): State<Arc<App>>, Extension(access): Extension<Access>) -> Result {
+    health::present(&app, access, |status, report| {
         let mut gauges = Gauges::default();
         gauges.daemon(&status);
         gauges.data(&status);

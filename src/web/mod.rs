@@ -3,19 +3,22 @@
 mod api;
 mod app;
 mod cache;
+mod decisions;
 mod error;
 mod guard;
 mod health;
 mod metrics;
 mod openapi;
 mod page;
+mod scenarios;
 mod slow;
+mod uploads;
 
 use std::sync::Arc;
 
 use anyhow::Context;
 use axum::extract::DefaultBodyLimit;
-use axum::routing::{get, post};
+use axum::routing::{delete, get, post};
 use axum::{Router, middleware};
 use tokio::net::TcpListener;
 use tokio::sync::watch;
@@ -23,9 +26,14 @@ use tokio::sync::watch;
 use self::app::App;
 use self::guard::Guard;
 use crate::config::Config;
+use crate::store::Store;
 
-/// The only body that is ever read is a list of scenarios.
+/// Of any body but an uploaded file.
 const BODY_BYTES: usize = 16 * 1024;
+
+/// A change to the store, for the daemon to make on its own connection.
+pub type Change = Box<dyn FnOnce(&mut Store) + Send>;
+pub type Writer = Box<dyn Fn(Change) + Send + Sync>;
 
 /// What only the running daemon knows.
 #[derive(Debug, Clone)]
@@ -46,9 +54,9 @@ pub async fn bind(config: &Config) -> anyhow::Result<TcpListener> {
 }
 
 /// Serves until the future is dropped.
-pub async fn serve(listener: TcpListener, live: watch::Receiver<Live>) -> anyhow::Result<()> {
+pub async fn serve(listener: TcpListener, live: watch::Receiver<Live>, writer: Writer) -> anyhow::Result<()> {
     let guard = Guard::from_environment(&live.borrow().config.server)?;
-    let app = Arc::new(App::new(live));
+    let app = Arc::new(App::new(live, writer));
     tokio::select! {
         served = axum::serve(listener, routes(app.clone(), guard)) => Ok(served?),
         never = app.keep_fresh() => match never {},
@@ -57,7 +65,16 @@ pub async fn serve(listener: TcpListener, live: watch::Receiver<Live>) -> anyhow
 
 fn routes(app: Arc<App>, guard: Guard) -> Router {
     let guard = Arc::new(guard);
-    let api = Router::new()
+    let writes = Router::new()
+        .route("/decisions", post(decisions::decide))
+        .route("/decisions/{id}/undo", post(decisions::undo))
+        .route("/approval", post(decisions::approve))
+        .route("/uploads", post(uploads::upload))
+        .route("/uploads/check", post(uploads::check))
+        .route("/scenarios/saved", post(scenarios::save))
+        .route("/scenarios/saved/{name}", delete(scenarios::delete))
+        .route_layer(middleware::from_fn_with_state(guard.clone(), guard::require_editor));
+    let api = writes
         .route("/status", get(health::status))
         .route("/overview", get(api::overview))
         .route("/projects", get(api::projects))
@@ -76,7 +93,12 @@ fn routes(app: Arc<App>, guard: Guard) -> Router {
         .route("/backtest", get(slow::backtest))
         .route("/diff", get(slow::diff))
         .route("/exports/{file}", get(slow::export))
-        .route("/scenarios", post(slow::scenarios))
+        .route("/scenarios", post(scenarios::scenarios))
+        .route("/scenarios/saved", get(scenarios::saved))
+        .route("/decisions", get(decisions::decisions))
+        .route("/decisions/preview", post(decisions::preview))
+        .route("/approval", get(decisions::approval))
+        .route("/audit", get(decisions::audit))
         .route("/openapi.json", get(openapi::document));
     let private = Router::new()
         .nest("/api/v1", api)
@@ -88,8 +110,8 @@ fn routes(app: Arc<App>, guard: Guard) -> Router {
         .merge(public)
         .fallback(error::no_route)
         .layer(DefaultBodyLimit::max(BODY_BYTES))
-        .layer(middleware::from_fn_with_state(guard, guard::require_host))
+        .layer(middleware::from_fn_with_state(guard.clone(), guard::require_host))
         .layer(middleware::map_response(error::as_json))
-        .layer(middleware::map_response(guard::harden))
+        .layer(middleware::map_response_with_state(guard, guard::harden))
         .with_state(app)
 }

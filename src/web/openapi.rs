@@ -4,7 +4,7 @@ use axum::Json;
 use serde_json::{Value, json};
 use utoipa::OpenApi;
 
-use super::{api, health, metrics, slow};
+use super::{api, decisions, health, metrics, scenarios, slow, uploads};
 
 #[derive(OpenApi)]
 #[openapi(
@@ -26,7 +26,19 @@ use super::{api, health, metrics, slow};
         api::map,
         api::models,
         slow::backtest,
-        slow::scenarios,
+        scenarios::scenarios,
+        scenarios::saved,
+        scenarios::save,
+        scenarios::delete,
+        decisions::decisions,
+        decisions::preview,
+        decisions::decide,
+        decisions::undo,
+        decisions::approval,
+        decisions::approve,
+        decisions::audit,
+        uploads::check,
+        uploads::upload,
         api::cycles,
         slow::diff,
         api::rejections,
@@ -45,7 +57,8 @@ pub async fn document() -> Json<Value> {
     let mut document = json!(Api::openapi());
     document["info"].as_object_mut().map(|info| info.remove("license"));
     // What every route shares is said once here, not beside each handler.
-    document["components"]["securitySchemes"] = json!({"token": {"type": "http", "scheme": "bearer"}});
+    let bearer = json!({"type": "http", "scheme": "bearer"});
+    document["components"]["securitySchemes"] = json!({"token": bearer, "editor": bearer});
     document["security"] = json!([{}, {"token": []}]);
     for operation in members(&mut document["paths"]).flat_map(members) {
         operation.as_object_mut().map(|operation| operation.remove("tags"));
@@ -54,7 +67,8 @@ pub async fn document() -> Json<Value> {
             response["description"] = json!("As the summary says");
         }
         responses["default"] = json!({
-            "description": "400 for a bad request, 401 without the token, 403 for a wrong Host, 404 before the first plan",
+            "description": "400 for a bad request, 401 without the token, 403 for a wrong Host or a write that is \
+                            not allowed, 404 before the first plan, 409 for a change that does not fit the present plan",
             "content": {"application/json": {"schema": {"$ref": "#/components/schemas/Error"}}},
         });
     }

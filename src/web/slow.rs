@@ -1,25 +1,19 @@
-//! The routes that solve, refit, load other cycles or write files.
+//! The routes that refit, load other cycles or write files.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
-use axum::Json;
 use axum::extract::{Path, Query, State};
-use axum::http::{StatusCode, header};
+use axum::http::header;
 use axum::response::IntoResponse;
 use serde::Deserialize;
-use utoipa::{IntoParams, ToSchema};
+use utoipa::IntoParams;
 
 use super::api::{json, page};
 use super::app::{App, Size};
-use super::error::{Error, Result};
-use crate::cycle::scenario::{self, Bench, Variation};
+use super::error::Result;
+use crate::cycle;
 use crate::estimate::Measure;
-use crate::progress::Progress;
-use crate::report::{Backtest, Comparison, Diff, Export, ForecastError, Refusal, Report, Selection};
-use crate::{cycle, fault};
-
-const MOST_SCENARIOS: usize = 4;
+use crate::report::{Backtest, Diff, Export, ForecastError, Refusal, Report, Selection};
 
 const XLSX: &str = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet";
 const EXPORTS: [(&str, Export, &str); 10] = [
@@ -34,13 +28,6 @@ const EXPORTS: [(&str, Export, &str); 10] = [
     ("calendar.csv", Export::CalendarCsv, "text/csv; charset=utf-8"),
     ("calendar.ics", Export::CalendarIcs, "text/calendar; charset=utf-8"),
 ];
-
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-pub struct ScenarioRequest {
-    /// At most four. Their changes must lie under `plan` or `costs`.
-    scenarios: Vec<Variation>,
-}
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
@@ -62,45 +49,6 @@ pub struct DiffQuery {
 pub struct BacktestQuery {
     /// One of `condition.measures`; the index unless given
     measure: Option<String>,
-}
-
-/// The server drops a handler whose client has gone, and this passes that on to the solver.
-#[derive(Default)]
-struct CancelOnDrop(Arc<AtomicBool>);
-
-impl Drop for CancelOnDrop {
-    fn drop(&mut self) {
-        self.0.store(true, Ordering::Relaxed);
-    }
-}
-
-/// Plans again under other settings, beside the current plan and doing nothing; nothing is stored
-#[utoipa::path(
-    post,
-    path = "/api/v1/scenarios",
-    request_body = ScenarioRequest,
-    responses(
-        (status = OK, body = Comparison),
-        (status = TOO_MANY_REQUESTS, body = Error, description = "Two requests are being solved already"),
-    )
-)]
-pub async fn scenarios(State(app): State<Arc<App>>, Json(request): Json<ScenarioRequest>) -> Result {
-    if request.scenarios.len() > MOST_SCENARIOS {
-        return Err(Refusal::Invalid(format!("a request holds at most {MOST_SCENARIOS} scenarios")).into());
-    }
-    let busy = |_| Error::new(StatusCode::TOO_MANY_REQUESTS, "other scenarios are being solved; try again shortly");
-    let permit = app.scenario_runs.clone().try_acquire_owned().map_err(busy)?;
-    let (report, config) = (app.report().await?, app.live().config);
-    let client = CancelOnDrop::default();
-    let cancel = client.0.clone();
-    let solve = move || {
-        let _permit = permit;
-        let progress = Progress::default().cancelled_by(&cancel);
-        fault::in_solver(&progress)?;
-        let bench = Bench { folder: &config.folder, tables: &["plan", "costs"], progress };
-        json(report.compare(scenario::run(report.cycle(), &request.scenarios, &bench)?))
-    };
-    Ok(tokio::task::spawn_blocking(solve).await??)
 }
 
 /// Forecast error on surveys held out; computed on the first request after each cycle

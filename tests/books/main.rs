@@ -3,7 +3,9 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+mod approval;
 mod commitments;
+mod decisions;
 mod doubt;
 mod limits;
 mod property;

@@ -34,7 +34,8 @@ impl Current {
     pub fn heading(&self) -> String {
         let stamp = self.report.stamp();
         let mark = if stamp.stale { " (STALE: the latest cycle failed)" } else { "" };
-        format!("Cycle {}, as of {}, for {}{mark}", stamp.cycle, stamp.as_of, stamp.budget_year)
+        let approved = if self.report.cycle().is_approved() { ", approved" } else { "" };
+        format!("Cycle {}, as of {}, for {}{approved}{mark}", stamp.cycle, stamp.as_of, stamp.budget_year)
     }
 }
 

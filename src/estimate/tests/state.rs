@@ -38,7 +38,7 @@ fn work_since_the_last_survey_acts_at_its_date_and_a_commitment_does_not() {
     for (done, after) in [(work(july(2010), "Mill & and overlay"), 95.0), (by_intensity, 60.0)] {
         let mut history = beside_steady_sections(SectionHistory { work: vec![done], ..section("x", &[(2008, 52.0)]) });
         let order = Order::Committed { treatment: "reconstruction".into(), cost: None, until: None };
-        history.commitments.push(Commitment { section_id: "x".into(), date: july(2011), order, revision: 0 });
+        history.commitments.push(Commitment::new("x", july(2011), order));
         let model = fit(&history);
         assert_near(condition(&model, 2009), 50.0, 0.1);
         assert_near(condition(&model, 2012), after - 4.0, 0.1);

@@ -60,6 +60,8 @@ impl PriceList<'_> {
 pub struct Instalment {
     pub period: i32,
     pub left: f64,
+    /// With any overrun, in the last.
+    pub paid: f64,
 }
 
 #[derive(Debug, Clone)]
@@ -74,7 +76,6 @@ pub struct Contract<'a> {
     pub date: NaiveDate,
     /// The first day on which its work could be done.
     opens: NaiveDate,
-    pub revision: u32,
     /// Its whole cost.
     pub value: f64,
     /// One for each period from its date to its end; never empty.
@@ -99,18 +100,17 @@ pub struct Terms<'a> {
     pub date: NaiveDate,
     pub until: Option<NaiveDate>,
     pub cost: Option<f64>,
-    pub revision: u32,
 }
 
 impl<'a> Contract<'a> {
     /// Its cost falls in equal parts on the periods that it touches.
     pub fn new(terms: Terms<'a>, prices: PriceList) -> Self {
-        let Terms { section_id, treatment, date, until, cost, revision } = terms;
+        let Terms { section_id, treatment, date, until, cost } = terms;
         let first = prices.calendar.index(date);
         let last = until.map_or(first, |until| prices.calendar.index(until).max(first));
         let instalment = |period: i32| {
             let whole = cost.or_else(|| prices.price(treatment, period)).unwrap_or(0.0);
-            Instalment { period, left: whole / f64::from(last - first + 1) }
+            Instalment { period, left: whole / f64::from(last - first + 1), paid: 0.0 }
         };
         let option = Treatment::find(&prices.policy.catalogue, treatment);
         let instalments: Vec<Instalment> = (first..=last).map(instalment).collect();
@@ -123,7 +123,6 @@ impl<'a> Contract<'a> {
             lasts_like: option.or_else(|| prices.comparable(cost?, first)),
             date,
             opens: prices.calendar.start(first).min(if lasts { early } else { date }),
-            revision,
             value: instalments.iter().map(|instalment| instalment.left).sum(),
             instalments,
             priced: cost.is_some() || prices.price(treatment, first).is_some(),
@@ -182,8 +181,10 @@ impl<'a> Contract<'a> {
         for instalment in &mut self.instalments {
             let part = amount.min(instalment.left);
             (instalment.left, amount) = (instalment.left - part, amount - part);
+            instalment.paid += part;
             payments.push(Payment { period: instalment.period.min(paid_in), amount: part });
         }
+        self.instalments.iter_mut().rev().take(1).for_each(|last| last.paid += amount);
         payments.push(Payment { period: paid_in, amount });
         payments
     }

@@ -40,6 +40,7 @@ pub struct Postponed<'a> {
 pub struct Settlement<'a> {
     /// Those that no record has met, by date.
     pub contracts: Vec<Contract<'a>>,
+    pub met: Vec<Contract<'a>>,
     pub paid: Vec<Paid<'a>>,
     pub postponed: Vec<Postponed<'a>>,
     /// Recorded work with no cost, and no price to put in its place.
@@ -60,7 +61,7 @@ impl<'a> Settlement<'a> {
         jobs(started).iter().for_each(|job| settlement.start(job, prices));
         settlement.contracts.sort_by_key(|contract| contract.date);
         jobs(done).iter().for_each(|job| settlement.record(job, prices, as_of));
-        settlement.contracts.retain(|contract| !contract.finished);
+        settlement.met = settlement.contracts.extract_if(.., |contract| contract.finished).collect();
         for contract in settlement.contracts.iter_mut().filter(|contract| !contract.has_acted) {
             let repeated = |row: &&Expense| row.renews && contract.comes_too_soon_after(row, &prices.policy.catalogue);
             contract.follows = papers.expenses.iter().rfind(repeated).map(|row| row.date);
@@ -70,18 +71,18 @@ impl<'a> Settlement<'a> {
 
     /// A later delivery that orders the same work again has moved it.
     fn order(&mut self, papers: &Papers<'a>, prices: PriceList) {
-        let contract = |&&Commitment { ref section_id, date, ref order, revision }: &&'a Commitment| {
+        let contract = |&source @ &Commitment { ref section_id, date, ref order, .. }: &&'a Commitment| {
             let &Order::Committed { ref treatment, cost, until } = order else { return None };
-            Some(Contract::new(Terms { section_id, treatment, date, until, cost, revision }, prices))
+            Some((source, Contract::new(Terms { section_id, treatment, date, until, cost }, prices)))
         };
-        let mut all: Vec<Contract> = papers.commitments.iter().filter_map(contract).collect();
-        all.sort_by_key(|contract| contract.date);
-        let withdrawn: Vec<Contract> = papers.withdrawn.iter().filter_map(contract).collect();
-        for old in &all {
-            let later = all.iter().chain(&withdrawn);
-            let later = later.filter(|new| new.revision > old.revision && new.repeats(old, &prices.policy.catalogue));
-            match later.max_by_key(|new| new.revision) {
-                Some(new) => self.postponed.push(Postponed { contract: old.clone(), to: new.date }),
+        let mut all: Vec<_> = papers.commitments.iter().filter_map(contract).collect();
+        all.sort_by_key(|(source, _)| source.date);
+        let withdrawn: Vec<_> = papers.withdrawn.iter().filter_map(contract).collect();
+        for (first, old) in &all {
+            let later = all.iter().chain(&withdrawn).filter(|(source, _)| source.is_later_than(first));
+            let later = later.filter(|(_, new)| new.repeats(old, &prices.policy.catalogue));
+            match later.max_by_key(|(source, _)| source.revision) {
+                Some((new, _)) => self.postponed.push(Postponed { contract: old.clone(), to: new.date }),
                 None => self.contracts.push(old.clone()),
             }
         }
@@ -93,8 +94,7 @@ impl<'a> Settlement<'a> {
         let listed = || Some(prices.price(treatment, prices.calendar.index(*date))? * job.share());
         let place = self.contract_of(job, prices).unwrap_or_else(|| {
             let cost = job.cost().or_else(listed);
-            let mut implied =
-                Contract::new(Terms { section_id, treatment, date: *date, until: None, cost, revision: 0 }, prices);
+            let mut implied = Contract::new(Terms { section_id, treatment, date: *date, until: None, cost }, prices);
             implied.holds_section = job.share() >= RENEWING_SHARE && implied.lasts_like.is_some();
             self.contracts.push(implied);
             self.contracts.len() - 1

@@ -29,6 +29,9 @@ pub struct OpenBooks<'a> {
     pub ledger: Ledger,
     /// Those that no record has met, by section and date.
     pub contracts: Vec<Contract<'a>>,
+    pub met: Vec<Contract<'a>>,
+    /// The first period's programme is approved, so no work is added to it.
+    pub is_approved: bool,
     /// Places among the planned sections. Each is a road by itself if no treatment is let in runs.
     pub roads: Vec<Vec<usize>>,
     pub warnings: Vec<String>,
@@ -51,6 +54,8 @@ impl<'a> OpenBooks<'a> {
             chart,
             allotments,
             contracts: Vec::new(),
+            met: Vec::new(),
+            is_approved: books.approves(ties.calendar),
             warnings: Vec::new(),
         };
         let joined = open.roads.iter().filter(|road| road.len() > 1);
@@ -104,6 +109,7 @@ impl<'a> OpenBooks<'a> {
             }
         }
         self.contracts.extend(settlement.contracts);
+        self.met.extend(settlement.met);
     }
 }
 

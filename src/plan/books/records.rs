@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::allotment::Allotment;
 use super::contract::first_year_open;
 use super::ties::{Tie, Ties};
-use crate::domain::{Commitment, Expense, History, Order, Section};
+use crate::domain::{Calendar, Commitment, Expense, History, Order, Section};
 use crate::plan::policy::Policy;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -17,6 +17,9 @@ pub struct Books {
     pub retired: Vec<Section>,
     pub withdrawn: Vec<Commitment>,
     pub ties: Vec<Tie>,
+    /// The first day of each period whose programme is approved.
+    #[serde(default)]
+    pub approved: Vec<NaiveDate>,
 }
 
 impl Books {
@@ -35,7 +38,13 @@ impl Books {
             expenses: history.expenses.iter().filter(|expense| expense.date >= from).cloned().collect(),
             retired: sections.filter(|section| section.retired).cloned().collect(),
             withdrawn: history.withdrawn.clone(),
+            approved: history.approved.clone(),
             ties,
         }
+    }
+
+    /// Whether the first period's programme is approved.
+    pub fn approves(&self, calendar: Calendar) -> bool {
+        self.approved.contains(&calendar.start(0))
     }
 }

@@ -15,7 +15,7 @@ pub fn obstacle(instance: &Instance, section: &PlannedSection, t: usize) -> Opti
     let eligibility = &section.eligibility;
     let is_soon = |period: usize| (period - t) as f64 * instance.policy.period().years() < CONTINUOUS.least_years;
     if t >= eligibility.closed_from
-        || (t == 0 && eligibility.in_doubt)
+        || (t == 0 && eligibility.waits)
         || eligibility.committed(t).is_some()
         || section.own_family().suited.without(eligibility.forbidden(t)).is_empty()
     {

@@ -23,7 +23,12 @@ pub fn apply(
     inputs: Inputs,
     books: &OpenBooks,
 ) -> Vec<String> {
-    let periods = Periods { as_of: inputs.model.as_of, calendar: books.calendar, policy: &books.policy };
+    let periods = Periods {
+        as_of: inputs.model.as_of,
+        calendar: books.calendar,
+        policy: &books.policy,
+        is_approved: books.is_approved,
+    };
     sections.iter_mut().for_each(|section| periods.bound(section));
     let mut warnings = Vec::new();
     // Bans first, so that a contract can be checked against them.
@@ -53,6 +58,7 @@ struct Periods<'a> {
     as_of: NaiveDate,
     calendar: Calendar,
     policy: &'a Policy,
+    is_approved: bool,
 }
 
 impl Periods<'_> {
@@ -76,7 +82,7 @@ impl Periods<'_> {
             }
         }
         section.eligibility.rested_from = rested_from;
-        section.eligibility.in_doubt = Doubt::of(model, self.policy, self.as_of).is_some();
+        section.eligibility.waits = self.is_approved || Doubt::of(model, self.policy, self.as_of).is_some();
         if let Some(day) = model.section.retires {
             section.eligibility.closed_from = self.calendar.index(day).max(0) as usize;
         }

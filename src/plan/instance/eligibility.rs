@@ -9,8 +9,8 @@ use super::treatment_set::TreatmentSet;
 pub struct Eligibility {
     /// By treatment: the first period that recorded work leaves open to it. Empty if the section is not resting.
     pub(super) rested_from: Vec<usize>,
-    /// The first period needs a survey first.
-    pub in_doubt: bool,
+    /// No work may be advised in the first period: a survey must come first, or its programme is approved.
+    pub waits: bool,
     /// The first period that it will not see out, since it retires.
     pub closed_from: usize,
     /// The treatments that bans with no end rule out, and the date of one such ban.
@@ -34,7 +34,7 @@ impl Default for Eligibility {
     fn default() -> Self {
         Self {
             rested_from: Vec::new(),
-            in_doubt: false,
+            waits: false,
             closed_from: usize::MAX,
             banned_for_good: TreatmentSet::NONE,
             open_ban: None,
@@ -45,9 +45,9 @@ impl Default for Eligibility {
 }
 
 impl Eligibility {
-    /// The first period that recorded work, or the want of a survey, leaves open to treatment `k`.
+    /// The first period that recorded work, or a wait, leaves open to treatment `k`.
     pub fn free_from(&self, k: usize) -> usize {
-        self.rested_from.get(k).map_or(0, |&t| t).max(self.in_doubt.into())
+        self.rested_from.get(k).map_or(0, |&t| t).max(self.waits.into())
     }
 
     /// The first period that recorded work leaves open to every treatment.

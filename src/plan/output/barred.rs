@@ -51,6 +51,8 @@ pub fn by_rule(instance: &Instance, n: usize) -> Reason {
         Reason::new(ReasonCode::NotEligible, format!("No treatment is for its surface, {}.", surface.name()))
     } else if let Some(doubt) = Doubt::of(model, instance.policy, instance.as_of) {
         Reason::new(ReasonCode::NotSurveyed, format!("{}: survey it first.", described(doubt)))
+    } else if instance.books.is_approved {
+        Reason::new(ReasonCode::NotApproved, format!("The programme for {year} is approved, and adds no more work."))
     } else if let Some(text) = resting(instance, n, if eligible.is_empty() { suited } else { eligible }) {
         Reason::new(ReasonCode::TooSoon, text)
     } else if suited.is_empty() {

@@ -144,12 +144,7 @@ impl Case {
 
     fn order(&mut self, n: usize, period: usize, order: Order) {
         let date = NaiveDate::from_ymd_opt(2025 + period as i32, 7, 1).unwrap();
-        self.commitments.push(Commitment {
-            section_id: self.model.sections[n].section.id.clone(),
-            date,
-            order,
-            revision: 0,
-        });
+        self.commitments.push(Commitment::new(&self.model.sections[n].section.id, date, order));
     }
 
     fn inputs(&self) -> Inputs<'_> {

@@ -14,7 +14,7 @@ use super::sourced::{Sourced, Stored};
 use super::succession::{Bequest, Succession};
 use super::trips::Demand;
 use super::{former, inheritance};
-use crate::domain::{Expense, History, Relation, Scale};
+use crate::domain::{Amendment, Expense, History, Relation, Scale};
 use crate::ingest::{Day, Field, Link, Value};
 
 pub struct Assembly<'a> {
@@ -28,6 +28,8 @@ pub struct Assembly<'a> {
     routes: BTreeMap<String, Route>,
     links: BTreeMap<(String, String), Link>,
     orders: Orders,
+    /// Those of the decisions that stand.
+    pub amendments: Vec<Amendment>,
     demand: Demand,
     /// What the latest delivery says of each retirement to come, and its revision. None if it says there is none.
     retirements: HashMap<String, (u32, Option<NaiveDate>)>,
@@ -55,6 +57,7 @@ impl<'a> Assembly<'a> {
             routes,
             links,
             orders,
+            amendments: Vec::new(),
             demand,
             retirements,
         }
@@ -81,9 +84,7 @@ impl<'a> Assembly<'a> {
                     self.route(record.section).work.push(Piece::new(record, seen)?);
                 }
             }
-            Field::Commitment => {
-                self.orders.add(record.section, date()?, serde_json::from_str(record.text)?, record.revision)
-            }
+            Field::Commitment => self.orders.add(record, date()?, serde_json::from_str(record.text)?),
             Field::Relation => self.relate(record.section, record.tag, serde_json::from_str(record.text)?),
             field if field.is_of_demand() => self.demand.add(record),
             Field::Retired => self.retire(record),
@@ -216,14 +217,24 @@ impl<'a> Assembly<'a> {
             Some(Relation { section_id, other_id, kind: kind?, lambda_u, lambda_x })
         });
         let relations = relations.collect();
-        let (as_of, mut commitments, withdrawn) = (self.as_of, self.orders.commitments(), self.orders.withdrawn());
-        inheritance::pass_on(&mut commitments, &sections, &bequests);
+        let (as_of, mut commitments, mut withdrawn) = (self.as_of, self.orders.commitments(), self.orders.withdrawn());
+        commitments.extend(self.amendments.iter().flat_map(|amendment| amendment.orders.iter().cloned()));
+        // A decision names sections as they were when it was taken, which may be before they were replaced or after.
+        self.amendments.iter().for_each(|amendment| amendment.lift(&mut commitments, &mut withdrawn));
+        let heirs = inheritance::pass_on(&mut commitments, &sections, &bequests);
+        if !heirs.is_empty() {
+            self.amendments.iter().for_each(|amendment| amendment.lift(&mut commitments, &mut withdrawn));
+        }
+        let approved = self.amendments.iter().filter_map(|amendment| amendment.approves).collect();
         let mut expenses: Vec<Expense> = self.routes.values().flat_map(Route::stray_expenses).collect();
         let sections =
             sections.into_iter().filter(|own| !own.is_former).map(|own| own.history(&mut expenses)).collect();
         expenses.sort_by(|a, b| (&a.section_id, a.date).cmp(&(&b.section_id, b.date)));
         warnings.extend(self.orders.warnings(as_of).take(20));
         let trips = self.demand.trips(&mut warnings);
-        (History { as_of, sections, relations, trips, commitments, withdrawn, expenses, warnings }, unplaced)
+        (
+            History { as_of, sections, relations, trips, commitments, withdrawn, approved, heirs, expenses, warnings },
+            unplaced,
+        )
     }
 }

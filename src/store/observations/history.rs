@@ -8,7 +8,7 @@ use rusqlite::{Row, ToSql, Transaction, TransactionBehavior};
 use super::assemble::{Assembly, Network};
 use super::precedence::Precedence;
 use super::sourced::{Sourced, Stored};
-use super::zeros;
+use super::{decisions, zeros};
 use crate::domain::{History, Scale, SectionHistory};
 use crate::ingest::{Day, Field};
 use crate::store::Store;
@@ -17,7 +17,10 @@ impl Store {
     /// The observations in force, by what was dated on or before `as_of`, in the units of these scales.
     pub fn history(&self, scale: &Scale, measures: &[Scale], as_of: NaiveDate) -> anyhow::Result<History> {
         let mut assembly = Assembly::new(scale, measures, as_of);
-        self.in_snapshot(|| self.scan(None, &mut assembly))?;
+        self.in_snapshot(|| {
+            assembly.amendments = decisions::amendments(&self.db)?;
+            self.scan(None, &mut assembly)
+        })?;
         let mut history = without_unplaced(assembly.history());
         history.warnings.extend(zeros::set_aside(&mut history.sections, scale));
         Ok(history)

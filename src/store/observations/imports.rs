@@ -5,7 +5,7 @@ use rusqlite::{Connection, OptionalExtension, Params, TransactionBehavior, param
 
 use super::{Delivery, Import, status};
 use crate::ingest::Matched;
-use crate::store::Store;
+use crate::store::{Signed, Store};
 
 /// The last version of a source that could be read.
 pub struct LastRead {
@@ -110,8 +110,9 @@ impl Store {
     }
 
     /// Withdraws imports, or with `retracted` false puts them back.
-    pub fn set_retracted(&mut self, ids: &[i64], retracted: bool) -> anyhow::Result<()> {
+    pub fn set_retracted(&mut self, ids: &[i64], retracted: bool, signed: Signed) -> anyhow::Result<()> {
         let db = self.db.transaction_with_behavior(TransactionBehavior::Immediate)?;
+        let (action, verb) = if retracted { ("retract", "Retracted") } else { ("put back", "Put back") };
         for &id in ids {
             if db.execute(
                 "UPDATE imports SET retracted = ?1 WHERE id = ?2 AND retracted <> ?1",
@@ -119,6 +120,8 @@ impl Store {
             )? > 0
             {
                 raise_version(&db, id)?;
+                let source: String = db.query_row("SELECT source FROM imports WHERE id = ?", [id], |row| row.get(0))?;
+                signed.record(&db, action, &format!("{verb} import {id}, of {source}"))?;
             }
         }
         status::rebuild_coverage(&db)?;
@@ -162,6 +165,8 @@ impl Store {
                         AND (import IN changed OR left_by IN (
                             SELECT id FROM imports WHERE id IN changed AND keeps_before IS NOT NULL)))
              SELECT section FROM touched WHERE NOT linear
+             UNION
+             SELECT value FROM decisions, json_each(sections) WHERE import IN changed
              UNION
              SELECT section FROM (SELECT 1 FROM touched WHERE linear LIMIT 1) CROSS JOIN standing_records
              WHERE field = 'route' AND value IN (SELECT section FROM touched WHERE linear)

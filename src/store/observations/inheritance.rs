@@ -146,8 +146,13 @@ fn placed(old: &Sourced, new: &Section) -> Option<[f64; 2]> {
     old.section.stretch().filter(|&own| new.stretch().is_some_and(|heirs| common_km(own, heirs) > 0.0))
 }
 
-/// Moves the commitments of replaced sections to their heirs, each with its part of the cost.
-pub fn pass_on(commitments: &mut Vec<Commitment>, sections: &[Sourced], ordered: &[Vec<Bequest>]) {
+/// Moves the commitments of replaced sections to their heirs, each with its part of the cost. Gives each such
+/// section's heirs.
+pub fn pass_on(
+    commitments: &mut Vec<Commitment>,
+    sections: &[Sourced],
+    ordered: &[Vec<Bequest>],
+) -> BTreeMap<String, Vec<String>> {
     let mut by_section: BTreeMap<String, Vec<Commitment>> = BTreeMap::new();
     commitments.drain(..).for_each(|one| by_section.entry(one.section_id.clone()).or_default().push(one));
     let id = |n: usize| &sections[n].section.id;
@@ -165,8 +170,11 @@ pub fn pass_on(commitments: &mut Vec<Commitment>, sections: &[Sourced], ordered:
             by_section.entry(id(bequest.to).clone()).or_default().extend(parts);
         }
     }
+    let mut heirs: BTreeMap<String, Vec<String>> = BTreeMap::new();
     for bequest in ordered.iter().flatten().filter(is_gone) {
         by_section.remove(id(bequest.from));
+        heirs.entry(id(bequest.from).clone()).or_default().push(id(bequest.to).clone());
     }
     commitments.extend(by_section.into_values().flatten());
+    heirs
 }

@@ -2,6 +2,7 @@
 
 mod assemble;
 mod cuts;
+mod decisions;
 mod edit;
 mod former;
 mod history;
@@ -27,6 +28,7 @@ mod zeros;
 use chrono::{DateTime, NaiveDate, Utc};
 use serde::Serialize;
 
+pub use decisions::Decision;
 pub use jobs::Taken;
 pub use seen::Seen;
 pub use sourced::Sourced;

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use chrono::{Datelike, NaiveDate};
 
+use super::sourced::Stored;
 use crate::domain::{Commitment, Order};
 use crate::ingest::{Decision, WorkRow};
 
@@ -14,9 +15,22 @@ pub struct Orders(BTreeMap<(String, NaiveDate), OneDay>);
 #[derive(Default)]
 struct OneDay {
     rows: Vec<WorkRow>,
+    standing: Standing,
+    /// Of the last delivery that ordered or ruled out work on this date.
+    last_ordered: Option<(Vec<WorkRow>, Standing)>,
+}
+
+/// The precedence of the newest import that held the rows, and of the one that brought them.
+#[derive(Clone, Copy, Default)]
+struct Standing {
     revision: u32,
-    /// The rows and revision of the last delivery that ordered or ruled out work on this date.
-    last_ordered: Option<(Vec<WorkRow>, u32)>,
+    entered: u32,
+}
+
+impl Standing {
+    fn commitment(self, section_id: &str, date: NaiveDate, order: Order) -> Commitment {
+        Commitment { revision: self.revision, entered: self.entered, ..Commitment::new(section_id, date, order) }
+    }
 }
 
 impl OneDay {
@@ -32,12 +46,13 @@ fn is_withdrawal(row: &WorkRow) -> bool {
 
 impl Orders {
     /// Takes the place of what the section had on that date.
-    pub fn add(&mut self, section: &str, date: NaiveDate, rows: Vec<WorkRow>, revision: u32) {
-        let day = self.0.entry((section.into(), date)).or_default();
+    pub fn add(&mut self, record: &Stored, date: NaiveDate, rows: Vec<WorkRow>) {
+        let day = self.0.entry((record.section.into(), date)).or_default();
+        let standing = Standing { revision: record.revision, entered: record.order };
         if !rows.iter().all(is_withdrawal) {
-            day.last_ordered = Some((rows.clone(), revision));
+            day.last_ordered = Some((rows.clone(), standing));
         }
-        (day.rows, day.revision) = (rows, revision);
+        (day.rows, day.standing) = (rows, standing);
     }
 
     pub fn commitments(&self) -> Vec<Commitment> {
@@ -49,7 +64,7 @@ impl Orders {
                     Decision::Committed => Order::Committed { treatment: treatment?, cost, until },
                     _ => Order::Forbidden { treatment, until: until.or_else(|| self.lifted(key, row)) },
                 };
-                Some(Commitment { section_id: section_id.clone(), date: *date, order, revision: day.revision })
+                Some(day.standing.commitment(section_id, *date, order))
             }));
         }
         all
@@ -59,11 +74,11 @@ impl Orders {
     pub fn withdrawn(&self) -> Vec<Commitment> {
         let mut all = Vec::new();
         for ((section_id, date), day) in &self.0 {
-            let Some((rows, revision)) = &day.last_ordered else { continue };
+            let Some((rows, standing)) = &day.last_ordered else { continue };
             let gone = rows.iter().filter(|row| row.commitment == Some(Decision::Committed) && day.withdraws(row));
             all.extend(gone.filter_map(|row| {
                 let order = Order::Committed { treatment: row.treatment.clone()?, cost: row.cost, until: row.until };
-                Some(Commitment { section_id: section_id.clone(), date: *date, order, revision: *revision })
+                Some(standing.commitment(section_id, *date, order))
             }));
         }
         all
@@ -77,7 +92,8 @@ impl Orders {
             let is_meant = |row: &WorkRow| row.commitment == Some(Decision::Committed) && day.withdraws(row);
             let mut standing = own.filter(|((_, other), _)| other.year() >= as_of.year() - 1);
             let ((_, other), _) = standing.find(|(_, other)| {
-                other.revision <= day.revision && other.rows.iter().any(|row| is_meant(row) && !other.withdraws(row))
+                other.standing.revision <= day.standing.revision
+                    && other.rows.iter().any(|row| is_meant(row) && !other.withdraws(row))
             })?;
             Some(format!(
                 "the withdrawal for section {section} on {date} matches no commitment of that date, so the one of \

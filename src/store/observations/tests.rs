@@ -115,7 +115,8 @@ fn changes_and_status_follow_imports_and_retractions() {
     let status = store.data_status().unwrap();
     assert_eq!((status.sections, status.newest_condition), (2, "2020-07-01".parse().ok()));
 
-    store.set_retracted(&[2], true).unwrap();
+    let by = &crate::decide::Signature::new(None, "a test", None).unwrap();
+    store.set_retracted(&[2], true, crate::store::Signed { by, at: Default::default() }).unwrap();
     let status = store.data_status().unwrap();
     assert_eq!((status.sections, status.newest_condition), (1, "2018-07-01".parse().ok()));
     assert_eq!(changed(&store, 6, 7), ["A", "B"]);

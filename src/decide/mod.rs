@@ -1,0 +1,32 @@
+//! The agency's own say: decisions on projects, and the approval of a year's programme.
+//!
+//! A decision is drawn up against one plan, as commitments to add and commitments to withdraw. From then on the books
+//! treat those like any others. An approval commits all the advised work, and closes its year to more.
+//!
+//! | File | Holds |
+//! |---|---|
+//! | `request` | What is asked for, by whom, and why it may be refused |
+//! | `current` | The plan that it is asked of |
+//! | `target` | The sections that it is about |
+//! | `draft` | The commitments that carry it out |
+//! | `preview` | What it would cost, and push out |
+//! | `approval` | The programme as it was approved |
+//! | `tracking` | That programme beside the recorded work |
+//! | `review` | Where new surveys argue for changing it |
+
+mod approval;
+mod current;
+mod draft;
+mod preview;
+mod request;
+mod review;
+mod target;
+mod tracking;
+
+pub use approval::{Approval, approve};
+pub use current::Current;
+pub use draft::{Draft, draft};
+pub use preview::{Preview, Shift, YearChange, preview};
+pub use request::{Action, Refused, Request, Signature, Year};
+pub use review::{Review, Suggestion, review};
+pub use tracking::{Progress, Tracked};
