@@ -9,6 +9,7 @@ mod config;
 mod cycle;
 mod daemon;
 mod decide;
+mod document;
 mod domain;
 mod estimate;
 mod fault;

@@ -27,6 +27,7 @@ mod progress;
 mod projects;
 mod recommendations;
 mod replay;
+mod report;
 mod restore;
 mod retract;
 mod run;
@@ -107,6 +108,8 @@ enum Command {
     Diff(diff::Args),
     /// Write the programme as CSV, xlsx or GeoJSON
     Export(export::Args),
+    /// Write the report for a council, as one HTML file that prints well
+    Report(report::Args),
     /// List the stored observations in force
     Observations(observations::Args),
     /// Withdraw a bad import
@@ -156,6 +159,7 @@ impl Command {
             Self::Scenario(args) => scenario::run(args, config),
             Self::Diff(args) => diff::run(args, config),
             Self::Export(args) => export::run(args, config),
+            Self::Report(args) => report::run(args, config),
             Self::Observations(args) => observations::run(args, config),
             Self::Retract(args) => retract::run(args, config),
             Self::Model(args) => model::run(args, config),

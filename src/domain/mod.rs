@@ -50,4 +50,4 @@ pub use surface::Surface;
 pub use treatment::{Action, Effect, PricedBy, Treatment, is_routine, same_treatment, surface_of, treatment_key};
 pub use treatment_settings::TreatmentSettings;
 pub use wear::{BendShare, Wear, WearLaw, WearRate, WearStep};
-pub use words::{capital, counted, counts_without_roads, listed, number, significant};
+pub use words::{capital, condition, counted, counts_without_roads, listed, number, percent, printable, significant};

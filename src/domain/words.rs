@@ -1,5 +1,9 @@
 //! Figures and lists as people read them.
 
+use std::borrow::Cow;
+
+use super::scale::Scale;
+
 /// Rounded, with thousands separators.
 pub fn number(value: f64, decimals: usize) -> String {
     let mut text = format!("{:.decimals$}", value.abs());
@@ -52,6 +56,24 @@ pub fn counted(count: usize, noun: &str) -> String {
 pub fn capital(text: &str) -> String {
     let mut letters = text.chars();
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
+/// Spells out the characters that would move the cursor, recolour the screen or reverse the line.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    let commands = |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    if !text.contains(commands) {
+        return text.into();
+    }
+    text.chars().map(|c| if commands(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
+}
+
+pub fn percent(share: f64) -> String {
+    number(100.0 * share, 1) + "%"
+}
+
+/// A condition, to the precision that its scale deserves.
+pub fn condition(scale: &Scale, value: f64) -> String {
+    number(value, if scale.span() < 20.0 { 2 } else { 1 })
 }
 
 #[cfg(test)]

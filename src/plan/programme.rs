@@ -5,7 +5,7 @@ use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
 use crate::domain::federal::Tally;
-use crate::domain::{Calendar, Period, RelationKind};
+use crate::domain::{Band, Calendar, Period, RelationKind, Scale};
 use crate::solve;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -84,6 +84,23 @@ pub struct Condition {
     pub good: f64,
     pub fair: f64,
     pub poor: f64,
+}
+
+impl Condition {
+    /// Each road is a deterioration and a lane length.
+    pub fn of(scale: &Scale, roads: Vec<(f64, f64)>) -> Self {
+        let (mut condition, lane_km) = (Self::default(), roads.iter().map(|(_, lane_km)| lane_km).sum::<f64>());
+        for (x, weight) in roads {
+            let (value, share) = (scale.value(x), weight / lane_km);
+            condition.average += share * value;
+            *match scale.band(value) {
+                Band::Good => &mut condition.good,
+                Band::Fair => &mut condition.fair,
+                Band::Poor => &mut condition.poor,
+            } += share;
+        }
+        condition
+    }
 }
 
 /// One period of the network's future.

@@ -56,6 +56,11 @@ impl Shapes {
         Ok(Self(store.geometries()?.into_iter().collect()))
     }
 
+    /// As GeoJSON.
+    pub fn get(&self, id: &str) -> Option<&str> {
+        self.0.get(id).map(String::as_str)
+    }
+
     /// One shape for each group of sections that has any: a `MultiLineString` if all are lines.
     pub(super) fn joined<'a>(&self, groups: impl Iterator<Item = (&'a str, &'a [&'a str])>) -> anyhow::Result<Self> {
         let mut joined = HashMap::new();

@@ -6,7 +6,9 @@ use chrono::NaiveDate;
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use super::Report;
 use super::federal::FederalShares;
+use crate::domain::Scale;
 use crate::plan::{Condition, Outlook, Policy, Programme};
 
 /// Weighted by lane length; the shares run from 0 to 1.
@@ -90,6 +92,18 @@ impl Course {
             present_value: present_value(outlook, policy, first_length),
             periods: outlook.iter().enumerate().map(period).collect(),
         }
+    }
+}
+
+impl Report {
+    /// Each measure on the planning date, of the planned sections that have had it surveyed.
+    pub fn measures_now(&self) -> impl Iterator<Item = (&Scale, Option<NetworkCondition>)> {
+        self.cycle.model.measures.iter().map(|measure| {
+            let states = self.sections().zip(&measure.sections);
+            let roads: Vec<_> =
+                states.filter_map(|((_, plan), state)| Some((state.as_ref()?.x, plan?.lane_km))).collect();
+            (&measure.scale, (!roads.is_empty()).then(|| Condition::of(&measure.scale, roads).into()))
+        })
     }
 }
 

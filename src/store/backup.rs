@@ -82,7 +82,8 @@ fn check(path: &Path) -> anyhow::Result<()> {
     Ok(())
 }
 
-fn put_in_place(copy: NamedTempFile, to: &Path) -> anyhow::Result<()> {
+/// A reader finds the old file or the new one whole, even after a crash.
+pub fn put_in_place(copy: NamedTempFile, to: &Path) -> anyhow::Result<()> {
     copy.as_file().sync_all()?;
     copy.persist(to).map_err(io::Error::from)?;
     Ok(File::open(folder_of(to))?.sync_all()?)

@@ -15,7 +15,7 @@ mod schema;
 mod ties;
 
 pub use audit::{AuditEntry, Signed};
-pub use backup::restore;
+pub use backup::{put_in_place, restore};
 pub use cycles::*;
 pub use lock::Lock;
 pub use observations::*;
@@ -115,7 +115,7 @@ fn beside(path: &Path, suffix: &str) -> PathBuf {
     name.into()
 }
 
-fn folder_of(path: &Path) -> &Path {
+pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 

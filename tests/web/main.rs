@@ -9,6 +9,7 @@ mod agreement;
 mod api;
 mod browser;
 mod commands;
+mod document;
 mod guards;
 mod network;
 mod server;

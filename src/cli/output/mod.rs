@@ -2,9 +2,8 @@
 
 mod plan;
 
-pub use plan::{Current, budget, condition, warn_if_settings_changed, warn_if_stale};
+pub use plan::{Current, budget, warn_if_settings_changed, warn_if_stale};
 
-use std::borrow::Cow;
 use std::io::{self, IsTerminal, Write};
 
 use comfy_table::{CellAlignment, ContentArrangement, Table, presets};
@@ -12,7 +11,7 @@ use serde::Serialize;
 use serde_json::Value;
 
 use crate::domain::Currency;
-pub use crate::domain::{counted, number};
+pub use crate::domain::{condition, counted, number, percent, printable};
 use crate::report::{could_be_formula, plain};
 
 /// How to print a result.
@@ -164,19 +163,6 @@ impl Document {
     pub fn print(&self) -> anyhow::Result<()> {
         text(&self.0)
     }
-}
-
-/// Spells out the characters that would move the cursor, recolour the screen or reverse the line.
-pub fn printable(text: &str) -> Cow<'_, str> {
-    let commands = |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    if !text.contains(commands) {
-        return text.into();
-    }
-    text.chars().map(|c| if commands(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
-}
-
-pub fn percent(share: f64) -> String {
-    number(100.0 * share, 1) + "%"
 }
 
 /// As many decimals as a figure of its size needs.

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use super::{number, printable};
+use super::printable;
 use crate::config::Config;
-use crate::domain::{Currency, Scale};
+use crate::domain::Currency;
 use crate::report::{Refusal, Report, Selection};
 use crate::store::Store;
 
@@ -53,11 +53,6 @@ pub fn warn_if_settings_changed(config: &Config, store: &Store) -> anyhow::Resul
         );
     }
     Ok(())
-}
-
-/// A condition, to the precision that its scale deserves.
-pub fn condition(scale: &Scale, value: f64) -> String {
-    number(value, if scale.span() < 20.0 { 2 } else { 1 })
 }
 
 pub fn budget(currency: Currency, limit: Option<f64>) -> String {

@@ -3,7 +3,6 @@
 use ndarray::Array2;
 
 use crate::domain::federal::{System, Tally};
-use crate::domain::{Band, Scale};
 use crate::plan::evaluate::Trajectory;
 use crate::plan::instance::{Instance, PlannedSection};
 use crate::plan::programme::{BudgetUse, Condition, LedgerLine, Outlook};
@@ -37,7 +36,7 @@ pub fn outlook(instance: &Instance, trajectory: &Trajectory) -> Vec<Outlook> {
 pub fn condition(instance: &Instance, trajectory: &Trajectory, t: usize) -> Condition {
     let any_left = instance.sections.iter().any(|section| section.lane_km_at(t) > 0.0);
     let weights = instance.sections.iter().map(|section| section.lane_km_at(if any_left { t } else { 0 }));
-    on_scale(instance.scale, trajectory.x.row(t).iter().copied().zip(weights).collect())
+    Condition::of(instance.scale, trajectory.x.row(t).iter().copied().zip(weights).collect())
 }
 
 /// The same for each measure that any section in service has had surveyed, of those sections.
@@ -47,24 +46,9 @@ fn measures(instance: &Instance, trajectory: &Trajectory, t: usize) -> Vec<(Stri
         let surveyed = sections.filter(|(_, section)| section.measures[m].is_surveyed() && section.lane_km_at(t) > 0.0);
         let roads: Vec<_> =
             surveyed.map(|(n, own)| (trajectory.condition(t, n).measures[m], own.lane_km_at(t))).collect();
-        (!roads.is_empty()).then(|| (measure.scale.name.clone(), on_scale(measure.scale, roads)))
+        (!roads.is_empty()).then(|| (measure.scale.name.clone(), Condition::of(measure.scale, roads)))
     });
     each.collect()
-}
-
-/// Each road is a deterioration and a lane length.
-fn on_scale(scale: &Scale, roads: Vec<(f64, f64)>) -> Condition {
-    let (mut condition, lane_km) = (Condition::default(), roads.iter().map(|(_, lane_km)| lane_km).sum::<f64>());
-    for (x, weight) in roads {
-        let (value, share) = (scale.value(x), weight / lane_km);
-        condition.average += share * value;
-        *match scale.band(value) {
-            Band::Good => &mut condition.good,
-            Band::Fair => &mut condition.fair,
-            Band::Poor => &mut condition.poor,
-        } += share;
-    }
-    condition
 }
 
 /// When period `t` starts. Empty if the rule can rate no section.

@@ -1,0 +1,103 @@
+//! What less or more money would buy.
+
+use std::path::Path;
+
+use maud::{Markup, html};
+
+use super::condition::over_time;
+use super::content::Content;
+use super::table::Table;
+use crate::cycle::scenario::{self, Bench, Budget, Refused, Scenario, Variation};
+use crate::domain::{capital, counted, number, percent, significant};
+use crate::progress::Progress;
+use crate::report::{Alternative, Report};
+
+/// One chart has room for no more.
+pub const MOST_BUDGETS: usize = 4;
+const USUAL: [Budget; 2] = [Budget::Percent(75.0), Budget::Percent(125.0)];
+
+/// Plans again under the budgets asked for, or else the usual two.
+pub fn other_budgets(
+    report: &Report,
+    asked: &[Budget],
+    folder: &Path,
+    progress: Progress,
+) -> anyhow::Result<Vec<Scenario>> {
+    let variations = variations(report, if asked.is_empty() { &USUAL } else { asked });
+    match scenario::run(report.cycle(), &variations, &Bench { folder, tables: &["plan"], progress }) {
+        // An older version's plan may have had another default catalogue. The rest of its report still holds.
+        Err(error) if asked.is_empty() && error.is::<Refused>() => {
+            tracing::warn!("the report leaves out other budgets until a new cycle has run: {error}");
+            Ok(Vec::new())
+        }
+        outcome => outcome,
+    }
+}
+
+/// Where the plan has no overall budget, a percentage is of what it spends in an average period.
+fn variations(report: &Report, budgets: &[Budget]) -> Vec<Variation> {
+    let (cycle, currency) = (report.cycle(), report.currency());
+    let outlook = &cycle.programme.summary.outlook;
+    let spending = outlook.iter().map(|period| period.agency_cost).sum::<f64>() / outlook.len() as f64;
+    let level = |amount: f64| {
+        let name = format!("{} a {}", currency.write(amount), cycle.calendar().noun());
+        Variation { name: Some(name), ..Budget::Amount(amount).variation(currency) }
+    };
+    let variation = |&budget: &Budget| match budget {
+        Budget::Amount(amount) => Some(level(amount)),
+        Budget::Percent(_) if cycle.policy.settings.budget.is_some() => Some(budget.variation(currency)),
+        Budget::Percent(percent) => (spending > 0.0).then(|| level(significant(spending * percent / 100.0, 3))),
+    };
+    budgets.iter().filter_map(variation).collect()
+}
+
+pub fn part(content: &Content) -> Option<Markup> {
+    let (comparison, far, label) = (&content.comparison, content.year(content.far), &content.scale.label);
+    let (settings, noun) = (&content.report.cycle().policy.settings, content.calendar.noun());
+    let classes = ["other-1", "other-2", "other-3", "other-4"];
+    let others = comparison.scenarios.iter().zip(classes).map(|(own, class)| (own.name.as_str(), class, own));
+    let mut all: Vec<_> = others.collect();
+    all.first()?;
+    all.extend([("This plan", "plan", &comparison.current), ("No work", "idle", &comparison.do_nothing)]);
+    let yearly = |own: &Alternative| {
+        own.course.periods[..=content.far].iter().map(|period| period.agency_cost).sum::<f64>()
+            / (content.far + 1) as f64
+    };
+    all.sort_by(|a, b| yearly(a.2).total_cmp(&yearly(b.2)));
+    let row = |&(name, _, own): &(&str, &str, &Alternative)| {
+        let end = content.at_far(&own.course);
+        vec![
+            capital(name),
+            number(own.projects as f64, 0),
+            content.estimate(yearly(own)),
+            content.index(end.condition.average),
+            percent(end.condition.poor),
+            content.estimate(end.backlog),
+        ]
+    };
+    let [projects, spent, average] =
+        [format!("Projects in {}", content.year(0)), format!("Spent a {noun}, on average"), format!("Average {label}")];
+    let costs = all.iter().map(|&(name, _, own)| {
+        let value = &own.course.present_value;
+        let amounts = [value.agency_cost, value.upkeep_cost, value.user_cost, value.total];
+        [capital(name)].into_iter().chain(amounts.map(|amount| content.estimate(amount))).collect()
+    });
+    let courses: Vec<_> = all.iter().map(|&(name, class, own)| (name, class, &own.course)).collect();
+    Some(html! {
+        p {
+            "The whole programme was planned again for each budget below, with the same roads, prices and rules. "
+            @if settings.budget.is_none() { "This plan has no overall budget, so each of the others puts a limit on every " (noun) ". " }
+            @if !(settings.district_budget.is_empty() && settings.category_budget.is_empty()) {
+                "The budgets by district or kind of work stay as they are, so more money overall may buy nothing more. "
+            }
+        }
+        (Table::new(&format!("Where each budget leads by the end of {far}"), &["Budget", &projects, &spent, &average, "Poor", "Backlog"], all.iter().map(row)))
+        (over_time(content, &format!("Average {label}"), &courses, |state| state.average, ""))
+        p {
+            "Money that is not spent on projects is partly spent elsewhere: on patching, and by drivers, in wear, fuel and delay. "
+            "The amounts below are estimates in today's money, with later costs discounted at " (significant(100.0 * settings.discount_rate, 3))
+            "% a year. They leave out the state in which the roads are left at the end."
+        }
+        (Table::new(&format!("All costs over {}", counted(comparison.current.course.periods.len(), noun)), &["Budget", "Projects", "Patching", "Drivers", "Together"], costs))
+    })
+}
