@@ -86,6 +86,7 @@ pub fn part(content: &Content) -> Option<Markup> {
     Some(html! {
         p {
             "The whole programme was planned again for each budget below, with the same roads, prices and rules. "
+            @if content.approval().is_some() { "The programme for " (content.year(0)) " is approved, so it is the same under each: only later " (noun) "s differ. " }
             @if settings.budget.is_none() { "This plan has no overall budget, so each of the others puts a limit on every " (noun) ". " }
             @if !(settings.district_budget.is_empty() && settings.category_budget.is_empty()) {
                 "The budgets by district or kind of work stay as they are, so more money overall may buy nothing more. "

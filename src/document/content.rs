@@ -5,8 +5,8 @@ use chrono::NaiveDate;
 use crate::cycle::scenario::Scenario;
 use crate::domain::{Calendar, Scale, condition, significant};
 use crate::report::{
-    Comparison, Course, ForecastError, Overview, PeriodOutlook, ProjectList, Report, Selection, Shapes, Sort, Span,
-    Status, SurveyedShares, surveyed_shares,
+    ApprovedYear, Comparison, Course, DecisionRecord, ForecastError, Overview, PeriodOutlook, ProjectList, Report,
+    Selection, Shapes, Sort, Span, Status, SurveyedShares, decisions, surveyed_shares,
 };
 use crate::store::Store;
 
@@ -37,6 +37,9 @@ pub struct Content<'a> {
     /// Empty if the federal rule rates no section.
     pub federal: Vec<SurveyedShares>,
     pub shapes: Shapes,
+    /// Both newest first.
+    pub approvals: Vec<ApprovedYear<'a>>,
+    pub decisions: Vec<DecisionRecord>,
     /// Data or decisions have come in since the plan was made.
     pub is_behind: bool,
     /// The period at whose end the headline figures are taken.
@@ -59,10 +62,17 @@ impl<'a> Content<'a> {
             errors: report.backtest(extras.errors).pooled,
             federal: if is_rated { federal(report, store)? } else { Vec::new() },
             shapes: Shapes::read(store)?,
+            approvals: report.approvals(store)?.approvals,
+            decisions: decisions(store)?.decisions,
             is_behind: store.data_version()? != cycle.info.data_version,
             far: periods_ahead.min(overview.plan.periods.len()).saturating_sub(1),
             overview,
         })
+    }
+
+    /// Of the year that the programme is for.
+    pub fn approval(&self) -> Option<&ApprovedYear<'a>> {
+        self.approvals.iter().find(|year| year.is_current)
     }
 
     pub fn money(&self, amount: f64) -> String {

@@ -8,6 +8,7 @@ mod calendar;
 mod chart;
 mod condition;
 mod content;
+mod decisions;
 mod ledger;
 mod map;
 mod projects;
@@ -33,6 +34,7 @@ pub fn write(report: &Report, store: &Store, extras: Extras) -> anyhow::Result<S
     let parts = [
         ("condition", "The condition of the roads", Some(condition::part(content))),
         ("money", "The money", Some(ledger::part(content))),
+        ("decisions", "Approval and decisions", decisions::part(content)),
         ("budgets", "What other budgets would buy", budgets::part(content)),
         ("trust", "How far to trust this report", Some(trust::part(content))),
         ("map", "Where the work is", map::part(content)),

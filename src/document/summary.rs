@@ -4,6 +4,7 @@ use maud::{Markup, html};
 
 use super::chart;
 use super::content::Content;
+use super::decisions::standing;
 use super::table::Table;
 use super::trust::cautions;
 use crate::domain::{capital, counted, number, percent};
@@ -24,7 +25,8 @@ pub fn part(content: &Content) -> Markup {
             @if overview.stamp.stale {
                 p.alert { strong { "Out of date. " } "The latest attempt to plan failed, so the newest data and settings are not in this report." }
             }
-            h2 { "The programme" }
+            (standing(content))
+            h2 { @if content.approval().is_some() { "The work still to be done" } @else { "The programme" } }
             (request(content))
             (treatments(content))
             h2 { "What it buys" }
@@ -51,7 +53,7 @@ fn request(content: &Content) -> Markup {
     html! {
         p.lead {
             @if projects == 0 {
-                "No new work is proposed for " (year) "."
+                @if content.approval().is_some() { "No work remains for " } @else { "No new work is proposed for " } (year) "."
             } @else {
                 strong { (content.money(cost)) } " for " strong { (counted(projects, "project")) } " in " (year) ", on "
                 (content.report.distance().lane_length(lane_km)) ": " (percent(lane_km / overview.network_lane_km)) " of the network."
@@ -68,7 +70,7 @@ fn request(content: &Content) -> Markup {
                 @if row.carried_in < 0.0 { "Earlier overspending takes " (content.money(-row.carried_in)) " of it. " }
                 @if row.spent > 0.0 { (content.money(row.spent)) " has been spent already, on work that is not counted above. " }
             }
-            @if committed > 0.0 { "Of the programme, " (content.money(committed)) " is already committed." }
+            @if committed > 0.0 && content.approval().is_none() { "Of the programme, " (content.money(committed)) " is already committed." }
         }
     }
 }

@@ -4,6 +4,7 @@ mod api;
 mod app;
 mod cache;
 mod decisions;
+mod document;
 mod error;
 mod guard;
 mod health;
@@ -91,6 +92,7 @@ fn routes(app: Arc<App>, guard: Guard) -> Router {
         .route("/rejections", get(api::rejections))
         .route("/flags", get(api::flags))
         .route("/backtest", get(slow::backtest))
+        .route("/report", get(document::report))
         .route("/diff", get(slow::diff))
         .route("/exports/{file}", get(slow::export))
         .route("/scenarios", post(scenarios::scenarios))

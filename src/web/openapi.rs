@@ -44,6 +44,7 @@ use super::{api, decisions, health, metrics, scenarios, slow, uploads};
         api::rejections,
         api::flags,
         slow::export,
+        super::document::report,
         document,
         health::healthz,
         metrics::metrics,

@@ -54,16 +54,20 @@ pub struct BacktestQuery {
 /// Forecast error on surveys held out; computed on the first request after each cycle
 #[utoipa::path(get, path = "/api/v1/backtest", params(BacktestQuery), responses((status = OK, body = Backtest)))]
 pub async fn backtest(State(app): State<Arc<App>>, Query(query): Query<BacktestQuery>) -> Result {
-    let (report, open, config) = (app.report().await?, app.opener(), app.live().config);
-    let subject = report.clone();
+    let report = app.report().await?;
     let measure = query.measure.map_or(Ok(Measure::Index), |name| report.cycle().model.measure_named(&name));
     let measure = measure.map_err(|cause| Refusal::Invalid(format!("measure {cause}")))?;
+    Ok(json(report.backtest(&forecast_errors(&app, &report, measure).await?))?)
+}
+
+pub async fn forecast_errors(app: &App, report: &Report, measure: Measure) -> anyhow::Result<Arc<Vec<ForecastError>>> {
+    let (subject, open, config) = (report.clone(), app.opener(), app.live().config);
     let place = if let Measure::Beside(m) = measure { m + 1 } else { 0 };
     let errors = app.backtests[place].get(report.stamp().cycle, move || {
         let rows = cycle::backtest(&open()?, subject.cycle(), measure, &config.folder)?;
         Ok(rows.into_iter().map(ForecastError::from).collect())
     });
-    Ok(json(report.backtest(&errors.await?))?)
+    errors.await
 }
 
 /// What changed between two cycles, and the data behind it
@@ -96,11 +100,15 @@ pub async fn export(State(app): State<Arc<App>>, Path(file): Path<String>, Query
         return Err(Refusal::NotFound(format!("no such export; there are {names}")).into());
     };
     app.answer(Size::Large, move |report, store| {
-        let stamp = report.stamp();
-        let stale = if stamp.stale { "stale-" } else { "" };
-        let disposition = format!("attachment; filename=\"{stale}cycle-{}-{name}\"", stamp.cycle);
+        let disposition = attachment(report, name);
         let headers = [(header::CONTENT_TYPE, media_type), (header::CONTENT_DISPOSITION, &disposition)];
         Ok((headers, report.export(export, &rows, store)?).into_response())
     })
     .await
+}
+
+/// A Content-Disposition whose file name says which plan it is of.
+pub fn attachment(report: &Report, name: &str) -> String {
+    let stamp = report.stamp();
+    format!("attachment; filename=\"{}cycle-{}-{name}\"", if stamp.stale { "stale-" } else { "" }, stamp.cycle)
 }

@@ -1,12 +1,15 @@
 //! The report for a council.
 
 use std::fs;
+use std::io::Write;
+use std::net::TcpStream;
 use std::path::Path;
 
 use serde_json::{Value, json};
 
 use crate::common::Site;
 use crate::network::{self, figure, grouped, items};
+use crate::server::Server;
 
 fn report(site: &Site, args: &[&str]) -> String {
     site.ok(&[&["report", "-o", "report.html"], args].concat());
@@ -151,4 +154,62 @@ fn a_failure_leaves_the_old_file_and_nothing_else() {
     assert_eq!(fs::read_to_string(site.path("report.html")).unwrap(), before);
     let mut names = fs::read_dir(site.path("")).unwrap().map(|entry| entry.unwrap().file_name());
     assert!(names.all(|name| !name.to_string_lossy().starts_with('.')));
+}
+
+#[test]
+fn it_shows_the_approval_its_progress_and_the_decisions_that_stand() {
+    let site = network::planned_site();
+    assert_says(&report(&site, &["--no-scenarios"]), "summary", "Draft.");
+    let sign = |args: &[&str], note: &str| {
+        site.ok(&[args, &["--who", "<x-who>", "--note", note]].concat());
+        site.ok(&["run", "--once"]);
+    };
+    sign(&["decide", "bar", "--section", "0006", "--yes"], "a mistake");
+    sign(&["undo", "1"], "withdrawn");
+    sign(&["decide", "bar", "--section", "0007", "--yes"], "<x-note> gas works");
+    sign(&["approve"], "<x-note> resolution 14");
+    let list = site.json(&["projects"]);
+    let project = items(&list["projects"]).iter().find(|own| items(&own["sections"]).len() == 1).unwrap();
+    let [id, treatment] = [&project["sections"][0], &project["treatment"]].map(|text| text.as_str().unwrap());
+    let day = list["year_start"].as_str().max(list["as_of"].as_str()).unwrap();
+    site.write("inbox/work.csv", format!("section_id,date,treatment,cost\n{id},{day},{treatment},12345\n"));
+    site.ok(&["run", "--once", "--as-of", day]);
+
+    let (page, total) = (report(&site, &[]), dollars(&list["totals"]["cost"]));
+    assert!(!page.contains("<x-") && !page.contains("a mistake"));
+    assert_says(&page, "summary", "Approved by <x-who> on ");
+    assert_says(&page, "summary", &format!("{total} for {} projects. So far $12,345", list["totals"]["projects"]));
+    for words in
+        ["<x-note> gas works", "<x-note> resolution 14", &format!("Done 1 {} $12,345 $0", dollars(&project["cost"]))]
+    {
+        assert_says(&page, "decisions", words);
+    }
+    assert_says(&page, "budgets", "is approved");
+}
+
+#[test]
+fn the_api_gives_the_same_document_and_shares_the_limit_on_solving() {
+    let mut server = Server::planned();
+    let reply = server.get("/api/v1/report?budget=50%25,300000");
+    assert_eq!(reply.header("content-disposition"), "attachment; filename=\"cycle-1-report.html\"");
+    assert_eq!(reply.text(), report(&server.site, &["--budget", "50%", "--budget", "300000"]));
+    assert_eq!(part(&server.get("/api/v1/report?scenarios=false").text(), "budgets"), None);
+    server.get("/api/v1/report?budget=much").refused(400, "an amount");
+    server.get("/api/v1/report?budget=1,2,3,4,5").refused(400, "at most 4");
+
+    server.fault("stall");
+    let clients = [(); 2].map(|()| {
+        let mut client = TcpStream::connect(server.daemon.address()).unwrap();
+        client.write_all(b"GET /api/v1/report HTTP/1.1\r\nHost: localhost\r\n\r\n").unwrap();
+        client
+    });
+    server.wait_until("two solves", "/metrics", |reply| reply.text().contains("scenarios_running 2\n"));
+    server.get("/api/v1/report").refused(429, "try again");
+    drop(clients);
+    server.wait_until("cancellation", "/metrics", |reply| reply.text().contains("scenarios_running 0\n"));
+
+    server.fault("fail");
+    server.survey(7, 20);
+    server.wait_until("failure", "/api/v1/status", |reply| reply.json()["stale"] == true);
+    assert_says(&report(&server.site, &["--no-scenarios"]), "summary", "Out of date.");
 }
