@@ -68,7 +68,10 @@ fn request(content: &Content) -> Markup {
             @if let Some(row) = books {
                 @if row.carried_in > 0.0 { "Earlier years add " (content.money(row.carried_in)) " to it. " }
                 @if row.carried_in < 0.0 { "Earlier overspending takes " (content.money(-row.carried_in)) " of it. " }
-                @if row.spent > 0.0 { (content.money(row.spent)) " has been spent already, on work that is not counted above. " }
+                @if row.spent > 0.0 { "Work already done, and not counted above, has cost " (content.money(row.spent)) ". " }
+                @if let Some(left) = row.left.filter(|&left| left < 0.0) {
+                    strong { "Spending and commitments exceed the budget by " (content.money(-left)) ". " }
+                }
             }
             @if committed > 0.0 && content.approval().is_none() { "Of the programme, " (content.money(committed)) " is already committed." }
         }

@@ -174,7 +174,7 @@ fn choice(content: &Content) -> Markup {
             @match &content.overview.proof {
                 Some(proof) => {
                     "If the forecasts are right, no programme under the same rules could lower that cost by more than "
-                    (number((1e3 * proof.gap).ceil().max(1.0) / 10.0, 1)) "%. That is a proven limit, and does not mean that such a saving exists."
+                    (proof.percent()) ". That is a proven limit, and does not mean that such a saving exists."
                 }
                 None => "Nothing has been proved about how near this is to the best programme.",
             }

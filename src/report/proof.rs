@@ -59,6 +59,11 @@ impl Proof {
         );
         Some(Self { objective, lower_bound: value, gap, gap_of_budget, traffic_held, bridges_held, statement })
     }
+
+    /// The gap as the statement gives it.
+    pub fn percent(&self) -> String {
+        at_most(self.gap)
+    }
 }
 
 /// As a percentage.

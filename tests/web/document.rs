@@ -203,10 +203,10 @@ fn the_api_gives_the_same_document_and_shares_the_limit_on_solving() {
         client.write_all(b"GET /api/v1/report HTTP/1.1\r\nHost: localhost\r\n\r\n").unwrap();
         client
     });
-    server.wait_until("two solves", "/metrics", |reply| reply.text().contains("scenarios_running 2\n"));
+    server.wait_until("two solves", "/metrics", |reply| reply.text().contains("_scenario_runs 2\n"));
     server.get("/api/v1/report").refused(429, "try again");
     drop(clients);
-    server.wait_until("cancellation", "/metrics", |reply| reply.text().contains("scenarios_running 0\n"));
+    server.wait_until("cancellation", "/metrics", |reply| reply.text().contains("_scenario_runs 0\n"));
 
     server.fault("fail");
     server.survey(7, 20);
