@@ -79,7 +79,9 @@ pub fn part(content: &Content) -> Option<Markup> {
         [format!("Projects in {}", content.year(0)), format!("Spent a {noun}, on average"), format!("Average {label}")];
     let costs = all.iter().map(|&(name, _, own)| {
         let value = &own.course.present_value;
-        let amounts = [value.agency_cost, value.upkeep_cost, value.user_cost, value.total];
+        // A sum would leave out the roads' state at the end, and so flatter neglect.
+        let backlog = own.course.periods.last().map_or(0.0, |period| period.backlog);
+        let amounts = [value.agency_cost, value.upkeep_cost, value.user_cost, backlog];
         [capital(name)].into_iter().chain(amounts.map(|amount| content.estimate(amount))).collect()
     });
     let courses: Vec<_> = all.iter().map(|&(name, class, own)| (name, class, &own.course)).collect();
@@ -96,9 +98,9 @@ pub fn part(content: &Content) -> Option<Markup> {
         (over_time(content, &format!("Average {label}"), &courses, |state| state.average, ""))
         p {
             "Money that is not spent on projects is partly spent elsewhere: on patching, and by drivers, in wear, fuel and delay. "
-            "The amounts below are estimates in today's money, with later costs discounted at " (significant(100.0 * settings.discount_rate, 3))
-            "% a year. They leave out the state in which the roads are left at the end."
+            "Those costs are estimated below in today's money, with later costs discounted at " (significant(100.0 * settings.discount_rate, 3))
+            "% a year. The backlog is the repair that is left to those who come after, and is not discounted."
         }
-        (Table::new(&format!("All costs over {}", counted(comparison.current.course.periods.len(), noun)), &["Budget", "Projects", "Patching", "Drivers", "Together"], costs))
+        (Table::new(&format!("Who pays over {}", counted(comparison.current.course.periods.len(), noun)), &["Budget", "Projects", "Patching", "Drivers", "Backlog at the end"], costs))
     })
 }
