@@ -3,6 +3,8 @@
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
+use super::street::{Sought, street_of};
+
 pub const KM_PER_MILE: f64 = 1.609_344;
 pub const M2_PER_YD2: f64 = 0.836_127_36;
 /// The area of a lane-kilometre whose width is not known: that of a 12 ft lane.
@@ -85,6 +87,16 @@ impl Carriageway {
 impl Section {
     /// The family of sections that name none.
     pub const NO_FAMILY: &str = "unclassified";
+
+    /// Its street, or else its route.
+    pub fn road(&self) -> Option<&str> {
+        self.name.as_deref().map(street_of).filter(|street| !street.is_empty()).or(self.route.as_deref())
+    }
+
+    pub fn mentions(&self, sought: &Sought) -> bool {
+        self.id.to_lowercase().contains(&sought.text)
+            || [&self.name, &self.route].into_iter().flatten().any(|road| sought.is_in(road))
+    }
 
     /// Its mileposts, the lower first.
     pub fn stretch(&self) -> Option<[f64; 2]> {

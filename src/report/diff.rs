@@ -54,6 +54,7 @@ pub struct CoefficientChange<'a> {
 #[derive(Debug, Serialize, ToSchema)]
 pub struct RecommendationChange<'a> {
     pub section_id: &'a str,
+    pub name: Option<&'a str>,
     pub treatment_before: Option<&'a str>,
     pub treatment_after: Option<&'a str>,
     pub cost_before: f64,
@@ -132,6 +133,7 @@ fn recommendation_changes<'a>(from: &'a Report, to: &'a Report, new_data: &[Stri
         .filter(|&(_, before, after)| before.is_some() != after.is_some() || work(before) != work(after))
         .map(|(section_id, before, after)| RecommendationChange {
             section_id,
+            name: after.or(before).and_then(|own| own.model.section.name.as_deref()),
             treatment_before: work(before).0,
             treatment_after: work(after).0,
             cost_before: work(before).1,

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::{Planned, Report, Stamp};
-use crate::domain::{PricedBy, Surface, Treatment, surface_of};
+use crate::domain::{PricedBy, Section, Sought, Surface, Treatment, surface_of};
 use crate::estimate::SectionModel;
 use crate::plan::Doubt;
 
@@ -72,8 +72,8 @@ impl Flag {
         }
     }
 
-    pub(super) fn on(self, section_id: &str) -> FlaggedSection<'_> {
-        FlaggedSection { section_id, flag: self, meaning: self.meaning() }
+    pub(super) fn on(self, section: &Section) -> FlaggedSection<'_> {
+        FlaggedSection { section_id: &section.id, name: section.name.as_deref(), flag: self, meaning: self.meaning() }
     }
 
     fn meaning(self) -> &'static str {
@@ -95,6 +95,7 @@ impl Flag {
 #[derive(Debug, Serialize, ToSchema)]
 pub struct FlaggedSection<'a> {
     pub section_id: &'a str,
+    pub name: Option<&'a str>,
     pub flag: Flag,
     pub meaning: &'a str,
 }
@@ -121,12 +122,12 @@ pub struct FlagCount<'a> {
 impl Report {
     /// One entry for each flag on each section, the gravest flag first.
     pub fn flagged(&self) -> impl Iterator<Item = FlaggedSection<'_>> {
-        Flag::ALL.into_iter().flat_map(|flag| self.marked(flag).map(move |id| flag.on(id)))
+        Flag::ALL.into_iter().flat_map(|flag| self.marked(flag).map(move |section| flag.on(section)))
     }
 
-    pub fn flagged_page(&self, offset: usize, limit: usize) -> Flagged<'_> {
-        let rows = self.flagged().skip(offset).take(limit).collect();
-        Flagged { stamp: self.stamp(), total: self.flagged().count(), rows }
+    pub fn flagged_page(&self, sought: Option<&Sought>, offset: usize, limit: usize) -> Flagged<'_> {
+        let found = || self.flagged().filter(|row| sought.is_none_or(|sought| self.mentions(row.section_id, sought)));
+        Flagged { stamp: self.stamp(), total: found().count(), rows: found().skip(offset).take(limit).collect() }
     }
 
     pub(super) fn flag_counts(&self) -> Vec<FlagCount<'_>> {
@@ -134,17 +135,12 @@ impl Report {
             flag,
             meaning: flag.meaning(),
             sections: self.marked(flag).count(),
-            examples: self.marked(flag).take(5).collect(),
+            examples: self.marked(flag).take(5).map(|section| section.id.as_str()).collect(),
         };
         Flag::ALL.into_iter().map(count).filter(|count| count.sections > 0).collect()
     }
 
-    fn marked(&self, flag: Flag) -> impl Iterator<Item = &str> {
-        self.cycle
-            .model
-            .sections
-            .iter()
-            .filter(move |model| flag.marks(model, self))
-            .map(|model| model.section.id.as_str())
+    fn marked(&self, flag: Flag) -> impl Iterator<Item = &Section> {
+        self.cycle.model.sections.iter().filter(move |model| flag.marks(model, self)).map(|model| &model.section)
     }
 }

@@ -32,10 +32,12 @@ struct Feature<'a, P> {
     properties: P,
 }
 
-/// A section in one period of the plan. All but its name are null if it is left out.
+/// A section in one period of the plan. All but its name and road are null if it is left out.
 #[derive(Debug, Serialize, ToSchema)]
 pub struct MapProperties<'a> {
     name: Option<&'a str>,
+    /// Its street, or else its route.
+    road: Option<&'a str>,
     /// At the start of the period.
     condition: Option<f64>,
     #[schema(value_type = Option<String>)]
@@ -96,6 +98,7 @@ impl Report {
             });
             let properties = MapProperties {
                 name: model.section.name.as_deref(),
+                road: model.section.road(),
                 condition,
                 band: condition.map(|condition| self.scale().band(condition)),
                 treatment: project.map(|project| project.treatment.as_str()),

@@ -33,6 +33,8 @@ pub struct Recommendation<'a> {
     pub category: Option<&'a str>,
     pub name: Option<&'a str>,
     pub route: Option<&'a str>,
+    /// Its street, or else its route.
+    pub road: Option<&'a str>,
     pub family: &'a str,
     pub district: Option<&'a str>,
     pub lane_km: f64,
@@ -76,6 +78,7 @@ impl Report {
             cost: plan.cost_now(),
             category: project.map(|project| project.category.as_str()),
             name: model.section.name.as_deref(),
+            road: model.section.road(),
             route: model.section.route.as_deref(),
             family: model.section.family(),
             district: model.section.district.as_deref(),

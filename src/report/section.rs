@@ -5,7 +5,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::{Flag, FlaggedSection, Planned, Recommendation, Refusal, Report, ScheduledSection, Selection, Stamp};
-use crate::domain::{Reading, Scale, SectionHistory};
+use crate::domain::{Reading, Scale, SectionHistory, Sought};
 use crate::estimate::{Forecast, Measure, SectionModel};
 use crate::plan::{Project, SectionPlan};
 use crate::store::Store;
@@ -116,7 +116,7 @@ impl Report {
             length_km: section.length_km,
             lanes: section.lanes,
             aadt: model.q,
-            flags: Flag::of(model, self).map(|flag| flag.on(&section.id)).collect(),
+            flags: Flag::of(model, self).map(|flag| flag.on(section)).collect(),
             recommendation: planned.map(|planned| self.recommendation(planned)),
             schedule: planned.map(|planned| self.scheduled(planned, &everything)),
             related: related.map(|other| self.scheduled(other, &everything)).collect(),
@@ -131,6 +131,12 @@ impl Report {
         let (model, plans) = (&self.cycle.model, &self.cycle.programme.sections);
         let place = plans.binary_search_by(|plan| plan.id.as_str().cmp(id)).ok()?;
         Some(Planned { model: &model.sections[model.position(id)?], plan: &plans[place], place })
+    }
+
+    /// Whether a search finds the section of this id.
+    pub fn mentions(&self, id: &str, sought: &Sought) -> bool {
+        let model = &self.cycle.model;
+        model.position(id).is_some_and(|place| model.sections[place].section.mentions(sought))
     }
 
     fn unknown(&self, id: &str) -> Refusal {

@@ -130,7 +130,7 @@ impl Selection {
         let search = self.sought();
         let is_named = |section: Planned, sought: &Sought| {
             let mut projects = self.projects(section, span).filter_map(|work| report.project_of(section, work));
-            section.mentions(sought) || projects.any(|project| project.is_named(&sought.text))
+            section.model.section.mentions(sought) || projects.any(|project| project.is_named(&sought.text))
         };
         let mut sections: Vec<_> = report
             .planned()
@@ -230,13 +230,5 @@ impl Selection {
             Sort::Cost => (None, total(self.projects(section, span).map(|project| project.cost))),
             Sort::DelayCost => (None, plan.delay_cost.unwrap_or(f64::MIN)),
         }
-    }
-}
-
-impl Planned<'_> {
-    pub(super) fn mentions(self, sought: &Sought) -> bool {
-        let section = &self.model.section;
-        section.id.to_lowercase().contains(&sought.text)
-            || [&section.name, &section.route].into_iter().flatten().any(|road| sought.is_in(road))
     }
 }

@@ -10,6 +10,7 @@ use utoipa::IntoParams;
 
 use super::app::{App, Size};
 use super::error::Result;
+use crate::domain::Sought;
 use crate::report::{
     self, CycleRecord, Explanation, Flagged, Ledger, MapProperties, Models, Overview, ProjectDetail, ProjectList,
     Recommendations, Refusal, Rejections, Schedule, SeasonCalendar, Selection, Shapes, Span,
@@ -32,6 +33,18 @@ impl Page {
     pub fn bounds(&self) -> std::result::Result<(usize, usize), Refusal> {
         page(self.offset, self.limit)
     }
+}
+
+#[derive(Deserialize, IntoParams)]
+#[serde(deny_unknown_fields)]
+#[into_params(parameter_in = Query)]
+pub struct FlagQuery {
+    /// Only sections of this street or route, or with this text in their id or name
+    search: Option<String>,
+    /// Skip this many rows
+    offset: Option<u32>,
+    /// List at most this many rows: 100 unless given, and at most 10,000
+    limit: Option<usize>,
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -151,10 +164,11 @@ pub async fn models(State(app): State<Arc<App>>) -> Result {
 }
 
 /// Sections with no length, no survey or no traffic count
-#[utoipa::path(get, path = "/api/v1/flags", params(Page), responses((status = OK, body = Flagged)))]
-pub async fn flags(State(app): State<Arc<App>>, Query(query): Query<Page>) -> Result {
-    let (offset, limit) = query.bounds()?;
-    app.answer(Size::Small, move |report, _| json(report.flagged_page(offset, limit))).await
+#[utoipa::path(get, path = "/api/v1/flags", params(FlagQuery), responses((status = OK, body = Flagged)))]
+pub async fn flags(State(app): State<Arc<App>>, Query(query): Query<FlagQuery>) -> Result {
+    let (offset, limit) = page(query.offset, query.limit)?;
+    let sought = query.search.as_deref().map(Sought::new);
+    app.answer(Size::Small, move |report, _| json(report.flagged_page(sought.as_ref(), offset, limit))).await
 }
 
 /// Cycles, good and failed, newest first

@@ -12,6 +12,7 @@ use super::api::{json, page};
 use super::app::{App, Size};
 use super::error::Result;
 use crate::cycle;
+use crate::domain::Sought;
 use crate::estimate::Measure;
 use crate::report::{Backtest, Diff, Export, ForecastError, Refusal, Report, Selection};
 
@@ -37,6 +38,8 @@ pub struct DiffQuery {
     from: Option<i64>,
     /// The later cycle; the current one unless given
     to: Option<i64>,
+    /// Only the changed sections of this street or route, or with this text in their id or name
+    search: Option<String>,
     /// Skip this many changed sections
     offset: Option<u32>,
     /// List at most this many changed sections: 100 unless given, and at most 10,000
@@ -77,6 +80,10 @@ pub async fn diff(State(app): State<Arc<App>>, Query(query): Query<DiffQuery>) -
     let response = app.read(Size::Large, move |store| {
         let (from, to) = Report::pair(store, query.from, query.to)?;
         let mut diff = from.diff(&to, store)?;
+        if let Some(sought) = query.search.as_deref().map(Sought::new) {
+            diff.recommendations.retain(|row| [&from, &to].iter().any(|side| side.mentions(row.section_id, &sought)));
+            diff.changed_sections = diff.recommendations.len();
+        }
         diff.recommendations = diff.recommendations.into_iter().skip(offset).take(limit).collect();
         json(diff)
     });

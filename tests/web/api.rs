@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::network::{HORIZON, NO_LENGTH, SECTIONS, SLASHED, UNCOUNTED, assert_totals, figure, id, items};
+use crate::network::{HORIZON, NO_LENGTH, SECTIONS, SLASHED, UNCOUNTED, assert_totals, figure, id, items, last_year};
 use crate::server::Server;
 
 #[test]
@@ -136,7 +136,8 @@ fn the_backtest_takes_a_measure_by_name() {
 #[test]
 fn the_openapi_document_describes_what_each_route_gives() {
     let mut server = Server::planned();
-    server.survey(7, 20);
+    let as_new = (0..SECTIONS).map(|n| format!("{},{}-12-01,100\n", id(n), last_year()));
+    server.site.write("inbox/late.csv", "section_id,date,pci\n".to_owned() + &as_new.collect::<String>());
     server.wait_until("second cycle", "/api/v1/status", |reply| reply.json()["cycle"] == 2);
     let document = server.api("openapi.json");
     for reference in document.to_string().split("\"$ref\":\"#").skip(1) {
@@ -163,4 +164,20 @@ fn the_openapi_document_describes_what_each_route_gives() {
         }
     }
     assert_eq!(described, 18);
+}
+
+#[test]
+fn flags_and_changes_can_be_searched_by_street() {
+    let mut server = Server::planned();
+    let flagged = |search: &str| server.api(&format!("flags?search={search}"));
+    assert_eq!((&flagged("maple+st")["total"], &flagged("oak")["total"]), (&json!(1), &json!(0)));
+    assert_eq!(flagged("maple+st")["rows"][0]["name"], "Maple Street");
+
+    let as_new = (0..SECTIONS).map(|n| format!("{},{}-12-01,100\n", id(n), last_year()));
+    server.site.write("inbox/late.csv", "section_id,date,pci\n".to_owned() + &as_new.collect::<String>());
+    server.wait_until("second cycle", "/api/v1/diff", |reply| reply.status == 200);
+    let (all, found) = (server.api("diff"), server.api("diff?search=birch"));
+    let on_birch: Vec<_> = items(&all["recommendations"]).iter().filter(|row| row["name"] == "Birch Street").collect();
+    assert!((1..items(&all["recommendations"]).len()).contains(&on_birch.len()));
+    assert_eq!((&found["recommendations"], &found["changed_sections"]), (&json!(on_birch), &json!(on_birch.len())));
 }

@@ -123,7 +123,7 @@ impl Report {
             project.sections.iter().map(|&n| planned[n]).any(|section| {
                 project.work_on(section.plan).any(|work| selection.wants(work, span))
                     && selection.admits(self, section, span)
-                    && search.is_none_or(|sought| section.mentions(sought))
+                    && search.is_none_or(|sought| section.model.section.mentions(sought))
             })
         };
         let mut runs: Vec<Run> = self.projects_in(span).iter().filter(matches).map(|p| Run::new(p, &planned)).collect();
