@@ -20,7 +20,9 @@ const TOKEN_VARIABLE: &str = "PAVECAST_TOKEN";
 const EDITOR_VARIABLE: &str = "PAVECAST_EDITOR_TOKEN";
 const SHORTEST_TOKEN: usize = 16;
 
-const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; base-uri 'none'; \
+/// The hash is that of the one-line script in `page/index.html`.
+const POLICY: &str = "default-src 'none'; script-src 'self' 'sha256-Y0XQXim+tYaQcAlmS1dYZNrXaA35dbh2JJjuetb29NM='; \
+    style-src 'self'; connect-src 'self'; base-uri 'none'; \
     form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'; img-src 'self'";
 
 pub struct Guard {

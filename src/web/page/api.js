@@ -1,6 +1,6 @@
-// The JSON API, and the token that it may ask for.
+// The JSON API. Its address is relative, so the page works under any path of a proxy.
 
-const TOKEN_KEY = "pavecast-token";
+import { token } from "./session.js";
 
 /** A refusal or failure that the server explained. */
 export class ApiError extends Error {
@@ -9,16 +9,6 @@ export class ApiError extends Error {
     super(message);
     this.status = status;
   }
-}
-
-/** Keeps the token until the tab is closed. @param {string} token */
-export function setToken(token) {
-  sessionStorage.setItem(TOKEN_KEY, token);
-}
-
-/** @returns {boolean} */
-export function hasToken() {
-  return sessionStorage.getItem(TOKEN_KEY) !== null;
 }
 
 /**
@@ -30,11 +20,13 @@ export function query(parameters) {
   return given.length ? `?${new URLSearchParams(given.map(([name, value]) => [name, String(value)]))}` : "";
 }
 
-/** @param {string} path @param {RequestInit} options @returns {Promise<Response>} */
-async function send(path, options) {
+/** @param {string} path @param {RequestInit} options @param {string | null} bearer @returns {Promise<Response>} */
+export async function send(path, options, bearer = token()) {
   const headers = new Headers(options.headers);
-  if (hasToken()) headers.set("Authorization", `Bearer ${sessionStorage.getItem(TOKEN_KEY)}`);
-  const response = await fetch(`api/v1/${path}`, { ...options, headers });
+  if (bearer) headers.set("Authorization", `Bearer ${bearer}`);
+  const response = await fetch(`api/v1/${path}`, { ...options, headers }).catch((cause) => {
+    throw options.signal?.aborted ? cause : new Error("The daemon did not answer.", { cause });
+  });
   if (response.ok) return response;
   const body = await response.json().catch(() => ({}));
   throw new ApiError(response.status, body.error ?? `The server answered ${response.status}.`);
@@ -45,21 +37,21 @@ export async function get(path, parameters = {}, signal) {
   return (await send(path + query(parameters), { signal })).json();
 }
 
-/** @param {string} path @param {object} body @param {AbortSignal} signal @returns {Promise<any>} */
+/** @param {string} path @param {object} body @param {AbortSignal} [signal] @returns {Promise<any>} */
 export async function post(path, body, signal) {
   const headers = { "Content-Type": "application/json" };
   return (await send(path, { method: "POST", headers, body: JSON.stringify(body), signal })).json();
 }
 
 /**
- * Saves an export. A plain link could not carry the token.
- * @param {string} file @param {Record<string, unknown>} parameters @returns {Promise<void>}
+ * Saves a file. A plain link could not carry the token.
+ * @param {string} path @param {Record<string, unknown>} parameters @returns {Promise<void>}
  */
-export async function download(file, parameters) {
-  const response = await send(`exports/${file}${query(parameters)}`, {});
+export async function download(path, parameters) {
+  const response = await send(path + query(parameters), {});
   const link = document.createElement("a");
   link.href = URL.createObjectURL(await response.blob());
-  link.download = response.headers.get("Content-Disposition")?.split('"')[1] ?? file;
+  link.download = response.headers.get("Content-Disposition")?.split('"')[1] ?? path;
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }

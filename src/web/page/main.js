@@ -1,12 +1,17 @@
 // Draws the view that the address names, and follows the daemon from cycle to cycle.
 
 import { ApiError, get } from "./api.js";
-import { currentRoute, href } from "./route.js";
+import { showAccess } from "./edit/access.js";
+import { changes } from "./edit/dialog.js";
+import { uploadButton } from "./edit/upload.js";
+import { currentRoute, href, takeToken } from "./route.js";
 import { byId, fill, h } from "./ui/dom.js";
-import { emptyState, failure, showStatus, showUnreachable, tokenForm } from "./ui/shell.js";
+import { hasCurrency, useUnits } from "./ui/format.js";
+import { emptyState, failure, isBehind, showStatus, showUnreachable, tokenForm } from "./ui/shell.js";
 import { calendar } from "./views/calendar.js";
 import { cycles } from "./views/cycles.js";
 import { data } from "./views/data.js";
+import { decisions } from "./views/decisions.js";
 import { map } from "./views/map.js";
 import { models } from "./views/models.js";
 import { overview } from "./views/overview.js";
@@ -17,10 +22,15 @@ import { schedule } from "./views/schedule.js";
 import { section } from "./views/section.js";
 
 const POLL_MS = 4000;
+/** While a plan is being made. */
+const EAGER_POLL_MS = 500;
+/** An upload sets off a plan only once the daemon has seen that the file is whole. */
+const EAGER_AFTER_SAVING_MS = 15_000;
 
 const VIEWS = [
   { name: "overview", title: "Overview", draw: overview },
   { name: "programme", title: "Programme", draw: programme },
+  { name: "decisions", title: "Decisions", draw: decisions, needsNoPlan: true },
   { name: "calendar", title: "Calendar", draw: calendar },
   { name: "schedule", title: "Schedule", draw: schedule },
   { name: "map", title: "Map", draw: map },
@@ -35,6 +45,9 @@ const VIEWS = [
 let drawing = new AbortController();
 /** What the view on screen was drawn from. Null means that there is none, and undefined that it failed. */
 let shown = /** @type {string | null | undefined} */ (null);
+/** What the user has just saved. It shows until they move on. */
+let news = /** @type {string | null} */ (null);
+let [nextPoll, eagerUntil] = [0, 0];
 
 /** @returns {typeof VIEWS[number]} */
 function currentView() {
@@ -44,7 +57,35 @@ function currentView() {
 /** @param {any} status @returns {string} changes whenever a view would look different */
 function version(status) {
   const { sections, failing_sources } = status.data;
-  return JSON.stringify([status.cycle, status.latest_cycle?.id, status.rejections.total, sections, failing_sources]);
+  const { cycle, latest_cycle, audit, rejections } = status;
+  return JSON.stringify([cycle, latest_cycle?.id, audit, rejections.total, sections, failing_sources]);
+}
+
+/** @param {any} status */
+function heard(status) {
+  showStatus(status, news);
+  const isEager = (isBehind(status) && !status.stale) || performance.now() < eagerUntil;
+  nextPoll = performance.now() + (isEager ? 0 : POLL_MS);
+}
+
+/** Replaces the view, and gives the new one the focus, the typing and the open lists of the old. @param {any} content */
+function replaceView(content) {
+  const [main, old] = [byId("view"), document.activeElement];
+  const opened = [...main.querySelectorAll("details[open][id]")].map(({ id }) => id);
+  const searches = [...main.querySelectorAll("input")].filter(({ type }) => type === "search");
+  fill(main, content);
+  for (const details of main.querySelectorAll("details")) details.open ||= opened.includes(details.id);
+  for (const { id, value } of searches) {
+    const heir = byId(id);
+    if (!(heir instanceof HTMLInputElement) || heir.value === value) continue;
+    heir.value = value;
+    heir.dispatchEvent(new Event("input"));
+  }
+  const heir = old?.id && !old.isConnected ? byId(old.id) : null;
+  heir?.focus({ preventScroll: true });
+  if (heir instanceof HTMLInputElement && old instanceof HTMLInputElement && heir.type === "search") {
+    heir.setSelectionRange(old.selectionStart, old.selectionEnd);
+  }
 }
 
 /** @param {typeof VIEWS[number]} current */
@@ -55,8 +96,8 @@ function showNavigation(current) {
   document.title = `${current.title} · pavecast`;
 }
 
-/** @returns {Promise<void>} */
-async function draw() {
+/** @param {(content: any) => void} show @returns {Promise<void>} */
+async function draw(show = (content) => fill(byId("view"), content)) {
   drawing.abort();
   const { signal } = (drawing = new AbortController());
   const [main, view, { parameters }] = [byId("view"), currentView(), currentRoute()];
@@ -66,16 +107,20 @@ async function draw() {
   try {
     const status = await get("status", {}, signal);
     const overview = status.cycle === null ? null : await get("overview", {}, signal);
-    showStatus(status);
+    useUnits(overview?.display);
+    byId("unpriced").hidden = hasCurrency();
+    heard(status);
     const ready = overview || view.needsNoPlan;
-    const content = ready ? await view.draw({ status, overview, parameters, signal }) : emptyState(status);
+    const content = ready
+      ? await view.draw({ status, overview, parameters, signal })
+      : emptyState(status, uploadButton());
     signal.throwIfAborted();
-    fill(main, content);
+    show(content);
     shown = version(status);
   } catch (error) {
     if (signal.aborted) return;
     const locked = error instanceof ApiError && error.status === 401;
-    fill(main, locked ? tokenForm(draw) : failure(error));
+    fill(main, locked ? tokenForm(() => draw()) : failure(error));
     shown = locked ? null : undefined;
   }
   main.dataset.view = view.name;
@@ -84,15 +129,13 @@ async function draw() {
 
 /** @returns {Promise<void>} */
 async function poll() {
-  if (shown === null || document.hidden) return;
+  nextPoll = performance.now() + POLL_MS;
   try {
     const status = await get("status");
-    showStatus(status);
+    heard(status);
     if (shown === null || version(status) === shown) return;
     if (currentView().keepsResults && byId("view").querySelector("form")) return;
-    const focused = document.activeElement?.id;
-    await draw();
-    if (focused) document.getElementById(focused)?.focus();
+    await draw(replaceView);
   } catch (error) {
     if (error instanceof ApiError && error.status === 401) await draw();
     else showUnreachable();
@@ -102,16 +145,33 @@ async function poll() {
 /** One poll at a time, however slow the server. @returns {Promise<never>} */
 async function follow() {
   for (;;) {
-    await new Promise((resolve) => setTimeout(resolve, POLL_MS));
-    await poll();
+    await new Promise((resolve) => setTimeout(resolve, EAGER_POLL_MS));
+    if (shown !== null && !document.hidden && performance.now() >= nextPoll) await poll();
   }
 }
 
-byId("skip").addEventListener("click", () => byId("view").focus());
-addEventListener("hashchange", async () => {
+/** @returns {Promise<void>} */
+async function arrive() {
   await draw();
-  byId("view").focus({ preventScroll: true });
+  if (!document.querySelector("dialog")) byId("view").focus({ preventScroll: true });
   scrollTo(0, 0);
+}
+
+byId("skip").addEventListener("click", () => byId("view").focus());
+byId("account").addEventListener("click", showAccess);
+addEventListener("hashchange", () => {
+  news = null;
+  takeToken();
+  arrive();
 });
+changes.addEventListener("access", poll);
+changes.addEventListener("saved", (event) => {
+  const { text, goTo } = /** @type {CustomEvent} */ (event).detail;
+  [news, eagerUntil] = [text, performance.now() + EAGER_AFTER_SAVING_MS];
+  if (goTo) history.pushState(null, "", goTo);
+  if (currentView().keepsResults) poll().then(() => scrollTo(0, 0));
+  else arrive();
+});
+takeToken();
 draw();
 follow();

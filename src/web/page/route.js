@@ -1,6 +1,7 @@
 // The address bar holds the view and its filters, so that any state can be linked to.
 
 import { query } from "./api.js";
+import { setToken } from "./session.js";
 
 /**
  * What a view is drawn from.
@@ -25,4 +26,14 @@ export function href(name, parameters = {}) {
 /** Records a view's state without drawing it anew. @param {Record<string, unknown>} parameters */
 export function remember(parameters) {
   history.replaceState(null, "", href(currentRoute().name, parameters));
+}
+
+/** Keeps a token that came in the address, and takes it out, so that no bookmark or copied link carries it. */
+export function takeToken() {
+  const { token, ...rest } = currentRoute().parameters;
+  if (token === undefined) return;
+  // A query reads + as a space, and no token has spaces.
+  const meant = token.replaceAll(" ", "+");
+  if (/^[!-~]+$/.test(meant)) setToken(meant);
+  remember(rest);
 }

@@ -20,7 +20,7 @@ import { date, number } from "../ui/format.js";
  * @property {(day: string) => string} label
  */
 
-const MARGIN = { left: 46, right: 12, top: 26, bottom: 24 };
+const MARGIN = { left: 54, right: 12, top: 26, bottom: 24 };
 
 /** @type {Timeline} */
 export const DATES = {

@@ -1,7 +1,7 @@
 // Charts and a table of the whole network's future.
 
 import { BANDS, INK, NOTHING, PLAN } from "../ui/colours.js";
-import { compact, condition, date, money, percent, periodNoun, words } from "../ui/format.js";
+import { compact, compactMoney, condition, money, percent, periodNoun, words } from "../ui/format.js";
 import { figures, table } from "../ui/table.js";
 import { conditionAxis, timeChart } from "./chart.js";
 
@@ -17,6 +17,8 @@ export const SHARE_AXIS = {
   format: (/** @type {number} */ share) => percent(share, 1),
 };
 
+export const MONEY_AXIS = { include: [0], tick: compactMoney };
+
 /** @param {any} overview @returns {Course[]} doing nothing, and the plan */
 export function bothCourses(overview) {
   return [
@@ -26,7 +28,11 @@ export function bothCourses(overview) {
 }
 
 /** @param {any} overview @param {any[]} periods @returns {any[]} the network now, then at the end of each period */
-const states = (overview, periods) => [{ ...overview.present, end: overview.as_of }, ...periods];
+function states(overview, periods) {
+  // A scenario saved in an earlier year did not start from the network as it is now.
+  const isCurrent = periods[0].start === overview.plan.periods[0].start;
+  return isCurrent ? [{ ...overview.present, end: overview.as_of }, ...periods] : periods;
+}
 
 /** @param {any} overview @param {Course} course @param {string} measure of the network's state @returns {Series} */
 export function stateLine(overview, { periods, ...style }, measure) {
@@ -75,12 +81,16 @@ function bothLines(overview, figure) {
 
 /** @param {any} overview @param {any} measure one of the overview's @returns {HTMLElement} */
 export function measureChart(overview, { name, scale }) {
-  return timeChart({ ...conditionAxis(scale), series: bothLines(overview, (period) => period.measures?.[name]?.average) });
+  return timeChart({
+    ...conditionAxis(scale),
+    series: bothLines(overview, (period) => period.measures?.[name]?.average),
+  });
 }
 
 /** @param {any} overview @param {string} system @param {"good" | "poor"} band @returns {HTMLElement} */
 export function federalChart(overview, system, band) {
-  const share = (/** @type {any} */ period) => period.federal?.find((/** @type {any} */ row) => row.system === system)?.[band];
+  const share = (/** @type {any} */ period) =>
+    period.federal?.find((/** @type {any} */ row) => row.system === system)?.[band];
   return timeChart({ ...SHARE_AXIS, height: 220, series: bothLines(overview, share) });
 }
 
@@ -90,8 +100,8 @@ export function spendingChart(overview) {
   const limit = overview.budgets.find((/** @type {any} */ budget) => budget.name === "total")?.limit;
   const limits = limit ? amounts(periods, (_, place) => limit[place]).filter((point) => point.value != null) : [];
   return timeChart({
-    unit: `Money a ${periodNoun(overview)}`,
-    include: [0],
+    ...MONEY_AXIS,
+    unit: `Spending a ${periodNoun(overview)}`,
     height: 220,
     series: [
       { name: "Projects", shape: "bars", colour: PLAN, points: amounts(periods, (period) => period.agency_cost) },
@@ -103,7 +113,7 @@ export function spendingChart(overview) {
 /** @param {any} overview @param {any[]} periods @returns {HTMLElement} the figures behind the charts */
 export function outlookTable({ scale }, periods) {
   const columns = [
-    { title: "From", class: "unbroken", cell: (/** @type {any} */ row) => date(row.start) },
+    { title: "Year", class: "unbroken", cell: (/** @type {any} */ row) => row.budget_year },
     figures("Projects", (row) => money(row.agency_cost)),
     figures("Upkeep", (row) => money(row.upkeep_cost)),
     figures("Cost to users", (row) => money(row.user_cost)),

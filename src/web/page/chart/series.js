@@ -53,6 +53,8 @@ export function drawSeries({ x, y }, series) {
         });
       });
     case "dots":
-      return corners.map(([cx, cy]) => svg("circle", { cx, cy, fill, ...(series.faint ? { r: 2.5 } : { r: 4, stroke: "#fff" }) }));
+      return corners.map(([cx, cy]) =>
+        svg("circle", { cx, cy, fill, ...(series.faint ? { r: 2.5 } : { r: 4, stroke: "#fff" }) }),
+      );
   }
 }

@@ -1,15 +1,13 @@
 // The filters, order, paging and exports that the programme and the schedule share.
 
-import { download, get } from "../api.js";
+import { get } from "../api.js";
 import { remember } from "../route.js";
-import { fill, h } from "./dom.js";
-import { periodName, periodNoun, words } from "./format.js";
+import { h } from "./dom.js";
+import { periodName, words } from "./format.js";
 import { PAGE_ROWS, pager } from "./table.js";
-import { checkbox, errorText, field, note, region, select } from "./widgets.js";
+import { checkbox, field, note, region, searchField, select } from "./widgets.js";
 
 /** @typedef {import("./dom.js").Content} Content @typedef {Record<string, any>} Selection */
-
-const TYPING_MS = 200;
 
 /** @param {any} overview @param {Selection} chosen @param {string} path @returns {Content} those that offer a choice */
 function menus(overview, chosen, path) {
@@ -17,7 +15,7 @@ function menus(overview, chosen, path) {
   const periods = path.startsWith("schedule") ? overview.plan.periods.map((/** @type {any} */ p) => `${p.period}`) : [];
   /** @type {[string, string, string[], (value: string) => string][]} */
   const filters = [
-    ["period", words(periodNoun(overview)), periods, (period) => periodName(overview, Number(period))],
+    ["period", "Year", periods, (period) => periodName(overview, Number(period))],
     ["treatment", "Treatment", treatments, String],
     ["band", "Condition now", ["good", "fair", "poor"], words],
     ["family", "Family", overview.families, String],
@@ -39,50 +37,28 @@ const rowsOf = (path) => (path.endsWith("projects") ? "projects" : "sections");
  * @returns {HTMLElement}
  */
 function filterForm(overview, chosen, path, change) {
-  let typing = 0;
   const oninput = (/** @type {{target: HTMLInputElement}} */ { target }) => {
-    const apply = () => change({ [target.name]: target.type === "checkbox" && !target.checked ? "" : target.value });
-    if (target.type !== "search") return apply();
-    clearTimeout(typing);
-    typing = setTimeout(apply, TYPING_MS);
-  };
-  const search = {
-    type: "search",
-    id: "search",
-    name: "search",
-    value: chosen.search,
-    placeholder: "Id, name or route",
+    if (target.type === "search") return;
+    change({ [target.name]: target.type === "checkbox" && !target.checked ? "" : target.value });
   };
   const onsubmit = (/** @type {Event} */ event) => event.preventDefault();
   return h("form", { class: "controls", role: "search", oninput, onsubmit }, [
-    field("Search", h("input", search)),
+    searchField("search", chosen.search, (search) => change({ search })),
     menus(overview, chosen, path),
     rowsOf(path) === "sections" && checkbox({ id: "work", name: "work", checked: chosen.work === "true" }, "With work"),
     checkbox({ id: "timed", name: "timed", checked: chosen.timed === "true" }, "Timed with another"),
   ]);
 }
 
-/** @param {Record<string, string>} files by label @param {() => Selection} selection @returns {Content} */
-export function exportButtons(files, selection) {
-  const trouble = h("span");
-  const button = (/** @type {string[]} */ [label, file]) => {
-    const element = h("button", { type: "button", "data-export": file }, label);
-    element.addEventListener("click", async () => {
-      element.disabled = true;
-      fill(trouble, await download(file, { ...selection(), offset: null }).then(() => null, errorText));
-      element.disabled = false;
-    });
-    return element;
-  };
-  return [trouble, h("span", { class: "muted" }, "Export"), Object.entries(files).map(button)];
-}
-
-/** @param {Selection} selection @returns {Content} the filters in words, since paper has no menus */
-function described(selection) {
+/** @param {any} overview @param {Selection} selection @returns {Content} the filters in words, since paper has no menus */
+function described(overview, selection) {
   const filters = Object.entries(selection).filter(
     ([name, value]) => value && !/^(sort|descending|offset)$/.test(name),
   );
-  const phrases = filters.map(([name, value]) => (value === "true" ? name : `${name} “${value}”`));
+  const phrases = filters.map(([name, value]) => {
+    if (name === "period") return `year ${periodName(overview, Number(value))}`;
+    return value === "true" ? name : `${name} “${value}”`;
+  });
   return phrases.length > 0 && note(`Filtered by ${phrases.join(", ")}.`);
 }
 
@@ -110,7 +86,7 @@ export async function browse({ overview, parameters, signal: leaving }, path, de
       return [
         show(list, { sort: selection.sort, descending, choose }),
         pager(noun, Number(selection.offset ?? 0), list.totals[noun], (offset) => change({ offset })),
-        described(selection),
+        described(overview, selection),
       ];
     });
   const change = (/** @type {Selection} */ changes) => {

@@ -5,6 +5,8 @@ export const BANDS = { good: "#3b8ccb", fair: "#f0c04a", poor: "#a8321a" };
 export const INK = "#14273b";
 export const PLAN = "#1a62a0";
 export const NOTHING = "#6b7785";
+/** Behind the roads that a search found. */
+export const FOUND = "#f7b6f0";
 export const SCENARIOS = ["#ee7733", "#009988", "#aa3377", "#332288"];
 
 /** Each with the colour of text that can be read on it. */

@@ -2,7 +2,7 @@
 
 import { href } from "../route.js";
 import { h } from "./dom.js";
-import { counted, money, number } from "./format.js";
+import { counted, laneLength, money, number } from "./format.js";
 import { figures, table } from "./table.js";
 import { banded, flagTags, projectLink, tag, treatment } from "./widgets.js";
 
@@ -13,7 +13,7 @@ export function totalsLine({ sections, projects, lane_km, cost }) {
   return h("p", { role: "status" }, [
     `${counted(sections, "section")}: `,
     h("b", { id: "total-projects" }, counted(projects, "project")),
-    ` on ${number(lane_km, 1)} lane-km, costing `,
+    ` on ${laneLength(lane_km)}, costing `,
     h("b", { id: "total-cost" }, money(cost)),
   ]);
 }

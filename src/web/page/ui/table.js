@@ -2,7 +2,7 @@
 
 import { h } from "./dom.js";
 import { number } from "./format.js";
-import { region } from "./widgets.js";
+import { note, region, searchField } from "./widgets.js";
 
 /**
  * @typedef {import("./dom.js").Content} Content
@@ -47,7 +47,14 @@ export function table(columns, rows, order) {
       columns.map((column) => header(column, order)),
     ),
   );
-  return h("div", { class: "scroll" }, h("table", {}, head, h("tbody", {}, rows.map(line))));
+  const box = h("div", { class: "scroll" }, h("table", {}, head, h("tbody", {}, rows.map(line))));
+  // The keyboard can scroll only what it can reach.
+  const watcher = new ResizeObserver(() => {
+    if (box.scrollWidth > box.clientWidth || box.scrollHeight > box.clientHeight) box.tabIndex = 0;
+    else box.removeAttribute("tabindex");
+  });
+  watcher.observe(box);
+  return box;
 }
 
 /** @param {string} name @param {number} offset @param {number} total @param {(offset: number) => void} go @returns {Content} */
@@ -64,18 +71,28 @@ export function pager(name, offset, total, go) {
 }
 
 /**
- * A table that fetches its own pages.
- * @param {string} name @param {Column[]} columns @param {AbortSignal} leaving
- * @param {(page: {offset: number, limit: number}, signal: AbortSignal) => Promise<{rows: any[], total: number}>} fetchPage
- * @returns {Promise<HTMLElement>}
+ * @typedef {{offset: number, limit: number, search?: string}} Page
+ * @typedef {(page: Page, signal: AbortSignal) => Promise<{rows: any[], total: number}>} PageSource
  */
-export async function pagedTable(name, columns, leaving, fetchPage) {
+
+/**
+ * A table that fetches its own pages.
+ * @param {string} name @param {Column[]} columns @param {AbortSignal} leaving @param {PageSource} fetchPage
+ * @param {{searched?: boolean}} options
+ * @returns {Promise<Content>}
+ */
+export async function pagedTable(name, columns, leaving, fetchPage, { searched = false } = {}) {
   const { element, load } = region(leaving);
-  const show = (/** @type {number} */ offset) =>
+  const show = (/** @type {number} */ offset, /** @type {string | undefined} */ search = undefined) =>
     load(async (signal) => {
-      const { rows, total } = await fetchPage({ offset, limit: PAGE_ROWS }, signal);
-      return [table(columns, rows), pager(name, offset, total, show)];
+      const { rows, total } = await fetchPage({ offset, limit: PAGE_ROWS, search }, signal);
+      if (search && total === 0) return note(`Nothing matches “${search}”.`);
+      return [table(columns, rows), pager(name, offset, total, (to) => show(to, search))];
     });
   await show(0);
-  return element;
+  const box = searchField(`${name}-search`, "", (search) => show(0, search));
+  return [searched && h("div", { class: "controls" }, box), element];
 }
+
+/** @param {any[]} rows @param {Page} page @returns {{rows: any[], total: number}} */
+export const pageOf = (rows, { offset, limit }) => ({ rows: rows.slice(offset, offset + limit), total: rows.length });

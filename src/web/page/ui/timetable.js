@@ -81,7 +81,10 @@ function legend(overview, sections) {
 /** @param {any} overview @param {any[]} sections @returns {Content} */
 export function timetable(overview, sections) {
   const periods = overview.plan.periods.map((/** @type {any} */ { period }) => ({
-    title: periodName(overview, period),
+    // A name such as 2026/27 takes two lines, or the years would run together.
+    title: periodName(overview, period)
+      .split(/(?=[/ -])|(?<=FY)(?=\d{4})/)
+      .map((part) => [part, h("wbr")]),
     class: "period",
     cell: (/** @type {any} */ section) => cell(overview, section, period),
   }));

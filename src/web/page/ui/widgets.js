@@ -3,9 +3,11 @@
 import { href } from "../route.js";
 import { BANDS, PLAN, treatmentColour } from "./colours.js";
 import { fill, h } from "./dom.js";
-import { condition, words } from "./format.js";
+import { capitalised, condition, words } from "./format.js";
 
 /** @typedef {import("./dom.js").Content} Content */
+
+const TYPING_MS = 200;
 
 /** @param {Content} title @param {Content} lede @param {Content[]} actions @returns {HTMLElement} */
 export function heading(title, lede, ...actions) {
@@ -25,10 +27,18 @@ export const note = (...content) => h("p", { class: "muted" }, content);
 /** @param {string} text @param {boolean} caution @returns {HTMLElement} */
 export const tag = (text, caution = false) => h("span", { class: caution ? "tag caution" : "tag" }, text);
 
+/** @param {string} text @returns {Content} the server puts the names of settings between backticks */
+export const prose = (text) => text.split(/`([^`]+)`/).map((part, n) => (n % 2 ? h("code", {}, part) : part));
+
+/** @param {string[]} sentences @param {string} kind @returns {HTMLElement} */
+function sentenceList(sentences, kind) {
+  const items = sentences.map((sentence) => h("li", {}, prose(sentence)));
+  return h("ul", { class: kind }, items);
+}
+
 /** @param {string} title @param {string[]} sentences @returns {Content} nothing if there are none */
 export function listCard(title, sentences) {
-  const items = sentences.map((sentence) => h("li", {}, sentence));
-  return items.length > 0 && card(title, h("ul", { class: "sentences" }, items));
+  return sentences.length > 0 && card(title, sentenceList(sentences, "sentences"));
 }
 
 /** @param {{label: string, value: Content, detail?: Content, id?: string}[]} entries @returns {HTMLElement} */
@@ -78,10 +88,8 @@ export function banded(overview, row) {
   );
 }
 
-/** @param {string} id @param {string | null} [name] @returns {Content} */
-export function sectionLink(id, name) {
-  return [h("a", { href: href("section", { id }) }, id), name && ` ${name}`];
-}
+/** @param {string} id @param {string | null} [name] @returns {HTMLElement} the id comes last, or it would read as a house number */
+export const sectionLink = (id, name) => h("a", { href: href("section", { id }) }, name ? `${name} (${id})` : id);
 
 /** @param {string} id @param {string} text @returns {HTMLElement} */
 export const projectLink = (id, text = id) => h("a", { href: href("project", { id }) }, text);
@@ -89,8 +97,30 @@ export const projectLink = (id, text = id) => h("a", { href: href("project", { i
 /** @param {string[]} flags @returns {Content} */
 export const flagTags = (flags) => flags.map((flag) => tag(words(flag), true));
 
-/** @param {string} label @param {HTMLElement} control @returns {HTMLElement} */
+/** @param {Content} label @param {HTMLElement} control @returns {HTMLElement} */
 export const field = (label, control) => h("label", { class: "field" }, h("span", {}, label), control);
+
+/** @param {string} id @param {string | undefined} value @param {(text: string) => void} seek called when typing pauses @returns {HTMLElement} */
+export function searchField(id, value, seek) {
+  const input = h("input", { type: "search", id, value, placeholder: "Street, route or id" });
+  let typing = 0;
+  input.addEventListener("input", () => {
+    clearTimeout(typing);
+    input.ariaBusy = "true";
+    typing = setTimeout(() => {
+      input.ariaBusy = "false";
+      if (input.isConnected) seek(input.value.trim());
+    }, TYPING_MS);
+  });
+  return field("Search", input);
+}
+
+/** @param {string} id @returns {HTMLInputElement} it takes only what can go in a header */
+export const tokenInput = (id) =>
+  h("input", { id, type: "password", required: true, autocomplete: "off", pattern: "\\s*[!-~]+\\s*" });
+
+/** @param {string} label @param {() => unknown} onclick @param {Record<string, any>} more @returns {HTMLButtonElement} */
+export const button = (label, onclick, more = {}) => h("button", { type: "button", onclick, ...more }, label);
 
 /** @param {Record<string, any>} attributes @param {string} label @returns {HTMLElement} */
 export function checkbox(attributes, label) {
@@ -103,9 +133,34 @@ export function select(name, options, chosen) {
   return h("select", { name, id: name }, options.map(option));
 }
 
+/** @param {string[]} sentences @returns {Content} nothing if there are none */
+export function cautions(sentences) {
+  return sentences.length > 0 && sentenceList(sentences, "sentences cautions");
+}
+
+/** @param {string} text @returns {HTMLElement} what is going on while a slow answer is awaited */
+export const waiting = (text) => h("p", { class: "waiting", role: "status" }, text);
+
+/**
+ * @param {Record<string, any>} attributes @param {Content} content @param {(values: Record<string, any>) => void} submit
+ * @returns {HTMLFormElement}
+ */
+export function form(attributes, content, submit) {
+  const element = h("form", attributes, content);
+  element.addEventListener("submit", (event) => {
+    event.preventDefault();
+    submit(Object.fromEntries(new FormData(element)));
+  });
+  return element;
+}
+
 /** @param {unknown} error @returns {HTMLElement} */
 export function errorText(error) {
-  return h("p", { class: "error", role: "alert" }, error instanceof Error ? error.message : String(error));
+  return h(
+    "p",
+    { class: "error", role: "alert" },
+    prose(capitalised(error instanceof Error ? error.message : String(error))),
+  );
 }
 
 /**

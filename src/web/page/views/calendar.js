@@ -1,12 +1,14 @@
 // The weeks of this year's projects, as a Gantt chart.
 
 import { get } from "../api.js";
-import { exportButtons } from "../ui/browse.js";
+import { href } from "../route.js";
 import { treatmentColour } from "../ui/colours.js";
 import { h } from "../ui/dom.js";
+import { exportButtons } from "../ui/downloads.js";
 import { counted, date, money, number, percent, words } from "../ui/format.js";
-import { figures, pagedTable } from "../ui/table.js";
-import { card, heading, listCard, note, projectLink, sectionLink, stats, tag, treatment } from "../ui/widgets.js";
+import { searchedTable } from "../ui/search.js";
+import { figures } from "../ui/table.js";
+import { card, heading, listCard, note, projectLink, stats, tag, treatment } from "../ui/widgets.js";
 
 const EXPORTS = { CSV: "calendar.csv", iCalendar: "calendar.ics" };
 const WEEK_MS = 7 * 86_400_000;
@@ -29,7 +31,10 @@ const track = (season, shown) => (/** @type {import("../ui/dom.js").Content} */ 
 
 /** @param {any} season @param {number} shown @returns {HTMLElement[]} each month's name, at its first Monday */
 function months(season, shown) {
-  const mondays = Array.from({ length: shown }, (_, week) => new Date(Date.parse(season.season_start) + week * WEEK_MS));
+  const mondays = Array.from(
+    { length: shown },
+    (_, week) => new Date(Date.parse(season.season_start) + week * WEEK_MS),
+  );
   return mondays.flatMap((day, week) =>
     day.getUTCDate() <= 7 ? [h("span", { class: "month", "--from": week }, MONTH.format(day))] : [],
   );
@@ -41,7 +46,12 @@ function bar(overview, project, shown) {
   const from = Math.min(project.start_week, shown) - 1;
   const days = `${date(project.first_day)} to ${date(project.last_day)}`;
   const title = `${project.treatment}, ${days}, closing ${percent(project.capacity_taken)} of the road`;
-  const place = { "--from": from, "--length": Math.min(project.weeks, shown - from), "--colour": colour, "--text": text };
+  const place = {
+    "--from": from,
+    "--length": Math.min(project.weeks, shown - from),
+    "--colour": colour,
+    "--text": text,
+  };
   return h("span", { class: "job", title, role: "img", "aria-label": title, ...place }, project.start_week);
 }
 
@@ -50,14 +60,26 @@ function columns(overview, season) {
   const shown = weeksShown(season);
   const weeks = track(season, shown);
   const detour = (/** @type {any} */ { section_id, name, vehicles_a_day }) =>
-    h("div", { title: name }, sectionLink(section_id), ` +${number(vehicles_a_day)}`);
-  const standing = (/** @type {any} */ row) => row.standing !== "planned" && tag(words(row.standing), row.standing === "late");
+    h(
+      "div",
+      {},
+      h("a", { href: href("section", { id: section_id }) }, name ?? section_id),
+      ` +${number(vehicles_a_day)}`,
+    );
+  const standing = (/** @type {any} */ row) =>
+    row.standing !== "planned" && tag(words(row.standing), row.standing === "late");
+  const hasDetours = season.projects.some((/** @type {any} */ row) => row.detours.length > 0);
+  const detours = {
+    title: "Detours, vehicles a day",
+    class: "optional unbroken",
+    cell: (/** @type {any} */ row) => row.detours.map(detour),
+  };
   return [
     { title: "Project", cell: (row) => [projectLink(row.project_id, row.name), standing(row)] },
     { title: "Treatment", class: "optional", cell: (row) => treatment(overview, row.treatment) },
     { title: weeks(months(season, shown)), class: "gantt", cell: (row) => weeks(bar(overview, row, shown)) },
-    figures("Hours alone", (row) => number(row.delay_hours), { class: "optional" }),
-    { title: "Detours, vehicles a day", class: "optional unbroken", cell: (row) => row.detours.map(detour) },
+    figures("Hours of delay, alone", (row) => number(row.delay_hours), { class: "optional" }),
+    ...(hasDetours ? [detours] : []),
   ];
 }
 
@@ -75,16 +97,12 @@ function savings({ hours, levelled_hours, saved_hours, saved_cost }) {
 export async function calendar({ overview, signal }) {
   const season = await get("calendar", {}, signal);
   const { projects, delay } = season;
-  const page = async (/** @type {{offset: number, limit: number}} */ { offset, limit }) => ({
-    rows: projects.slice(offset, offset + limit),
-    total: projects.length,
-  });
   const when = `${counted(season.season_weeks, "week")} from ${date(season.season_start)}`;
   const lede = `${counted(projects.length, "project")} in ${when}, with at most ${number(season.crews)} open at once.`;
-  const chart = projects.length > 0 && (await pagedTable("projects", columns(overview, season), signal, page));
+  const chart = projects.length > 0 && (await searchedTable("projects", columns(overview, season), projects, signal));
   const basis = delay?.summary ?? "The work is spread evenly, and traffic is ignored.";
   return [
-    heading("Calendar", lede, exportButtons(EXPORTS, () => ({}))),
+    heading("Calendar", lede, exportButtons(EXPORTS)),
     listCard("Warnings", season.warnings),
     delay && savings(delay),
     card(null, note(basis, " Each bar shows its first week."), chart || note("No work is advised.")),

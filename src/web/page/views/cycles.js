@@ -42,7 +42,11 @@ function changeColumns(overview) {
     row[`condition_${side}`] === null ? "not planned" : treatment(overview, row[`treatment_${side}`]);
   const shown = (/** @type {number | null} */ value) => condition(overview.scale, value);
   return [
-    { title: "Section", cell: (row) => [sectionLink(row.section_id), row.new_data && tag("new data")] },
+    {
+      title: "Section",
+      class: "roomy",
+      cell: (row) => [sectionLink(row.section_id, row.name), row.new_data && tag("new data")],
+    },
     { title: "Before", cell: (row) => work(row, "before") },
     { title: "After", cell: (row) => work(row, "after") },
     figures("Cost", (row) => `${money(row.cost_before)} → ${money(row.cost_after)}`),
@@ -55,10 +59,16 @@ function changeColumns(overview) {
 async function difference({ overview, parameters: { from, to }, signal: leaving }) {
   /** @type {any} */
   let diff;
-  const changes = await pagedTable("changes", changeColumns(overview), leaving, async (page, signal) => {
-    diff = await get("diff", { from, to, ...page }, signal);
-    return { rows: diff.recommendations, total: diff.changed_sections };
-  });
+  const changes = await pagedTable(
+    "changes",
+    changeColumns(overview),
+    leaving,
+    async (page, signal) => {
+      diff = await get("diff", { from, to, ...page }, signal);
+      return { rows: diff.recommendations, total: diff.changed_sections };
+    },
+    { searched: true },
+  );
   if (!diff) return [heading("These cycles cannot be compared", null), card(null, changes)];
   const [before, after] = [diff.from, diff.to];
   const part = (/** @type {string} */ title, /** @type {Column[]} */ columns, /** @type {any[]} */ rows) =>
@@ -103,7 +113,7 @@ export async function cycles(context) {
     { title: "As of", class: "optional", cell: (row) => date(row.as_of) },
     { title: "Set off by", class: "optional", cell: (row) => row.trigger },
     figures("Seconds", (row) => number(row.seconds, 1), { class: "optional" }),
-    figures("Projects", (row) => number(row.error ? null : row.projects)),
+    figures("Projects", (row) => number(row.error ? null : row.projects), { class: "optional" }),
     figures("Spending", (row) => money(row.error ? null : row.spending)),
     { title: "Outcome", cell: (row) => outcome(history, row) },
   ];

@@ -1,17 +1,18 @@
 // The state of the data: its age, its gaps, and the rows that were set aside.
 
 import { get } from "../api.js";
+import { uploadButton } from "../edit/upload.js";
 import { h } from "../ui/dom.js";
-import { counted, date, number, words } from "../ui/format.js";
+import { age, counted, date, number, words } from "../ui/format.js";
 import { figures, pagedTable, table } from "../ui/table.js";
-import { card, heading, note, sectionLink, stats, tag } from "../ui/widgets.js";
+import { card, heading, note, prose, sectionLink, stats, tag } from "../ui/widgets.js";
 
 /** @typedef {import("../ui/table.js").Column} Column */
 
 /** @type {Column[]} */
 const SOURCES = [
   { title: "Source", cell: (row) => row.source },
-  { title: "Cause", cell: (row) => row.error },
+  { title: "Cause", cell: (row) => prose(row.error) },
 ];
 
 /** @type {Column[]} */
@@ -19,12 +20,12 @@ const REJECTIONS = [
   { title: "Source", cell: (row) => row.source },
   figures("Line", (row) => row.line),
   { title: "Column", class: "optional", cell: (row) => row.column },
-  { title: "Reason", cell: (row) => [h("span", {}, row.reason), row.warning && tag("taken all the same")] },
+  { title: "Reason", cell: (row) => [h("span", {}, prose(row.reason)), row.warning && tag("taken all the same")] },
 ];
 
 /** @type {Column[]} */
 const FLAGS = [
-  { title: "Section", cell: (row) => sectionLink(row.section_id) },
+  { title: "Section", cell: (row) => sectionLink(row.section_id, row.name) },
   { title: "Gap", cell: (row) => words(row.meaning) },
 ];
 
@@ -32,13 +33,16 @@ const FLAGS = [
 export async function data({ status, signal: leaving }) {
   const { data, rejections, flags } = status;
   const paged = (/** @type {string} */ path, /** @type {Column[]} */ columns) =>
-    pagedTable(path, columns, leaving, (page, signal) => get(path, page, signal));
-  const age = (/** @type {number | null} */ days) => days !== null && days >= 0 && `${counted(days, "day")} ago`;
+    pagedTable(path, columns, leaving, (page, signal) => get(path, page, signal), { searched: path === "flags" });
   const gaps = flags.map((/** @type {any} */ flag) =>
     h("li", {}, `${counted(flag.sections, "section")} with ${flag.meaning}`),
   );
   return [
-    heading("Data", ["To correct a row, fix the file and put it in ", h("code", {}, status.inbox), " again."]),
+    heading(
+      "Data",
+      ["To correct a row, fix the file, and upload it or put it in ", h("code", {}, status.inbox), " again."],
+      uploadButton(),
+    ),
     stats([
       { label: "Sections", value: number(data.sections), detail: `${number(status.planned_sections)} planned` },
       { label: "Newest survey", value: date(data.newest_condition), detail: age(data.condition_age_days) },

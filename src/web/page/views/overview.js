@@ -10,18 +10,23 @@ import {
   sharesChart,
   spendingChart,
 } from "../chart/outlook.js";
+import { approveButton } from "../edit/approve.js";
 import { href } from "../route.js";
-import { exportButtons } from "../ui/browse.js";
 import { treatmentColour } from "../ui/colours.js";
 import { h } from "../ui/dom.js";
+import { exportButtons, reportButton } from "../ui/downloads.js";
 import {
-  brief,
+  briefMoney,
   condition,
   counted,
   date,
   dated,
+  laneFigure,
+  laneLength,
+  laneUnit,
   moment,
   money,
+  moneyLeft,
   number,
   percent,
   periodNoun,
@@ -31,6 +36,7 @@ import {
 import { figures, table } from "../ui/table.js";
 import {
   banded,
+  button,
   card,
   facts,
   heading,
@@ -56,13 +62,13 @@ function headline(plan) {
   const ahead = Math.min(Math.ceil((12 * YEARS_AHEAD) / plan.period_months), plan.plan.periods.length) - 1;
   const [withPlan, without] = [plan.plan.periods[ahead], plan.do_nothing.periods[ahead]];
   const outlook = (/** @type {(state: any) => string} */ show) =>
-    `By ${withPlan.end.slice(0, 4)}: ${show(withPlan)} with the plan, ${show(without)} if nothing is done`;
+    `After ${withPlan.budget_year}: ${show(withPlan)} with the plan, ${show(without)} if nothing is done`;
   const average = (/** @type {any} */ state) => condition(scale, state.average);
   const poor = (/** @type {any} */ state) => percent(state.poor);
   const used = budget
-    ? [meter(totals.cost / budget), `${percent(totals.cost / budget, 1)} of the ${money(budget)} not yet spent`]
+    ? [meter(totals.cost / budget), `${percent(totals.cost / budget, 1)} of the ${money(budget)} available`]
     : null;
-  const treated = `${number(totals.lane_km, 1)} lane-km, ${percent(totals.lane_km / plan.network_lane_km || 0, 1)}`;
+  const treated = `${laneLength(totals.lane_km)}, ${percent(totals.lane_km / plan.network_lane_km || 0, 1)}`;
   const spending = used ?? (budget === 0 ? "The budget has nothing left" : "No limit is set on the total");
   return stats([
     { id: "total-projects", label: "Projects", value: number(totals.projects), detail: `${treated} of the network` },
@@ -81,7 +87,7 @@ function byTreatment(plan) {
   const columns = [
     { title: "Treatment", cell: name },
     figures("Projects", (row) => number(row.projects)),
-    figures("Lane-km", (row) => number(row.lane_km, 1)),
+    figures(words(laneUnit()), (row) => laneFigure(row.lane_km)),
     figures("Cost", (row) => money(row.cost)),
     { title: "Share of spending", class: "optional", cell: share },
   ];
@@ -130,8 +136,8 @@ function lifetime(plan) {
   ];
   const columns = [
     { title: "Present value", cell: (/** @type {string[]} */ [name]) => name },
-    figures("With the plan", ([, key]) => brief(withPlan[key])),
-    figures("Doing nothing", ([, key]) => brief(without[key])),
+    figures("With the plan", ([, key]) => briefMoney(withPlan[key])),
+    figures("Doing nothing", ([, key]) => briefMoney(without[key])),
   ];
   return [
     table(columns, rows),
@@ -158,7 +164,7 @@ function freshness({ data, current_cycle: cycle, flags }) {
 /** @param {any} plan @returns {Content} each budget's money, in the years whose books are open */
 function ledger({ ledger: rows }) {
   const carries = rows.some((/** @type {any} */ row) => row.carried_in !== 0);
-  const left = (/** @type {any} */ row) => (row.left < 0 ? tag(`${money(-row.left)} over`, true) : money(row.left));
+  const left = (/** @type {any} */ row) => (row.left < 0 ? tag(moneyLeft(row.left), true) : money(row.left));
   const columns = [
     { title: "Budget", cell: (/** @type {any} */ row) => row.budget },
     { title: "Year", cell: (/** @type {any} */ row) => row.budget_year },
@@ -201,13 +207,18 @@ export async function overview({ overview: plan, status, signal }) {
   }
   const top = await get("projects", { sort: "cost", descending: true, limit: 6 }, signal);
   const [noun, { periods }] = [periodNoun(plan), plan.plan];
-  const network = `${counted(plan.totals.sections, "section")}, ${number(plan.network_lane_km)} lane-km`;
+  const network = `${counted(plan.totals.sections, "section")}, ${laneLength(plan.network_lane_km, 0)}`;
   return [
     heading(
-      `The programme for ${plan.budget_year}`,
-      `${span(periods[0])} · ${network}`,
-      exportButtons({ Workbook: "programme.xlsx" }, () => ({})),
-      h("button", { type: "button", onclick: () => print() }, "Print"),
+      [
+        `The programme for ${plan.budget_year}`,
+        plan.approved && h("a", { class: "tag", href: href("decisions") }, "approved"),
+      ],
+      [plan.display.agency, span(periods[0]), network].filter(Boolean).join(" · "),
+      exportButtons({ Workbook: "programme.xlsx" }),
+      button("Print", () => print()),
+      reportButton(),
+      approveButton(plan),
     ),
     headline(plan),
     ledger(plan),
@@ -215,7 +226,10 @@ export async function overview({ overview: plan, status, signal }) {
       card("Average condition", averageChart(plan, bothCourses(plan))),
       card("Good, fair and poor, with the plan", sharesChart(plan)),
     ),
-    pair(card(`Work in ${plan.budget_year}`, byTreatment(plan)), card("Spending against the budget", spendingChart(plan))),
+    pair(
+      card(`Work in ${plan.budget_year}`, byTreatment(plan)),
+      card("Spending against the budget", spendingChart(plan)),
+    ),
     measures(plan),
     federal(plan),
     listCard("Warnings", plan.warnings),
@@ -229,7 +243,7 @@ export async function overview({ overview: plan, status, signal }) {
     ),
     h(
       "details",
-      { class: "card" },
+      { class: "card", id: "figures" },
       h("summary", {}, `The plan's figures, ${noun} by ${noun}`),
       outlookTable(plan, periods),
     ),

@@ -1,8 +1,9 @@
 // The first period's work, by project or by section.
 
-import { browse, exportButtons } from "../ui/browse.js";
+import { browse } from "../ui/browse.js";
 import { h } from "../ui/dom.js";
-import { counted, money, number, periodNoun, span, words } from "../ui/format.js";
+import { exportButtons } from "../ui/downloads.js";
+import { counted, laneFigure, laneUnit, money, number, periodNoun, span, words } from "../ui/format.js";
 import { packageLink, projectTable, rowsSwitch, totalsLine } from "../ui/projects.js";
 import { figures, table } from "../ui/table.js";
 import { banded, card, flagTags, heading, projectLink, sectionLink, treatment } from "../ui/widgets.js";
@@ -11,10 +12,14 @@ import { banded, card, flagTags, heading, projectLink, sectionLink, treatment } 
 function columns(overview, rows) {
   /** @type {import("../ui/table.js").Column[]} */
   const all = [
-    { title: "Section", sort: "section_id", cell: (row) => sectionLink(row.section_id) },
+    {
+      title: "Section",
+      sort: "section_id",
+      cell: (row) => [sectionLink(row.section_id), h("div", { class: "narrow-only muted" }, row.name)],
+    },
     { title: "Name", sort: "name", class: "optional", cell: (row) => row.name },
     { title: "Family", sort: "family", class: "optional", cell: (row) => row.family },
-    figures("Lane-km", (row) => number(row.lane_km, 2), { sort: "lane_km", class: "optional" }),
+    figures(words(laneUnit()), (row) => laneFigure(row.lane_km, 2), { sort: "lane_km", class: "optional" }),
     figures("Vehicles a day", (row) => number(row.aadt), { sort: "aadt", class: "optional" }),
     { title: overview.scale.label, sort: "condition", cell: (row) => banded(overview, row) },
     { title: "Treatment", sort: "treatment", cell: (row) => treatment(overview, row.treatment) },
@@ -24,7 +29,7 @@ function columns(overview, rows) {
     {
       title: "Reason",
       class: "optional",
-      cell: (row) => [h("span", { title: row.reason }, words(row.reason_code)), flagTags(row.flags)],
+      cell: (row) => [h("div", { title: row.reason }, words(row.reason_code)), flagTags(row.flags)],
     },
   ];
   return all.filter((column) => column.sort !== "name" || rows.some((row) => row.name));
@@ -39,7 +44,7 @@ function packageList(overview, packages) {
     figures("Cost", (row) => money(row.cost)),
   ];
   const title = h("summary", {}, counted(packages.length, "bid package"));
-  return packages.length > 0 && h("details", {}, title, table(columns, packages));
+  return packages.length > 0 && h("details", { id: "packages" }, title, table(columns, packages));
 }
 
 /** @param {import("../route.js").Context} context @returns {Promise<import("../ui/dom.js").Content>} */

@@ -1,8 +1,10 @@
 // One project, with its reason and its sections.
 
 import { get } from "../api.js";
+import { projectButtons } from "../edit/decide.js";
+import { decisionsOn } from "../ui/decisions.js";
 import { h } from "../ui/dom.js";
-import { counted, money, number, words } from "../ui/format.js";
+import { counted, laneLength, money, words } from "../ui/format.js";
 import { packageLink } from "../ui/projects.js";
 import { figures, table } from "../ui/table.js";
 import { banded, card, flagTags, heading, sectionLink, stats, treatment } from "../ui/widgets.js";
@@ -11,7 +13,7 @@ import { banded, card, flagTags, heading, sectionLink, stats, treatment } from "
 function columns(overview, found) {
   return [
     { title: "Section", cell: (part) => sectionLink(part.section_id) },
-    { title: "Where", cell: (part) => part.name },
+    { title: "Where", class: "roomy", cell: (part) => part.name },
     figures("Length", (part) => part.length, { class: "optional unbroken" }),
     { title: overview.scale.label, cell: (part) => banded(overview, part) },
     figures("Cost", (part) => money(part.cost)),
@@ -34,14 +36,19 @@ export async function project({ overview, parameters, signal }) {
   const found = await get(`projects/${encodeURIComponent(parameters.id ?? "")}`, {}, signal);
   const standing = `${words(found.committed ? "committed" : "advised")} for ${found.year}`;
   return [
-    heading(found.name, [`Project ${found.project_id}`, found.district && `, district ${found.district}`]),
+    heading(
+      found.name,
+      [`Project ${found.project_id}`, found.district && `, district ${found.district}`],
+      projectButtons(overview, found),
+    ),
     stats([
       { id: "treatment", label: "Treatment", value: treatment(overview, found.treatment), detail: standing },
       { id: "total-cost", label: "Cost", value: money(found.cost), detail: "with any mobilisation" },
       { label: "Length", value: found.length, detail: counted(found.sections.length, "section") },
-      { label: "Area", value: found.area, detail: `${number(found.lane_km, 2)} lane-km` },
+      { label: "Area", value: found.area, detail: laneLength(found.lane_km, 2) },
     ]),
     card("Why", h("p", { id: "reason" }, found.reason), found.package && packageLine(found.package)),
+    await decisionsOn(found.sections, signal),
     card("Sections, in order along the road", table(columns(overview, found), found.parts)),
   ];
 }

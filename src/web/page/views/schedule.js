@@ -1,6 +1,7 @@
 // The work of every period: by project, or with neighbours along a route on neighbouring rows.
 
-import { browse, exportButtons } from "../ui/browse.js";
+import { browse } from "../ui/browse.js";
+import { exportButtons } from "../ui/downloads.js";
 import { counted, periodNoun } from "../ui/format.js";
 import { projectTable, rowsSwitch, totalsLine } from "../ui/projects.js";
 import { timetable } from "../ui/timetable.js";

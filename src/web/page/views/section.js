@@ -2,12 +2,14 @@
 
 import { get } from "../api.js";
 import { conditionAxis, timeChart } from "../chart/chart.js";
+import { sectionButtons } from "../edit/decide.js";
 import { INK, NOTHING, PLAN } from "../ui/colours.js";
+import { decisionsOn } from "../ui/decisions.js";
 import { h } from "../ui/dom.js";
-import { condition, counted, date, money, number, periodName, periodNoun, words } from "../ui/format.js";
+import { condition, counted, date, length, money, number, periodName, periodNoun } from "../ui/format.js";
 import { figures, table } from "../ui/table.js";
 import { timetable, timingText } from "../ui/timetable.js";
-import { card, heading, note, pair, projectLink, stats, tag, treatment } from "../ui/widgets.js";
+import { card, cautions, heading, note, pair, projectLink, stats, tag, treatment } from "../ui/widgets.js";
 
 /** @typedef {import("../ui/dom.js").Content} Content @typedef {import("../chart/series.js").Series} Series */
 
@@ -17,7 +19,7 @@ function description({ family, district, route, length_km, lanes, aadt }) {
     `Family ${family}`,
     district && `district ${district}`,
     route && `route ${route}`,
-    length_km && `${number(length_km, 2)} km`,
+    length_km && length(length_km),
     lanes && counted(lanes, "lane"),
     `${number(aadt)} vehicles a day`,
   ];
@@ -44,7 +46,7 @@ function headline(overview, { recommendation: advice, schedule, surveys }) {
     {
       label: `Cost of a ${noun}'s delay`,
       value: money(advice.delay_cost),
-      detail: advice.treatment ? "In present value" : "There is no work to delay",
+      detail: advice.delay_cost === null ? "There is no advised work to delay" : "In present value",
     },
     {
       label: "Next work after that",
@@ -99,7 +101,7 @@ function lifeChart({ scale, forecast, surveys }, { work, schedule }, isMain) {
 function plannedWork(overview, { schedule }) {
   if (!schedule?.projects.length) return note("None within the horizon.");
   const columns = [
-    { title: "From", class: "unbroken", cell: (/** @type {any} */ row) => date(row.start) },
+    { title: "Year", class: "unbroken", cell: (/** @type {any} */ row) => periodName(overview, row.period) },
     {
       title: "Treatment",
       cell: (/** @type {any} */ row) => [treatment(overview, row.treatment), row.committed && tag("committed")],
@@ -147,15 +149,20 @@ function timing(overview, { schedule, related }) {
 export async function section({ overview, parameters, signal }) {
   const found = await get(`sections/${encodeURIComponent(parameters.id)}`, {}, signal);
   const advice = found.recommendation;
-  const gaps = found.flags.map((/** @type {any} */ flag) => tag(words(flag.meaning), true));
+  const gaps = found.flags.map((/** @type {any} */ flag) => flag.meaning);
   return [
-    heading([found.section_id, found.name].filter(Boolean).join(" · "), description(found)),
+    heading(
+      found.name ? `${found.name} (${found.section_id})` : `Section ${found.section_id}`,
+      description(found),
+      advice && sectionButtons(overview, found),
+    ),
     advice && headline(overview, found),
     card(
       advice ? `Why: ${advice.reason_code.replaceAll("_", " ")}` : "Left out of the plan",
       h("p", { id: "reason" }, advice?.reason ?? "Give this section a length, and the next cycle will plan it."),
-      gaps.length > 0 && h("p", {}, gaps),
+      cautions(gaps),
     ),
+    await decisionsOn([found.section_id], signal),
     card("History and forecast", lifeChart({ ...found, scale: overview.scale }, found, true)),
     found.measures.map((/** @type {any} */ measure) =>
       card(measure.scale.label, measure.forecast.length ? lifeChart(measure, found, false) : note("Never surveyed.")),
