@@ -14,4 +14,3 @@ mod guards;
 mod network;
 mod server;
 mod serving;
-mod webdriver;

@@ -9,7 +9,14 @@ use crate::daemon::Daemon;
 use crate::server::agent;
 
 pub const ENTER: &str = "\u{e007}";
+pub const UP: &str = "\u{e013}";
 pub const RIGHT: &str = "\u{e014}";
+pub const DOWN: &str = "\u{e015}";
+/// Control and A, then the release of Control, and Backspace.
+const ERASE: &str = "\u{e009}a\u{e000}\u{e003}";
+
+/// Holds the path of `axe.min.js`.
+const AXE_VARIABLE: &str = "PAVECAST_AXE";
 
 const FLAGS: [&str; 8] = [
     "--headless",
@@ -27,11 +34,14 @@ pub struct Browser {
     session: String,
 }
 
-fn call(url: &str, body: Value) -> Value {
-    let mut response = agent().post(url).send_json(&body).unwrap();
+fn attempt(url: &str, body: &Value) -> Result<Value, Value> {
+    let mut response = agent().post(url).send_json(body).unwrap();
     let answer = response.body_mut().read_json::<Value>().unwrap()["value"].take();
-    assert!(response.status().is_success(), "{url} {body}: {answer}");
-    answer
+    if response.status().is_success() { Ok(answer) } else { Err(answer) }
+}
+
+fn call(url: &str, body: Value) -> Value {
+    attempt(url, &body).unwrap_or_else(|failure| panic!("{url} {:.300}: {}", body.to_string(), failure["message"]))
 }
 
 impl Browser {
@@ -64,7 +74,37 @@ impl Browser {
     }
 
     pub fn evaluate(&self, expression: &str) -> Value {
-        self.command("execute/sync", json!({"script": format!("return {expression}"), "args": []}))
+        self.run(&format!("return {expression}"))
+    }
+
+    pub fn run(&self, script: &str) -> Value {
+        self.command("execute/sync", json!({"script": script, "args": []}))
+    }
+
+    /// By the link in the masthead.
+    pub fn go(&mut self, view: &str) {
+        self.click(&format!("#views a[href='#/{view}']"));
+        self.wait_for_view(view);
+    }
+
+    /// Draws a view anew, without loading the page again.
+    pub fn visit(&mut self, fragment: &str) {
+        self.wait("true");
+        self.run(&format!("history.pushState(null, '', {}); dispatchEvent(new Event('hashchange'))", json!(fragment)));
+        self.wait("true");
+    }
+
+    /// Requires that axe-core finds no fault with what is on show.
+    pub fn audit(&mut self) {
+        if self.wait("typeof axe") == "undefined" {
+            let path = std::env::var(AXE_VARIABLE).unwrap_or_else(|_| panic!("{AXE_VARIABLE} is set by .ci/browser"));
+            self.run(&std::fs::read_to_string(path).unwrap());
+        }
+        self.wait("document.getAnimations().length === 0");
+        let faults = "violations.flatMap(({ id, nodes }) => nodes.map(({ html }) => `${id}: ${html}`))";
+        let faults =
+            self.evaluate(&format!("axe.run({{ resultTypes: ['violations'] }}).then(({{ violations }}) => {faults})"));
+        assert_eq!(faults, json!([]), "at {}", self.evaluate("location.href"));
     }
 
     /// Waits until the page has nothing loading and the expression has a value.
@@ -95,10 +135,23 @@ impl Browser {
         self.act(selector, "value", json!({"text": keys}));
     }
 
+    /// Types a field's whole text, or picks the option of a menu that reads so.
+    pub fn fill(&mut self, selector: &str, text: &str) {
+        let is_menu = self.wait(&format!("document.querySelector({})?.localName", json!(selector))) == "select";
+        self.press(selector, &if is_menu { text.into() } else { format!("{ERASE}{text}") });
+    }
+
     fn act(&mut self, selector: &str, action: &str, body: Value) {
-        let reference = self.wait(&format!("document.querySelector({})", json!(selector)));
-        let id = reference.as_object().unwrap().values().next().unwrap().as_str().unwrap();
-        self.command(&format!("element/{id}/{action}"), body);
+        loop {
+            let reference = self.wait(&format!("document.querySelector({})", json!(selector)));
+            let id = reference.as_object().unwrap().values().next().unwrap().as_str().unwrap();
+            match attempt(&format!("{}/element/{id}/{action}", self.session), &body) {
+                Ok(_) => return,
+                // The page drew itself anew in between.
+                Err(failure) if failure["error"] == "stale element reference" => {}
+                Err(failure) => panic!("{selector}: {}", failure["message"]),
+            }
+        }
     }
 
     /// The errors and warnings in the console since it was last asked.
@@ -112,6 +165,11 @@ impl Browser {
 
 impl Drop for Browser {
     fn drop(&mut self) {
+        if std::thread::panicking() {
+            let script = "return `${location.href}\n${(document.querySelector('dialog') ?? document.body).innerText}`";
+            let page = attempt(&format!("{}/execute/sync", self.session), &json!({"script": script, "args": []}));
+            eprintln!("The page was at {:.3000}", page.unwrap_or_default().as_str().unwrap_or_default());
+        }
         // This closes Chromium, which killing the driver would leave running.
         agent().delete(&self.session).call().ok();
     }
