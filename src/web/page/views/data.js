@@ -11,13 +11,13 @@ import { card, heading, note, prose, sectionLink, stats, tag } from "../ui/widge
 
 /** @type {Column[]} */
 const SOURCES = [
-  { title: "Source", cell: (row) => row.source },
+  { title: "Source", class: "file", cell: (row) => row.source },
   { title: "Cause", cell: (row) => prose(row.error) },
 ];
 
 /** @type {Column[]} */
 const REJECTIONS = [
-  { title: "Source", cell: (row) => row.source },
+  { title: "Source", class: "file", cell: (row) => row.source },
   figures("Line", (row) => row.line),
   { title: "Column", class: "optional", cell: (row) => row.column },
   { title: "Reason", cell: (row) => [h("span", {}, prose(row.reason)), row.warning && tag("taken all the same")] },
