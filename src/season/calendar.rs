@@ -7,7 +7,7 @@ use utoipa::ToSchema;
 use crate::domain::Treatment;
 use crate::estimate::Model;
 use crate::plan::Policy;
-use crate::projects::{self, Grouped, Limits};
+use crate::projects::{self, Grouped};
 use crate::traffic::Source;
 
 /// Ten years. A slip in a pace must not make a calendar without end.
@@ -40,7 +40,7 @@ pub fn projects(model: &Model, policy: &Policy, (programme, grouped): Grouped) -
         let days = treatment.map_or(usual, |treatment| treatment.days(lane_km, usual));
         Project {
             id: project.id.clone(),
-            name: Limits::of(&sections, grouped.unit).name(),
+            name: project.limits(model, (programme, grouped)).name(),
             sections: plans().map(|plan| plan.id.clone()).collect(),
             treatment: project.treatment.clone(),
             weeks: ((days / 7.0 - 1e-9).ceil() as usize).clamp(1, MOST_WEEKS),

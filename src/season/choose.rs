@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use super::anneal::{Pairs, Search, added_delay};
 use super::calendar::{Booking, Delay, Project, Season, Standing};
 use super::delay::{Delays, Week};
+use super::pairs::pairs;
 use super::settings::{Method, Settings};
 use super::solved::Solved;
 use super::timetable::{Problem, Timetable};
@@ -17,8 +18,7 @@ use crate::plan::Policy;
 use crate::progress::{Cancelled, Progress};
 use crate::traffic::Study;
 
-/// The most effort, in nodes searched, that goes on pairs of projects, and on solving whole weeks.
-const EFFORT_ON_PAIRS: usize = 600_000_000;
+/// The most effort, in nodes searched, that goes on solving whole weeks.
 const EFFORT_ON_WEEKS: usize = 60_000_000;
 /// The annealing is run as often as moves about so many projects, within these bounds.
 const PROJECTS_ANNEALED: usize = 600;
@@ -59,7 +59,8 @@ pub fn plan(inputs: Inputs) -> Result<Season, Cancelled> {
         let delays =
             Delays::new(&projects, (model, policy), (study, inputs.solved), inputs.peak_hours, inputs.progress);
         let each = delays.alone(&projects)?;
-        let judge = Judge { pairs: delays.pairs(&each, EFFORT_ON_PAIRS)?, delays: &delays, alone: &each };
+        let amends = problem.jobs.iter().any(|job| job.advised.is_some());
+        let judge = Judge { pairs: pairs(&delays, &each, amends)?, delays: &delays, alone: &each };
         let (best, [hours, levelled_hours], by_week) = judge.least_delay(table, settings.least_saving)?;
         (table, delay) = (best, Some(Delay { hours, levelled_hours, source: study.map(|s| s.source), by_week }));
         alone = each.iter().map(|week| (week.hours, delays.detours(week))).collect();

@@ -5,7 +5,6 @@
 
 use std::collections::BTreeMap;
 
-use super::anneal::Pairs;
 use super::calendar::Project;
 use super::solved::Solved;
 use crate::estimate::{Link, Model};
@@ -17,8 +16,6 @@ use crate::traffic::{Baseline, Change, Precision, Study};
 const MOST_SOLVED: usize = 200;
 /// A project's reach is judged by so many of the links that it changes most.
 const WIDEST_REACH: usize = 96;
-/// A pair that looks to matter less than this share of all the projects' delay is not solved.
-const SLIGHTEST_PAIR: f64 = 2e-5;
 const DETOURS_SHOWN: usize = 3;
 /// Fewer vehicles a day make no detour.
 const LEAST_DETOUR: f64 = 1.0;
@@ -43,7 +40,7 @@ pub struct Week {
     pub hours: f64,
     /// If not, it is put together from the study's responses.
     pub is_solved: bool,
-    change: Change,
+    pub change: Change,
     /// The vehicles a day that the study's roads gain.
     gains: BTreeMap<u32, f64>,
     /// The vehicles a day that the demand equation moves, by section.
@@ -121,6 +118,22 @@ impl<'a> Delays<'a> {
         Ok(self.each(sets, 0)?.into_iter().map(|week| week.hours).collect())
     }
 
+    /// Whether an earlier cycle has solved these projects together.
+    pub fn is_known(&self, set: &[usize]) -> bool {
+        self.solved.knows(&self.closed(set), 0)
+    }
+
+    /// The vehicle-hours in a week, from the vehicle-minutes in the peak hour.
+    pub fn weekly_hours(&self, vehicle_minutes: f64) -> f64 {
+        7.0 * self.peak_hours * vehicle_minutes / 60.0
+    }
+
+    fn closed(&self, set: &[usize]) -> Vec<(u32, f64)> {
+        let mut closed: Vec<(u32, f64)> = set.iter().flat_map(|&i| &self.links[i]).copied().collect();
+        closed.sort_by_key(|&(link, _)| link);
+        closed
+    }
+
     /// Each keeps `reach` links: its own, and then those that change most.
     fn each(&self, sets: &[Vec<usize>], reach: usize) -> Result<Vec<Week>, Cancelled> {
         let Some((_, baseline)) = &self.network else {
@@ -128,8 +141,7 @@ impl<'a> Delays<'a> {
         };
         let weeks = baseline.each(sets, |trial, set| {
             self.progress.expired()?;
-            let mut closed: Vec<(u32, f64)> = set.iter().flat_map(|&i| &self.links[i]).copied().collect();
-            closed.sort_by_key(|&(link, _)| link);
+            let closed = self.closed(set);
             let solve = || {
                 let mut change = trial.close(closed.iter().copied(), Precision::FINE);
                 let is_closed = |link: u32| closed.binary_search_by_key(&link, |own| own.0).is_ok();
@@ -149,13 +161,7 @@ impl<'a> Delays<'a> {
     fn week(&self, set: &[usize], change: Change) -> Week {
         let (hours, moved) = self.by_equation(set);
         let gains = self.network.iter().flat_map(|(study, _)| study.gains(&change)).collect();
-        Week {
-            hours: hours + 7.0 * self.peak_hours * change.vehicle_minutes / 60.0,
-            is_solved: true,
-            change,
-            gains,
-            moved,
-        }
+        Week { hours: hours + self.weekly_hours(change.vehicle_minutes), is_solved: true, change, gains, moved }
     }
 
     fn by_equation(&self, set: &[usize]) -> (f64, BTreeMap<usize, f64>) {
@@ -179,47 +185,8 @@ impl<'a> Delays<'a> {
         (taken.iter().map(delay).sum(), moved)
     }
 
-    /// What pairs add to their delays `alone`. The likeliest are solved first, until `effort` is spent.
-    pub fn pairs(&self, alone: &[Week], effort: usize) -> Result<Pairs, Cancelled> {
-        // To first order, a pair adds the traffic that each moves times the minutes that the other adds there.
-        let mut on_link: BTreeMap<u32, Vec<(usize, f64, f64)>> = BTreeMap::new();
-        for (i, week) in alone.iter().enumerate() {
-            for own in &week.change.links {
-                on_link.entry(own.link).or_default().push((i, own.vehicles.abs(), own.minutes.abs()));
-            }
-        }
-        let mut likely: BTreeMap<[usize; 2], f64> = BTreeMap::new();
-        for felt in on_link.values() {
-            for (place, a) in felt.iter().enumerate() {
-                for b in &felt[place + 1..] {
-                    *likely.entry([a.0, b.0]).or_default() += (a.1 * b.2 + b.1 * a.2) * 7.0 * self.peak_hours / 60.0;
-                }
-            }
-        }
-        let slightest = SLIGHTEST_PAIR * alone.iter().map(|week| week.hours.abs()).sum::<f64>();
-        let mut likely: Vec<_> = likely.into_iter().filter(|&(_, hours)| hours > slightest).collect();
-        likely.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let mut spent = 0;
-        let affordable = likely.into_iter().map(|(pair, _)| pair).take_while(|pair| {
-            spent += alone[pair[0]].effort() + alone[pair[1]].effort();
-            spent <= effort
-        });
-        let mut sets: Vec<Vec<usize>> = affordable.chain(self.related(alone)).map(Vec::from).collect();
-        sets.sort();
-        sets.dedup();
-        let mut pairs = vec![Vec::new(); alone.len()];
-        for (set, together) in sets.iter().zip(self.together(&sets)?) {
-            let added = together - alone[set[0]].hours - alone[set[1]].hours;
-            if added.abs() > f64::EPSILON.sqrt() * together.abs() {
-                pairs[set[0]].push((set[1], added));
-                pairs[set[1]].push((set[0], added));
-            }
-        }
-        Ok(pairs)
-    }
-
     /// The pairs of which one moves traffic on the other by the demand equation.
-    fn related(&self, alone: &[Week]) -> Vec<[usize; 2]> {
+    pub fn related(&self, alone: &[Week]) -> Vec<[usize; 2]> {
         let project_on: BTreeMap<usize, usize> =
             self.others.iter().enumerate().flat_map(|(i, own)| own.iter().map(move |&(n, _)| (n, i))).collect();
         let felt = alone.iter().enumerate().flat_map(|(i, week)| week.moved.keys().map(move |n| (i, n)));

@@ -11,6 +11,7 @@
 //! | `weeks` | The season's dates, and the weeks that each project may have |
 //! | `timetable` | Start weeks under the crews' limit, and calendars that ignore traffic |
 //! | `delay` | What closures cost road users, alone and together |
+//! | `pairs` | What two projects add to their own delays |
 //! | `solved` | Closures that earlier cycles solved |
 //! | `anneal` | The search |
 //! | `choose` | Which calendar is advised |
@@ -19,6 +20,7 @@ mod anneal;
 mod calendar;
 mod choose;
 mod delay;
+mod pairs;
 mod settings;
 mod solved;
 #[cfg(test)]

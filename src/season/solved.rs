@@ -19,6 +19,10 @@ impl Solved {
         Self { known, used: Mutex::default() }
     }
 
+    pub(super) fn knows(&self, closed: &[(u32, f64)], reach: usize) -> bool {
+        self.known.contains_key(&digest((closed, reach)))
+    }
+
     /// `reach` is how many of the changed links the answer keeps.
     pub(super) fn get_or(&self, closed: &[(u32, f64)], reach: usize, solve: impl FnOnce() -> Change) -> Change {
         let key = digest((closed, reach));
