@@ -81,7 +81,10 @@ pub fn suggest(layout: &Layout, sample: &Sample, rules: &Rules) -> Vec<Suggestio
     let mut guesser = Guesser { layout, sample, rules, found: Vec::new() };
     for (column, hints, bars) in HINTS.into_iter().filter(|(column, ..)| !layout.has(*column)) {
         let hints = if column == Column::Condition { index_hints(rules.index()) } else { hints.into() };
-        let hinted = guesser.hinted(&hints, bars);
+        let mut hinted = guesser.hinted(&hints, bars);
+        // As part of a name, this word says nothing.
+        let is_street = |(_, name): &(usize, &String)| column == Column::Name && folded(name) == "street";
+        hinted.extend(guesser.free().filter(is_street).map(|(index, _)| index));
         let guess = match column {
             Column::SectionId if layout.is_linear() => None,
             Column::SectionId => guesser.id(&hinted),

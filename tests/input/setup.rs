@@ -12,7 +12,8 @@ fn rows(header: &str, count: usize, row: impl Fn(usize) -> String) -> String {
 
 #[test]
 fn a_guess_must_suit_the_column_s_values() {
-    let cases: [(String, &[&str]); 7] = [
+    let cases: [(String, &[&str]); 8] = [
+        (rows("section_id,Street Type,Street", 5, |n| format!("S{n},Avenue,Elm {n}")), &[r#"name = "Street""#]),
         (
             rows("section_id,PAVE_DATE,INSP_DATE,LANE_MILES,CL_MILES", 5, |n| {
                 format!("S{n},2001-05-01,2025-05-01,4,1")
