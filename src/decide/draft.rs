@@ -1,16 +1,12 @@
-//! Draws up a decision: the commitments that it adds, and those that it withdraws.
+//! A decision as the commitments that it adds and those that it withdraws, with what its maker should know first.
 
 use std::ops::RangeInclusive;
 
 use super::current::Current;
-use super::request::{Action, Refused, Request};
-use super::review::Review;
+use super::request::{Action, Refused};
 use super::target::{Target, Work};
 use crate::domain::{Amendment, Commitment, Order, Treatment, listed, same_treatment, surface_of};
 use crate::plan::{Inputs, Obligation, Obligations, SectionPlan, Stage};
-
-/// More than any budget, and far from overflow.
-const DEAREST: f64 = 1e15;
 
 /// A decision, ready to be previewed or saved.
 #[derive(Debug, Clone)]
@@ -30,151 +26,38 @@ pub struct Draft {
     pub(super) periods: Vec<i32>,
 }
 
-pub fn draft(request: &Request, current: Current, reviews: &[Review]) -> Result<Draft, Refused> {
-    let target = Target::find(request, current, reviews)?;
-    let treatment = request.treatment.as_deref().map(|name| current.treatment(name)).transpose()?;
-    let period = request.year.as_ref().map(|year| current.period(year)).transpose()?;
-    let orders_work = matches!(request.action, Action::Commit | Action::Change);
-    match request.cost {
-        Some(_) if !orders_work => return invalid("only work that is committed or changed has a cost"),
-        Some(cost) if !(0.0..DEAREST).contains(&cost) => {
-            return invalid(format!("the cost is {cost}; it must be an amount"));
-        }
-        _ => {}
-    }
-    let draft = Draft {
-        action: request.action,
-        summary: String::new(),
-        project_id: target.project.map(|work| work.id.into()),
-        sections: Vec::new(),
-        budget_year: None,
-        cost: 0.0,
-        amendment: Amendment::default(),
-        cautions: Vec::new(),
-        periods: [0].into_iter().chain(target.project.map(|work| work.period)).collect(),
-    };
-    let mut desk = Desk { current, obligations: current.inputs.obligations(), target, draft };
-    match (request.action, desk.target.project) {
-        (Action::Commit | Action::Change, Some(work)) => desk.reorder(work, treatment, period, request.cost)?,
-        (Action::Commit | Action::Change, None) => {
-            let Some(treatment) = treatment else { return invalid("work on sections or a road needs a treatment") };
-            desk.commit(treatment, period.unwrap_or(0), request.cost)?;
-        }
-        (Action::Defer, _) if treatment.is_some() => return invalid("a deferral names no treatment; use `change`"),
-        (Action::Defer, _) => desk.defer(period)?,
-        (Action::Bar, _) => desk.bar(treatment, period)?,
-        (Action::Approve, _) => return invalid("an approval is of the whole programme, and has its own route"),
-    }
-    Ok(desk.finish())
-}
-
-fn invalid<T>(message: impl Into<String>) -> Result<T, Refused> {
-    Err(Refused::Invalid(message.into()))
-}
-
-struct Desk<'a> {
-    current: Current<'a>,
+/// Where a draft is drawn up.
+pub(super) struct Desk<'a> {
+    pub current: Current<'a>,
     obligations: Obligations,
-    target: Target<'a>,
-    draft: Draft,
+    pub target: Target<'a>,
+    pub draft: Draft,
 }
 
 impl<'a> Desk<'a> {
-    /// Commits a project as it is, or with another treatment or year.
-    fn reorder(
-        &mut self,
-        work: Work,
-        new: Option<&Treatment>,
-        period: Option<i32>,
-        cost: Option<f64>,
-    ) -> Result<(), Refused> {
-        let t = period.unwrap_or(work.period.max(0));
-        let treatment = new.map_or_else(|| self.current.treatment(work.treatment), Ok)?;
-        let keeps_treatment = same_treatment(&treatment.name, work.treatment);
-        let is_as_it_is = keeps_treatment && t == work.period;
-        let (name, calendar) = (self.target.name.clone(), self.current.calendar());
-        if is_as_it_is && cost.is_none() && self.draft.action == Action::Change {
-            return invalid(format!(
-                "{name} is {} in {} already; give another treatment or year",
-                work.treatment,
-                calendar.name(t)
-            ));
-        } else if is_as_it_is && cost.is_none() && work.committed {
-            return Err(Refused::Conflict(format!("{name} is committed already")));
-        }
-        self.withdraw_project(work)?;
-        let lifts = self.draft.amendment.lifts.clone();
-        // A contract's agreed price goes with it to another year. An estimate is made again, at that year's prices.
-        let known = |plan: &SectionPlan| {
-            let advised = plan.projects.iter().find(|own| own.period as i32 == t && !own.committed);
-            let agreed = lifts.iter().find(|lift| lift.section_id == plan.id && lift.decision.is_none());
-            match agreed.map(|lift| &lift.order) {
-                Some(&Order::Committed { cost, .. }) if keeps_treatment => cost,
-                _ => advised.filter(|_| is_as_it_is).map(|own| own.cost),
-            }
+    pub fn new(action: Action, current: Current<'a>, target: Target<'a>) -> Self {
+        let draft = Draft {
+            action,
+            summary: String::new(),
+            project_id: target.project.map(|work| work.id.into()),
+            sections: Vec::new(),
+            budget_year: None,
+            cost: 0.0,
+            amendment: Amendment::default(),
+            cautions: Vec::new(),
+            periods: [0].into_iter().chain(target.project.map(|work| work.period)).collect(),
         };
-        self.order(treatment, t, cost, known);
-        if t > work.period.max(0) {
-            self.forbid(Some(work.treatment), 0, Some(t - 1));
-        }
-        let (to, from) = (format!("{} in {}", treatment.name, calendar.name(t)), calendar.name(work.period));
-        self.draft.summary = if is_as_it_is {
-            format!("Commit {name}: {to}.")
-        } else {
-            format!("Change {name} from {} in {from} to {to}.", work.treatment)
-        };
-        Ok(())
-    }
-
-    /// It takes the place of what an approval or another decision ordered there in that year.
-    fn commit(&mut self, treatment: &Treatment, t: i32, cost: Option<f64>) -> Result<(), Refused> {
-        let is_same = |own: &Obligation| own.period == t && same_treatment(&own.treatment, &treatment.name);
-        self.leave_out_started(is_same)?;
-        self.withdraw(|own, source| own.period == t && (source.decision.is_some() || is_same(own)));
-        self.order(treatment, t, cost, |_| None);
-        let year = self.current.calendar().name(t);
-        self.draft.summary = format!("Commit {}: {} in {year}.", self.target.name, treatment.name);
-        Ok(())
-    }
-
-    /// The planner is free again from that year, with any treatment.
-    fn defer(&mut self, to: Option<i32>) -> Result<(), Refused> {
-        let (calendar, project) = (self.current.calendar(), self.target.project);
-        let from = project.map_or(0, |work| work.period);
-        let to = to.unwrap_or((from + 1).max(0));
-        if to <= from {
-            return invalid(format!("work of {} can only be deferred to a later year", calendar.name(from)));
-        }
-        match project {
-            Some(work) => self.withdraw_project(work)?,
-            None => self.withdraw_in(i32::MIN..=to - 1, None),
-        }
-        if to > 0 {
-            self.forbid(None, from.max(0), Some(to - 1));
-        }
-        // Or the planner would bring it forward instead.
-        if let Some(work) = project.filter(|_| from > 0) {
-            self.forbid(Some(work.treatment), 0, Some(from - 1));
-        }
-        self.draft.periods.push(to);
-        self.draft.budget_year = Some(calendar.name(to));
-        self.draft.summary = format!("Defer {}: no work before {}.", self.target.name, calendar.name(to));
-        Ok(())
-    }
-
-    fn bar(&mut self, treatment: Option<&Treatment>, last: Option<i32>) -> Result<(), Refused> {
-        let name = treatment.map(|treatment| treatment.name.as_str());
-        self.withdraw_in(i32::MIN..=last.unwrap_or(i32::MAX), name);
-        self.forbid(name, 0, last);
-        self.draft.budget_year = last.map(|t| self.current.calendar().name(t));
-        let until =
-            self.draft.budget_year.as_ref().map_or("until this is undone".into(), |year| format!("through {year}"));
-        self.draft.summary = format!("Bar {}: no {} {until}.", self.target.name, name.unwrap_or("work"));
-        Ok(())
+        Self { current, obligations: current.inputs.obligations(), target, draft }
     }
 
     /// An agreed `cost` is shared by lane length. With none, and none `known`, the books take the catalogue's price.
-    fn order(&mut self, treatment: &Treatment, t: i32, cost: Option<f64>, known: impl Fn(&SectionPlan) -> Option<f64>) {
+    pub fn order(
+        &mut self,
+        treatment: &Treatment,
+        t: i32,
+        cost: Option<f64>,
+        known: impl Fn(&SectionPlan) -> Option<f64>,
+    ) {
         let lane_km: f64 = self.target.plans.iter().map(|plan| plan.lane_km).sum();
         for plan in &self.target.plans {
             let cost = cost.map(|whole| whole * plan.lane_km / lane_km).or_else(|| known(plan));
@@ -208,7 +91,7 @@ impl<'a> Desk<'a> {
         }
     }
 
-    fn forbid(&mut self, treatment: Option<&str>, first: i32, last: Option<i32>) {
+    pub fn forbid(&mut self, treatment: Option<&str>, first: i32, last: Option<i32>) {
         let until = last.map(|t| self.current.calendar().last_day(t));
         // A contract's own name for its work means nothing to the planner.
         if treatment.is_some_and(|name| self.current.treatment(name).is_err()) {
@@ -220,7 +103,7 @@ impl<'a> Desk<'a> {
         }
     }
 
-    fn withdraw_project(&mut self, work: Work) -> Result<(), Refused> {
+    pub fn withdraw_project(&mut self, work: Work) -> Result<(), Refused> {
         if !work.committed {
             return Ok(());
         }
@@ -242,7 +125,7 @@ impl<'a> Desk<'a> {
         Ok(())
     }
 
-    fn withdraw_in(&mut self, periods: RangeInclusive<i32>, treatment: Option<&str>) {
+    pub fn withdraw_in(&mut self, periods: RangeInclusive<i32>, treatment: Option<&str>) {
         // Work that lapsed long ago is left on its year's books.
         let is_meant = |own: &Obligation| {
             own.period >= -1
@@ -257,7 +140,7 @@ impl<'a> Desk<'a> {
     }
 
     /// Lifts the commitments behind work that has not started.
-    fn withdraw(&mut self, is_meant: impl Fn(&Obligation, &Commitment) -> bool) {
+    pub fn withdraw(&mut self, is_meant: impl Fn(&Obligation, &Commitment) -> bool) {
         let is_lifted = |source: &&Commitment| {
             let is_behind = |own: &Obligation| own.date == source.date && source.orders(&own.treatment);
             let mut obligations = self.obligations.on(&source.section_id).iter();
@@ -268,7 +151,7 @@ impl<'a> Desk<'a> {
     }
 
     /// What is done or under way cannot be decided on again.
-    fn leave_out_started(&mut self, is_meant: impl Fn(&Obligation) -> bool) -> Result<(), Refused> {
+    pub fn leave_out_started(&mut self, is_meant: impl Fn(&Obligation) -> bool) -> Result<(), Refused> {
         let has_started = |plan: &SectionPlan| {
             self.obligations.on(&plan.id).iter().any(|own| is_meant(own) && own.stage != Stage::Waiting)
         };
@@ -288,7 +171,7 @@ impl<'a> Desk<'a> {
         (!ids.is_empty()).then(|| format!("section{} {}", if ids.len() == 1 { "" } else { "s" }, listed(&ids, 5)))
     }
 
-    fn finish(mut self) -> Draft {
+    pub fn finish(mut self) -> Draft {
         let lifts = &self.draft.amendment.lifts;
         let from_file =
             |plan: &SectionPlan| lifts.iter().any(|lift| lift.section_id == plan.id && lift.decision.is_none());

@@ -9,12 +9,15 @@
 //! | `current` | The plan that it is asked of |
 //! | `target` | The sections that it is about |
 //! | `draft` | The commitments that carry it out |
+//! | `actions` | Which those are, for each kind of decision |
 //! | `preview` | What it would cost, and push out |
-//! | `approval` | The programme as it was approved |
+//! | `approve`, `approval` | The decision that approves a year, and the programme as it was approved |
 //! | `tracking` | That programme beside the recorded work |
 //! | `review` | Where new surveys argue for changing it |
 
+mod actions;
 mod approval;
+mod approve;
 mod current;
 mod draft;
 mod preview;
@@ -23,9 +26,11 @@ mod review;
 mod target;
 mod tracking;
 
-pub use approval::{Approval, approve};
+pub use actions::draft;
+pub use approval::Approval;
+pub use approve::approve;
 pub use current::Current;
-pub use draft::{Draft, draft};
+pub use draft::Draft;
 pub use preview::{Preview, Shift, YearChange, preview};
 pub use request::{Action, Refused, Request, Signature, Year};
 pub use review::{Review, Suggestion, review};

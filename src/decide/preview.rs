@@ -69,7 +69,10 @@ pub fn preview(draft: &Draft, before: Current, progress: Progress) -> Result<Pre
     let after = Current { inputs, programme: &programme, projects: &projects };
 
     let (old, new) = (&before.programme.summary, &programme.summary);
-    let warnings = new.warnings.iter().filter(|warning| !old.warnings.contains(warning));
+    // A warning that differs only in its figures says nothing of the decision.
+    let wording = |warning: &String| warning.replace(|c: char| !c.is_alphabetic(), "");
+    let standing: HashSet<String> = old.warnings.iter().map(wording).collect();
+    let warnings = new.warnings.iter().filter(|warning| !standing.contains(&wording(warning)));
     let year = |&t: &i32| YearChange {
         budget_year: before.calendar().name(t),
         before: totals(before, t),

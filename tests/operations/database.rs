@@ -106,7 +106,9 @@ fn a_database_of_every_released_format_opens_whole() {
         let site = Site::new(&fs::read_to_string(fixtures.join("pavecast.toml")).unwrap());
         // Until something migrates it, it is read as it lies.
         fs::copy(&path, site.path("pavecast.db")).unwrap();
-        assert_eq!(site.json(&["recommendations"])["cycle"], 2);
+        // From format 7 on, it holds a ban and an approval, each of which made a cycle.
+        let decisions = if database_format(&path) >= 7 { 2 } else { 0 };
+        assert_eq!(site.json(&["recommendations"])["cycle"], 2 + decisions);
         assert!(fs::read(site.path("pavecast.db")).unwrap() == fs::read(&path).unwrap());
         // A restore brings the format up to date, as the daemon would, but runs no cycle.
         fs::copy(&path, site.path("old.db")).unwrap();
@@ -122,8 +124,17 @@ fn a_database_of_every_released_format_opens_whole() {
             site.ok(&command.split(' ').collect::<Vec<_>>());
         }
         assert!(!once_on(&site, "2025-06-01").contains("from scratch"));
-        assert_eq!(site.json(&["recommendations"])["cycle"], 3);
+        assert_eq!(site.json(&["recommendations"])["cycle"], 3 + decisions);
+        assert_eq!(count(&site, "current_sections WHERE reason_code = 'forbidden'"), decisions / 2);
+        assert_eq!(site.json(&["approval"])["approvals"].as_array().unwrap().len(), decisions / 2);
+        site.ok(&["approve"]);
+        assert_eq!(count(&site, "decision_history"), decisions + 1);
     }
+}
+
+/// The last of the four bytes at offset 60 of an SQLite file.
+fn database_format(path: &Path) -> u8 {
+    fs::read(path).unwrap()[63]
 }
 
 #[test]

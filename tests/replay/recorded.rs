@@ -95,6 +95,25 @@ fn forecasts_are_scored_on_the_next_period_s_surveys_of_untreated_sections() {
 }
 
 #[test]
+fn a_replay_counts_sections_whether_or_not_they_are_one_project_and_ignores_approvals() {
+    let overlay = "[[treatment]]\nname = 'overlay'\ncost_per_lane_km = 1000\nmobilisation = 500\nreset_to = 95";
+    let site = Site::new(&format!("[condition]\nindex = 'pci'\n{overlay}"));
+    site.write(
+        "inbox/roads.csv",
+        "section_id,route,from_km,to_km,date,pci,aadt\nA,R,0,1,2019,40,9000\nB,R,1,2,2019,40,9000\n",
+    );
+    site.write("inbox/work.csv", "section_id,date,treatment\nA,2020-06-01,overlay\nB,2020-06-01,overlay\n");
+    // Nothing is approved for 2020, which must not keep the replay from advising.
+    let config = fs::read_to_string(site.path("pavecast.toml")).unwrap();
+    site.write("pavecast.toml", format!("{config}\n[plan]\nbudget = 0"));
+    site.ok(&["run", "--once", "--as-of", "2019-12-31"]);
+    site.ok(&["approve"]);
+    site.write("pavecast.toml", config);
+    let cycle = &site.json(&["replay", "--from", "2019-12-31", "--to", "2019-12-31"])[0];
+    assert_eq!([&cycle["projects"], &cycle["carried_out"], &cycle["spending"]].map(figure), [2.0, 2.0, 4500.0]);
+}
+
+#[test]
 fn dates_that_make_no_sense_are_refused() {
     let site = town(&SMALL);
     assert!(site.fails(&["replay", "--from", "2020-01-01", "--to", "2019-01-01"]).contains("is after"));

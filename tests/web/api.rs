@@ -150,7 +150,13 @@ fn the_openapi_document_describes_what_each_route_gives() {
         let id = if path.contains("projects") { project.as_str().unwrap() } else { "0000" };
         let (reply, operation) = match methods.get("get") {
             Some(get) => (server.get(&path.replace("{id}", id).replace("{file}", "programme.csv")), get),
-            None => (server.scenarios(json!({"scenarios": []})), &methods["post"]),
+            None if path.ends_with("scenarios") => (server.scenarios(json!({"scenarios": []})), &methods["post"]),
+            None if path.ends_with("preview") => {
+                let defer = json!({"action": "defer", "project": project}).to_string();
+                (server.send("POST", path, &[("Content-Type", "application/json")], &defer), &methods["post"])
+            }
+            // Those that only write need the editor's token, and `writes` tests them.
+            None => continue,
         };
         assert_eq!(reply.status, 200, "{path}");
         assert!(operation["responses"]["200"]["description"].is_string(), "{path}");
@@ -163,7 +169,7 @@ fn the_openapi_document_describes_what_each_route_gives() {
             described += 1;
         }
     }
-    assert_eq!(described, 18);
+    assert_eq!(described, 23);
 }
 
 #[test]

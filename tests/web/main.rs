@@ -14,3 +14,4 @@ mod guards;
 mod network;
 mod server;
 mod serving;
+mod writes;

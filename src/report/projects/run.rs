@@ -31,7 +31,7 @@ impl<'a> Run<'a> {
     }
 
     pub(super) fn cost_of(&self, section: Planned) -> f64 {
-        total(self.project.work_on(section.plan).map(|work| work.cost))
+        self.project.cost_on(section.plan)
     }
 
     /// The default order is by period, and then along each road.
