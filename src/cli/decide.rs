@@ -116,9 +116,10 @@ fn document(preview: &Preview, currency: Currency) -> Document {
     if preview.cost > 0.0 {
         document.line(format!("The work costs {}.", currency.write(preview.cost)));
     }
-    let (amount, way) =
-        (currency.write(preview.long_run_cost.abs()), if preview.long_run_cost < 0.0 { "fall" } else { "rise" });
-    document.line(format!("The costs to the agency and to road users {way} by {amount} in present value."));
+    if let Some(rise) = preview.long_run_cost {
+        let (amount, way) = (currency.write(rise.abs()), if rise < 0.0 { "fall" } else { "rise" });
+        document.line(format!("The costs to the agency and to road users {way} by {amount} in present value."));
+    }
     let year = |YearChange { budget_year, before, after }: &YearChange| {
         let left = |left: Option<f64>| left.map_or(Cell::Figure("-".into()), money);
         let counts = [Cell::words(budget_year), Cell::count(before.projects), Cell::count(after.projects)];

@@ -22,7 +22,7 @@ use crate::fault;
 use crate::plan::{self, Books, SectionPlan, Tie, Ties};
 use crate::progress::{Cancelled, Progress};
 use crate::projects::Projects;
-use crate::store::{self, Basis, Cycle, CycleInfo, Filing, Store};
+use crate::store::{self, Basis, Cycle, CycleInfo, Decision, Filing, Import, Store};
 
 /// The shares of a cycle that are done when loading, the study of the network, estimation and planning end.
 const LOADED: f64 = 0.05;
@@ -121,8 +121,7 @@ pub fn run(store: &mut Store, config: &Config, request: &Request) -> anyhow::Res
         ..CycleInfo::default()
     };
     let outcome = guarded(|| {
-        let mut cycle =
-            compute(store, config, request, &mut info, filing.configuration, [&stored[..], &new_ties].concat())?;
+        let mut cycle = compute(store, config, request, &mut info, &filing, [&stored[..], &new_ties].concat())?;
         cycle.info.id = store.save_cycle(&cycle, &filing).context("cannot store the cycle")?;
         anyhow::Ok(cycle)
     })
@@ -159,7 +158,7 @@ fn compute(
     config: &Config,
     request: &Request,
     info: &mut CycleInfo,
-    configuration: &str,
+    filing: &Filing,
     ties: Vec<Tie>,
 ) -> anyhow::Result<Cycle> {
     let mut history = timed(&mut info.load_seconds, || store.history(&config.scale, &config.measures, request.as_of))?;
@@ -188,6 +187,7 @@ fn compute(
         commitments: &commitments,
         books: &books,
         previous: previous.as_ref(),
+        amends: only_decided(store, filing.basis, request.as_of)?,
         progress: request.progress.stage(ESTIMATED, PLANNED),
     };
     let mut programme =
@@ -212,7 +212,7 @@ fn compute(
     let info = CycleInfo { projects: projects.in_period(0).len(), spending, ..info.clone() };
     Ok(Cycle {
         info,
-        configuration: configuration.into(),
+        configuration: filing.configuration.into(),
         policy: config.policy.clone(),
         commitments,
         books,
@@ -222,6 +222,16 @@ fn compute(
         season,
         reviews,
     })
+}
+
+/// Whether this cycle rests on just what the last one did, but for new decisions. An undoing asks for a free plan.
+fn only_decided(store: &Store, basis: &Basis, as_of: NaiveDate) -> anyhow::Result<bool> {
+    let (Some(last), Some(info)) = (store.last_basis()?, store.cycles(1)?.pop()) else { return Ok(false) };
+    let changes = store.imports_between(last.data_version, basis.data_version)?;
+    let is_decision = |change: &Import| change.source.starts_with(Decision::PREFIX) && !change.retracted;
+    let has_no_news = as_of >= info.as_of && store.next_dated_observation()?.is_none_or(|day| day > as_of);
+    let is_same_basis = *basis == Basis { data_version: basis.data_version, ..last };
+    Ok(is_same_basis && has_no_news && !changes.is_empty() && changes.iter().all(is_decision))
 }
 
 fn timed<T>(seconds: &mut f64, step: impl FnOnce() -> T) -> T {

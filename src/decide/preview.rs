@@ -23,8 +23,9 @@ pub struct Preview {
     /// Work on other sections that leaves the first year, the dearest first.
     pub pushed_out: Vec<Shift>,
     pub brought_in: Vec<Shift>,
-    /// The rise in the present value of all that the plan minimises. A small one may be only the search's luck.
-    pub long_run_cost: f64,
+    /// The rise in the present value of all that the plan minimises. Null if it is within the plan's proven gap, so that
+    /// it may be only the search's luck.
+    pub long_run_cost: Option<f64>,
 }
 
 #[derive(Debug, Serialize, ToSchema)]
@@ -61,6 +62,7 @@ pub fn preview(draft: &Draft, before: Current, progress: Progress) -> Result<Pre
         commitments: &commitments,
         books: &books,
         previous: Some(before.programme),
+        amends: true,
         progress,
         ..before.inputs
     };
@@ -85,7 +87,8 @@ pub fn preview(draft: &Draft, before: Current, progress: Progress) -> Result<Pre
         years: draft.periods.iter().map(year).collect(),
         pushed_out: shifts(draft, before, after),
         brought_in: shifts(draft, after, before),
-        long_run_cost: new.objective - old.objective,
+        long_run_cost: Some(new.objective - old.objective)
+            .filter(|rise| old.lower_bound.is_none_or(|bound| rise.abs() > old.objective - bound.value)),
     })
 }
 

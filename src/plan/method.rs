@@ -27,7 +27,7 @@ pub fn plan(inputs: Inputs) -> Result<Programme, Error> {
     let mut programme = match inputs.policy.settings.method {
         Method::WorstFirst => of_whole_treatments(greedy(&instance, &WorstFirst(&instance), progress)?.into())?,
         Method::Optimise if !instance.sections.is_empty() => {
-            of_whole_treatments(decomposition::choose(&instance, &long_run, inputs.previous, progress)?)?
+            of_whole_treatments(decomposition::choose(&instance, &long_run, inputs, progress)?)?
         }
         Method::Continuous if !instance.sections.is_empty() => {
             let plan = continuous::choose(&instance, &long_run.terminal_values, progress)?;

@@ -1,7 +1,10 @@
 //! The first period's work that wins near-ties, so that the advice does not flicker.
 
+use ndarray::Array2;
+
+use crate::plan::inputs::Inputs;
 use crate::plan::instance::Instance;
-use crate::plan::programme::{BudgetUse, Programme};
+use crate::plan::programme::{Programme, Summary};
 use crate::plan::tuning::FIRST_PERIOD;
 
 /// By section: a first action, and what keeping to it is worth. It may be empty.
@@ -10,26 +13,17 @@ pub struct Incumbents(Vec<(Option<usize>, f64)>);
 
 impl Incumbents {
     /// What the last cycle recommended, if it was for this same period.
-    pub fn new(instance: &Instance, previous: Option<&Programme>) -> Self {
-        let is_this_period = |programme: &&Programme| {
-            instance.calendar.index(instance.policy.calendar(programme.as_of).start(0)) == 0
-                && programme.summary.relaxed.is_some()
+    pub fn new(instance: &Instance, inputs: Inputs) -> Self {
+        let Some(Programme { sections, summary, .. }) = of_this_period(instance, inputs) else {
+            return Self::default();
         };
-        let Some(Programme { sections, summary, .. }) = previous.filter(is_this_period) else { return Self::default() };
+        let margin = if inputs.amends { FIRST_PERIOD.amending_margin } else { FIRST_PERIOD.switching_margin };
         let kept = |n: usize| {
             let place = sections.binary_search_by(|s| s.id.as_str().cmp(instance.sections[n].id())).ok()?;
             let project = sections[place].now()?;
             let k = instance.options.iter().position(|option| option.treatment.name == project.treatment)?;
-            let shadow_price = |a: usize| {
-                let is_account = |budget: &&BudgetUse| budget.name == instance.accounts.list[a].name;
-                summary.budgets.iter().find(is_account).map_or(0.0, |budget| budget.shadow_price[0])
-            };
-            Some((
-                Some(k),
-                FIRST_PERIOD.switching_margin
-                    * instance.accounts.cutoff(n, k, shadow_price)
-                    * instance.sections[n].costs[k],
-            ))
+            let cutoff = instance.accounts.cutoff(n, k, |a| first_price(instance, summary, a));
+            Some((Some(k), margin * cutoff * instance.sections[n].costs[k]))
         };
         Self((0..instance.sections.len()).map(|n| kept(n).unwrap_or_default()).collect())
     }
@@ -47,4 +41,24 @@ impl Incumbents {
             _ => 0.0,
         }
     }
+}
+
+/// An amendment's margin bids up the first period's money, which is worth no more than it was. Puts its prices back.
+pub fn restore_prices(instance: &Instance, inputs: Inputs, shadow_prices: &mut Array2<f64>) {
+    let Some(last) = of_this_period(instance, inputs).filter(|_| inputs.amends) else { return };
+    for (a, price) in shadow_prices.column_mut(0).iter_mut().enumerate() {
+        *price = price.min(first_price(instance, &last.summary, a));
+    }
+}
+
+fn of_this_period<'a>(instance: &Instance, inputs: Inputs<'a>) -> Option<&'a Programme> {
+    inputs.previous.filter(|programme| {
+        instance.calendar.index(instance.policy.calendar(programme.as_of).start(0)) == 0
+            && programme.summary.relaxed.is_some()
+    })
+}
+
+fn first_price(instance: &Instance, summary: &Summary, a: usize) -> f64 {
+    let budget = summary.budgets.iter().find(|budget| budget.name == instance.accounts.list[a].name);
+    budget.map_or(0.0, |budget| budget.shadow_price[0])
 }

@@ -49,8 +49,9 @@ use self::master::Master;
 use self::pool::Pool;
 use self::pricing::Pricing;
 use crate::plan::evaluate::{Schedule, schedule};
+use crate::plan::inputs::Inputs;
 use crate::plan::instance::Instance;
-use crate::plan::programme::{Programme, QpResult};
+use crate::plan::programme::QpResult;
 use crate::plan::section_dp::{LongRun, Projects};
 use crate::plan::select::{Choice, Selection};
 use crate::plan::tuning::{GENERATION, RUIN_RECREATE, TARGETS, TIME};
@@ -60,12 +61,12 @@ use crate::solve::Status;
 pub fn choose(
     instance: &Instance,
     long_run: &LongRun,
-    previous: Option<&Programme>,
+    inputs: Inputs,
     progress: Progress,
 ) -> Result<Choice, Cancelled> {
     let (began, terminal_values) = (Instant::now(), &long_run.terminal_values[..]);
     let (constraints, incumbents) =
-        (&Constraints::new(instance, &long_run.shadow_prices), Incumbents::new(instance, previous));
+        (&Constraints::new(instance, &long_run.shadow_prices), Incumbents::new(instance, inputs));
     let traffic = Traffic::responding(instance, terminal_values, &first_guess(instance, long_run));
     let stretches = &instance.network.stretches;
     let mut assignment = Assignment::new(Pricing {
@@ -91,9 +92,11 @@ pub fn choose(
         master.restore(&mut pools);
     }
     finish::finish(&mut assignment, &mut pools, &master, &limits, share(2))?;
+    let mut shadow_prices = constraints.shadow_prices(&master.prices);
+    incumbents::restore_prices(instance, inputs, &mut shadow_prices);
     let selection = Selection {
         schedule: assignment.schedule(&pools),
-        shadow_prices: constraints.shadow_prices(&master.prices),
+        shadow_prices,
         first_period_benefits: savings
             .unwrap_or_else(|| first_period::savings_in_place(&mut assignment, &master.prices)),
     };

@@ -49,7 +49,10 @@ export function consequences({ summary, cost, long_run_cost: rise, years, pushed
     cautions(preview.cautions),
     facts({
       "Cost of the work": cost ? money(cost) : null,
-      "In the long run": `${money(Math.abs(rise))} ${rise < 0 ? "less" : "more"} for the agency and road users, in present value`,
+      "In the long run":
+        rise === null
+          ? "Too small a change to tell from the plan's own margin of error"
+          : `${money(Math.abs(rise))} ${rise < 0 ? "less" : "more"} for the agency and road users, in present value`,
     }),
     yearTable(years),
     shiftList(`Pushed out of ${years[0].budget_year}`, "Moves to", pushed_out),
