@@ -16,6 +16,7 @@ use crate::report::DecisionRecord;
 
 const EXAMPLES: &str = "\
 It shows what the decision costs and pushes out. At a terminal it then asks before it saves.
+In a script or a pipe, and with --format json or csv, it saves without asking.
 
 Examples:
   pavecast decide commit P-7K3M9Q --note 'promised to the school'
@@ -93,7 +94,7 @@ pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
             output::text(format!("\nSaved as decision {id}. To take it back: pavecast undo {id}\n"))?
         }
         (Format::Table, None) => output::text("\nNothing is saved.\n")?,
-        (Format::Csv, _) => {}
+        (Format::Csv, saved) => saved.iter().for_each(|own| tracing::info!("saved as decision {}", own.id)),
     }
     decision.map_or(Ok(()), |_| signing::plan_again(&current.config, cycle.info.as_of))
 }

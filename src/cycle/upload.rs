@@ -28,13 +28,14 @@ pub struct Upload {
 impl Upload {
     /// Waits in the inbox itself, since only a rename within one file system is whole.
     pub fn begin(config: &Config, name: &str) -> anyhow::Result<(Self, File)> {
+        // A colon would let it pass for a database or a decision among the sources.
         let is_plain = !name.is_empty()
             && name.len() <= NAME_BYTES
-            && !name.contains(|c: char| c.is_control() || "/\\".contains(c));
+            && !name.contains(|c: char| c.is_control() || "/\\:".contains(c));
         let target = config.inbox.join(name);
         if !is_plain {
             bail!(Refused::Invalid(format!(
-                "{name:?} is not a file's name: it must have no folder, and at most {NAME_BYTES} bytes"
+                "{name:?} is not a file's name: it must have no folder or colon, and at most {NAME_BYTES} bytes"
             )));
         } else if !ingest::may_be_data(name) || intake::is_own(config, &target) || target.is_dir() {
             bail!(Refused::Invalid(format!("the inbox would pass over a file named {name:?}; rename it")));

@@ -1,4 +1,4 @@
-//! Breaks off a cycle for a stop, or for a change that would make its plan out of date anyway.
+//! Breaks off a cycle for a stop, or so that a change need not wait. Most changes outdate its plan anyway.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};

@@ -67,16 +67,16 @@ impl Desk<'_> {
         }
         self.withdraw_project(work)?;
         let lifts = self.draft.amendment.lifts.clone();
-        // A contract's agreed price goes with it to another year. An estimate is made again, at that year's prices.
+        // Committed work takes its price with it to another year.
         let known = |plan: &SectionPlan| {
             let advised = plan.projects.iter().find(|own| own.period as i32 == t && !own.committed);
-            let agreed = lifts.iter().find(|lift| lift.section_id == plan.id && lift.decision.is_none());
+            let agreed = lifts.iter().find(|lift| lift.section_id == plan.id);
             match agreed.map(|lift| &lift.order) {
                 Some(&Order::Committed { cost, .. }) if keeps_treatment => cost,
                 _ => advised.filter(|_| is_as_it_is).map(|own| own.cost),
             }
         };
-        self.order(treatment, t, cost, known);
+        self.order(treatment, t, cost, known)?;
         if t > work.period.max(0) {
             self.forbid(Some(work.treatment), 0, Some(t - 1));
         }
@@ -94,7 +94,7 @@ impl Desk<'_> {
         let is_same = |own: &Obligation| own.period == t && same_treatment(&own.treatment, &treatment.name);
         self.leave_out_started(is_same)?;
         self.withdraw(|own, source| own.period == t && (source.decision.is_some() || is_same(own)));
-        self.order(treatment, t, cost, |_| None);
+        self.order(treatment, t, cost, |_| None)?;
         let year = self.current.calendar().name(t);
         self.draft.summary = format!("Commit {}: {} in {year}.", self.target.name, treatment.name);
         Ok(())
@@ -119,6 +119,7 @@ impl Desk<'_> {
         if let Some(work) = project.filter(|_| from > 0) {
             self.forbid(Some(work.treatment), 0, Some(from - 1));
         }
+        self.warn_of_longer_bans(to);
         self.draft.periods.push(to);
         self.draft.budget_year = Some(calendar.name(to));
         self.draft.summary = format!("Defer {}: no work before {}.", self.target.name, calendar.name(to));

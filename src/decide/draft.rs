@@ -1,5 +1,6 @@
 //! A decision as the commitments that it adds and those that it withdraws, with what its maker should know first.
 
+use std::collections::HashSet;
 use std::ops::RangeInclusive;
 
 use super::current::Current;
@@ -32,6 +33,8 @@ pub(super) struct Desk<'a> {
     obligations: Obligations,
     pub target: Target<'a>,
     pub draft: Draft,
+    /// Some sections were left out, since their work has started.
+    is_part_done: bool,
 }
 
 impl<'a> Desk<'a> {
@@ -47,7 +50,7 @@ impl<'a> Desk<'a> {
             cautions: Vec::new(),
             periods: [0].into_iter().chain(target.project.map(|work| work.period)).collect(),
         };
-        Self { current, obligations: current.inputs.obligations(), target, draft }
+        Self { current, obligations: current.inputs.obligations(), target, draft, is_part_done: false }
     }
 
     /// An agreed `cost` is shared by lane length. With none, and none `known`, the books take the catalogue's price.
@@ -57,7 +60,11 @@ impl<'a> Desk<'a> {
         t: i32,
         cost: Option<f64>,
         known: impl Fn(&SectionPlan) -> Option<f64>,
-    ) {
+    ) -> Result<(), Refused> {
+        if cost.is_some() && self.is_part_done {
+            let cure = "to price the rest, commit its sections by their ids";
+            return Err(Refused::Conflict(format!("some of the work on {} has started; {cure}", self.target.name)));
+        }
         let lane_km: f64 = self.target.plans.iter().map(|plan| plan.lane_km).sum();
         for plan in &self.target.plans {
             let cost = cost.map(|whole| whole * plan.lane_km / lane_km).or_else(|| known(plan));
@@ -88,6 +95,25 @@ impl<'a> Desk<'a> {
             self.draft
                 .cautions
                 .push(format!("The condition of {ids} is outside the catalogue's range for {}.", treatment.name));
+        }
+        Ok(())
+    }
+
+    /// A decision lifts no ban, so an earlier one may keep work off the road in period `t`.
+    pub fn warn_of_longer_bans(&mut self, t: i32) {
+        let (first_day, last_day) = (self.current.opens(t), self.current.calendar().last_day(t));
+        let bars = |own: &&Commitment| match own.order {
+            Order::Forbidden { treatment: None, until } => {
+                own.date <= last_day && until.is_none_or(|day| day >= first_day)
+            }
+            _ => false,
+        };
+        let barred: HashSet<&String> =
+            self.current.inputs.commitments.iter().filter(bars).map(|own| &own.section_id).collect();
+        if let Some(ids) = self.ids_where(|plan| barred.contains(&plan.id)) {
+            self.draft
+                .cautions
+                .push(format!("An earlier ban keeps work off {ids} for longer. Undo or withdraw that one."));
         }
     }
 
@@ -156,6 +182,7 @@ impl<'a> Desk<'a> {
             self.obligations.on(&plan.id).iter().any(|own| is_meant(own) && own.stage != Stage::Waiting)
         };
         if let Some(ids) = self.ids_where(has_started) {
+            self.is_part_done = true;
             self.draft.cautions.push(format!("The work is done or under way on {ids}, which this leaves as it is."));
         }
         self.target.plans.retain(|plan| !has_started(plan));

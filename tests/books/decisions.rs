@@ -93,6 +93,8 @@ fn deferred_and_barred_work_waits_and_its_money_goes_elsewhere() {
     agency.plan("2026-03-01");
     assert_eq!(agency.decide(&["defer", &id, "--year", "2029"])["preview"]["brought_in"][0]["cost"], 100_000.0);
     agency.decide(&["bar", "--road", "Elm Street"]);
+    let sooner = agency.decide(&["defer", "--section", &deferred, "--year", "2027", "--dry-run"]);
+    assert!(sooner["preview"]["cautions"].to_string().contains("An earlier ban"));
     for as_of in ["2026-03-01", "2028-03-01"] {
         let advice = agency.plan(as_of);
         assert_eq!(advice.cost(), 300_000.0);
@@ -119,6 +121,9 @@ fn a_file_that_is_delivered_again_does_not_overrule_a_decision_and_a_new_row_doe
         agency.plan("2026-04-01");
         assert_eq!(agency.schedule("R01"), ["2027 overlay 80000"], "{name}");
     }
+    let id = agency.0.json(&["projects", "--schedule", "--search", "R01"])["projects"][0]["project_id"].take();
+    agency.decide(&["change", id.as_str().unwrap(), "--year", "2028"]);
+    assert_eq!(agency.schedule("R01"), ["2028 overlay 80000"]);
     agency.deliver("let", COMMITMENTS, &["R01,2027-05-01,committed,overlay,85000,"]);
     agency.plan("2026-05-01");
     assert_eq!(agency.schedule("R01"), ["2027 overlay 85000"]);
@@ -138,6 +143,7 @@ fn a_decision_that_makes_no_sense_is_refused_and_leaves_no_trace() {
     for (args, cause) in [
         (&["commit", "P-NONE"][..], "no project"),
         (&["defer", &ids[0]], "done or under way"),
+        (&["commit", "--section", "R01", "--section", "R03", "--treatment", "overlay", "--cost", "9"], "has started"),
         (&["defer", &ids[1]], "over several years"),
         (&["commit", &ids[1]], "committed already"),
         (&["change", &ids[2]], "another treatment or year"),

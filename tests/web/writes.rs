@@ -119,7 +119,7 @@ fn a_file_is_checked_first_and_reaches_the_inbox_only_if_it_can_be_read() {
     server.site.write("old.csv", SURVEY);
     assert_eq!(check, server.site.json(&["check", "old.csv"])[0]);
 
-    for name in ["..%2Fout.csv", ".hidden.csv", "pavecast.toml", "roads.prj", ""] {
+    for name in ["..%2Fout.csv", ".hidden.csv", "pavecast.toml", "roads.prj", "database:pms", ""] {
         assert_eq!(write(&server, &format!("uploads?name={name}"), SURVEY).status, 400, "{name}");
     }
     write(&server, "uploads?name=surveys.csv&replace=true", "no,such\ncolumns,here\n").refused(400, "surveys.csv");

@@ -47,7 +47,8 @@ pub fn warn_if_stale(report: &Report) {
 
 pub fn warn_if_settings_changed(config: &Config, store: &Store) -> anyhow::Result<()> {
     let digest = config.planning_digest()?;
-    if store.current_settings_digest()?.is_some_and(|current| current != digest) {
+    // A cycle files its warnings about unmatched columns after the digest.
+    if store.current_settings_digest()?.is_some_and(|current| !current.starts_with(&digest)) {
         tracing::warn!(
             "this plan was made with other settings, or by another version; reload the daemon or run `pavecast run --once`"
         );
