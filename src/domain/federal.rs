@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 use super::metric::Metric;
 use super::scale::{Band, Scale};
 use super::section::Section;
+use super::surface::Surface;
 
 /// A reading that converts to within this of a boundary is on it, as 5.08 mm is 0.20 inches.
 const ROUNDING: f64 = 1e-9;
@@ -76,10 +77,10 @@ pub struct Rating {
 impl Rating {
     /// `is_surveyed` takes a place among `scales`.
     pub fn new(section: &Section, scales: &[&Scale], is_surveyed: impl Fn(usize) -> bool) -> Result<Self, Unrated> {
-        let limits = match section.surface.as_deref().ok_or(Unrated::NoSurface)? {
-            "asphalt" => ASPHALT,
-            "jointed" => JOINTED,
-            "crcp" => CRCP,
+        let limits = match Surface::named_in(section.surface.as_deref().ok_or(Unrated::NoSurface)?) {
+            Some(Surface::Asphalt) => ASPHALT,
+            Some(Surface::Jointed) => JOINTED,
+            Some(Surface::Crcp) => CRCP,
             _ => return Err(Unrated::OtherSurface),
         };
         let criterion = |&(metric, limits): &Limits| {
@@ -195,6 +196,7 @@ mod tests {
         let none = f64::NAN;
         assert_eq!(rate("asphalt", US, [50.0, 21.0, 0.41, none]), Ok(Poor));
         assert_eq!(rate("asphalt", US, [50.0, 0.0, 0.0, 0.5]), Ok(Good));
+        assert_eq!(rate("AC over PCC", US, [50.0, 0.0, 0.0, 0.5]), Ok(Good));
         assert_eq!(rate("jointed", US, [50.0, 0.0, 0.9, 0.0]), Ok(Good));
         assert_eq!(rate("crcp", US, [171.0, 10.0, 0.9, 0.5]), Ok(Fair));
         assert_eq!(rate("jointed", US, [300.0, 50.0, 0.1, none]), Err(Unrated::Lacks(Metric::Faulting)));

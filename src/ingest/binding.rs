@@ -62,7 +62,8 @@ impl<'a> Binding<'a> {
         // An id of 0 or -1 is an id, whatever stands for a missing number.
         let is_id = matches!(known.column, Column::SectionId | Column::OtherId | Column::FromNode | Column::ToNode)
             || (known.column.is_of_demand() && known.range.is_none());
-        let zero_counts = matches!(known.column, Column::From | Column::To | Column::Retired);
+        let zero_counts =
+            matches!(known.column, Column::From | Column::To | Column::Retired | Column::Directed | Column::Managed);
         let mut binding = Self {
             known,
             place,

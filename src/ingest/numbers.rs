@@ -43,6 +43,8 @@ pub fn plain(text: &str) -> Option<f64> {
     text.parse().ok().filter(|number: &f64| number.is_finite())
 }
 
+const CURRENCIES: [char; 5] = ['$', '€', '£', '¥', ' '];
+
 /// The number may carry a currency sign, or one of `units`.
 pub fn parse(cell: Cell, units: &[&str]) -> Option<Written> {
     if cell.typed || cell.text.bytes().all(|byte| byte.is_ascii_digit()) {
@@ -54,9 +56,17 @@ pub fn parse(cell: Cell, units: &[&str]) -> Option<Written> {
         normal = text.nfkc().collect::<String>().replace('\u{2212}', "-").replace('’', "'");
         text = &normal;
     }
-    let text = without_unit(text, units).trim_matches(['$', '€', '£', '¥', ' ']);
-    let written = Written { point: marked(text, '.', ','), comma: marked(text, ',', '.') };
+    let (sign, text) = credit(text).map_or((1.0, text), |amount| (-1.0, amount));
+    let text = without_unit(text, units).trim_matches(CURRENCIES);
+    let [point, comma] = [marked(text, '.', ','), marked(text, ',', '.')].map(|number| Some(sign * number?));
+    let written = Written { point, comma };
     written.point.or(written.comma).map(|_| written)
+}
+
+/// The amount of `-$1,200` or `($1,200)`. Brackets with no currency sign may be only a remark.
+fn credit(text: &str) -> Option<&str> {
+    let amount = text.strip_prefix('-').or_else(|| text.strip_prefix('(')?.strip_suffix(')'))?;
+    Some(amount).filter(|amount| amount.trim_start().starts_with(CURRENCIES) && !amount.contains(['-', '+']))
 }
 
 fn without_unit<'a>(text: &'a str, units: &[&str]) -> &'a str {
@@ -93,6 +103,9 @@ mod tests {
         for text in texts {
             assert_eq!(read(text).unwrap().certain(), Some(1234.5), "{text}");
         }
+        for text in ["-$1,234.50", "($1,234.50)", "$-1,234.50"] {
+            assert_eq!(read(text).unwrap().certain(), Some(-1234.5), "{text}");
+        }
         assert_eq!(read("0,125").unwrap().certain(), Some(0.125));
         assert_eq!(read("1,234,567").unwrap().certain(), Some(1_234_567.0));
         assert_eq!(read("−０.５").unwrap().certain(), Some(-0.5));
@@ -106,7 +119,7 @@ mod tests {
 
     #[test]
     fn what_is_not_a_number_is_not_made_one() {
-        for text in ["NaN", "inf", "1e999", "1,23,4", "12 34", "1.2 mi", "about 60", "6-7", ".", "$"] {
+        for text in ["NaN", "inf", "1e999", "1,23,4", "12 34", "1.2 mi", "about 60", "6-7", ".", "$", "(12)", "-$-5"] {
             assert_eq!(read(text), None, "{text}");
         }
     }

@@ -128,7 +128,9 @@ fn score(model: &Model, sections: &[SectionHistory], end: NaiveDate) -> Score {
     for section in sections {
         let (known, later) = section.condition.split_at(section.condition.partition_point(|r| r.date <= model.as_of));
         let (Some(last), Some(n)) = (known.last(), model.position(&section.section.id)) else { continue };
-        for survey in later.iter().take_while(|r| r.date <= end && !worked_on(section, last.date, r.date)) {
+        // Work on a survey's own date may have followed it, as when both give only the year.
+        let eve = last.date.pred_opt().unwrap_or(last.date);
+        for survey in later.iter().take_while(|r| r.date <= end && !worked_on(section, eve, r.date)) {
             let forecast = model.forecast(&model.sections[n], survey.date);
             surveys += 1;
             errors += forecast.condition - survey.value;

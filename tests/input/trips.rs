@@ -50,3 +50,12 @@ fn a_way_that_is_not_yes_or_no_is_refused() {
     deliver(&site, "roads.csv", "section_id,length_km,directed,managed\nA,1,TRUE,no\nB,1,-1,\nC,1,0,state\n");
     assert_starts(&problems(&site, false), &["3 directed:", "4 managed:"]);
 }
+
+#[test]
+fn a_zero_says_no_even_where_it_stands_for_a_missing_number() {
+    let site = crate::common::Site::new("[condition]\nindex = 'pci'\n[input]\nmissing = [0]\n");
+    deliver(&site, "roads.csv", "section_id,length_km,managed,date,pci\nA,1,1,2024,50\nB,1,0,2024,50\n");
+    site.ok(&["run", "--once"]);
+    let planned = site.json(&["recommendations"])["recommendations"].take();
+    assert_eq!(planned.as_array().unwrap().iter().map(|row| &row["section_id"]).collect::<Vec<_>>(), ["A"]);
+}

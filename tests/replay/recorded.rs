@@ -79,10 +79,10 @@ fn a_replay_reads_the_database_and_changes_nothing() {
 #[test]
 fn forecasts_are_scored_on_the_next_period_s_surveys_of_untreated_sections() {
     let site = Site::new("[condition]\nindex = 'pci'\n");
-    site.write("inbox/sections.csv", "section_id,length_km\nA,1\nB,1\nC,1\n");
-    let surveys = "A,2019,80\nA,2020,77\nA,2021,10\nB,2019,70\nB,2020,66\nC,2019,50\nC,2020,95\n";
+    site.write("inbox/sections.csv", "section_id,length_km\nA,1\nB,1\nC,1\nD,1\n");
+    let surveys = "A,2019,80\nA,2020,77\nA,2021,10\nB,2019,70\nB,2020,66\nC,2019,50\nC,2020,95\nD,2019,50\nD,2020,95\n";
     site.write("inbox/surveys.csv", format!("section_id,date,pci\n{surveys}"));
-    site.write("inbox/work.csv", "section_id,date,treatment\nC,2020-03-01,mill and overlay\n");
+    site.write("inbox/work.csv", "section_id,date,treatment\nC,2020-03-01,mill and overlay\nD,2019,mill and overlay\n");
     let cycle = &site.json(&["replay", "--from", "2019-12-31", "--to", "2019-12-31"])[0];
 
     site.ok(&["run", "--once", "--as-of", "2019-12-31"]);
