@@ -75,7 +75,6 @@ pub fn estimate(history: &History, context: Context) -> Model {
             q: demand.last_period(i),
             capacity: volumes[i].capacity(section),
             traffic_assumed: volumes[i].assumed,
-            last_work: section.work.last().cloned(),
             past_work: section.work.iter().filter(in_catalogue).cloned().collect(),
             unsurveyed_work: deterioration.unsurveyed_work(section, context).cloned(),
             ..SectionModel::default()

@@ -67,7 +67,6 @@ pub struct SectionModel {
     pub last_survey: Option<NaiveDate>,
     /// It has no count, so it takes its family's.
     pub traffic_assumed: bool,
-    pub last_work: Option<Work>,
     /// The catalogue's treatments on record, by date, for their rests and their counts of uses.
     #[serde(default, alias = "resting_after", deserialize_with = "one_or_many", skip_serializing_if = "Vec::is_empty")]
     pub past_work: Vec<Work>,

@@ -5,7 +5,8 @@
 //! leaves a symmetric plan. On a large network the search frees a subnetwork and fixes the rest (fix and optimise).
 //!
 //! Its effort is counted in steps and its random seeds are fixed, so the plan depends neither on the clock nor on
-//! the number of threads. It runs in `pavecast solve` and `pavecast replay --problem`, and never in a cycle.
+//! the number of threads. It runs in `pavecast solve` and `pavecast replay --problem`, and in a cycle only
+//! under the continuous method.
 
 mod alternation;
 mod incumbent;

@@ -1,4 +1,4 @@
-//! Imports and the observations that they held.
+//! Imports, the observations that they held and the agency's decisions, and the history that is assembled from them.
 
 mod assemble;
 mod cuts;
