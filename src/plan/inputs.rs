@@ -13,7 +13,7 @@ pub struct Inputs<'a> {
     pub policy: &'a Policy,
     pub commitments: &'a [Commitment],
     pub books: &'a Books,
-    /// The last cycle's programme: a start for the solver, and the winner of near-ties.
+    /// The last cycle's programme: the winner of near-ties.
     pub previous: Option<&'a Programme>,
     /// Only the agency's decisions have come since, so its first period should change no more than they require.
     pub amends: bool,

@@ -15,6 +15,7 @@
 //! | `select` | The ranking methods |
 //! | `decomposition` | The default method: prices, whole schedules and the lower bound |
 //! | `continuous` | The published programme, with work in any amount |
+//! | `mps` | The same choice as an integer programme, for other solvers |
 //! | `output` | The programme that users see |
 //!
 //! Throughout, `t` is a period, `n` a section, `k` a treatment and `a` an account. `docs/programme.md` gives the method.

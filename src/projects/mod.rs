@@ -65,7 +65,10 @@ impl Projects {
         let mut all = runs::runs(&programme.sections, &sections);
         ids::give(&mut all, programme, calendar, &policy.catalogue, previous);
         let now = all.partition_point(|project| project.period == 0);
-        packages::bundle(&mut all[..now], &sections, settings);
+        match previous.filter(|_| all[..now].iter().all(|project| project.committed)) {
+            Some((_, last)) => packages::keep(&mut all[..now], last.in_period(0)),
+            None => packages::bundle(&mut all[..now], &sections, settings),
+        }
         Self { all, unit: policy.style.distance(sections), index: OnceLock::new() }
     }
 

@@ -111,3 +111,11 @@ pub fn bundle(projects: &mut [Project], sections: &[&Section], settings: &Settin
         }
     }
 }
+
+/// An approved programme is let in the packages that it was approved in.
+pub fn keep(projects: &mut [Project], last: &[Project]) {
+    let packages: BTreeMap<&String, &Option<String>> = last.iter().map(|own| (&own.id, &own.package)).collect();
+    for project in projects {
+        project.package = packages.get(&project.id).and_then(|&package| package.clone());
+    }
+}

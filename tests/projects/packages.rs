@@ -30,6 +30,8 @@ fn on_the_map_the_nearest_are_taken_until_the_contract_is_full() {
     assert_eq!(packaged(&site), ["A B", "C D"]);
     assert_eq!(figures(&rows(site.json(&["projects"]), "packages"), "cost"), [80_000.0; 2]);
     assert_eq!(site.ok(&["projects", "--packages", "--format", "csv"]).lines().count(), 3);
+    site.ok(&["approve"]);
+    assert_eq!(packaged(&site), ["A B", "C D"]);
 }
 
 #[test]

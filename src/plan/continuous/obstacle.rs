@@ -4,7 +4,7 @@ use crate::plan::instance::{Instance, PlannedSection};
 use crate::plan::tuning::CONTINUOUS;
 
 pub enum Obstacle {
-    /// A contract, a ban, the want of a survey, or a family that no treatment suits.
+    /// A contract, a ban, an approval, a retirement, the want of a survey, or a family that no treatment suits.
     Rule,
     /// The problem knows nothing of these two, and would count on years of benefit that will not come.
     CommittedSoon,

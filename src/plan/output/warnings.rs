@@ -12,10 +12,7 @@ use crate::plan::programme::LedgerLine;
 const NAMED: usize = 5;
 
 pub fn all(instance: &Instance, trajectory: &Trajectory, ledger: &[LedgerLine]) -> Vec<String> {
-    let unlimited = instance
-        .accounts
-        .list
-        .is_empty()
+    let unlimited = (instance.accounts.list.is_empty() && !instance.books.is_approved)
         .then(|| "No budget is set, so all work that is worth its cost is advised.".into());
     [
         Vec::from_iter(unlimited),
