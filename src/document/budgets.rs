@@ -38,7 +38,8 @@ pub fn other_budgets(
 fn variations(report: &Report, budgets: &[Budget]) -> Vec<Variation> {
     let (cycle, currency) = (report.cycle(), report.currency());
     let outlook = &cycle.programme.summary.outlook;
-    let spending = outlook.iter().map(|period| period.agency_cost).sum::<f64>() / outlook.len() as f64;
+    let spending = outlook.iter().map(|period| period.agency_cost).fold(recorded(report), |sum, cost| sum + cost)
+        / outlook.len() as f64;
     let level = |amount: f64| {
         let name = format!("{} a {}", currency.write(amount), cycle.calendar().noun());
         Variation { name: Some(name), ..Budget::Amount(amount).variation(currency) }
@@ -51,6 +52,12 @@ fn variations(report: &Report, budgets: &[Budget]) -> Vec<Variation> {
     budgets.iter().filter_map(variation).collect()
 }
 
+/// What the first period has spent already, which its outlook leaves out.
+fn recorded(report: &Report) -> f64 {
+    let mut lines = report.cycle().programme.summary.ledger.iter();
+    lines.find(|line| line.budget == "total" && line.period == 0).map_or(0.0, |line| line.spent)
+}
+
 pub fn part(content: &Content) -> Option<Markup> {
     let (comparison, far, label) = (&content.comparison, content.year(content.far), &content.scale.label);
     let (settings, noun) = (&content.report.cycle().policy.settings, content.calendar.noun());
@@ -60,7 +67,10 @@ pub fn part(content: &Content) -> Option<Markup> {
     all.first()?;
     all.extend([("This plan", "plan", &comparison.current), ("No work", "idle", &comparison.do_nothing)]);
     let yearly = |own: &Alternative| {
-        own.course.periods[..=content.far].iter().map(|period| period.agency_cost).sum::<f64>()
+        own.course.periods[..=content.far]
+            .iter()
+            .map(|period| period.agency_cost)
+            .fold(recorded(content.report), |sum, cost| sum + cost)
             / (content.far + 1) as f64
     };
     all.sort_by(|a, b| yearly(a.2).total_cmp(&yearly(b.2)));

@@ -99,13 +99,13 @@ fn data(content: &Content) -> Markup {
     }
 }
 
-/// The families or the treatments of an equation: those that the data decided, and those that the prior did.
+/// The families or the treatments of an equation: those that the data decided, and those that a prior or a constraint did.
 fn groups<'a>(content: &Content<'a>, equation: &str) -> [Vec<&'a str>; 2] {
     let mut is_learnt: BTreeMap<&str, bool> = BTreeMap::new();
     for own in &content.report.cycle().model.coefficients {
         // The other coefficients are of noise, of traffic and of the curve's shape.
         if own.equation == equation && ["g_x", "k_x", "gain", "reset_to"].contains(&own.name.as_str()) {
-            *is_learnt.entry(own.group.as_str()).or_default() |= own.decided_by != Source::Prior;
+            *is_learnt.entry(own.group.as_str()).or_default() |= own.decided_by == Source::Data;
         }
     }
     [true, false].map(|wanted| is_learnt.iter().filter(|own| *own.1 == wanted).map(|own| *own.0).collect())

@@ -42,7 +42,7 @@ pub fn part(content: &Content) -> Option<Markup> {
             "North is up. "
             @if !projects.is_empty() { "The numbers are those of the list of projects. " }
             @if numbers.len() + off_map < projects.len() { "Where they would crowd, only the dearer projects have theirs. " }
-            @if off_map > 0 { "The map lacks " (counted(off_map, "project")) ", for want of a shape in the agency's files." }
+            @if off_map > 0 { "The map lacks " (counted(off_map, "project")) ", with no shape in the agency's files, or far from the rest." }
         }
         figure {
             svg.map role="img" aria-label=(title) viewBox={ "0 0 " (WIDTH) " " (frame.height) } {

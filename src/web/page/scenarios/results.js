@@ -18,7 +18,7 @@ function summary(overview, courses) {
     figures(title, (row) => briefMoney(row.present_value[key]));
   const columns = [
     { title: "Scenario", cell: (/** @type {any} */ row) => keyed(row.colour, row.name) },
-    figures(`Budget a ${periodNoun(overview)}`, (row) => (row.budget === null ? "no limit" : money(row.budget))),
+    figures(`To spend this ${periodNoun(overview)}`, (row) => (row.budget === null ? "no limit" : money(row.budget))),
     figures("Projects now", (row) => number(row.projects)),
     value("Agency cost", "agency_cost"),
     value("Upkeep", "upkeep_cost"),

@@ -70,7 +70,7 @@ export function savedList(overview, saved, compare, planAgain) {
   /** @type {import("../ui/table.js").Column[]} */
   const columns = [
     { title: "Scenario", cell: (row) => [tick(row), row.note && note(row.note)] },
-    figures(`Budget a ${periodNoun(overview)}`, ({ result }) =>
+    figures(`To spend that ${periodNoun(overview)}`, ({ result }) =>
       result.budget === null ? "no limit" : money(result.budget),
     ),
     figures(`Final ${overview.scale.label}`, ({ result }) => condition(overview.scale, result.periods.at(-1).average), {
