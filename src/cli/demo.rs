@@ -69,7 +69,7 @@ struct Guide {
 impl Guide {
     fn tell(&mut self, notice: Notice) -> anyhow::Result<()> {
         match notice {
-            Notice::Listening(address) => self.page = Some(format!("http://{address}/#/?token={}", self.demo.token)),
+            Notice::Listening(address) => self.page = Some(format!("http://{address}/")),
             Notice::Cycle(cycle) => {
                 let advice = advice(cycle, self.last.as_ref());
                 let treated = advice.iter().filter_map(|a| Some((a.section_id.clone(), a.treatment.clone()?)));
@@ -90,9 +90,10 @@ impl Guide {
         largest(cycle)?;
         let [config, inbox, survey] = [&self.demo.config, &self.demo.inbox, &self.demo.survey].map(|p| p.display());
         let page = self.page.as_deref().unwrap_or("not served");
+        let token = &self.demo.token;
         let section = advice.first().map_or("0001", |advice| &advice.section_id);
         output::text(format!(
-            "\nPage:   {page}\nInbox:  {inbox}\n\n\
+            "\nPage:   {page}\nEditor: {page}#/?token={token}\nInbox:  {inbox}\n\n\
              In another terminal, drop in a survey made after a flood, or ask why:\n  \
              cp '{survey}' '{inbox}'\n  pavecast --config '{config}' explain {section}\n\nCtrl-C stops the demo.\n"
         ))

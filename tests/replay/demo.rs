@@ -33,6 +33,10 @@ fn the_demo_recommends_work_and_reacts_to_a_dropped_file() {
     assert!(demo.log().contains(served["projects"][0]["project_id"].as_str().unwrap()));
     let calendar = site.json(&["--config", "town/pavecast.toml", "calendar"]);
     assert_eq!(calendar["delay"]["basis"], "trips");
+    let status = ureq::get(after(&demo.log(), "Page:") + "api/v1/status");
+    let link = after(&demo.log(), "Editor:");
+    let status = status.header("Authorization", format!("Bearer {}", link.split_once("?token=").unwrap().1));
+    assert_eq!(status.call().unwrap().body_mut().read_json::<Value>().unwrap()["editor"], true);
 
     fs::copy(site.path("town/surveys-after-flood.csv"), site.path("town/inbox/flood.csv")).unwrap();
     demo.wait_for_log("Sections whose advice changed: ");

@@ -136,8 +136,7 @@ fn the_backtest_takes_a_measure_by_name() {
 #[test]
 fn the_openapi_document_describes_what_each_route_gives() {
     let mut server = Server::planned();
-    let as_new = (0..SECTIONS).map(|n| format!("{},{}-12-01,100\n", id(n), last_year()));
-    server.site.write("inbox/late.csv", "section_id,date,pci\n".to_owned() + &as_new.collect::<String>());
+    server.survey(7, 20);
     server.wait_until("second cycle", "/api/v1/status", |reply| reply.json()["cycle"] == 2);
     let document = server.api("openapi.json");
     for reference in document.to_string().split("\"$ref\":\"#").skip(1) {

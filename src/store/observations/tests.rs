@@ -71,7 +71,7 @@ fn the_order_of_the_files_makes_no_difference() {
     // A commitment keeps the place of its file, by which a later one can postpone it.
     let read = |files: &[_]| {
         let mut history = on(&store(files), "2025-01-01");
-        history.commitments.iter_mut().for_each(|commitment| commitment.revision = 0);
+        history.commitments.iter_mut().for_each(|commitment| (commitment.revision, commitment.entered) = (0, 0));
         history
     };
     let expected = read(&FILES);
