@@ -229,9 +229,13 @@ fn only_decided(store: &Store, basis: &Basis, as_of: NaiveDate) -> anyhow::Resul
     let (Some(last), Some(info)) = (store.last_basis()?, store.cycles(1)?.pop()) else { return Ok(false) };
     let changes = store.imports_between(last.data_version, basis.data_version)?;
     let is_decision = |change: &Import| change.source.starts_with(Decision::PREFIX) && !change.retracted;
-    let has_no_news = as_of >= info.as_of && store.next_dated_observation()?.is_none_or(|day| day > as_of);
     let is_same_basis = *basis == Basis { data_version: basis.data_version, ..last };
-    Ok(is_same_basis && has_no_news && !changes.is_empty() && changes.iter().all(is_decision))
+    let are_decisions = !changes.is_empty() && changes.iter().all(is_decision);
+    // The search for an observation that has come due reads every record, so it goes last.
+    Ok(is_same_basis
+        && are_decisions
+        && as_of >= info.as_of
+        && store.next_dated_observation()?.is_none_or(|day| day > as_of))
 }
 
 fn timed<T>(seconds: &mut f64, step: impl FnOnce() -> T) -> T {

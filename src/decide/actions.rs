@@ -91,7 +91,7 @@ impl Desk<'_> {
 
     /// It takes the place of what an approval or another decision ordered there in that year.
     fn commit(&mut self, treatment: &Treatment, t: i32, cost: Option<f64>) -> Result<(), Refused> {
-        let is_same = |own: &Obligation| own.period == t && same_treatment(&own.treatment, &treatment.name);
+        let is_same = |own: &Obligation| own.is_for(&treatment.name, t);
         self.leave_out_started(is_same)?;
         self.withdraw(|own, source| own.period == t && (source.decision.is_some() || is_same(own)));
         self.order(treatment, t, cost, |_| None)?;

@@ -133,7 +133,7 @@ impl<'a> Desk<'a> {
         if !work.committed {
             return Ok(());
         }
-        let is_its = |own: &Obligation| own.period == work.period && same_treatment(&own.treatment, work.treatment);
+        let is_its = |own: &Obligation| own.is_for(work.treatment, work.period);
         self.leave_out_started(is_its)?;
         if self
             .ids_where(|plan| self.obligations.on(&plan.id).iter().any(|own| is_its(own) && own.is_instalment))

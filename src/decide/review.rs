@@ -94,8 +94,10 @@ fn suggestions(
 ) -> Result<Vec<Suggestion>, plan::Error> {
     let is_settled = |id: &str| obligations.on(id).iter().any(|own| own.period == 0 && own.stage != Stage::Waiting);
     let plans = current.programme.sections.iter().enumerate().filter(|(_, plan)| !is_settled(&plan.id));
-    let moved: Vec<(usize, String)> =
-        plans.filter_map(|(place, plan)| Some((place, news(current.inputs.model, &plan.id, approval)?))).collect();
+    let last_known = approval.known.iter().filter_map(|known| known.1).max();
+    let moved: Vec<(usize, String)> = plans
+        .filter_map(|(place, plan)| Some((place, news(current.inputs.model, &plan.id, approval, last_known)?)))
+        .collect();
     if moved.is_empty() {
         return Ok(Vec::new());
     }
@@ -129,10 +131,10 @@ fn suggestions(
 }
 
 /// A sentence on the measure that has moved most since the approval, if any has moved enough.
-fn news(model: &Model, id: &str, approval: &Approval) -> Option<String> {
+/// `last_known` is the newest survey that the approval knew of.
+fn news(model: &Model, id: &str, approval: &Approval, last_known: Option<NaiveDate>) -> Option<String> {
     let Known(_, surveyed, now) = Known::of(model, model.position(id)?);
     let Ok(place) = approval.known.binary_search_by(|known| known.0.as_str().cmp(id)) else {
-        let last_known = approval.known.iter().filter_map(|known| known.1).max();
         return (surveyed > last_known).then(|| "It has been added and surveyed since the approval.".into());
     };
     let Known(_, surveyed_then, then) = &approval.known[place];

@@ -68,7 +68,7 @@ fn behind<'a>(
     treatment: &'a str,
     t: i32,
 ) -> impl Iterator<Item = &'a Obligation> + use<'a> {
-    all.on(section_id).iter().filter(move |own| own.period == t && same_treatment(&own.treatment, treatment))
+    all.on(section_id).iter().filter(move |own| own.is_for(treatment, t))
 }
 
 /// The books and the network as they stand now.

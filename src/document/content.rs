@@ -40,8 +40,6 @@ pub struct Content<'a> {
     /// Both newest first.
     pub approvals: Vec<ApprovedYear<'a>>,
     pub decisions: Vec<DecisionRecord>,
-    /// Data or decisions have come in since the plan was made.
-    pub is_behind: bool,
     /// The period at whose end the headline figures are taken.
     pub far: usize,
 }
@@ -64,7 +62,6 @@ impl<'a> Content<'a> {
             shapes: Shapes::read(store)?,
             approvals: report.approvals(store)?.approvals,
             decisions: decisions(store)?.decisions,
-            is_behind: store.data_version()? != cycle.info.data_version,
             far: periods_ahead.min(overview.plan.periods.len()).saturating_sub(1),
             overview,
         })

@@ -21,7 +21,7 @@ pub fn cautions(content: &Content) -> Vec<String> {
     let age = content.status.data.newest_condition.map(|newest| years_between(newest, content.today));
     let [learnt, _] = groups(content, "deterioration");
     let doubts = [
-        content.is_behind.then(|| "Data or decisions have come in since this plan was made.".into()),
+        content.status.pending.then(|| "Data or decisions have come in since this plan was made.".into()),
         has_default_prices(content).then(|| "The prices are starting values, and not the agency's own.".into()),
         learnt.is_empty().then(|| "The rate at which roads wear is assumed, for want of repeated surveys.".into()),
         age.filter(|&age| age > OLD_SURVEY_YEARS)
@@ -93,7 +93,7 @@ fn data(content: &Content) -> Markup {
                 }
             }
             @if !failing.is_empty() { li { "These sources could not be read: " (listed(&failing, MOST_NAMED)) "." } }
-            @if content.is_behind { li { "Data or decisions have come in since this plan was made, and its figures do not reflect them." } }
+            @if content.status.pending { li { "Data or decisions have come in since this plan was made, and its figures do not reflect them." } }
         }
         (Table::new(&format!("Gaps in the data, among {}", counted(sections.len(), "section")), &["Gap, and what was done about it", "Sections"], status.flags.iter().map(gap)))
     }

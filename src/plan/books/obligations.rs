@@ -6,6 +6,7 @@ use chrono::NaiveDate;
 
 use super::contract::{Contract, Instalment};
 use super::opening::OpenBooks;
+use crate::domain::same_treatment;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Stage {
@@ -26,6 +27,12 @@ pub struct Obligation {
     pub stage: Stage,
     pub paid: f64,
     pub left: f64,
+}
+
+impl Obligation {
+    pub fn is_for(&self, treatment: &str, t: i32) -> bool {
+        self.period == t && same_treatment(&self.treatment, treatment)
+    }
 }
 
 /// Those that are met too, by section.
