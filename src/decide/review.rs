@@ -108,6 +108,7 @@ fn suggestions(
         commitments: &commitments,
         books: &books,
         previous: Some(current.programme),
+        amends: false,
         ..current.inputs
     })?;
 

@@ -67,6 +67,18 @@ fn a_road_that_fails_after_the_approval_is_pointed_out_and_can_be_added() {
 }
 
 #[test]
+fn a_decision_elsewhere_does_not_silence_a_suggestion_that_needs_approved_money() {
+    let (agency, _) = approved();
+    let idle: Vec<String> = agency.column("SELECT section_id FROM current_recommendations WHERE treatment IS NULL");
+    agency.deliver("flood", SURVEY, &[format!("{},2026-05-01,25", idle[0])]);
+    agency.plan("2026-05-02");
+    let suggested = || agency.0.json(&["approval"])["approvals"][0]["suggestions"].to_string();
+    assert!(suggested().contains(&idle[0]));
+    agency.decide(&["bar", "--section", &idle[1], "--year", "2026"]);
+    assert!(suggested().contains(&idle[0]), "{}", suggested());
+}
+
+#[test]
 fn recorded_work_is_tracked_and_the_next_year_is_planned_and_approved_in_its_turn() {
     let (agency, [done, let_, late]) = approved();
     assert_eq!(tracked(&agency, "2026"), ["waiting 0 100000"; 3]);
