@@ -1,5 +1,6 @@
 //! Headless Chromium, driven through chromedriver over the WebDriver protocol.
 
+use std::net::TcpListener;
 use std::path::Path;
 use std::process::Command;
 
@@ -47,7 +48,9 @@ fn call(url: &str, body: Value) -> Value {
 impl Browser {
     pub fn start(downloads: &Path) -> Self {
         let mut command = Command::new("chromedriver");
-        command.arg("--port=0");
+        // Left to choose, it takes a port that is free for IPv6, and gives up if IPv4 has that one in use.
+        let free = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
+        command.arg(format!("--port={free}"));
         let mut driver = Daemon::spawn(command);
         let port = driver.wait("port", |driver| {
             let log = driver.log();
