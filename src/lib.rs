@@ -4,6 +4,7 @@
 //! exposes only the entry point, so that everything behind it stays free to change.
 //! `docs/architecture.md` maps the modules.
 
+mod assembly;
 mod cli;
 mod config;
 mod cycle;
@@ -17,6 +18,7 @@ mod ingest;
 mod plan;
 mod progress;
 mod projects;
+mod refusal;
 mod replay;
 mod report;
 mod season;

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::output::{self, Current, Document, Format};
+use super::replan;
 use super::signing::{self, Signing};
 use crate::report::DecisionRecord;
 
@@ -42,5 +43,5 @@ pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
             .line(format!("`pavecast approval` follows the work, and `pavecast undo {id}` takes the approval back."))
             .print()?,
     }
-    signing::plan_again(&config, report.stamp().as_of)
+    replan::plan_again(&config, report.stamp().as_of)
 }

@@ -47,7 +47,7 @@ pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
         Store::read(&config.database)?
     } else {
         let mut store = Store::in_memory()?;
-        cycle::take_in(&mut store, &config, now).map(|()| store)?
+        cycle::intake::take_in(&mut store, &config, now).map(|()| store)?
     };
     let history = store.history(&config.scale, &[], args.as_of.unwrap_or_else(|| cycle::local_date(now)))?;
     ensure!(

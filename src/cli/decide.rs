@@ -8,6 +8,7 @@ use serde_json::json;
 
 use super::output::{self, Cell, Current, Document, Format};
 use super::progress;
+use super::replan;
 use super::signing::{self, Signing};
 use crate::decide::{self, Action, Preview, Request, Shift, Year, YearChange};
 use crate::domain::Currency;
@@ -96,7 +97,7 @@ pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
         (Format::Table, None) => output::text("\nNothing is saved.\n")?,
         (Format::Csv, saved) => saved.iter().for_each(|own| tracing::info!("saved as decision {}", own.id)),
     }
-    decision.map_or(Ok(()), |_| signing::plan_again(&current.config, cycle.info.as_of))
+    decision.map_or(Ok(()), |_| replan::plan_again(&current.config, cycle.info.as_of))
 }
 
 /// A script is not asked.

@@ -6,7 +6,6 @@ use anyhow::anyhow;
 use chrono::NaiveDate;
 use serde::Serialize;
 
-use super::model::current_model;
 use super::output::{self, Format};
 use crate::estimate::{Forecast, Measure};
 
@@ -44,7 +43,7 @@ struct Row<'a> {
 }
 
 pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
-    let model = current_model(config)?;
+    let model = output::current_model(config)?;
     let measure = args.measure.map_or(Ok(Measure::Index), |name| model.measure_named(&name));
     let measure = measure.map_err(|cause| anyhow!("--measure {cause} for the latest cycle"))?;
     let row = |place: usize| {

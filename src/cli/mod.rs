@@ -1,4 +1,4 @@
-//! The command line: one file for each command.
+//! The command line: one file for each command. `output`, `progress`, `signing` and `replan` are what they share.
 
 mod approval;
 mod approve;
@@ -26,6 +26,7 @@ mod output;
 mod progress;
 mod projects;
 mod recommendations;
+mod replan;
 mod replay;
 mod report;
 mod restore;

@@ -2,16 +2,13 @@
 
 use std::path::Path;
 
-use anyhow::Context;
 use chrono::NaiveDate;
 use serde::Serialize;
 
 use super::output::{self, Document, Format};
-use crate::config::Config;
 use crate::domain::RelationKind;
 use crate::estimate::{InferredWork, Model};
 use crate::report::TriedForm;
-use crate::store::Store;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -41,7 +38,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
-    let model = current_model(config)?;
+    let model = output::current_model(config)?;
     for warning in &model.warnings {
         tracing::warn!("{warning}");
     }
@@ -126,14 +123,4 @@ fn relations(model: &Model, format: Format) -> anyhow::Result<()> {
         lambda_x: link.lambda_x,
     });
     output::rows(format, &["section_id", "other_id", "relation", "lambda_u", "lambda_x"], &rows.collect::<Vec<_>>())
-}
-
-/// The model of the latest good cycle, with a warning if a failed one has followed it.
-pub fn current_model(config: &Path) -> anyhow::Result<Model> {
-    let store = Store::read(&Config::load(config)?.database)?;
-    let model = store.current_model()?.context("no cycle has succeeded yet; run `pavecast run --once` first")?;
-    if store.cycles(1)?.iter().any(|latest| latest.error.is_some()) {
-        tracing::warn!("the latest cycle failed, so this model is stale: it is that of {}", model.as_of);
-    }
-    Ok(model)
 }

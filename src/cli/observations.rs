@@ -8,10 +8,11 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::output::{self, Format};
+use crate::assembly::{Seen, Sourced, Taken};
 use crate::config::Config;
 use crate::domain::{History, Order, Section, Treatment, measure_named};
 use crate::ingest::WorkRow;
-use crate::store::{Seen, Sourced, Store, Taken};
+use crate::store::Store;
 
 const EXAMPLES: &str = "\
 Examples:

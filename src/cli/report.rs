@@ -10,7 +10,7 @@ use chrono::Utc;
 
 use super::output::Current;
 use super::progress;
-use crate::cycle::scenario::Budget;
+use crate::cycle::variation::Budget;
 use crate::document::{self, Extras, MOST_BUDGETS};
 use crate::estimate::Measure;
 use crate::progress::Progress;

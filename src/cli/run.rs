@@ -48,8 +48,8 @@ fn once(args: &Args, config: &Config) -> anyhow::Result<()> {
     let _lock = Lock::take(&config.database)?;
     let mut store = Store::open(&config.database)?;
     let now = Utc::now();
-    cycle::make_inbox(config)?;
-    cycle::take_in(&mut store, config, now)?;
+    cycle::intake::make_inbox(config)?;
+    cycle::intake::take_in(&mut store, config, now)?;
 
     let request = Request::new(args.as_of.unwrap_or_else(|| cycle::local_date(now)), now, "run --once");
     let cycle = {

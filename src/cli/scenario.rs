@@ -9,7 +9,8 @@ use super::output::{self, Cell, Current, Document, Format, condition};
 use super::progress;
 use super::signing::{self, Signing};
 use crate::config::Config;
-use crate::cycle::scenario::{self, Bench, Budget, Variation};
+use crate::cycle::scenario::{self, Bench};
+use crate::cycle::variation::{Budget, Variation};
 use crate::domain::{Currency, Scale};
 use crate::progress::Progress;
 use crate::report::{self, Alternative, Comparison, PeriodOutlook};
@@ -89,7 +90,7 @@ pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
     let mut variations = args.variations(&current.store, currency)?;
     if let Some(name) = &args.save {
         ensure!(variations.len() == 1, "--save keeps one scenario, and this gives {}", variations.len());
-        variations = vec![report::named(variations.remove(0), name)?];
+        variations = vec![variations.remove(0).named(name)?];
     }
     let comparison = compare(&current, &variations)?;
     if args.save.is_some() {

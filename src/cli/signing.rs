@@ -1,21 +1,11 @@
-//! What the commands that change the database share: who is asking and why, and the plan that follows.
+//! A change to the database from the command line, signed for the audit trail.
 
-use std::time::{Duration, Instant};
+use chrono::Utc;
 
-use anyhow::Context;
-use chrono::{NaiveDate, Utc};
-use tracing::{info, warn};
-
-use super::progress;
 use crate::config::Config;
-use crate::cycle::{self, Request};
-use crate::decide::{Refused, Signature};
-use crate::progress::Progress;
-use crate::store::{Lock, Signed, Store};
-
-/// How long to wait for a daemon's next plan, and how often to look.
-const PATIENCE: Duration = Duration::from_secs(120);
-const GLANCE: Duration = Duration::from_millis(100);
+use crate::decide::Signature;
+use crate::refusal::Refusal;
+use crate::store::{Signed, Store};
 
 #[derive(clap::Args)]
 pub struct Signing {
@@ -28,7 +18,7 @@ pub struct Signing {
 }
 
 impl Signing {
-    pub fn signature(&self) -> Result<Signature, Refused> {
+    pub fn signature(&self) -> Result<Signature, Refusal> {
         let login = || ["SUDO_USER", "USER", "LOGNAME"].iter().find_map(|name| std::env::var(name).ok());
         Signature::new(self.who.clone().or_else(login).as_deref(), "command line", self.note.as_deref())
     }
@@ -42,31 +32,4 @@ pub fn write<T>(
 ) -> anyhow::Result<T> {
     anyhow::ensure!(config.database.try_exists()?, "there is no database at {} yet", config.database.display());
     change(&mut Store::open(&config.database)?, Signed { by, at: Utc::now() })
-}
-
-/// Waits for the daemon's next plan, or makes it for the same date as the last, so that the next command shows the change.
-pub fn plan_again(config: &Config, as_of: NaiveDate) -> anyhow::Result<()> {
-    let (mut store, began) = (Store::open(&config.database)?, Instant::now());
-    let version = store.data_version()?;
-    while began.elapsed() < PATIENCE {
-        if let Some(cycle) = store.cycles(1)?.pop().filter(|cycle| cycle.data_version >= version) {
-            match cycle.error {
-                Some(error) => warn!("it is saved, but the daemon's next cycle failed: {error}"),
-                None => info!("the daemon has planned again, in cycle {}", cycle.id),
-            }
-            return Ok(());
-        }
-        if let Ok(_lock) = Lock::take(&config.database) {
-            let bar = progress::bar("Planning");
-            let advance = |share| bar.set(share);
-            let progress = Progress::default().reporting_to(&advance);
-            let cycle =
-                cycle::run(&mut store, config, &Request { progress, ..Request::new(as_of, Utc::now(), "a decision") });
-            info!("{}", cycle.context("it is saved, but the next cycle failed")?.headline());
-            return Ok(());
-        }
-        std::thread::sleep(GLANCE);
-    }
-    info!("it is saved, and the daemon is still planning");
-    Ok(())
 }

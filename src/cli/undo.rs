@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::output::Document;
+use super::replan;
 use super::signing::{self, Signing};
 use crate::config::Config;
 use crate::store::Store;
@@ -27,5 +28,5 @@ pub fn run(args: Args, config: &Path) -> anyhow::Result<()> {
         signing::write(&config, &args.signing.signature()?, |store, signed| store.undo(args.decision, signed))?;
     Document::default().line(format!("Undid decision {}: {}", undone.id, undone.summary)).print()?;
     let last = Store::read(&config.database)?.cycles(1)?.pop();
-    last.map_or(Ok(()), |cycle| signing::plan_again(&config, cycle.as_of))
+    last.map_or(Ok(()), |cycle| replan::plan_again(&config, cycle.as_of))
 }

@@ -2,7 +2,7 @@
 
 mod change;
 mod daemon;
-mod refusal;
+mod mistake;
 mod server;
 #[cfg(test)]
 mod tests;
@@ -18,7 +18,7 @@ use anyhow::{Context, anyhow};
 use serde::Deserialize;
 use sha2::{Digest, Sha256};
 
-use self::refusal::Refusal;
+use self::mistake::Mistake;
 use crate::domain::{self, ConditionSettings, DisplaySettings, Invalid, Scale, TreatmentSettings};
 use crate::{estimate, ingest, plan, projects, season, store, traffic};
 
@@ -146,9 +146,9 @@ impl Config {
     }
 }
 
-fn read(text: &str, folder: &Path) -> Result<Config, Refusal> {
-    let file: File = toml::from_str(text).map_err(|error| Refusal::unreadable(text, &error))?;
-    file.checked(text, folder).map_err(|invalid| Refusal::senseless(text, &invalid))
+fn read(text: &str, folder: &Path) -> Result<Config, Mistake> {
+    let file: File = toml::from_str(text).map_err(|error| Mistake::unreadable(text, &error))?;
+    file.checked(text, folder).map_err(|invalid| Mistake::senseless(text, &invalid))
 }
 
 /// A path from the file's folder.

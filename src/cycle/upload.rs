@@ -9,13 +9,11 @@ use tempfile::TempDir;
 use super::intake;
 use super::trial::{self, Checked};
 use crate::config::Config;
-use crate::decide::Refused;
 use crate::domain::number;
 use crate::ingest;
+use crate::refusal::Refusal;
 use crate::store::{Signed, Store};
 
-/// The inbox's scans pass over a name that starts with a dot.
-const HIDDEN: &str = ".pavecast-upload-";
 const NAME_BYTES: usize = 200;
 
 /// It is removed when dropped, unless it has been delivered.
@@ -34,16 +32,16 @@ impl Upload {
             && !name.contains(|c: char| c.is_control() || "/\\:".contains(c));
         let target = config.inbox.join(name);
         if !is_plain {
-            bail!(Refused::Invalid(format!(
+            bail!(Refusal::Invalid(format!(
                 "{name:?} is not a file's name: it must have no folder or colon, and at most {NAME_BYTES} bytes"
             )));
         } else if !ingest::may_be_data(name) || intake::is_own(config, &target) || target.is_dir() {
-            bail!(Refused::Invalid(format!("the inbox would pass over a file named {name:?}; rename it")));
+            bail!(Refusal::Invalid(format!("the inbox would pass over a file named {name:?}; rename it")));
         } else if ingest::is_sidecar(name) || ingest::main_file(&target) != target {
-            bail!(Refused::Invalid(format!("{name} is one part of a shapefile; send all the parts in a zip file")));
+            bail!(Refusal::Invalid(format!("{name} is one part of a shapefile; send all the parts in a zip file")));
         }
         let open = || {
-            let folder = tempfile::Builder::new().prefix(HIDDEN).tempdir_in(&config.inbox)?;
+            let folder = tempfile::Builder::new().prefix(intake::UPLOAD_PREFIX).tempdir_in(&config.inbox)?;
             let upload = Self { folder, name: name.into(), target };
             File::create(upload.path()).map(|file| (upload, file))
         };
@@ -67,11 +65,11 @@ impl Upload {
     pub fn deliver(self, checked: &Checked, replace: bool, store: &mut Store, signed: Signed) -> anyhow::Result<()> {
         let name = &self.name;
         if let Some(cause) = &checked.found.error {
-            bail!(Refused::Invalid(format!("{name} cannot be read: {cause}")));
+            bail!(Refusal::Invalid(format!("{name} cannot be read: {cause}")));
         } else if checked.found.counts.is_empty() {
-            bail!(Refused::Invalid(format!("nothing in {name} would be taken in")));
+            bail!(Refusal::Invalid(format!("nothing in {name} would be taken in")));
         } else if self.replaces() && !replace {
-            bail!(Refused::Conflict(format!(
+            bail!(Refusal::Conflict(format!(
                 "the inbox has a {name} already; replace it, or give this one another name"
             )));
         }
@@ -81,14 +79,5 @@ impl Upload {
             fs::rename(self.path(), &self.target)?;
             Ok(File::open(self.target.parent().unwrap_or(Path::new(".")))?.sync_all()?)
         })
-    }
-}
-
-/// Clears away those that a daemon left when it was killed.
-pub(super) fn sweep(inbox: &Path) {
-    let entries = fs::read_dir(inbox).into_iter().flatten().flatten();
-    for entry in entries.filter(|entry| entry.file_name().to_string_lossy().starts_with(HIDDEN)) {
-        // One that stays costs only its room.
-        fs::remove_dir_all(entry.path()).ok();
     }
 }

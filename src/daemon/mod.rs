@@ -70,7 +70,7 @@ async fn start(config_path: &Path, notify: Box<dyn Fn(Notice) + Send>) -> anyhow
     let (config_file, config) = ConfigFile::open(config_path)?;
     let _lock = Lock::take(&config.database)?;
     let store = Store::open(&config.database)?;
-    cycle::make_inbox(&config)?;
+    cycle::intake::make_inbox(&config)?;
     let listener = if config.server.enabled { Some(web::bind(&config).await?) } else { None };
     if let Some(address) = listener.as_ref().map(TcpListener::local_addr).transpose()? {
         info!("listening on http://{address}");

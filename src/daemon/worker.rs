@@ -131,7 +131,7 @@ impl Worker {
             if self.stopping() {
                 return Ok(());
             }
-            if cycle::offer(&mut self.store, config, &path, wall_clock())? {
+            if cycle::intake::offer(&mut self.store, config, &path, wall_clock())? {
                 self.inbox.files.taken(&path);
             } else {
                 self.inbox.files.postpone(&path, Instant::now());

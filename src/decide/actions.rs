@@ -2,16 +2,17 @@
 
 use super::current::Current;
 use super::draft::{Desk, Draft};
-use super::request::{Action, Refused, Request};
+use super::request::{Action, Request};
 use super::review::Review;
 use super::target::{Target, Work};
 use crate::domain::{Order, Treatment, same_treatment};
 use crate::plan::{Obligation, SectionPlan};
+use crate::refusal::Refusal;
 
 /// More than any budget, and far from overflow.
 const DEAREST: f64 = 1e15;
 
-pub fn draft(request: &Request, current: Current, reviews: &[Review]) -> Result<Draft, Refused> {
+pub fn draft(request: &Request, current: Current, reviews: &[Review]) -> Result<Draft, Refusal> {
     let target = Target::find(request, current, reviews)?;
     let treatment = request.treatment.as_deref().map(|name| current.treatment(name)).transpose()?;
     let period = request.year.as_ref().map(|year| current.period(year)).transpose()?;
@@ -38,8 +39,8 @@ pub fn draft(request: &Request, current: Current, reviews: &[Review]) -> Result<
     Ok(desk.finish())
 }
 
-fn invalid<T>(message: impl Into<String>) -> Result<T, Refused> {
-    Err(Refused::Invalid(message.into()))
+fn invalid<T>(message: impl Into<String>) -> Result<T, Refusal> {
+    Err(Refusal::Invalid(message.into()))
 }
 
 impl Desk<'_> {
@@ -50,7 +51,7 @@ impl Desk<'_> {
         new: Option<&Treatment>,
         period: Option<i32>,
         cost: Option<f64>,
-    ) -> Result<(), Refused> {
+    ) -> Result<(), Refusal> {
         let t = period.unwrap_or(work.period.max(0));
         let treatment = new.map_or_else(|| self.current.treatment(work.treatment), Ok)?;
         let keeps_treatment = same_treatment(&treatment.name, work.treatment);
@@ -63,7 +64,7 @@ impl Desk<'_> {
                 calendar.name(t)
             ));
         } else if is_as_it_is && cost.is_none() && work.committed {
-            return Err(Refused::Conflict(format!("{name} is committed already")));
+            return Err(Refusal::Conflict(format!("{name} is committed already")));
         }
         self.withdraw_project(work)?;
         let lifts = self.draft.amendment.lifts.clone();
@@ -90,7 +91,7 @@ impl Desk<'_> {
     }
 
     /// It takes the place of what an approval or another decision ordered there in that year.
-    fn commit(&mut self, treatment: &Treatment, t: i32, cost: Option<f64>) -> Result<(), Refused> {
+    fn commit(&mut self, treatment: &Treatment, t: i32, cost: Option<f64>) -> Result<(), Refusal> {
         let is_same = |own: &Obligation| own.is_for(&treatment.name, t);
         self.leave_out_started(is_same)?;
         self.withdraw(|own, source| own.period == t && (source.decision.is_some() || is_same(own)));
@@ -101,7 +102,7 @@ impl Desk<'_> {
     }
 
     /// The planner is free again from that year, with any treatment.
-    fn defer(&mut self, to: Option<i32>) -> Result<(), Refused> {
+    fn defer(&mut self, to: Option<i32>) -> Result<(), Refusal> {
         let (calendar, project) = (self.current.calendar(), self.target.project);
         let from = project.map_or(0, |work| work.period);
         let to = to.unwrap_or((from + 1).max(0));
@@ -126,7 +127,7 @@ impl Desk<'_> {
         Ok(())
     }
 
-    fn bar(&mut self, treatment: Option<&Treatment>, last: Option<i32>) -> Result<(), Refused> {
+    fn bar(&mut self, treatment: Option<&Treatment>, last: Option<i32>) -> Result<(), Refusal> {
         let name = treatment.map(|treatment| treatment.name.as_str());
         self.withdraw_in(i32::MIN..=last.unwrap_or(i32::MAX), name);
         self.forbid(name, 0, last);

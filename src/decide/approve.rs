@@ -3,27 +3,28 @@
 use super::approval::{Approval, Known};
 use super::current::Current;
 use super::draft::Draft;
-use super::request::{Action, Refused};
+use super::request::Action;
 use super::tracking;
 use crate::domain::{Amendment, Commitment, Order, counted};
 use crate::plan::Method;
+use crate::refusal::Refusal;
 
 /// Commits each section's advised work at its planned cost, so that no total moves.
-pub fn approve(current: Current, cycle: i64) -> Result<(Draft, Approval), Refused> {
+pub fn approve(current: Current, cycle: i64) -> Result<(Draft, Approval), Refusal> {
     let (calendar, model) = (current.calendar(), current.inputs.model);
     let (budget_year, year_start) = (calendar.name(0), calendar.start(0));
     if current.inputs.books.approves(calendar) {
-        return Err(Refused::Conflict(format!("the programme for {budget_year} is approved already")));
+        return Err(Refusal::Conflict(format!("the programme for {budget_year} is approved already")));
     } else if current.programme.calendar.is_none() {
-        return Err(Refused::Conflict(
+        return Err(Refusal::Conflict(
             "an older pavecast made this plan, with no budget years; run a cycle first".into(),
         ));
     } else if current.inputs.policy.settings.method == Method::Continuous {
-        return Err(Refused::Invalid(
+        return Err(Refusal::Invalid(
             "the continuous method advises no treatments, so there is nothing to commit".into(),
         ));
     } else if current.programme.sections.is_empty() {
-        return Err(Refused::Conflict("no section is planned, so there is nothing to approve".into()));
+        return Err(Refusal::Conflict("no section is planned, so there is nothing to approve".into()));
     }
     let (projects, obligations) = (current.projects.in_period(0), current.inputs.obligations());
     let mut orders = Vec::new();

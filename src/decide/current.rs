@@ -2,10 +2,11 @@
 
 use chrono::NaiveDate;
 
-use super::request::{Refused, Year};
+use super::request::Year;
 use crate::domain::{Amendment, Calendar, Commitment, Section, Treatment};
 use crate::plan::{Books, Inputs, Programme, SectionPlan};
 use crate::projects::{Grouped, Project, Projects};
+use crate::refusal::Refusal;
 
 #[derive(Clone, Copy)]
 pub struct Current<'a> {
@@ -55,16 +56,16 @@ impl<'a> Current<'a> {
         (commitments, books)
     }
 
-    pub(super) fn treatment(self, name: &str) -> Result<&'a Treatment, Refused> {
+    pub(super) fn treatment(self, name: &str) -> Result<&'a Treatment, Refusal> {
         let catalogue = &self.inputs.policy.catalogue;
         Treatment::find(catalogue, name).map(|k| &catalogue[k]).ok_or_else(|| {
             let names: Vec<&str> = catalogue.iter().map(|treatment| treatment.name.as_str()).collect();
-            Refused::Invalid(format!("the catalogue has no treatment {name:?}; it has {}", names.join(", ")))
+            Refusal::Invalid(format!("the catalogue has no treatment {name:?}; it has {}", names.join(", ")))
         })
     }
 
     /// A bare number is read as the agency's own names have it, so 2027 is `2027/28`, or `FY2027`.
-    pub(super) fn period(self, year: &Year) -> Result<i32, Refused> {
+    pub(super) fn period(self, year: &Year) -> Result<i32, Refusal> {
         let text = match year {
             Year::Name(name) => name.trim().to_owned(),
             Year::Number(number) => number.to_string(),
@@ -80,7 +81,7 @@ impl<'a> Current<'a> {
             (Some(t), _) | (None, &[t]) => Ok(t),
             _ => {
                 let [first, last] = [0, horizon - 1].map(|t| calendar.name(t));
-                Err(Refused::Invalid(format!("the plan has no year {text:?}; it runs from {first} to {last}")))
+                Err(Refusal::Invalid(format!("the plan has no year {text:?}; it runs from {first} to {last}")))
             }
         }
     }

@@ -4,10 +4,11 @@ use std::collections::HashSet;
 use std::ops::RangeInclusive;
 
 use super::current::Current;
-use super::request::{Action, Refused};
+use super::request::Action;
 use super::target::{Target, Work};
 use crate::domain::{Amendment, Commitment, Order, Treatment, listed, same_treatment, surface_of};
 use crate::plan::{Inputs, Obligation, Obligations, SectionPlan, Stage};
+use crate::refusal::Refusal;
 
 /// A decision, ready to be previewed or saved.
 #[derive(Debug, Clone)]
@@ -60,10 +61,10 @@ impl<'a> Desk<'a> {
         t: i32,
         cost: Option<f64>,
         known: impl Fn(&SectionPlan) -> Option<f64>,
-    ) -> Result<(), Refused> {
+    ) -> Result<(), Refusal> {
         if cost.is_some() && self.is_part_done {
             let cure = "to price the rest, commit its sections by their ids";
-            return Err(Refused::Conflict(format!("some of the work on {} has started; {cure}", self.target.name)));
+            return Err(Refusal::Conflict(format!("some of the work on {} has started; {cure}", self.target.name)));
         }
         let lane_km: f64 = self.target.plans.iter().map(|plan| plan.lane_km).sum();
         for plan in &self.target.plans {
@@ -129,7 +130,7 @@ impl<'a> Desk<'a> {
         }
     }
 
-    pub fn withdraw_project(&mut self, work: Work) -> Result<(), Refused> {
+    pub fn withdraw_project(&mut self, work: Work) -> Result<(), Refusal> {
         if !work.committed {
             return Ok(());
         }
@@ -140,13 +141,13 @@ impl<'a> Desk<'a> {
             .is_some()
         {
             let name = &self.target.name;
-            return Err(Refused::Conflict(format!(
+            return Err(Refusal::Conflict(format!(
                 "{name} is paid over several years; amend it in the file that commits it"
             )));
         }
         self.withdraw(|own, _| is_its(own));
         if self.draft.amendment.lifts.is_empty() {
-            return Err(Refused::Conflict(format!("{} is no longer committed", self.target.name)));
+            return Err(Refusal::Conflict(format!("{} is no longer committed", self.target.name)));
         }
         Ok(())
     }
@@ -177,7 +178,7 @@ impl<'a> Desk<'a> {
     }
 
     /// What is done or under way cannot be decided on again.
-    pub fn leave_out_started(&mut self, is_meant: impl Fn(&Obligation) -> bool) -> Result<(), Refused> {
+    pub fn leave_out_started(&mut self, is_meant: impl Fn(&Obligation) -> bool) -> Result<(), Refusal> {
         let has_started = |plan: &SectionPlan| {
             self.obligations.on(&plan.id).iter().any(|own| is_meant(own) && own.stage != Stage::Waiting)
         };
@@ -187,7 +188,7 @@ impl<'a> Desk<'a> {
         }
         self.target.plans.retain(|plan| !has_started(plan));
         if self.target.plans.is_empty() {
-            return Err(Refused::Conflict(format!("the work on {} is done or under way", self.target.name)));
+            return Err(Refusal::Conflict(format!("the work on {} is done or under way", self.target.name)));
         }
         Ok(())
     }

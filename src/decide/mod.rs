@@ -5,7 +5,8 @@
 //!
 //! | File | Holds |
 //! |---|---|
-//! | `request` | What is asked for, by whom, and why it may be refused |
+//! | `request` | What is asked for |
+//! | `signature` | Who asks, and why |
 //! | `current` | The plan that it is asked of |
 //! | `target` | The sections that it is about |
 //! | `draft` | The commitments that carry it out |
@@ -23,6 +24,7 @@ mod draft;
 mod preview;
 mod request;
 mod review;
+mod signature;
 mod target;
 mod tracking;
 
@@ -32,6 +34,7 @@ pub use approve::approve;
 pub use current::Current;
 pub use draft::Draft;
 pub use preview::{Preview, Shift, YearChange, preview};
-pub use request::{Action, Refused, Request, Signature, Year};
+pub use request::{Action, Request, Year};
 pub use review::{Review, Suggestion, review};
+pub use signature::Signature;
 pub use tracking::{Progress, Tracked};

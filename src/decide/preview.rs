@@ -94,7 +94,7 @@ pub fn preview(draft: &Draft, before: Current, progress: Progress) -> Result<Pre
 
 fn totals(plan: Current, t: i32) -> YearTotals {
     let projects = plan.projects.in_period(t as usize);
-    let line = plan.programme.summary.ledger.iter().find(|line| line.budget == "total" && line.period == t);
+    let line = plan.programme.summary.total_line(t);
     YearTotals {
         projects: projects.len(),
         cost: projects.iter().fold(0.0, |sum, project| sum + project.cost),

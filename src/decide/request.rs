@@ -1,21 +1,7 @@
-//! What a person asks for, who they are, and why it may be refused.
+//! What a person asks for.
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
-
-const NAME_CHARS: usize = 100;
-const NOTE_CHARS: usize = 2_000;
-
-#[derive(Debug, thiserror::Error)]
-pub enum Refused {
-    #[error("{0}")]
-    Invalid(String),
-    #[error("{0}")]
-    NotFound(String),
-    /// It is sound, but not as things stand.
-    #[error("{0}")]
-    Conflict(String),
-}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema, clap::ValueEnum)]
 #[serde(rename_all = "snake_case")]
@@ -63,35 +49,4 @@ pub struct Request {
     pub who: Option<String>,
     /// The cycle that was being looked at. If another has followed it, the request is refused.
     pub cycle: Option<i64>,
-}
-
-/// Who did something and why, for the audit trail.
-#[derive(Debug, Clone)]
-pub struct Signature {
-    /// As they gave it.
-    pub who: String,
-    /// `command line` or `HTTP`.
-    pub via: &'static str,
-    pub note: String,
-}
-
-impl Signature {
-    pub fn new(who: Option<&str>, via: &'static str, note: Option<&str>) -> Result<Self, Refused> {
-        let text = |name: &str, text: Option<&str>, most: usize| match text.unwrap_or_default().trim() {
-            text if text.chars().count() > most => {
-                Err(Refused::Invalid(format!("`{name}` is longer than {most} characters")))
-            }
-            text => Ok(text.to_owned()),
-        };
-        let who = Some(text("who", who, NAME_CHARS)?).filter(|who| !who.is_empty());
-        Ok(Self { who: who.unwrap_or_else(|| "an editor".into()), via, note: text("note", note, NOTE_CHARS)? })
-    }
-
-    pub fn with_reason(self) -> Result<Self, Refused> {
-        if self.note.is_empty() {
-            Err(Refused::Invalid("a decision needs a note that says why".into()))
-        } else {
-            Ok(self)
-        }
-    }
 }

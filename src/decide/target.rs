@@ -1,11 +1,12 @@
 //! The sections that a decision is about.
 
 use super::current::Current;
-use super::request::{Refused, Request};
+use super::request::Request;
 use super::review::Review;
 use crate::domain::{Section, counted, listed, street_key, street_of};
 use crate::plan::SectionPlan;
 use crate::projects::Limits;
+use crate::refusal::Refusal;
 
 pub struct Target<'a> {
     /// Never empty.
@@ -27,16 +28,16 @@ pub struct Work<'a> {
 }
 
 impl<'a> Target<'a> {
-    pub fn find(request: &Request, current: Current<'a>, reviews: &'a [Review]) -> Result<Self, Refused> {
+    pub fn find(request: &Request, current: Current<'a>, reviews: &'a [Review]) -> Result<Self, Refusal> {
         match (&request.project, &request.sections[..], &request.road) {
             (Some(id), [], None) => Self::project(id.trim(), current, reviews),
             (None, ids @ [_, ..], None) => Self::sections(ids, current),
             (None, [], Some(road)) => Self::road(road.trim(), current),
-            _ => Err(Refused::Invalid("a decision is about one of these: a project, some sections, or a road".into())),
+            _ => Err(Refusal::Invalid("a decision is about one of these: a project, some sections, or a road".into())),
         }
     }
 
-    fn project(id: &str, current: Current<'a>, reviews: &'a [Review]) -> Result<Self, Refused> {
+    fn project(id: &str, current: Current<'a>, reviews: &'a [Review]) -> Result<Self, Refusal> {
         let named = |id: &str, name: &str| format!("{id} ({name})");
         if let Some(project) = current.projects.all.iter().find(|project| project.id.eq_ignore_ascii_case(id)) {
             let (period, committed) = (project.period as i32, project.committed);
@@ -56,14 +57,14 @@ impl<'a> Target<'a> {
                 project: Some(Work { id: &project.project_id, treatment: &project.treatment, period, committed: true }),
             })
         });
-        let missing = || Refused::NotFound(format!("the current plan has no project {id:?}"));
+        let missing = || Refusal::NotFound(format!("the current plan has no project {id:?}"));
         approved.filter(|target| !target.plans.is_empty()).ok_or_else(missing)
     }
 
-    fn sections(ids: &[String], current: Current<'a>) -> Result<Self, Refused> {
+    fn sections(ids: &[String], current: Current<'a>) -> Result<Self, Refusal> {
         let mut plans: Vec<&SectionPlan> = Vec::new();
         for id in ids {
-            let unknown = || Refused::NotFound(format!("section {id:?} is unknown, retired or has no length"));
+            let unknown = || Refusal::NotFound(format!("section {id:?} is unknown, retired or has no length"));
             plans.push(current.plan_of(id).ok_or_else(unknown)?);
         }
         plans.sort_by_key(|plan| &plan.id);
@@ -78,7 +79,7 @@ impl<'a> Target<'a> {
     }
 
     /// The whole of a street or a route, however it is spelt. Part of a name is no match, since this orders work.
-    fn road(road: &str, current: Current<'a>) -> Result<Self, Refused> {
+    fn road(road: &str, current: Current<'a>) -> Result<Self, Refusal> {
         let key = |name: &str| street_key(name).replace(' ', "");
         let wanted = key(road);
         let is_on_it = |section: &Section| {
@@ -89,7 +90,7 @@ impl<'a> Target<'a> {
         let planned = current.programme.sections.iter().filter(|_| !wanted.is_empty());
         let plans: Vec<_> = planned.filter(|plan| current.section(&plan.id).is_some_and(is_on_it)).collect();
         match plans.len() {
-            0 => Err(Refused::NotFound(format!("no planned section is on a street or route named {road:?}"))),
+            0 => Err(Refusal::NotFound(format!("no planned section is on a street or route named {road:?}"))),
             count => Ok(Self { plans, name: format!("{road} ({})", counted(count, "section")), project: None }),
         }
     }

@@ -1,8 +1,10 @@
 //! The report for a council: one HTML document with no script, that fetches nothing and prints well.
 //!
-//! Every figure comes from `report`, so the totals are those of the commands and the API. The templates escape all
-//! text. `content` gathers the figures, `table` and `chart` draw, and each other file writes one part.
+//! Its totals come from `report`, so they are those of the commands and the API. The templates escape all text.
+//! `alternatives` plans the other budgets, `content` gathers the figures, `table` and `chart` draw, and each other file
+//! writes one part.
 
+mod alternatives;
 mod budgets;
 mod calendar;
 mod chart;
@@ -16,7 +18,7 @@ mod summary;
 mod table;
 mod trust;
 
-pub use budgets::{MOST_BUDGETS, other_budgets};
+pub use alternatives::{MOST_BUDGETS, other_budgets};
 pub use content::Extras;
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};

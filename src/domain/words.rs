@@ -24,18 +24,6 @@ pub fn listed(names: &[&str], most: usize) -> String {
     if rest > 0 { format!("{shown} and {rest} more") } else { shown }
 }
 
-/// A warning, if any of the `counted` ids are `stray`: they have traffic counts, and neither a survey nor a length.
-pub fn counts_without_roads(stray: &[&str], counted: usize) -> Option<String> {
-    let lead = if stray.len() == counted {
-        "no traffic count belongs to a planned section"
-    } else {
-        "some traffic counts match no section"
-    };
-    let ids = listed(stray, 5);
-    (!stray.is_empty())
-        .then(|| format!("{lead}: the ids {ids} have no survey and no length, so their counts are not used"))
-}
-
 /// `amount` to so many significant figures.
 pub fn significant(amount: f64, figures: i32) -> f64 {
     if !amount.is_normal() {

@@ -50,6 +50,18 @@ pub struct Summary {
     pub warnings: Vec<String>,
 }
 
+impl Summary {
+    /// The overall budget's line of the ledger in period `t`.
+    pub fn total_line(&self, t: i32) -> Option<&LedgerLine> {
+        self.ledger.iter().find(|line| line.budget == "total" && line.period == t)
+    }
+
+    /// What the first period has spent already, which its outlook leaves out.
+    pub fn spent_already(&self) -> f64 {
+        self.total_line(0).map_or(0.0, |line| line.spent)
+    }
+}
+
 /// No programme that keeps the rules has an objective under `value`.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct LowerBound {

@@ -122,6 +122,6 @@ fn advice(world: &World, programme: &Programme) -> anyhow::Result<Vec<Advice>> {
 
 /// What the ledger shows as neither spent nor committed in the first period's total budget.
 fn free_money(programme: &Programme) -> f64 {
-    let total = programme.summary.ledger.iter().find(|line| line.period == 0 && line.budget == "total");
+    let total = programme.summary.total_line(0);
     total.and_then(|line| Some(line.left? + line.recommended)).unwrap_or(f64::INFINITY)
 }

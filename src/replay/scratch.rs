@@ -15,7 +15,7 @@ pub struct Scratch {
 
 impl Scratch {
     pub fn take_in(&mut self, date: NaiveDate) -> anyhow::Result<()> {
-        cycle::take_in(&mut self.store, &self.config, date.and_time(NaiveTime::MIN).and_utc())
+        cycle::intake::take_in(&mut self.store, &self.config, date.and_time(NaiveTime::MIN).and_utc())
     }
 
     pub fn cycle(&mut self, as_of: NaiveDate, belief: Option<Belief>) -> anyhow::Result<Cycle> {

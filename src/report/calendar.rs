@@ -4,8 +4,9 @@ use chrono::NaiveDate;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::{Refusal, Report, Stamp};
+use super::{Report, Stamp};
 use crate::domain::number;
+use crate::refusal::Refusal;
 use crate::season::{Booking, Delay, Season, Standing};
 use crate::traffic::Source;
 

@@ -6,8 +6,9 @@ use serde::Serialize;
 use serde_json::{Value, json};
 use utoipa::ToSchema;
 
-use super::{ImportRecord, Planned, Refusal, Report, Stamp, Totals, leaves};
+use super::{ImportRecord, Planned, Report, Stamp, Totals, leaves};
 use crate::estimate::Coefficient;
+use crate::refusal::Refusal;
 use crate::store::Store;
 
 #[derive(Debug, Serialize, ToSchema)]

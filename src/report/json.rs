@@ -18,12 +18,6 @@ pub fn plain(value: &Value) -> String {
     }
 }
 
-/// Whether a spreadsheet that met it in a CSV file would run it.
-pub fn could_be_formula(value: &Value) -> bool {
-    let starts_one = |text: &str| text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
-    value.as_str().is_some_and(starts_one)
-}
-
 /// Each value that holds no other, under its dotted path.
 pub fn leaves(value: &Value) -> Vec<(String, Value)> {
     let children: Vec<(String, &Value)> = match value {

@@ -7,8 +7,9 @@ use serde_json::value::RawValue;
 use serde_json::{Value, json};
 use utoipa::ToSchema;
 
-use super::{Refusal, Report, Stamp};
+use super::{Report, Stamp};
 use crate::domain::Band;
+use crate::refusal::Refusal;
 use crate::store::Store;
 
 #[derive(Debug, Serialize, ToSchema)]

@@ -63,21 +63,11 @@ use crate::domain::{Band, Scale};
 use crate::estimate::SectionModel;
 use crate::plan::{self, Outlook, SectionPlan, Summary};
 use crate::projects::Project;
+use crate::refusal::Refusal;
 use crate::store::{Cycle, Store};
 
 /// More rows than any store holds, yet a number that SQL can take.
 pub const ALL: usize = i32::MAX as usize;
-
-/// A request that cannot be met, as against a store that has failed.
-#[derive(Debug, thiserror::Error)]
-pub enum Refusal {
-    #[error("there is no plan yet: put a section list and surveys in the inbox, and `pavecast run` will make one")]
-    NoPlan,
-    #[error("{0}")]
-    NotFound(String),
-    #[error("{0}")]
-    Invalid(String),
-}
 
 /// One good cycle, from which every figure is drawn.
 #[derive(Clone)]

@@ -5,11 +5,9 @@ use serde::Serialize;
 use serde_json::{Value, json};
 use utoipa::ToSchema;
 
-use super::{Alternative, Refusal, Report};
-use crate::cycle::scenario::Variation;
+use super::{Alternative, Report};
+use crate::cycle::variation::Variation;
 use crate::store::{SavedScenario, Signed, Store};
-
-const NAME_CHARS: usize = 80;
 
 #[derive(Debug, Serialize, ToSchema)]
 pub struct SavedScenarios {
@@ -42,16 +40,6 @@ impl From<SavedScenario> for SavedRecord {
 
 pub fn saved_scenarios(store: &Store) -> anyhow::Result<SavedScenarios> {
     Ok(SavedScenarios { scenarios: store.saved_scenarios()?.into_iter().map(SavedRecord::from).collect() })
-}
-
-/// A variation under the name that it is to be saved by.
-pub fn named(variation: Variation, name: &str) -> Result<Variation, Refusal> {
-    let name = name.trim();
-    // A browser would take dots alone for a step in the route's path.
-    if name.chars().all(|c| c == '.') || name.chars().count() > NAME_CHARS || name.contains(char::is_control) {
-        return Err(Refusal::Invalid(format!("a scenario's name must be one line of 1 to {NAME_CHARS} characters")));
-    }
-    Ok(Variation { name: Some(name.into()), ..variation })
 }
 
 impl Report {

@@ -4,10 +4,11 @@ use chrono::NaiveDate;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::{Flag, FlaggedSection, Planned, Recommendation, Refusal, Report, ScheduledSection, Selection, Stamp};
+use super::{Flag, FlaggedSection, Planned, Recommendation, Report, ScheduledSection, Selection, Stamp};
 use crate::domain::{Reading, Scale, SectionHistory, Sought};
 use crate::estimate::{Forecast, Measure, SectionModel};
 use crate::plan::{Project, SectionPlan};
+use crate::refusal::Refusal;
 use crate::store::Store;
 
 #[derive(Debug, Serialize, ToSchema)]

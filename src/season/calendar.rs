@@ -1,57 +1,11 @@
-//! The year's projects, and the calendar that is made of them. Weeks count from 1 here.
+//! The calendar that users see. Weeks count from 1 here.
 
 use chrono::{Days, NaiveDate};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use crate::domain::Treatment;
-use crate::estimate::Model;
-use crate::plan::Policy;
-use crate::projects::{self, Grouped};
+use super::project::Project;
 use crate::traffic::Source;
-
-/// Ten years. A slip in a pace must not make a calendar without end.
-const MOST_WEEKS: usize = 520;
-
-/// Work that is open on all its sections at once.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Project {
-    pub id: String,
-    pub name: String,
-    pub sections: Vec<String>,
-    pub treatment: String,
-    pub weeks: usize,
-    pub capacity_taken: f64,
-    pub cost: f64,
-    pub committed: bool,
-    /// What waiting a year would lose. If the season cannot hold all, those that would lose least go late.
-    pub urgency: f64,
-}
-
-/// The first period's projects, with how long each lasts and what it closes.
-pub fn projects(model: &Model, policy: &Policy, (programme, grouped): Grouped) -> Vec<Project> {
-    let timed = |project: &projects::Project| {
-        let plans = || project.sections.iter().map(|&n| &programme.sections[n]);
-        let sections: Vec<_> =
-            plans().filter_map(|plan| Some(&model.sections[model.position(&plan.id)?].section)).collect();
-        let treatment = Treatment::find(&policy.catalogue, &project.treatment).map(|k| &policy.catalogue[k]);
-        let (lane_km, usual) =
-            (sections.iter().map(|own| policy.costs.lane_km(own)).sum(), policy.costs.work_zone_days);
-        let days = treatment.map_or(usual, |treatment| treatment.days(lane_km, usual));
-        Project {
-            id: project.id.clone(),
-            name: project.limits(model, (programme, grouped)).name(),
-            sections: plans().map(|plan| plan.id.clone()).collect(),
-            treatment: project.treatment.clone(),
-            weeks: ((days / 7.0 - 1e-9).ceil() as usize).clamp(1, MOST_WEEKS),
-            capacity_taken: treatment.map_or(Treatment::USUAL_TAKEN, |treatment| treatment.capacity_taken),
-            cost: project.cost,
-            committed: project.committed,
-            urgency: plans().filter_map(|plan| plan.delay_cost).fold(0.0, |sum, cost| sum + cost),
-        }
-    };
-    grouped.in_period(0).iter().map(timed).collect()
-}
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Season {

@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::anneal::{Pairs, Search, added_delay};
-use super::calendar::{Booking, Delay, Project, Season, Standing};
+use super::calendar::{Booking, Delay, Season, Standing};
 use super::delay::{Delays, Week};
 use super::pairs::pairs;
+use super::project::Project;
 use super::settings::{Method, Settings};
 use super::solved::Solved;
 use super::timetable::{Problem, Timetable};

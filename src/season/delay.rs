@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use super::calendar::Project;
+use super::project::Project;
 use super::solved::Solved;
 use crate::estimate::{Link, Model};
 use crate::plan::{Closure, Costs, Policy, UnitCosts};

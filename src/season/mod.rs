@@ -7,7 +7,8 @@
 //! | File | Holds |
 //! |---|---|
 //! | `settings` | What the agency sets |
-//! | `calendar` | Projects, and the calendar that users see |
+//! | `project` | The year's projects, with their lengths in weeks |
+//! | `calendar` | The calendar that users see |
 //! | `weeks` | The season's dates, and the weeks that each project may have |
 //! | `timetable` | Start weeks under the crews' limit, and calendars that ignore traffic |
 //! | `delay` | What closures cost road users, alone and together |
@@ -21,6 +22,7 @@ mod calendar;
 mod choose;
 mod delay;
 mod pairs;
+mod project;
 mod settings;
 mod solved;
 #[cfg(test)]
@@ -28,7 +30,8 @@ mod tests;
 mod timetable;
 mod weeks;
 
-pub use calendar::{Booking, Delay, Season, Standing, projects};
+pub use calendar::{Booking, Delay, Season, Standing};
 pub use choose::{Inputs, plan};
+pub use project::projects;
 pub use settings::{Method, Settings};
 pub use solved::{Changes, Solved};

@@ -5,7 +5,8 @@ use std::ops::Range;
 
 use chrono::{Datelike, Days, NaiveDate};
 
-use super::calendar::{Booking, Project, Season, Standing};
+use super::calendar::{Booking, Season, Standing};
+use super::project::Project;
 use super::settings::Settings;
 use super::timetable::Job;
 use crate::domain::{Calendar, Period, listed};

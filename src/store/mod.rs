@@ -1,4 +1,4 @@
-//! All the SQL, and the migrations.
+//! pavecast's own database: all the SQL on it, and its migrations.
 
 mod audit;
 mod backup;

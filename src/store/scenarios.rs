@@ -6,7 +6,7 @@ use rusqlite::{Row, params};
 use serde_json::Value;
 
 use super::{Signed, Store};
-use crate::decide::Refused;
+use crate::refusal::Refusal;
 
 #[derive(Debug, Clone)]
 pub struct SavedScenario {
@@ -25,7 +25,7 @@ impl Store {
         let SavedScenario { name, at, who, note, cycle, as_of, variation, result } = scenario;
         let db = self.db.transaction()?;
         if !replace && db.prepare("SELECT 1 FROM saved_scenarios WHERE name = ?")?.exists([name])? {
-            bail!(Refused::Conflict(format!(
+            bail!(Refusal::Conflict(format!(
                 "a scenario is saved as {name:?} already; give another name, or replace it"
             )));
         }
@@ -40,7 +40,7 @@ impl Store {
     pub fn delete_scenario(&mut self, name: &str, signed: Signed) -> anyhow::Result<()> {
         let db = self.db.transaction()?;
         if db.execute("DELETE FROM saved_scenarios WHERE name = ?", [name])? == 0 {
-            bail!(Refused::NotFound(format!("no scenario is saved as {name:?}")));
+            bail!(Refusal::NotFound(format!("no scenario is saved as {name:?}")));
         }
         signed.record(&db, "delete scenario", &format!("Deleted the scenario {name}"))?;
         Ok(db.commit()?)

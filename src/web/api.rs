@@ -2,38 +2,18 @@
 
 use std::sync::Arc;
 
-use axum::Json;
 use axum::extract::{Path, Query, State};
-use axum::response::{IntoResponse, Response};
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use utoipa::IntoParams;
 
+use super::answer::{Result, json};
 use super::app::{App, Size};
-use super::error::Result;
+use super::paging::{Page, page};
 use crate::domain::Sought;
 use crate::report::{
     self, CycleRecord, Explanation, Flagged, Ledger, MapProperties, Models, Overview, ProjectDetail, ProjectList,
-    Recommendations, Refusal, Rejections, Schedule, SeasonCalendar, Selection, Shapes, Span,
+    Recommendations, Rejections, Schedule, SeasonCalendar, Selection, Shapes, Span,
 };
-
-const DEFAULT_PAGE: usize = 100;
-const LARGEST_PAGE: usize = 10_000;
-
-#[derive(Deserialize, IntoParams)]
-#[serde(deny_unknown_fields)]
-#[into_params(parameter_in = Query)]
-pub struct Page {
-    /// Skip this many rows
-    offset: Option<u32>,
-    /// List at most this many rows: 100 unless given, and at most 10,000
-    limit: Option<usize>,
-}
-
-impl Page {
-    pub fn bounds(&self) -> std::result::Result<(usize, usize), Refusal> {
-        page(self.offset, self.limit)
-    }
-}
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]
@@ -55,18 +35,6 @@ pub struct MapQuery {
     period: Option<usize>,
     /// False leaves the geometry out, for a client that has it already
     geometry: Option<bool>,
-}
-
-pub fn json(value: impl Serialize) -> anyhow::Result<Response> {
-    Ok(Json(value).into_response())
-}
-
-/// The offset and length of a page.
-pub fn page(offset: Option<u32>, limit: Option<usize>) -> std::result::Result<(usize, usize), Refusal> {
-    match limit.unwrap_or(DEFAULT_PAGE) {
-        limit @ ..=LARGEST_PAGE => Ok((offset.unwrap_or(0) as usize, limit)),
-        limit => Err(Refusal::Invalid(format!("limit is {limit}; a page holds at most {LARGEST_PAGE} rows"))),
-    }
 }
 
 fn size(selection: &Selection) -> Result<Size> {

@@ -11,14 +11,15 @@ use axum::response::Response;
 use chrono::Utc;
 use tokio::sync::{Semaphore, oneshot, watch};
 
+use super::answer::{Error, Result};
 use super::cache::ByCycle;
-use super::error::{Error, Result};
 use super::{Live, Writer};
 use crate::decide::Signature;
 use crate::domain::MOST_MEASURES;
 use crate::fault;
 use crate::progress::Progress;
-use crate::report::{ForecastError, Refusal, Report};
+use crate::refusal::Refusal;
+use crate::report::{ForecastError, Report};
 use crate::store::{Cycle, Signed, Store};
 
 /// How long a request waits for a new cycle to load before it answers from the last one.

@@ -7,30 +7,15 @@ use axum::body::Bytes;
 use axum::extract::{Path, Query, State};
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
-use utoipa::{IntoParams, ToSchema};
+use utoipa::ToSchema;
 
-use super::api::{Page, json};
+use super::answer::{Result, json};
 use super::app::{App, Size};
-use super::error::Result;
-use crate::decide::{self, Preview, Refused, Request, Signature};
+use super::paging::Page;
+use super::remark::{Remark, VIA};
+use crate::decide::{self, Preview, Request, Signature};
+use crate::refusal::Refusal;
 use crate::report::{self, Approvals, Audit, DecisionRecord, Decisions};
-
-pub const VIA: &str = "HTTP";
-
-/// Who, and why, for the audit trail.
-#[derive(Default, Deserialize, ToSchema, IntoParams)]
-#[serde(deny_unknown_fields)]
-#[into_params(parameter_in = Query)]
-pub struct Remark {
-    who: Option<String>,
-    note: Option<String>,
-}
-
-impl Remark {
-    pub fn signature(&self) -> std::result::Result<Signature, Refused> {
-        Signature::new(self.who.as_deref(), VIA, self.note.as_deref())
-    }
-}
 
 #[derive(Default, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -42,12 +27,12 @@ pub struct ApprovalRequest {
 }
 
 /// A body of JSON that may be left out.
-fn optional<T: Default + DeserializeOwned>(body: &[u8]) -> std::result::Result<T, Refused> {
+fn optional<T: Default + DeserializeOwned>(body: &[u8]) -> std::result::Result<T, Refusal> {
     if body.is_empty() {
         return Ok(T::default());
     }
     serde_json::from_slice(body)
-        .map_err(|cause| Refused::Invalid(format!("the body is not the JSON expected: {cause}")))
+        .map_err(|cause| Refusal::Invalid(format!("the body is not the JSON expected: {cause}")))
 }
 
 /// Every decision and approval, newest first

@@ -9,14 +9,15 @@ use chrono::Utc;
 use serde::Deserialize;
 use utoipa::IntoParams;
 
+use super::answer::{Error, Result};
 use super::app::{App, Size};
-use super::error::{Error, Result};
-use super::slow::{attachment, forecast_errors};
+use super::backtest::forecast_errors;
+use super::exports::attachment;
 use crate::cycle::local_date;
-use crate::cycle::scenario::Budget;
+use crate::cycle::variation::Budget;
 use crate::document::{self, Extras, MOST_BUDGETS};
 use crate::estimate::Measure;
-use crate::report::Refusal;
+use crate::refusal::Refusal;
 
 #[derive(Deserialize, IntoParams)]
 #[serde(deny_unknown_fields)]

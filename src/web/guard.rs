@@ -1,29 +1,21 @@
 //! Who may ask: the Host check, the reader's and the editor's tokens, and the page that a write comes from.
-//! Also the headers that keep a browser safe.
 
 use std::net::IpAddr;
-use std::path::Path;
 use std::sync::Arc;
 
 use anyhow::{Context, ensure};
 use axum::extract::{Request, State};
 use axum::http::uri::Authority;
-use axum::http::{HeaderMap, HeaderValue, StatusCode, header};
+use axum::http::{HeaderMap, StatusCode, header};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
-use sha2::{Digest, Sha256};
 
-use super::error::Error;
+use super::answer::Error;
+use super::token::{Token, secret};
 use crate::config::ServerSettings;
 
 const TOKEN_VARIABLE: &str = "PAVECAST_TOKEN";
 const EDITOR_VARIABLE: &str = "PAVECAST_EDITOR_TOKEN";
-const SHORTEST_TOKEN: usize = 16;
-
-/// The hash is that of the one-line script in `page/index.html`.
-const POLICY: &str = "default-src 'none'; script-src 'self' 'sha256-Y0XQXim+tYaQcAlmS1dYZNrXaA35dbh2JJjuetb29NM='; \
-    style-src 'self'; connect-src 'self'; base-uri 'none'; \
-    form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'; img-src 'self'";
 
 pub struct Guard {
     /// The names that may stand in a Host header besides loopback's own.
@@ -32,7 +24,6 @@ pub struct Guard {
     any_host: bool,
     reader: Option<Token>,
     editor: Option<Token>,
-    policy: HeaderValue,
 }
 
 /// What a request's token allows.
@@ -41,35 +32,6 @@ pub struct Access {
     /// An editor's token is set.
     pub writes: bool,
     pub is_editor: bool,
-}
-
-/// Only its digest is kept.
-#[derive(PartialEq)]
-struct Token([u8; 32]);
-
-impl Token {
-    fn new(text: &str) -> anyhow::Result<Self> {
-        ensure!(
-            text.len() >= SHORTEST_TOKEN && text.bytes().all(|b| b.is_ascii_graphic()),
-            "the token must be at least {SHORTEST_TOKEN} ASCII characters with no spaces; try `openssl rand -hex 24`"
-        );
-        Ok(Self(Sha256::digest(text).into()))
-    }
-
-    /// Compares whole digests, so the time taken says nothing of the token's length or letters.
-    fn is_in(&self, authorization: Option<&str>) -> bool {
-        let (scheme, given) = authorization.and_then(|value| value.split_once(' ')).unwrap_or_default();
-        let difference = Sha256::digest(given.trim()).iter().zip(self.0).fold(0, |bits, (a, b)| bits | (a ^ b));
-        scheme.eq_ignore_ascii_case("bearer") && difference == 0
-    }
-}
-
-fn secret(file: Option<&Path>, setting: &str, variable: &str) -> anyhow::Result<Option<String>> {
-    let read = |file: &Path| {
-        std::fs::read_to_string(file).with_context(|| format!("cannot read {} (`{setting}`)", file.display()))
-    };
-    let text = file.map(read).transpose()?.or_else(|| std::env::var(variable).ok().filter(|token| !token.is_empty()));
-    Ok(text.map(|text| text.trim().to_owned()))
 }
 
 impl Guard {
@@ -93,8 +55,7 @@ impl Guard {
             editor.is_none() || editor != reader,
             "the editor's token is the reader's too, so every reader could write"
         );
-        let policy = settings.tiles_origin().map_or(POLICY.into(), |tiles| format!("{POLICY} {tiles}")).try_into()?;
-        Ok(Self { hosts: settings.allowed_hosts.clone(), any_host: !loopback, reader, editor, policy })
+        Ok(Self { hosts: settings.allowed_hosts.clone(), any_host: !loopback, reader, editor })
     }
 
     /// Another site can point its own name at 127.0.0.1, but cannot make a browser send ours.
@@ -184,17 +145,6 @@ pub async fn require_editor(State(guard): State<Arc<Guard>>, request: Request, n
     } else {
         unauthorised("the editor's token")
     }
-}
-
-pub async fn harden(State(guard): State<Arc<Guard>>, mut response: Response) -> Response {
-    let headers = [
-        (header::X_CONTENT_TYPE_OPTIONS, "nosniff"),
-        (header::REFERRER_POLICY, "no-referrer"),
-        (header::CACHE_CONTROL, "no-store"),
-    ];
-    response.headers_mut().extend(headers.map(|(name, value)| (name, HeaderValue::from_static(value))));
-    response.headers_mut().insert(header::CONTENT_SECURITY_POLICY, guard.policy.clone());
-    response
 }
 
 #[cfg(test)]

@@ -12,9 +12,8 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::Live;
-use super::api::json;
+use super::answer::{Result, json};
 use super::app::{App, Size};
-use super::error::Result;
 use super::guard::Access;
 use crate::report::{Report, Status};
 

@@ -7,8 +7,8 @@ use axum::extract::State;
 use axum::http::header;
 use axum::response::IntoResponse;
 
+use super::answer::Result;
 use super::app::App;
-use super::error::Result;
 use super::guard::Access;
 use super::health::{self, DaemonStatus};
 use crate::report::{Overview, Report};

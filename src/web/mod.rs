@@ -1,24 +1,31 @@
 //! The HTTP API and the page.
 
+mod answer;
 mod api;
 mod app;
+mod backtest;
 mod cache;
 mod decisions;
+mod diff;
 mod document;
-mod error;
+mod exports;
 mod guard;
+mod headers;
 mod health;
 mod metrics;
 mod openapi;
 mod page;
+mod paging;
+mod remark;
 mod scenarios;
-mod slow;
+mod token;
 mod uploads;
 
 use std::sync::Arc;
 
 use anyhow::Context;
 use axum::extract::DefaultBodyLimit;
+use axum::http::HeaderValue;
 use axum::routing::{delete, get, post};
 use axum::{Router, middleware};
 use tokio::net::TcpListener;
@@ -50,21 +57,23 @@ pub struct Live {
 /// Checks the token and binds the configured address.
 pub async fn bind(config: &Config) -> anyhow::Result<TcpListener> {
     Guard::from_environment(&config.server)?;
+    headers::content_policy(&config.server)?;
     let address = config.server.listen;
     TcpListener::bind(address).await.with_context(|| format!("cannot listen on {address} (`server.listen`)"))
 }
 
 /// Serves until the future is dropped.
 pub async fn serve(listener: TcpListener, live: watch::Receiver<Live>, writer: Writer) -> anyhow::Result<()> {
-    let guard = Guard::from_environment(&live.borrow().config.server)?;
+    let config = live.borrow().config.clone();
+    let (guard, policy) = (Guard::from_environment(&config.server)?, headers::content_policy(&config.server)?);
     let app = Arc::new(App::new(live, writer));
     tokio::select! {
-        served = axum::serve(listener, routes(app.clone(), guard)) => Ok(served?),
+        served = axum::serve(listener, routes(app.clone(), guard, policy)) => Ok(served?),
         never = app.keep_fresh() => match never {},
     }
 }
 
-fn routes(app: Arc<App>, guard: Guard) -> Router {
+fn routes(app: Arc<App>, guard: Guard, policy: HeaderValue) -> Router {
     let guard = Arc::new(guard);
     let writes = Router::new()
         .route("/decisions", post(decisions::decide))
@@ -91,10 +100,10 @@ fn routes(app: Arc<App>, guard: Guard) -> Router {
         .route("/cycles", get(api::cycles))
         .route("/rejections", get(api::rejections))
         .route("/flags", get(api::flags))
-        .route("/backtest", get(slow::backtest))
+        .route("/backtest", get(backtest::backtest))
         .route("/report", get(document::report))
-        .route("/diff", get(slow::diff))
-        .route("/exports/{file}", get(slow::export))
+        .route("/diff", get(diff::diff))
+        .route("/exports/{file}", get(exports::export))
         .route("/scenarios", post(scenarios::scenarios))
         .route("/scenarios/saved", get(scenarios::saved))
         .route("/decisions", get(decisions::decisions))
@@ -110,10 +119,10 @@ fn routes(app: Arc<App>, guard: Guard) -> Router {
     let public = page::routes().route("/healthz", get(health::healthz));
     private
         .merge(public)
-        .fallback(error::no_route)
+        .fallback(answer::no_route)
         .layer(DefaultBodyLimit::max(BODY_BYTES))
-        .layer(middleware::from_fn_with_state(guard.clone(), guard::require_host))
-        .layer(middleware::map_response(error::as_json))
-        .layer(middleware::map_response_with_state(guard, guard::harden))
+        .layer(middleware::from_fn_with_state(guard, guard::require_host))
+        .layer(middleware::map_response(answer::as_json))
+        .layer(middleware::map_response_with_state(policy, headers::harden))
         .with_state(app)
 }

@@ -4,7 +4,7 @@ use axum::Json;
 use serde_json::{Value, json};
 use utoipa::OpenApi;
 
-use super::{api, decisions, health, metrics, scenarios, slow, uploads};
+use super::{api, backtest, decisions, diff, exports, health, metrics, scenarios, uploads};
 
 #[derive(OpenApi)]
 #[openapi(
@@ -25,7 +25,7 @@ use super::{api, decisions, health, metrics, scenarios, slow, uploads};
         api::section,
         api::map,
         api::models,
-        slow::backtest,
+        backtest::backtest,
         scenarios::scenarios,
         scenarios::saved,
         scenarios::save,
@@ -40,10 +40,10 @@ use super::{api, decisions, health, metrics, scenarios, slow, uploads};
         uploads::check,
         uploads::upload,
         api::cycles,
-        slow::diff,
+        diff::diff,
         api::rejections,
         api::flags,
-        slow::export,
+        exports::export,
         super::document::report,
         document,
         health::healthz,

@@ -9,15 +9,16 @@ use chrono::Utc;
 use serde::Deserialize;
 use utoipa::ToSchema;
 
-use super::api::json;
+use super::answer::{Error, Result, json};
 use super::app::{App, Size};
-use super::decisions::{Remark, VIA};
-use super::error::{Error, Result};
+use super::remark::{Remark, VIA};
 use crate::config::Config;
-use crate::cycle::scenario::{self, Bench, Variation};
+use crate::cycle::scenario::{self, Bench};
+use crate::cycle::variation::Variation;
 use crate::decide::Signature;
 use crate::progress::Progress;
-use crate::report::{self, Comparison, Refusal, Report, SavedRecord, SavedScenarios};
+use crate::refusal::Refusal;
+use crate::report::{self, Comparison, Report, SavedRecord, SavedScenarios};
 use crate::store::Signed;
 
 const MOST_SCENARIOS: usize = 4;
@@ -85,8 +86,7 @@ pub async fn saved(State(app): State<Arc<App>>) -> Result {
 )]
 pub async fn save(State(app): State<Arc<App>>, Json(request): Json<SaveRequest>) -> Result {
     let by = Signature::new(request.who.as_deref(), VIA, request.note.as_deref())?;
-    let (variations, config, signature) =
-        ([report::named(request.variation, &request.name)?], app.live().config, by.clone());
+    let (variations, config, signature) = ([request.variation.named(&request.name)?], app.live().config, by.clone());
     let planned = app.solve(move |report, progress| {
         let comparison = compare(&report, &variations, &config, progress)?;
         Ok(report.to_save(&variations[0], &comparison.scenarios[0], Signed { by: &signature, at: Utc::now() }))

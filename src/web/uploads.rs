@@ -13,10 +13,9 @@ use serde::{Deserialize, Serialize};
 use tokio::task::spawn_blocking;
 use utoipa::{IntoParams, ToSchema};
 
-use super::api::json;
+use super::answer::{Error, Result, json};
 use super::app::App;
-use super::decisions::VIA;
-use super::error::{Error, Result};
+use super::remark::VIA;
 use crate::cycle::trial::Checked;
 use crate::cycle::upload::Upload;
 use crate::decide::Signature;

@@ -2,7 +2,7 @@
 
 mod plan;
 
-pub use plan::{Current, budget, warn_if_settings_changed, warn_if_stale};
+pub use plan::{Current, budget, current_model, warn_if_settings_changed, warn_if_stale};
 
 use std::io::{self, IsTerminal, Write};
 

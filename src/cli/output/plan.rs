@@ -2,10 +2,14 @@
 
 use std::path::Path;
 
+use anyhow::Context;
+
 use super::printable;
 use crate::config::Config;
 use crate::domain::Currency;
-use crate::report::{Refusal, Report, Selection};
+use crate::estimate::Model;
+use crate::refusal::Refusal;
+use crate::report::{Report, Selection};
 use crate::store::Store;
 
 pub struct Current {
@@ -58,4 +62,14 @@ pub fn warn_if_settings_changed(config: &Config, store: &Store) -> anyhow::Resul
 
 pub fn budget(currency: Currency, limit: Option<f64>) -> String {
     limit.map_or("no overall limit".into(), |limit| currency.write(limit))
+}
+
+/// The model of the latest good cycle, with a warning if a failed one has followed it.
+pub fn current_model(config: &Path) -> anyhow::Result<Model> {
+    let store = Store::read(&Config::load(config)?.database)?;
+    let model = store.current_model()?.context("no cycle has succeeded yet; run `pavecast run --once` first")?;
+    if store.cycles(1)?.iter().any(|latest| latest.error.is_some()) {
+        tracing::warn!("the latest cycle failed, so this model is stale: it is that of {}", model.as_of);
+    }
+    Ok(model)
 }

@@ -5,6 +5,8 @@ mod projects;
 mod sheet;
 mod workbook;
 
+pub use sheet::could_be_formula;
+
 pub use calendar::{CALENDAR_COLUMNS, calendar_row};
 pub use projects::{PACKAGE_COLUMNS, PROJECT_COLUMNS, package_row, project_row};
 

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::report::{Stamp, could_be_formula, plain};
+use crate::report::{Stamp, plain};
 
 pub struct Sheet<'a> {
     pub name: &'static str,
@@ -31,6 +31,12 @@ impl<'a> Sheet<'a> {
         }
         Ok(writer.into_inner()?)
     }
+}
+
+/// Whether a spreadsheet that met it in a CSV file would run it.
+pub fn could_be_formula(value: &Value) -> bool {
+    let starts_one = |text: &str| text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
+    value.as_str().is_some_and(starts_one)
 }
 
 /// Puts an apostrophe before text that a spreadsheet would take for a formula.

@@ -9,9 +9,10 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use self::run::{Run, area_m2, lane_km, length_km};
-use super::{Flag, Planned, Refusal, Report, Selection, Span, Stamp, Totals, first_budget, total};
+use super::{Flag, Planned, Report, Selection, Span, Stamp, Totals, first_budget, total};
 use crate::domain::Band;
 use crate::projects::{Limits, Project};
+use crate::refusal::Refusal;
 
 #[derive(Debug, Serialize, ToSchema)]
 pub struct ProjectList<'a> {

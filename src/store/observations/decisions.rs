@@ -8,8 +8,9 @@ use rusqlite::{Connection, OptionalExtension, Params, Row, params};
 
 use super::precedence::Precedence;
 use super::{Delivery, imports};
-use crate::decide::{Action, Approval, Draft, Refused};
+use crate::decide::{Action, Approval, Draft};
 use crate::domain::Amendment;
+use crate::refusal::Refusal;
 use crate::store::packed::{pack, unpack};
 use crate::store::results::word;
 use crate::store::{Signed, Store};
@@ -81,14 +82,14 @@ impl Store {
         let db = self.db.transaction()?;
         let decision = numbered(&db, id)?;
         if decision.undone {
-            bail!(Refused::Conflict(format!("decision {id} is undone already")));
+            bail!(Refusal::Conflict(format!("decision {id} is undone already")));
         }
         // What this one withdrew would come back beside what the later one put in its place.
         let standing = standing(&db)?;
         let withdrew = standing.iter().any(|(own, _, amendment)| *own == id && !amendment.lifts.is_empty());
         let builds_on_it = |amendment: &Amendment| amendment.lifts.iter().any(|lift| lift.decision == Some(id));
         if let Some((later, ..)) = standing.iter().rfind(|(_, _, amendment)| withdrew && builds_on_it(amendment)) {
-            bail!(Refused::Conflict(format!("decision {later} has changed that work again; undo it first")));
+            bail!(Refusal::Conflict(format!("decision {later} has changed that work again; undo it first")));
         }
         let import: i64 = db.query_row("SELECT import FROM decisions WHERE id = ?", [id], |row| row.get(0))?;
         db.execute("UPDATE imports SET retracted = 1 WHERE id = ?", [import])?;
@@ -119,13 +120,13 @@ fn check_is_current(db: &Connection, draft: &Draft, cycle: i64) -> anyhow::Resul
     let is_in_the_way =
         |other: &Decision| other.action == Action::Approve || other.sections.iter().any(|id| sections.contains(id));
     if let Some(Decision { id, .. }) = select(db, unseen, [seen])?.into_iter().find(is_in_the_way) {
-        bail!(Refused::Conflict(format!(
+        bail!(Refusal::Conflict(format!(
             "the plan does not show decision {id} yet; try again when it has been made anew"
         )));
     }
     let is_behind = "SELECT 1 WHERE ?1 < (SELECT max(id) FROM cycles) OR ?2 < (SELECT max(version) FROM changes)";
     if draft.action == Action::Approve && db.prepare(is_behind)?.exists([cycle, seen])? {
-        bail!(Refused::Conflict(format!(
+        bail!(Refusal::Conflict(format!(
             "cycle {cycle} is not the plan of the newest data, or a later cycle has failed; approve the next one"
         )));
     }
@@ -134,7 +135,7 @@ fn check_is_current(db: &Connection, draft: &Draft, cycle: i64) -> anyhow::Resul
 
 fn numbered(db: &Connection, id: i64) -> anyhow::Result<Decision> {
     let found = select(db, "WHERE decisions.id = ?", [id])?.pop();
-    Ok(found.ok_or_else(|| Refused::NotFound(format!("there is no decision {id}")))?)
+    Ok(found.ok_or_else(|| Refusal::NotFound(format!("there is no decision {id}")))?)
 }
 
 fn select(db: &Connection, rest: &str, parameters: impl Params) -> anyhow::Result<Vec<Decision>> {
@@ -172,8 +173,7 @@ fn standing(db: &Connection) -> anyhow::Result<Vec<(i64, i64, Amendment)>> {
 }
 
 /// Of the decisions that stand, each with its precedence among the imports.
-pub(super) fn amendments(db: &Connection) -> anyhow::Result<Vec<Amendment>> {
-    let imports = Precedence::read(db)?.imports;
-    let place = |import: i64| imports.iter().rposition(|own| own.id == import).unwrap_or_default() as u32;
+pub(super) fn amendments(db: &Connection, precedence: &Precedence) -> anyhow::Result<Vec<Amendment>> {
+    let place = |import: i64| precedence.imports.iter().rposition(|own| own.id == import).unwrap_or_default() as u32;
     Ok(standing(db)?.into_iter().map(|(id, import, amendment)| amendment.numbered(id, place(import))).collect())
 }

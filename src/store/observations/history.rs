@@ -5,10 +5,9 @@ use chrono::NaiveDate;
 use rusqlite::types::ValueRef;
 use rusqlite::{Row, ToSql, Transaction, TransactionBehavior};
 
-use super::assemble::{Assembly, Network};
+use super::decisions;
 use super::precedence::Precedence;
-use super::sourced::{Sourced, Stored};
-use super::{decisions, zeros};
+use crate::assembly::{Assembly, Sourced, Stored, set_aside_zeros};
 use crate::domain::{History, Scale, SectionHistory};
 use crate::ingest::{Day, Field};
 use crate::store::Store;
@@ -18,11 +17,12 @@ impl Store {
     pub fn history(&self, scale: &Scale, measures: &[Scale], as_of: NaiveDate) -> anyhow::Result<History> {
         let mut assembly = Assembly::new(scale, measures, as_of);
         self.in_snapshot(|| {
-            assembly.amendments = decisions::amendments(&self.db)?;
-            self.scan(None, &mut assembly)
+            let precedence = Precedence::read(&self.db)?;
+            assembly.amendments = decisions::amendments(&self.db, &precedence)?;
+            self.scan(None, &precedence, &mut assembly)
         })?;
         let mut history = without_unplaced(assembly.history());
-        history.warnings.extend(zeros::set_aside(&mut history.sections, scale));
+        history.warnings.extend(set_aside_zeros(&mut history.sections, scale));
         Ok(history)
     }
 
@@ -36,12 +36,13 @@ impl Store {
     ) -> anyhow::Result<Option<SectionHistory>> {
         let mut assembly = Assembly::new(scale, measures, as_of);
         self.in_snapshot(|| {
-            self.scan(Some(id), &mut assembly)?;
+            let precedence = Precedence::read(&self.db)?;
+            self.scan(Some(id), &precedence, &mut assembly)?;
             if !assembly.reaches_beyond(id) {
                 return Ok(());
             }
             assembly = Assembly::new(scale, measures, as_of);
-            self.scan(None, &mut assembly)
+            self.scan(None, &precedence, &mut assembly)
         })?;
         Ok(assembly.history().0.sections.into_iter().find(|section| section.section.id == id))
     }
@@ -49,10 +50,8 @@ impl Store {
     /// As `history`, with the import and line of each observation.
     pub fn sourced_history(&self, scale: &Scale, measures: &[Scale], as_of: NaiveDate) -> anyhow::Result<Vec<Sourced>> {
         let mut assembly = Assembly::new(scale, measures, as_of);
-        self.in_snapshot(|| self.scan(None, &mut assembly))?;
-        let Network { mut sections, unplaced, .. } = assembly.network();
-        sections.retain(|own| !own.is_former);
-        Ok(without_unplaced((sections, unplaced)))
+        self.in_snapshot(|| self.scan(None, &Precedence::read(&self.db)?, &mut assembly))?;
+        Ok(without_unplaced(assembly.sourced()))
     }
 
     pub fn has_geometry(&self) -> anyhow::Result<bool> {
@@ -82,12 +81,12 @@ impl Store {
     }
 
     /// Feeds in the standing records of one section, or of all, those that supersede coming last.
-    fn scan(&self, only: Option<&str>, assembly: &mut Assembly) -> anyhow::Result<()> {
+    fn scan(&self, only: Option<&str>, precedence: &Precedence, assembly: &mut Assembly) -> anyhow::Result<()> {
         const RECORDS: &str = "SELECT section, field, day, tag, span, value, line, left_by FROM standing_records
                                WHERE import = ?1 AND (day <= ?2 OR field IN ('commitment', 'retired'))
                                  AND (field <> 'geometry' OR instr(value, 'LineString'))";
         let mut records = self.db.prepare_cached(&format!("{RECORDS}{}", only.map_or("", |_| " AND section = ?3")))?;
-        let (precedence, last_day) = (Precedence::read(&self.db)?, Day::from(assembly.as_of).0);
+        let last_day = Day::from(assembly.as_of).0;
         for (order, import) in (0..).zip(&precedence.imports).filter(|(_, import)| import.has_records) {
             let parameters: [&dyn ToSql; 3] = [&import.id, &last_day, &only];
             let mut rows = records.query(&parameters[..2 + usize::from(only.is_some())])?;

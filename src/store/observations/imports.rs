@@ -3,7 +3,7 @@
 use chrono::SubsecRound;
 use rusqlite::{Connection, OptionalExtension, Params, TransactionBehavior, params};
 
-use super::{Delivery, Import, status};
+use super::{Delivery, Import, coverage};
 use crate::ingest::Matched;
 use crate::store::{Signed, Store};
 
@@ -124,7 +124,7 @@ impl Store {
                 signed.record(&db, action, &format!("{verb} import {id}, of {source}"))?;
             }
         }
-        status::rebuild_coverage(&db)?;
+        coverage::rebuild(&db)?;
         Ok(db.commit()?)
     }
 

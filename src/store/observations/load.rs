@@ -5,7 +5,7 @@ use rusqlite::{CachedStatement, Connection, Row, Rows, ToSql, TransactionBehavio
 
 use super::edit::{Comparison, Verdict};
 use super::redated::{Held, Redated};
-use super::{Delivery, Import, imports, status};
+use super::{Delivery, Import, coverage, imports};
 use crate::ingest::{Batch, Day, Field, Key, Record, Value};
 use crate::store::Store;
 
@@ -35,7 +35,7 @@ impl Store {
         db.prepare_cached("UPDATE imports SET matched = ? WHERE id = ?")?
             .execute(params![serde_json::to_string(&batch.matched)?, id])?;
         if verdict.withdrawn > 0 {
-            status::rebuild_coverage(&db)?;
+            coverage::rebuild(&db)?;
         }
         write_problems(&db, id, delivery.source, batch)?;
         imports::clear_failure(&db, delivery.source)?;
@@ -122,7 +122,7 @@ struct Writer<'db> {
     id: i64,
     insert: CachedStatement<'db>,
     leave: CachedStatement<'db>,
-    coverage: status::Coverage<'db>,
+    coverage: coverage::Coverage<'db>,
     written: usize,
 }
 
@@ -135,7 +135,7 @@ impl<'db> Writer<'db> {
                 "UPDATE records SET left_by = ?, superseded = ?
                  WHERE (import, section, field, day, tag, span) = (?, ?, ?, ?, ?, ?)",
             )?,
-            coverage: status::Coverage::new(db)?,
+            coverage: coverage::Coverage::new(db)?,
             written: 0,
         })
     }

@@ -1,37 +1,21 @@
-//! Imports, the observations that they held and the agency's decisions, and the history that is assembled from them.
+//! Imports, the observations that they held, and the agency's decisions.
 
-mod assemble;
-mod cuts;
+mod coverage;
 mod decisions;
 mod edit;
-mod former;
 mod history;
 mod imports;
-mod inheritance;
-mod jobs;
 mod load;
-mod orders;
-mod pieces;
 mod precedence;
 mod redated;
-mod route;
-mod seen;
-mod series;
-mod sourced;
 mod status;
-mod succession;
 #[cfg(test)]
 mod tests;
-mod trips;
-mod zeros;
 
 use chrono::{DateTime, NaiveDate, Utc};
 use serde::Serialize;
 
 pub use decisions::Decision;
-pub use jobs::Taken;
-pub use seen::Seen;
-pub use sourced::Sourced;
 
 /// One version of a source.
 pub struct Delivery<'a> {

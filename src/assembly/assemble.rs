@@ -35,11 +35,11 @@ pub struct Assembly<'a> {
     retirements: HashMap<String, (u32, Option<NaiveDate>)>,
 }
 
-pub struct Network {
+struct Network {
     /// By id, with any former selves.
-    pub sections: Vec<Sourced>,
+    sections: Vec<Sourced>,
     /// How many observations along routes lie on none of them.
-    pub unplaced: usize,
+    unplaced: usize,
     bequests: Vec<Vec<Bequest>>,
     warnings: Vec<String>,
 }
@@ -171,7 +171,7 @@ impl<'a> Assembly<'a> {
             .is_some_and(|own| own.replaces.is_some() || (own.section.route.is_some() && own.section.from_km.is_some()))
     }
 
-    pub fn network(&mut self) -> Network {
+    fn network(&mut self) -> Network {
         let mut sections = std::mem::take(&mut self.sections);
         // Where an inventory gives sections their mileposts, HPMS's readings are laid onto those, and make none.
         if sections
@@ -206,6 +206,13 @@ impl<'a> Assembly<'a> {
             section.family = section.family.take().or(section.surface.clone().filter(|_| own.placing.by_reading));
         }
         Network { sections, unplaced: self.routes.values().map(Route::unplaced).sum(), bequests, warnings }
+    }
+
+    /// Each section's records with their origins, and how many observations along routes they leave out.
+    pub fn sourced(mut self) -> (Vec<Sourced>, usize) {
+        let Network { mut sections, unplaced, .. } = self.network();
+        sections.retain(|own| !own.is_former);
+        (sections, unplaced)
     }
 
     /// The history, and how many observations along routes it leaves out.

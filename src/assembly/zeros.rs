@@ -12,7 +12,7 @@ const SUDDEN_FALL: f64 = 0.35;
 const FALL_A_YEAR: f64 = 0.02;
 
 /// Returns a warning if any was set aside.
-pub fn set_aside(sections: &mut [SectionHistory], scale: &Scale) -> Option<String> {
+pub fn set_aside_zeros(sections: &mut [SectionHistory], scale: &Scale) -> Option<String> {
     if scale.lowest != 0.0 || scale.best < scale.worst {
         return None;
     }

@@ -27,12 +27,12 @@ const PLAIN_WORDS: [(&str, &str); 14] = [
 ];
 
 #[derive(Debug, thiserror::Error)]
-pub struct Refusal {
+pub struct Mistake {
     pub line: Option<usize>,
     pub message: String,
 }
 
-impl fmt::Display for Refusal {
+impl fmt::Display for Mistake {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         if let Some(line) = self.line {
             write!(formatter, "line {line}: ")?;
@@ -41,7 +41,7 @@ impl fmt::Display for Refusal {
     }
 }
 
-impl Refusal {
+impl Mistake {
     /// A setting that parses but makes no sense. If the file leaves it out, the line is that of its table.
     pub fn senseless(text: &str, invalid: &Invalid) -> Self {
         let holds = |key: &str| invalid.key.strip_prefix(key).is_some_and(|s| s.is_empty() || s.starts_with('.'));

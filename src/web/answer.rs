@@ -1,5 +1,6 @@
-//! Every failure as JSON, under the status that fits it.
+//! What a handler answers: JSON, and for a failure the status that fits it.
 
+use crate::refusal::Refusal;
 use axum::Json;
 use axum::body::{Body, to_bytes};
 use axum::http::{HeaderValue, StatusCode, header};
@@ -7,10 +8,6 @@ use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use serde_json::json;
 use utoipa::ToSchema;
-
-use crate::cycle::scenario;
-use crate::decide::Refused;
-use crate::report::Refusal;
 
 #[derive(Debug, Serialize, ToSchema)]
 pub struct Error {
@@ -31,14 +28,11 @@ impl Error {
 impl<E: Into<anyhow::Error>> From<E> for Error {
     fn from(error: E) -> Self {
         let error = error.into();
-        let status = match (error.downcast_ref(), error.downcast_ref()) {
-            (Some(Refusal::NoPlan | Refusal::NotFound(_)), _) | (_, Some(Refused::NotFound(_))) => {
-                StatusCode::NOT_FOUND
-            }
-            (Some(Refusal::Invalid(_)), _) | (_, Some(Refused::Invalid(_))) => StatusCode::BAD_REQUEST,
-            (_, Some(Refused::Conflict(_))) => StatusCode::CONFLICT,
-            _ if error.is::<scenario::Refused>() => StatusCode::BAD_REQUEST,
-            _ => {
+        let status = match error.downcast_ref() {
+            Some(Refusal::NoPlan | Refusal::NotFound(_)) => StatusCode::NOT_FOUND,
+            Some(Refusal::Invalid(_)) => StatusCode::BAD_REQUEST,
+            Some(Refusal::Conflict(_)) => StatusCode::CONFLICT,
+            None => {
                 tracing::warn!("a request failed: {error:#}");
                 StatusCode::INTERNAL_SERVER_ERROR
             }
@@ -51,6 +45,10 @@ impl IntoResponse for Error {
     fn into_response(self) -> Response {
         (self.status, Json(self)).into_response()
     }
+}
+
+pub fn json(value: impl Serialize) -> anyhow::Result<Response> {
+    Ok(Json(value).into_response())
 }
 
 pub async fn no_route() -> Error {
