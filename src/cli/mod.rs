@@ -1,4 +1,5 @@
-//! The command line: one file for each command. `output`, `progress`, `signing` and `replan` are what they share.
+//! The command line: one file for each command. `json_file`, `output`, `progress`, `signing` and `replan`
+//! are what they share.
 
 mod approval;
 mod approve;
@@ -18,6 +19,7 @@ mod export_problem;
 mod federal;
 mod forecast;
 mod init;
+mod json_file;
 mod ledger;
 mod manpage;
 mod model;

@@ -93,7 +93,7 @@ fn recorded(config: &Config, args: &Args) -> anyhow::Result<()> {
 }
 
 fn problem(path: &Path, periods: Option<u16>, format: Format) -> anyhow::Result<()> {
-    let problem: Problem = super::solve::read(path, "problem")?;
+    let problem: Problem = super::json_file::read(path, "problem")?;
     let periods = periods.map_or(problem.periods.max(1), usize::from);
     let course = with_progress(periods, |tick| replay::recede(problem, periods, tick))?;
     match format {

@@ -193,6 +193,9 @@ fn document(current: &Current, comparison: &Comparison) -> Document {
     let header = ["", "Budget", "Projects now", "Agency cost", "Upkeep", "User cost", "Total", &last, "Final poor"];
     let rows = alternatives(comparison).map(|alternative| summary_row(alternative, scale, currency));
     document.table("Side by side, with costs over the horizon in present value", &header, rows);
+    document.paragraph(
+        "The total leaves out the state in which the roads are left, so read it beside the final condition.",
+    );
     document
 }
 

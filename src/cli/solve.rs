@@ -1,17 +1,15 @@
 //! `pavecast solve`
 
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, ensure};
 use ndarray::Array2;
 use rayon::prelude::*;
-use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::value::{RawValue, to_raw_value};
 
-use super::{output, progress};
+use super::{json_file, output, progress};
 use crate::progress::Progress;
 use crate::solve::{Options, Problem, Status, Step, solve};
 
@@ -71,8 +69,10 @@ struct WarmFile {
 
 pub fn run(args: Args, _config: &Path) -> anyhow::Result<()> {
     let (problem, warm) = match &args.warm {
-        Some(warm) => rayon::join(|| read::<Problem>(&args.problem, "problem"), || read_warm(warm).map(Some)),
-        None => (read(&args.problem, "problem"), Ok(None)),
+        Some(warm) => {
+            rayon::join(|| json_file::read::<Problem>(&args.problem, "problem"), || read_warm(warm).map(Some))
+        }
+        None => (json_file::read(&args.problem, "problem"), Ok(None)),
     };
     let (problem, warm) = (problem?, warm?);
     let bar = progress::bar("solving");
@@ -112,16 +112,8 @@ fn seconds(text: &str) -> Result<Duration, String> {
     parsed.ok_or_else(|| "expected a number of seconds, 0 or more".into())
 }
 
-pub(super) fn read<T: DeserializeOwned>(path: &Path, kind: &str) -> anyhow::Result<T> {
-    let bytes = fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
-    // This heeds a byte-order mark: Windows PowerShell redirects output to UTF-16.
-    let (text, encoding, damaged) = encoding_rs::UTF_8.decode(&bytes);
-    ensure!(!damaged, "cannot read {}: it is not valid {}", path.display(), encoding.name());
-    serde_json::from_str(&text).with_context(|| format!("{}: malformed {kind}", path.display()))
-}
-
 fn read_warm(path: &Path) -> anyhow::Result<(Array2<f64>, Vec<f64>)> {
-    let WarmFile { y, shadow_prices } = read(path, "plan")?;
+    let WarmFile { y, shadow_prices } = json_file::read(path, "plan")?;
     let count = y.first().map_or(0, Vec::len);
     ensure!(y.iter().all(|period| period.len() == count), "{}: the periods of y differ in length", path.display());
     Ok((Array2::from_shape_vec((y.len(), count), y.concat())?, shadow_prices))
