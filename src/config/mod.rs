@@ -109,7 +109,7 @@ impl Config {
             change::apply(&mut root, change).with_context(|| format!("cannot apply `{change}`"))?;
         }
         // The changed text is no file of the user's, so its lines would mean nothing.
-        read(&toml::to_string(&root)?, &self.folder).map_err(|refusal| anyhow!(refusal.message))
+        read(&toml::to_string(&root)?, &self.folder).map_err(|mistake| anyhow!(mistake.message))
     }
 
     /// The settings as a cycle keeps them: without comments, the server or the sources, where secrets may lie.

@@ -7,7 +7,8 @@ use tracing::warn;
 
 use crate::config::Config;
 use crate::domain::History;
-use crate::estimate::{self, Model, Studied};
+use crate::estimate::{self, Studied};
+use crate::plan;
 use crate::progress::Progress;
 use crate::projects::Grouped;
 use crate::season::{self, Season, Solved};
@@ -45,18 +46,19 @@ pub fn context<'a>(config: &'a Config, study: Option<&'a Study>) -> estimate::Co
 pub fn season(
     store: &mut Store,
     config: &Config,
-    model: &Model,
+    inputs: &plan::Inputs,
     grouped @ (programme, _): Grouped,
     study: Option<&Study>,
     progress: Progress,
 ) -> anyhow::Result<Season> {
+    let model = inputs.model;
     let previous = store.season_before(model.as_of).inspect_err(|error| warn!("making a new calendar: {error:#}"));
     let known = |study: &Study| {
         store.closures(&study.digest).inspect_err(|error| warn!("solving closures afresh: {error:#}")).ok()
     };
     let solved = Solved::new(study.and_then(known).unwrap_or_default());
     let season = season::plan(season::Inputs {
-        projects: season::projects(model, &config.policy, grouped),
+        projects: season::projects(inputs, grouped),
         periods: programme.calendar(model.period),
         model,
         policy: &config.policy,

@@ -66,13 +66,17 @@ pub fn compute(
     let projects = timed(&mut info.plan_seconds, || {
         Projects::new(&model, &config.policy, &programme, &config.projects, previous.as_ref().zip(known.as_ref()))
     });
-    let calendar = || network::season(store, config, &model, (&programme, &projects), study.as_ref(), request.progress);
+    let calendar =
+        || network::season(store, config, &inputs, (&programme, &projects), study.as_ref(), request.progress);
     let season = Some(timed(&mut info.plan_seconds, calendar)?);
 
     let inputs = plan::Inputs { progress: request.progress.stage(PLANNED, 1.0), ..inputs };
     let (approvals, current) = (store.approvals()?, Current { inputs, programme: &programme, projects: &projects });
     let reviews = timed(&mut info.plan_seconds, || decide::review(&approvals, current, &heirs))?;
-    programme.summary.warnings.splice(..0, reviews.iter().filter_map(decide::Review::warning));
+    let periods = programme.calendar(model.period);
+    // A year that has been approved again needs no word about its old start.
+    let is_news = |review: &&decide::Review| !books.approves(periods) || review.year_start == periods.start(0);
+    programme.summary.warnings.splice(..0, reviews.iter().filter(is_news).filter_map(|review| review.warning(periods)));
 
     let first_period = programme.sections.iter().flat_map(SectionPlan::first_period);
     // `sum` would give -0 where there is no work.

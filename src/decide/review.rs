@@ -5,14 +5,14 @@
 
 use std::collections::BTreeMap;
 
-use chrono::NaiveDate;
+use chrono::{Days, NaiveDate};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::approval::{Approval, Known};
 use super::current::Current;
 use super::tracking::{Tracked, Tracker};
-use crate::domain::{Commitment, listed, same_treatment, significant};
+use crate::domain::{Calendar, Commitment, listed, same_treatment, significant};
 use crate::estimate::Model;
 use crate::plan::{self, Books, Inputs, Obligations, SectionPlan, Stage};
 use crate::projects::Limits;
@@ -48,7 +48,24 @@ pub struct Suggestion {
 }
 
 impl Review {
-    pub fn warning(&self) -> Option<String> {
+    pub fn warning(&self, calendar: Calendar) -> Option<String> {
+        self.reopened(calendar).or_else(|| self.argued())
+    }
+
+    /// An approval closes only the period that starts on its own day.
+    fn reopened(&self, calendar: Calendar) -> Option<String> {
+        let (start, overlapping) = (self.year_start, calendar.start(-1) + Days::new(1)..calendar.start(1));
+        (overlapping.contains(&start) && start != calendar.start(0)).then(|| {
+            format!(
+                "The programme for {} was approved for a period that starts on {start}, and the one now planned starts \
+                 on {}. Its work stays committed, but more may be advised. Put `plan.year_starts` back, or approve again.",
+                self.budget_year,
+                calendar.start(0)
+            )
+        })
+    }
+
+    fn argued(&self) -> Option<String> {
         let ids: Vec<&str> = self.suggestions.iter().map(|own| own.section_id.as_str()).collect();
         let (year, named) = (&self.budget_year, listed(&ids, 5));
         (!ids.is_empty()).then(|| {
@@ -72,13 +89,13 @@ pub fn review(
     let (calendar, obligations) = (current.calendar(), &current.inputs.obligations());
     let mut reviews = Vec::new();
     for &(decision, ref approval @ Approval { cycle, year_start, .. }) in approvals {
-        let is_current = year_start == calendar.start(0);
+        let (is_current, t) = (year_start == calendar.start(0), calendar.index(year_start));
         reviews.push(Review {
             decision,
             cycle,
-            budget_year: approval.budget_year.clone(),
+            budget_year: if calendar.start(t) == year_start { calendar.name(t) } else { approval.budget_year.clone() },
             year_start,
-            projects: Tracker { current, obligations, heirs }.track(&approval.projects, calendar.index(year_start)),
+            projects: Tracker { current, obligations, heirs }.track(&approval.projects, t),
             suggestions: if is_current { suggestions(decision, approval, current, obligations)? } else { Vec::new() },
         });
     }

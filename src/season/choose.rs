@@ -46,8 +46,9 @@ pub struct Inputs<'a> {
 }
 
 pub fn plan(inputs: Inputs) -> Result<Season, Cancelled> {
-    let Inputs { projects, model, policy, study, settings, .. } = inputs;
+    let Inputs { mut projects, model, policy, study, settings, .. } = inputs;
     let weeks = Weeks::new(settings, inputs.periods, model.as_of, inputs.previous);
+    projects.iter_mut().for_each(|project| project.urgency = weeks.urgency(project));
     let (jobs, mut standings): (Vec<_>, Vec<_>) = projects.iter().map(|project| weeks.job(project)).unzip();
     let mut warnings = weeks.warnings(&projects, &jobs, |id| model.position(id).is_some());
     let mut problem = Problem::new(jobs, weeks.first_open..settings.weeks, settings.crews);
@@ -122,7 +123,7 @@ impl Judge<'_> {
         tables.extend(rivals);
 
         let hours = if by_week { self.by_weeks(&tables)? } else { tables.iter().map(|t| self.by_pairs(t)).collect() };
-        let may_be_levelled = kept.is_empty() && tables[0].late().count() <= start.late().count();
+        let may_be_levelled = kept.is_empty() && tables[0].lateness() <= start.lateness();
         let candidates = (first_free..tables.len()).chain(may_be_levelled.then_some(0));
         let best = candidates.min_by(|&a, &b| hours[a].total_cmp(&hours[b])).unwrap_or(1);
         let chosen = if !kept.is_empty() && is_trifle(hours[1], hours[best]) { 1 } else { best };

@@ -1,10 +1,10 @@
 //! The year's projects as the calendar sees them: how long each lasts, and what it closes.
 
+use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
 use crate::domain::Treatment;
-use crate::estimate::Model;
-use crate::plan::Policy;
+use crate::plan::{Inputs, SectionPlan};
 use crate::projects::{self, Grouped};
 
 /// Ten years. A slip in a pace must not make a calendar without end.
@@ -23,10 +23,19 @@ pub struct Project {
     pub committed: bool,
     /// What waiting a year would lose. If the season cannot hold all, those that would lose least go late.
     pub urgency: f64,
+    /// The last day on which the work log showed any of it started and not finished.
+    #[serde(default)]
+    pub under_way: Option<NaiveDate>,
 }
 
 /// The first period's projects, with how long each lasts and what it closes.
-pub fn projects(model: &Model, policy: &Policy, (programme, grouped): Grouped) -> Vec<Project> {
+pub fn projects(inputs: &Inputs, (programme, grouped): Grouped) -> Vec<Project> {
+    let Inputs { model, policy, books, .. } = *inputs;
+    let obligations = books.expenses.iter().any(|row| row.under_way).then(|| inputs.obligations());
+    let under_way = |plan: &SectionPlan, treatment: &str| {
+        let own = obligations.iter().flat_map(|all| all.on(&plan.id));
+        own.filter(|own| own.is_for(treatment, 0)).filter_map(|own| own.under_way).max()
+    };
     let timed = |project: &projects::Project| {
         let plans = || project.sections.iter().map(|&n| &programme.sections[n]);
         let sections: Vec<_> =
@@ -45,6 +54,7 @@ pub fn projects(model: &Model, policy: &Policy, (programme, grouped): Grouped) -
             cost: project.cost,
             committed: project.committed,
             urgency: plans().filter_map(|plan| plan.delay_cost).fold(0.0, |sum, cost| sum + cost),
+            under_way: plans().filter_map(|plan| under_way(plan, &project.treatment)).max(),
         }
     };
     grouped.in_period(0).iter().map(timed).collect()

@@ -80,3 +80,10 @@ fn a_job_longer_than_the_season_does_not_make_the_others_late() {
     let problem = Problem::new([30, 4, 4, 4].map(job).into(), 0..12, None);
     assert_eq!(Vec::from_iter(problem.levelled(0).late()), [0]);
 }
+
+#[test]
+fn a_new_commitment_takes_the_weeks_of_the_least_urgent_advice() {
+    let advised = |start: usize, urgency| Job { advised: Some(start), urgency, ..job(4) };
+    let jobs = vec![advised(0, 1.0), advised(4, 2.0), Job { committed: true, ..job(4) }];
+    assert_eq!(Problem::new(jobs, 0..8, Some(1)).as_advised().starts, [8, 4, 0]);
+}

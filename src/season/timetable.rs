@@ -19,6 +19,7 @@ pub struct Job {
     /// Its start in the last calendar.
     pub advised: Option<usize>,
     pub barred: Vec<Range<usize>>,
+    pub committed: bool,
     pub urgency: f64,
 }
 
@@ -64,7 +65,7 @@ impl Problem {
     /// As `levelled`, with as many jobs as can be in the weeks that they were advised.
     pub fn as_advised(&self) -> Timetable<'_> {
         let (kept, fresh) = (self.packed(0, true), self.levelled(0));
-        if fresh.late().count() < kept.late().count() { fresh } else { kept }
+        if fresh.lateness() < kept.lateness() { fresh } else { kept }
     }
 
     /// The fewest with which every job is found a place in the season, if any number will do.
@@ -111,6 +112,7 @@ impl Problem {
             }
         }
         order.sort_by(|&a, &b| self.jobs[b].urgency.total_cmp(&self.jobs[a].urgency).then(a.cmp(&b)));
+        order.sort_by_key(|&i| !self.jobs[i].committed);
         order.into_iter().for_each(|i| begun.put(i, begun.earliest(i)));
         begun
     }
@@ -165,6 +167,11 @@ impl Timetable<'_> {
     pub fn late(&self) -> impl Iterator<Item = usize> {
         let is_late = |&i: &usize| self.problem.jobs[i].fixed.is_none() && self.span(i).end > self.problem.open.end;
         (0..self.starts.len()).filter(is_late)
+    }
+
+    /// How many committed jobs are late, and how many of all. The first counts for more.
+    pub fn lateness(&self) -> [usize; 2] {
+        [self.late().filter(|&i| self.problem.jobs[i].committed).count(), self.late().count()]
     }
 
     /// The most jobs open in a week that has not begun.

@@ -53,6 +53,20 @@ impl<'a> Weeks<'a> {
         (self.period..self.period_ends).contains(&day) || self.holding(day).is_some_and(|w| w < self.settings.weeks)
     }
 
+    fn as_advised(&self, project: &Project) -> Option<(&'a Booking, NaiveDate)> {
+        self.advised.get(project.id.as_str()).copied().filter(|(old, _)| old.project.treatment == project.treatment)
+    }
+
+    /// The plan no longer weighs work that is committed, so it keeps the urgency with which it was advised.
+    /// Work that was ordered without advice goes first.
+    pub fn urgency(&self, project: &Project) -> f64 {
+        match self.as_advised(project) {
+            _ if !project.committed => project.urgency,
+            Some((old, _)) => old.project.urgency,
+            None => f64::MAX,
+        }
+    }
+
     pub fn job(&self, project: &Project) -> (Job, Standing) {
         let concerns =
             |sections: &[String]| sections.is_empty() || sections.iter().any(|s| project.sections.contains(s));
@@ -62,18 +76,19 @@ impl<'a> Weeks<'a> {
         let fixed = self.settings.fixed.iter().rev().filter(|fixed| project.sections.contains(&fixed.section));
         let fixed =
             fixed.filter(|fixed| self.is_this_year(fixed.start.0)).find_map(|fixed| self.holding(fixed.start.0));
-        let advised =
-            self.advised.get(project.id.as_str()).filter(|(old, _)| old.project.treatment == project.treatment);
-        let advised = advised.and_then(|&(_, day)| self.holding(day));
+        let advised = self.as_advised(project).and_then(|(_, day)| self.holding(day));
         // Work whose weeks are over and that no record shows has not been done, so it is placed again.
         let under_way = advised.filter(|&start| start < self.first_open && self.first_open < start + project.weeks + 1);
+        // Work that the log shows started holds its crew and its road until the log ends it.
+        let logged = |day| self.holding(day).unwrap_or(0).max(self.first_open.saturating_sub(project.weeks));
+        let under_way = under_way.or(project.under_way.map(logged));
         let standing = match (fixed, under_way) {
             (Some(_), _) => Standing::Fixed,
             (_, Some(_)) => Standing::UnderWay,
             _ => Standing::Planned,
         };
-        let (weeks, urgency) = (project.weeks, if project.committed { f64::MAX } else { project.urgency });
-        (Job { weeks, fixed: fixed.or(under_way), advised, barred, urgency }, standing)
+        let Project { weeks, committed, urgency, .. } = *project;
+        (Job { weeks, fixed: fixed.or(under_way), advised, barred, committed, urgency }, standing)
     }
 
     /// The settings that do nothing, or contradict one another.

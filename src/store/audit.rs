@@ -33,7 +33,7 @@ impl Signed<'_> {
 }
 
 impl Store {
-    /// Records a change that is made outside the database. If the change fails, so does its entry.
+    /// Records a change that is made outside the database. The entry goes first, so that no change is without one.
     pub fn audited(
         &mut self,
         signed: Signed,
@@ -41,10 +41,12 @@ impl Store {
         what: &str,
         change: impl FnOnce() -> anyhow::Result<()>,
     ) -> anyhow::Result<()> {
-        let db = self.db.transaction()?;
-        signed.record(&db, action, what)?;
-        change()?;
-        Ok(db.commit()?)
+        signed.record(&self.db, action, what)?;
+        let outcome = change();
+        if let Err(error) = &outcome {
+            signed.record(&self.db, action, &format!("That failed ({error:#}): {what}"))?;
+        }
+        outcome
     }
 
     /// Newest first.
@@ -61,5 +63,21 @@ impl Store {
     /// The newest entry's id, which is also their number.
     pub fn audit_length(&self) -> anyhow::Result<i64> {
         Ok(self.db.query_row("SELECT coalesce(max(id), 0) FROM audit", [], |row| row.get(0))?)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_change_outside_the_database_has_its_entry_before_it_is_made() {
+        let folder = tempfile::tempdir().unwrap();
+        let (path, by) = (folder.path().join("pavecast.db"), Signature::new(None, "HTTP", None).unwrap());
+        let change = || anyhow::bail!("{} on record", Store::read(&path)?.audit_length()?);
+        let mut store = Store::open(&path).unwrap();
+        assert!(store.audited(Signed { by: &by, at: Utc::now() }, "upload", "Uploaded a.csv", change).is_err());
+        let trail: Vec<String> = store.audit(0, 9).unwrap().into_iter().map(|entry| entry.what).collect();
+        assert_eq!(trail, ["That failed (1 on record): Uploaded a.csv", "Uploaded a.csv"]);
     }
 }

@@ -127,3 +127,30 @@ fn only_the_plan_of_the_newest_data_is_approved() {
     agency.0.ok(&["approve"]);
     assert!(agency.0.fails(&["retract", "decision:1"]).contains("pavecast undo 1"));
 }
+
+#[test]
+fn approved_work_that_no_longer_fits_the_season_goes_in_the_order_of_its_urgency() {
+    let catalogue = |season: &str| format!("{OVERLAY}\nweeks = 4\n[season]\n{season}");
+    let agency = Agency::new("budget = 300_000", &catalogue("starts = '03-01'"));
+    // The sections are otherwise alike, so waiting costs most where there is most traffic.
+    let counts = ["R18,2025-11-01,24000", "R19,2025-11-01,12000", "R20,2025-11-01,18000"];
+    agency.deliver("counts", "section_id,date,aadt", &counts);
+    agency.plan("2026-01-05");
+    agency.0.ok(&["approve"]);
+    agency.configure("budget = 300_000", &catalogue("starts = '10-01'\nweeks = 4\ncrews = 1"));
+    agency.plan("2026-01-06");
+    let order: Vec<String> = agency.column("SELECT section_id FROM current_calendar ORDER BY start_week");
+    assert_eq!(order, ["R18", "R20", "R19"]);
+}
+
+#[test]
+fn an_approval_takes_the_year_s_new_name_and_warns_of_a_new_start() {
+    let (agency, _) = approved();
+    agency.configure("budget = 300_000", &format!("{OVERLAY}\n[display]\nyear_name = 'FY{{start}}'"));
+    assert!(!agency.plan("2026-02-01").log.contains("year_starts"));
+    assert_eq!(tracked(&agency, "FY2026").len(), 3);
+    agency.configure("budget = 300_000\nyear_starts = '10-01'", OVERLAY);
+    agency.plan("2026-02-02").assert_says("starts on 2026-01-01, and the one now planned starts on 2025-10-01");
+    agency.0.ok(&["approve"]);
+    assert!(!agency.plan("2026-02-03").log.contains("approve again"));
+}

@@ -175,3 +175,13 @@ fn a_scenario_is_saved_with_its_result_and_planned_again_later() {
     assert_eq!(first_year(&agency.0.json(&["scenario", "--saved", "bond issue"])["scenarios"][0]), 400_000.0);
     assert_eq!(agency.0.json(&["scenario", "--delete", "Bond issue"]), json!({"scenarios": []}));
 }
+
+#[test]
+fn a_file_cannot_pass_for_a_decision_or_a_database() {
+    let agency = Agency::of_three_overlays();
+    agency.deliver("decision:1", "section_id,date,pci", &["R01,2025-12-01,48"]);
+    agency.deliver("database:pms", "section_id,date,pci", &["R02,2025-12-01,47"]);
+    agency.plan("2026-02-01");
+    let listed = agency.0.ok(&["observations", "--sources", "--format", "csv"]);
+    assert!(listed.contains(",./decision:1.csv,2") && listed.contains(",./database:pms.csv,2"), "{listed}");
+}

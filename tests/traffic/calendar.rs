@@ -155,3 +155,15 @@ fn closures_are_solved_again_for_new_trips_or_if_the_kept_ones_are_damaged() {
     site.write("inbox/trips.csv", TRIPS.replace("2000", "3000"));
     assert_near(&hours("2026-01-04"), 1.5_f64.powi(5) * 8.0 * weekly_delay(2.0), 0.005);
 }
+
+#[test]
+fn work_that_the_log_shows_started_is_open_until_the_log_ends_it() {
+    let site = committed("weeks = 20\ncrews = 4\nbarred = [{ from = 2026-05-04, to = 2026-05-31 }]");
+    planned(&site, "2026-01-01");
+    site.write("inbox/work.csv", "section_id,date,treatment,status\nS1,2026-05-12,overlay,in progress\n");
+    let (calendar, [.., s1, _]) = planned(&site, "2026-05-13");
+    assert_eq!((s1, &project_on(&calendar, "S1")["standing"]), (2, &"under_way".into()));
+    // It has overrun. 1 July is in week 9, which is then the last of its four.
+    let (calendar, [.., s1, _]) = planned(&site, "2026-07-01");
+    assert_eq!((s1, &project_on(&calendar, "S1")["standing"]), (6, &"under_way".into()));
+}

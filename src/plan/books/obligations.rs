@@ -25,6 +25,8 @@ pub struct Obligation {
     /// It is paid over several periods.
     pub is_instalment: bool,
     pub stage: Stage,
+    /// The last day on which the work log showed it started, unless it is finished.
+    pub under_way: Option<NaiveDate>,
     pub paid: f64,
     pub left: f64,
 }
@@ -64,5 +66,15 @@ fn obligation(contract: &Contract, &Instalment { period, left, paid }: &Instalme
         Stage::Waiting
     };
     let left = if contract.finished { 0.0 } else { left };
-    Obligation { treatment: contract.treatment.into(), date: contract.date, period, is_instalment, stage, paid, left }
+    let under_way = contract.under_way.filter(|_| !contract.finished);
+    Obligation {
+        treatment: contract.treatment.into(),
+        date: contract.date,
+        period,
+        is_instalment,
+        stage,
+        under_way,
+        paid,
+        left,
+    }
 }
