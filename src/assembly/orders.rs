@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use chrono::{Datelike, NaiveDate};
 
-use super::sourced::Stored;
+use super::stored::Stored;
 use crate::domain::{Commitment, Order};
 use crate::ingest::{Decision, WorkRow};
 

@@ -4,7 +4,8 @@ use std::cell::Cell;
 use std::cmp::Reverse;
 
 use super::seen::Seen;
-use super::sourced::{Sourced, Stored};
+use super::sourced::Sourced;
+use super::stored::Stored;
 use crate::ingest::Span;
 
 /// A millimetre: mileposts that differ by less are the same.

@@ -6,25 +6,9 @@ use super::cuts::Sizes;
 use super::jobs::{Job, Logged, jobs};
 use super::seen::{Seen, both_ways, keep_last_of_each_date};
 use super::series::Series;
+use super::stored::Stored;
 use crate::domain::{DAY_OVER_PEAK, Expense, MOST_MEASURES, Reading, Section, SectionHistory, Traffic};
 use crate::ingest::{Day, Field, MADE_ID, Span, WorkRow, line_ends};
-
-/// A record as it lies in the store. Its value is `number` or `text`.
-pub struct Stored<'a> {
-    pub section: &'a str,
-    pub field: Field,
-    pub day: Day,
-    pub tag: &'a str,
-    pub span: &'a str,
-    pub number: f64,
-    pub text: &'a str,
-    pub import: u32,
-    pub line: u32,
-    /// The precedence of its import.
-    pub order: u32,
-    /// The precedence of the newest import that held it.
-    pub revision: u32,
-}
 
 /// How a section came by its mileposts.
 #[derive(Debug, Clone, Copy, Default)]

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::sourced::Stored;
+use super::stored::Stored;
 use crate::domain::{Trips, number};
 use crate::ingest::Field;
 

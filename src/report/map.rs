@@ -1,16 +1,12 @@
 //! Sections as GeoJSON features.
 
-use std::collections::HashMap;
-
 use serde::Serialize;
 use serde_json::value::RawValue;
-use serde_json::{Value, json};
 use utoipa::ToSchema;
 
-use super::{Report, Stamp};
+use super::{Report, Shapes, Stamp};
 use crate::domain::Band;
 use crate::refusal::Refusal;
-use crate::store::Store;
 
 #[derive(Debug, Serialize, ToSchema)]
 pub struct FeatureCollection<'a, P> {
@@ -50,42 +46,6 @@ pub struct MapProperties<'a> {
     project_cost: Option<f64>,
 }
 
-/// Geometry by section id.
-#[derive(Default)]
-pub struct Shapes(HashMap<String, String>);
-
-impl Shapes {
-    pub fn read(store: &Store) -> anyhow::Result<Self> {
-        Ok(Self(store.geometries()?.into_iter().collect()))
-    }
-
-    /// As GeoJSON.
-    pub fn get(&self, id: &str) -> Option<&str> {
-        self.0.get(id).map(String::as_str)
-    }
-
-    /// One shape for each group of sections that has any: a `MultiLineString` if all are lines.
-    pub(super) fn joined<'a>(&self, groups: impl Iterator<Item = (&'a str, &'a [&'a str])>) -> anyhow::Result<Self> {
-        let mut joined = HashMap::new();
-        for (id, sections) in groups {
-            let shapes = sections.iter().filter_map(|&section| self.0.get(section));
-            let shapes: Vec<Value> = shapes.map(|text| serde_json::from_str(text)).collect::<Result<_, _>>()?;
-            let lines = |shape: &Value| match shape["type"].as_str()? {
-                "LineString" => Some(vec![shape["coordinates"].clone()]),
-                "MultiLineString" => shape["coordinates"].as_array().cloned(),
-                _ => None,
-            };
-            let shape = match shapes.iter().map(lines).collect::<Option<Vec<_>>>() {
-                _ if shapes.is_empty() => continue,
-                Some(lines) => json!({"type": "MultiLineString", "coordinates": lines.concat()}),
-                None => json!({"type": "GeometryCollection", "geometries": shapes}),
-            };
-            joined.insert(id.to_owned(), shape.to_string());
-        }
-        Ok(Self(joined))
-    }
-}
-
 impl Report {
     /// Every section in one period, counting from 1. Those that `shapes` lacks have a null geometry.
     pub fn map(&self, period: usize, shapes: Shapes) -> anyhow::Result<FeatureCollection<'_, MapProperties<'_>>> {
@@ -118,7 +78,7 @@ impl Report {
         mut shapes: Shapes,
     ) -> anyhow::Result<FeatureCollection<'a, P>> {
         let features = rows.map(|(id, properties)| {
-            let geometry = shapes.0.remove(id).map(RawValue::from_string).transpose()?;
+            let geometry = shapes.take(id).map(RawValue::from_string).transpose()?;
             Ok(Feature { kind: "Feature", id, geometry, properties })
         });
         let features = features.collect::<anyhow::Result<_>>()?;

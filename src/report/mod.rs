@@ -3,7 +3,10 @@
 //! Each is computed once, here, and none is rounded. The types are the wire format: their
 //! comments become the OpenAPI document, and they stay put when the planner's own types change.
 
+mod approvals;
 mod assignment;
+mod audit;
+mod backtest;
 mod calendar;
 mod decisions;
 mod diff;
@@ -26,9 +29,13 @@ mod scenario;
 mod schedule;
 mod section;
 mod selection;
+mod shapes;
 mod status;
 
+pub use approvals::*;
 pub use assignment::*;
+pub use audit::*;
+pub use backtest::*;
 pub use calendar::*;
 pub use decisions::*;
 pub use diff::*;
@@ -51,6 +58,7 @@ pub use scenario::*;
 pub use schedule::*;
 pub use section::*;
 pub use selection::*;
+pub use shapes::*;
 pub use status::*;
 
 use std::sync::Arc;

@@ -2,9 +2,9 @@
 
 mod audit;
 mod backup;
+mod calendar;
 mod cycles;
 mod lock;
-mod network;
 mod observations;
 mod packed;
 mod projects;
@@ -12,6 +12,7 @@ mod results;
 mod retention;
 mod scenarios;
 mod schema;
+mod study;
 mod ties;
 
 pub use audit::{AuditEntry, Signed};

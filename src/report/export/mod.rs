@@ -5,10 +5,9 @@ mod projects;
 mod sheet;
 mod workbook;
 
-pub use sheet::could_be_formula;
-
 pub use calendar::{CALENDAR_COLUMNS, calendar_row};
 pub use projects::{PACKAGE_COLUMNS, PROJECT_COLUMNS, package_row, project_row};
+pub use sheet::could_be_formula;
 
 use serde::Serialize;
 use serde_json::{Value, json};

@@ -6,7 +6,7 @@ use rusqlite::{Connection, params};
 
 use super::{Cycle, CycleInfo, Filing, INFO_COLUMNS};
 use crate::store::packed::pack;
-use crate::store::{Store, network, projects, results, ties};
+use crate::store::{Store, calendar, projects, results, ties};
 
 impl Store {
     /// Stores a good cycle in one transaction, and gives its id.
@@ -34,7 +34,7 @@ impl Store {
         results::insert(&transaction, id, &cycle.model, &cycle.programme)?;
         projects::insert(&transaction, &cycle.model, &cycle.programme, &cycle.projects)?;
         projects::insert_approved(&transaction, &cycle.reviews)?;
-        cycle.season.iter().try_for_each(|season| network::insert_calendar(&transaction, season))?;
+        cycle.season.iter().try_for_each(|season| calendar::insert(&transaction, season))?;
         transaction.commit()?;
         Ok(id)
     }

@@ -1,11 +1,10 @@
-//! The study of the network, and the season's calendar as rows.
+//! The study of the network, kept with the closures that were solved on it.
 
-use rusqlite::{Connection, OptionalExtension, params};
+use rusqlite::{OptionalExtension, params};
 
 use super::Store;
 use super::packed::{pack, unpack};
-use super::results::word;
-use crate::season::{Booking, Changes, Season};
+use crate::season::Changes;
 use crate::traffic::Study;
 
 impl Store {
@@ -34,26 +33,4 @@ impl Store {
         self.db.execute("UPDATE network_study SET closures = ? WHERE digest = ?", params![pack(closures)?, digest])?;
         Ok(())
     }
-}
-
-pub fn insert_calendar(db: &Connection, season: &Season) -> anyhow::Result<()> {
-    let mut insert = db.prepare_cached("INSERT INTO cycle_calendar VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)")?;
-    for booking @ Booking { project, start_week, .. } in &season.bookings {
-        for section in &project.sections {
-            insert.execute(params![
-                project.id,
-                section,
-                project.treatment,
-                *start_week as i64,
-                project.weeks as i64,
-                season.first_day(*start_week),
-                season.last_day(booking),
-                project.capacity_taken,
-                word(&booking.standing)?,
-                booking.delay_hours,
-                booking.detours.first().map(|(id, _)| id)
-            ])?;
-        }
-    }
-    Ok(())
 }
