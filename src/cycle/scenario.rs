@@ -38,13 +38,17 @@ pub fn run(cycle: &Cycle, variations: &[Variation], bench: &Bench) -> anyhow::Re
 fn plan_again(cycle: &Cycle, variation: &Variation, policy: Policy, bench: &Bench) -> anyhow::Result<Scenario> {
     let inputs =
         plan::Inputs { policy: &policy, previous: Some(&cycle.programme), progress: bench.progress, ..cycle.inputs() };
-    let (programme, least_budget) = if variation.least_budget {
+    let (mut programme, least_budget) = if variation.least_budget {
         let unreachable = || Refusal::Invalid("no budget meets the target; ease it or allow more periods".into());
         let least = plan::least_budget(inputs)?.ok_or_else(unreachable)?;
         (least.result, Some(least.budget))
     } else {
         (plan::plan(inputs)?, None)
     };
+    if variation.budget_percent.is_some() {
+        // That list is of our making, so the advice to name its years is for nobody.
+        programme.summary.warnings.retain(|warning| !warning.starts_with("plan.budget is a list"));
+    }
     Ok(Scenario { name: variation.name(), changes: variation.changes.clone(), policy, programme, least_budget })
 }
 

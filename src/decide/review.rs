@@ -71,7 +71,7 @@ impl Review {
         (!ids.is_empty()).then(|| {
             format!(
                 "New surveys argue for changing the approved programme for {year}, on these sections: {named}. \
-                 Nothing has been changed; `pavecast approval` says why for each."
+                 Nothing has been changed; the page's Decisions and `pavecast approval` say why for each."
             )
         })
     }

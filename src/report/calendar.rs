@@ -5,10 +5,13 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::{Report, Stamp};
-use crate::domain::number;
+use crate::domain::{number, percent};
 use crate::refusal::Refusal;
 use crate::season::{Booking, Delay, Season, Standing};
 use crate::traffic::Source;
+
+/// A smaller share of the delay would be written as 0.0%.
+const LEAST_STATED: f64 = 5e-4;
 
 #[derive(Debug, Serialize, ToSchema)]
 pub struct SeasonCalendar<'a> {
@@ -132,13 +135,16 @@ impl Report {
             Some(Source::Counts) => ("counts", "By counts and detours, which is a rough guide"),
             None => ("relations", "By the relations between sections, which is a rough guide"),
         };
-        let share =
-            if levelled_hours > 0.0 { number(100.0 * saved_hours.abs() / levelled_hours, 1) } else { "0".into() };
+        let share = if levelled_hours > 0.0 { saved_hours.abs() / levelled_hours } else { 0.0 };
+        let beside = if share < LEAST_STATED {
+            "about the same as".into()
+        } else {
+            let way = if saved_hours < 0.0 { "more" } else { "fewer" };
+            format!("{} {way} ({}) than", number(saved_hours.abs(), 0), percent(share))
+        };
         let summary = format!(
-            "{known_by}, the work delays traffic by {} vehicle-hours: {} {} ({share}%) than if it were spread evenly.",
-            number(hours, 0),
-            number(saved_hours.abs(), 0),
-            if saved_hours < 0.0 { "more" } else { "fewer" },
+            "{known_by}, the work delays traffic by {} vehicle-hours: {beside} if it were spread evenly.",
+            number(hours, 0)
         );
         let saved_cost = saved_hours * self.cycle.policy.costs.delay_hour;
         SeasonDelay { hours, levelled_hours, saved_hours, saved_cost, basis, solved_by_week: by_week, summary }

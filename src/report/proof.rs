@@ -8,6 +8,8 @@ use crate::plan::{LowerBound, Summary};
 
 /// A smaller share of the objective is stated as this one.
 const LEAST_STATED: f64 = 1e-5;
+/// A wider gap is mostly the slack of the bound.
+const LOOSE: f64 = 0.02;
 
 #[derive(Debug, Serialize, ToSchema)]
 pub struct Proof {
@@ -39,8 +41,11 @@ impl Proof {
             (true, false) => "keeps your rules and comes as near your targets",
         };
         let stated = apart.max(LEAST_STATED * objective);
-        let of_budget =
-            gap_of_budget.and(budget).map(|budget| format!(", or {} of the budget's", at_most(stated / budget)));
+        // A share of the budget that is over the whole of it says nothing to anyone.
+        let of_budget = gap_of_budget
+            .filter(|&share| share < 1.0)
+            .and(budget)
+            .map(|budget| format!(", or {} of the budget's", at_most(stated / budget)));
         let held = if traffic_held {
             "the fitted models, and traffic as it is under this programme"
         } else {
@@ -51,8 +56,11 @@ impl Proof {
         } else {
             ""
         };
+        let loose =
+            if gap > LOOSE { " The proof is loose here, and does not show that such a saving exists." } else { "" };
         let statement = format!(
-            "No programme that {rules} costs more than {} less: {} in present value{}. That takes as given {held}.{bridges}",
+            "No programme that {rules} costs more than {} less: {} in present value{}. That counts the years after the \
+             horizon too, and takes as given {held}.{bridges}{loose}",
             at_most(gap),
             currency.write(rounded_up(stated)),
             of_budget.unwrap_or_default()

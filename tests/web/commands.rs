@@ -106,6 +106,7 @@ fn a_scenario_keeps_to_its_own_budget_and_writes_nothing() {
     let stored = || (std::fs::read(site.path("pavecast.db")).unwrap(), site.json(&["recommendations"]));
     let before = stored();
     let comparison = site.json(&["scenario", "--budget", "0", "--budget", "25%", "--budget", "2e6"]);
+    assert!(!comparison["scenarios"][1]["warnings"].to_string().contains("is a list"));
     assert!(stored() == before);
 
     let scenarios = &comparison["scenarios"];

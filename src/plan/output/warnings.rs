@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::domain::listed;
+use crate::domain::{listed, number};
 use crate::plan::evaluate::{Aim, Trajectory, aims, misses};
 use crate::plan::instance::{Doubt, Instance, PlannedSection};
 use crate::plan::policy::Method;
@@ -108,9 +108,10 @@ fn past_floor(instance: &Instance, floor: &str, is_past: impl Fn(usize, usize) -
     let peak = if peak == 0 {
         format!("that is the most in any {}", instance.calendar.noun())
     } else {
-        format!("the most is {most}, after {}", instance.period_name(peak))
+        format!("the most is {}, after {}", number(most as f64, 0), instance.period_name(peak))
     };
-    Some(format!("{} of {all} sections are {floor} after {}; {peak}.", counts[0], instance.period_name(0)))
+    let [first, all] = [counts[0], all].map(|count| number(count as f64, 0));
+    Some(format!("{first} of {all} sections are {floor} after {}; {peak}.", instance.period_name(0)))
 }
 
 fn unheeded_measures(instance: &Instance) -> Vec<String> {
