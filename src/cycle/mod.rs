@@ -5,6 +5,7 @@ mod basis;
 mod guarded;
 pub mod intake;
 mod network;
+mod news;
 pub mod scenario;
 mod steps;
 pub mod trial;

@@ -4,8 +4,7 @@ use std::time::Instant;
 
 use tracing::warn;
 
-use super::basis::only_decided;
-use super::{Request, network};
+use super::{Request, network, news};
 use crate::config::Config;
 use crate::decide::{self, Current};
 use crate::estimate::{self};
@@ -55,7 +54,7 @@ pub fn compute(
         commitments: &commitments,
         books: &books,
         previous: previous.as_ref(),
-        amends: only_decided(store, filing.basis, request.as_of)?,
+        amends: news::is_none(store, filing.basis, &model, &commitments)?,
         progress: request.progress.stage(ESTIMATED, PLANNED),
     };
     let mut programme =

@@ -108,7 +108,7 @@ impl Course<'_> {
     }
 
     /// The condition on a date if no more work is done, without its interval.
-    pub(super) fn expected(&self, on: NaiveDate) -> f64 {
+    pub fn expected(&self, on: NaiveDate) -> f64 {
         self.scale.value(self.mean(self.spell(on), on))
     }
 

@@ -7,7 +7,7 @@ use super::error::Error;
 use super::inputs::Inputs;
 use super::instance::Instance;
 use super::policy::Method;
-use super::programme::Programme;
+use super::programme::{Programme, Summary};
 use super::section_dp::LongRun;
 use super::select::{BenefitCost, WorstFirst, greedy};
 use super::tuning::TIME;
@@ -36,9 +36,7 @@ pub fn plan(inputs: Inputs) -> Result<Programme, Error> {
         _ => of_whole_treatments(greedy(&instance, &BenefitCost(&instance), progress)?.into())?,
     };
     if cut_short.into_inner() {
-        let warning =
-            "The time limit ended the search early: the programme keeps every rule, but a cheaper one is likely.";
-        programme.summary.warnings.insert(0, warning.into());
+        programme.summary.warnings.insert(0, Summary::CUT_SHORT.into());
     }
     Ok(programme)
 }

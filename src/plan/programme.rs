@@ -51,6 +51,13 @@ pub struct Summary {
 }
 
 impl Summary {
+    pub(super) const CUT_SHORT: &str =
+        "The time limit ended the search early: the programme keeps every rule, but a cheaper one is likely.";
+
+    pub fn was_cut_short(&self) -> bool {
+        self.warnings.iter().any(|warning| warning == Self::CUT_SHORT)
+    }
+
     /// The overall budget's line of the ledger in period `t`.
     pub fn total_line(&self, t: i32) -> Option<&LedgerLine> {
         self.ledger.iter().find(|line| line.budget == "total" && line.period == t)

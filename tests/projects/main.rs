@@ -9,6 +9,7 @@ mod ids;
 mod packages;
 mod prices;
 mod runs;
+mod steadiness;
 mod surfaces;
 mod totals;
 

@@ -1,0 +1,99 @@
+//! Whether a cycle has learnt anything that calls for planning the year afresh.
+//!
+//! Many programmes are nearly as good as the best, and with projects a search does not find the same one twice. So
+//! where nothing of weight is new, the year's advice is only amended.
+
+use std::collections::HashSet;
+
+use chrono::NaiveDate;
+
+use crate::domain::{Commitment, Effect, Order, Treatment, same_treatment};
+use crate::estimate::{Measure, Model, SectionModel};
+use crate::store::{Basis, Cycle, Decision, Import, Store};
+
+/// The share of a scale by which a forecast, or a treatment's result, must move to be news: about a year's wear.
+const MOVED: f64 = 0.025;
+/// Forecasts are compared so many periods ahead, so that a new rate of wear shows as well as a new condition.
+const PERIODS_AHEAD: i32 = 3;
+/// Counts differ by this share from one week to the next.
+const TRAFFIC_MOVED: f64 = 0.1;
+
+/// Other settings, another period, a retraction and an undoing always ask for a free plan.
+pub fn is_none(store: &Store, basis: &Basis, model: &Model, commitments: &[Commitment]) -> anyhow::Result<bool> {
+    let (Some(last), Some(id)) = (store.last_basis()?, store.current_cycle_id()?) else { return Ok(false) };
+    let changes = store.imports_between(last.data_version, basis.data_version)?;
+    if *basis != (Basis { data_version: basis.data_version, ..last }) || changes.iter().any(|change| change.retracted) {
+        return Ok(false);
+    }
+    // Damage to the last cycle is reported where its programme is read.
+    let Ok(Some(last)) = store.cycle(id) else { return Ok(false) };
+    let is_decision = |change: &Import| change.source.starts_with(Decision::PREFIX);
+    let is_only_decided = !changes.is_empty() && changes.iter().all(is_decision);
+    Ok(model.as_of >= last.info.as_of
+        && (is_only_decided || (would_flicker(&last) && all_stand(&last.commitments, commitments)))
+        && are_effects_alike(&last.model, model)
+        && are_roads_alike(&last, model))
+}
+
+/// Sections that are planned alone keep their advice by a small margin. A search that was cut short is not worth keeping.
+fn would_flicker(last: &Cycle) -> bool {
+    last.policy.catalogue.iter().any(Treatment::is_let_in_runs)
+        && last.projects.all.iter().any(|project| project.sections.len() > 1)
+        && !last.programme.summary.was_cut_short()
+}
+
+/// An order or a ban that has gone may free better work than what is advised.
+fn all_stand(old: &[Commitment], new: &[Commitment]) -> bool {
+    let key = |own: &Commitment| {
+        let ban = if let Order::Forbidden { treatment, until } = &own.order {
+            Some((treatment.clone(), *until))
+        } else {
+            None
+        };
+        (own.section_id.clone(), own.date, ban)
+    };
+    let new: HashSet<_> = new.iter().map(key).collect();
+    old.iter().all(|own| new.contains(&key(own)))
+}
+
+fn are_effects_alike(old: &Model, new: &Model) -> bool {
+    let span = new.scale.span();
+    let is_alike = |(a, b): (&Effect, &Effect)| (a.apply(span / 2.0) - b.apply(span / 2.0)).abs() <= MOVED * span;
+    old.effects.iter().zip(&new.effects).all(is_alike)
+}
+
+fn are_roads_alike(last: &Cycle, new: &Model) -> bool {
+    let (old, day) = (&last.model, last.calendar().start(PERIODS_AHEAD));
+    let is_alike = |(n, (was, now)): (usize, (&SectionModel, &SectionModel))| {
+        was.section == now.section
+            && was.unsurveyed_work == now.unsurveyed_work
+            && was.last_survey.is_some() == now.last_survey.is_some()
+            && (now.q - was.q).abs() <= TRAFFIC_MOVED * was.q
+            && if was.past_work == now.past_work { !has_moved(old, new, n, day) } else { is_foreseen(last, was, now) }
+    };
+    (old.sections.len(), old.links.len()) == (new.sections.len(), new.links.len())
+        && old.sections.iter().zip(&new.sections).enumerate().all(is_alike)
+}
+
+fn has_moved(old: &Model, new: &Model, n: usize, day: NaiveDate) -> bool {
+    let mut measures =
+        [Measure::Index].into_iter().chain((0..new.measures.len().min(old.measures.len())).map(Measure::Beside));
+    measures.any(|measure| match (old.course(measure, n), new.course(measure, n)) {
+        (Some(was), Some(now)) => (now.expected(day) - was.expected(day)).abs() > MOVED * now.scale.span(),
+        (was, now) => was.is_some() != now.is_some(),
+    })
+}
+
+/// New work on record leaves the year's advice whole if the section had none, or if it was that advice and cannot be
+/// repeated at once.
+fn is_foreseen(last: &Cycle, was: &SectionModel, now: &SectionModel) -> bool {
+    let (plans, catalogue) = (&last.programme.sections, &last.policy.catalogue);
+    let advised = plans.binary_search_by(|plan| plan.id.cmp(&now.section.id)).ok().and_then(|n| plans[n].now());
+    let is_done = |treatment: &str| {
+        now.past_work
+            .last()
+            .is_some_and(|work| same_treatment(&work.treatment, treatment) && work.date >= last.calendar().start(0))
+            && Treatment::find(catalogue, treatment).is_some_and(|k| catalogue[k].min_years >= 1.0)
+    };
+    now.past_work.len() >= was.past_work.len() && advised.is_none_or(|work| work.committed || is_done(&work.treatment))
+}
