@@ -1,25 +1,15 @@
-// Draws the view that the address names, and follows the daemon from cycle to cycle.
+// Keeps the view on screen in step with the address and the daemon.
 
 import { ApiError, get } from "./api.js";
 import { showAccess } from "./edit/access.js";
-import { changes } from "./edit/dialog.js";
+import { changes } from "./edit/changes.js";
 import { uploadButton } from "./edit/upload.js";
-import { currentRoute, href, takeToken } from "./route.js";
-import { byId, fill, h } from "./ui/dom.js";
+import { currentView, showNavigation } from "./navigation.js";
+import { currentRoute, takeToken } from "./route.js";
+import { byId, fill } from "./ui/dom.js";
 import { hasCurrency, useUnits } from "./ui/format.js";
-import { emptyState, failure, isBehind, showStatus, showUnreachable, tokenForm } from "./ui/shell.js";
-import { calendar } from "./views/calendar.js";
-import { cycles } from "./views/cycles.js";
-import { data } from "./views/data.js";
-import { decisions } from "./views/decisions.js";
-import { map } from "./views/map.js";
-import { models } from "./views/models.js";
-import { overview } from "./views/overview.js";
-import { programme } from "./views/programme.js";
-import { project } from "./views/project.js";
-import { scenarios } from "./views/scenarios.js";
-import { schedule } from "./views/schedule.js";
-import { section } from "./views/section.js";
+import { emptyState, failure, tokenForm } from "./ui/placeholders.js";
+import { isBehind, showStatus, showUnreachable } from "./ui/status.js";
 
 const POLL_MS = 4000;
 /** While a plan is being made. */
@@ -27,32 +17,12 @@ const EAGER_POLL_MS = 500;
 /** An upload sets off a plan only once the daemon has seen that the file is whole. */
 const EAGER_AFTER_SAVING_MS = 15_000;
 
-const VIEWS = [
-  { name: "overview", title: "Overview", draw: overview },
-  { name: "programme", title: "Programme", draw: programme },
-  { name: "decisions", title: "Decisions", draw: decisions, needsNoPlan: true },
-  { name: "calendar", title: "Calendar", draw: calendar },
-  { name: "schedule", title: "Schedule", draw: schedule },
-  { name: "map", title: "Map", draw: map },
-  { name: "scenarios", title: "Scenarios", draw: scenarios, keepsResults: true },
-  { name: "models", title: "Models", draw: models },
-  { name: "cycles", title: "Cycles", draw: cycles, needsNoPlan: true },
-  { name: "data", title: "Data", draw: data, needsNoPlan: true },
-  { name: "project", title: "Project", draw: project, unlisted: true },
-  { name: "section", title: "Section", draw: section, unlisted: true },
-];
-
 let drawing = new AbortController();
 /** What the view on screen was drawn from. Null means that there is none, and undefined that it failed. */
 let shown = /** @type {string | null | undefined} */ (null);
 /** What the user has just saved. It shows until they move on. */
 let news = /** @type {string | null} */ (null);
 let [nextPoll, eagerUntil] = [0, 0];
-
-/** @returns {typeof VIEWS[number]} */
-function currentView() {
-  return VIEWS.find((view) => view.name === currentRoute().name) ?? VIEWS[0];
-}
 
 /** @param {any} status @returns {string} changes whenever a view would look different */
 function version(status) {
@@ -86,14 +56,6 @@ function replaceView(content) {
   if (heir instanceof HTMLInputElement && old instanceof HTMLInputElement && heir.type === "search") {
     heir.setSelectionRange(old.selectionStart, old.selectionEnd);
   }
-}
-
-/** @param {typeof VIEWS[number]} current */
-function showNavigation(current) {
-  const link = (/** @type {typeof current} */ view) =>
-    h("a", { href: href(view.name), "aria-current": view === current && "page" }, view.title);
-  fill(byId("views"), VIEWS.filter((view) => !view.unlisted).map(link));
-  document.title = `${current.title} · pavecast`;
 }
 
 /** @param {(content: any) => void} show @returns {Promise<void>} */

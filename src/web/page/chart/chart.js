@@ -3,7 +3,7 @@
 import { BANDS } from "../ui/colours.js";
 import { fill, h, svg } from "../ui/dom.js";
 import { compact, condition, money } from "../ui/format.js";
-import { keyed } from "../ui/widgets.js";
+import { keyed } from "../ui/marks.js";
 import { DATES, axes, clipped, frame, marker, zone } from "./axes.js";
 import { drawSeries } from "./series.js";
 

@@ -2,9 +2,12 @@
 
 import { ApiError, get, send } from "../api.js";
 import { setToken, token } from "../session.js";
+import { button, field, form, tokenInput } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
-import { button, field, form, note, region, tokenInput } from "../ui/widgets.js";
-import { changes, openDialog } from "./dialog.js";
+import { note } from "../ui/messages.js";
+import { region } from "../ui/region.js";
+import { changes } from "./changes.js";
+import { openDialog } from "./dialog.js";
 
 /** @typedef {import("../ui/dom.js").Content} Content */
 

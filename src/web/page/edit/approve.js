@@ -2,9 +2,11 @@
 
 import { get, post } from "../api.js";
 import { href } from "../route.js";
+import { button } from "../ui/controls.js";
 import { counted, laneLength, money, moneyLeft, number } from "../ui/format.js";
-import { isBehind } from "../ui/shell.js";
-import { button, cautions, facts, note } from "../ui/widgets.js";
+import { facts } from "../ui/layout.js";
+import { cautions, note } from "../ui/messages.js";
+import { isBehind } from "../ui/status.js";
 import { openWrite } from "./write.js";
 
 const WAIT_MS = 500;

@@ -1,10 +1,11 @@
 // The forms that commit, change, defer and bar work.
 
 import { get, post } from "../api.js";
-import { currentRoute, href } from "../route.js";
+import { href } from "../route.js";
+import { button, field, select } from "../ui/controls.js";
 import { fill, h } from "../ui/dom.js";
 import { words } from "../ui/format.js";
-import { button, field, note, select } from "../ui/widgets.js";
+import { note } from "../ui/messages.js";
 import { consequences } from "./preview.js";
 import { openWrite } from "./write.js";
 
@@ -191,24 +192,4 @@ export function roadButtons(overview) {
   const bar = () =>
     decide("Bar a road", BAR, [roadField(), barFields(overview)], (terms) => ({ action: "bar", ...terms }));
   return [button("Commit a road", commit, { id: "commit-road" }), button("Bar a road", bar, { id: "bar-road" })];
-}
-
-/** @param {any} decision @returns {HTMLElement} */
-export function undoButton({ id, action, summary }) {
-  const effect =
-    action === "approve" ? "The year's programme is then free to change again." : "The next plan is made without it.";
-  // A project may owe its place in the plan to the decision.
-  const goTo = currentRoute().name === "project" ? href("decisions") : undefined;
-  const undo = () =>
-    openWrite({
-      ...{
-        id: "undo",
-        title: action === "approve" ? "Undo the approval" : "Undo the decision",
-        note: "required",
-        verb: "Undo it",
-      },
-      intro: [h("p", {}, h("b", {}, summary)), note(effect, " It stays in the audit trail.")],
-      save: (signature) => post(`decisions/${id}/undo`, signature).then(() => ({ text: `Undone: ${summary}`, goTo })),
-    });
-  return button("Undo", undo, { class: "undo", "data-decision": id });
 }

@@ -1,13 +1,7 @@
 // A form stands in a dialog over the view, so the view can follow the daemon without wiping it.
 
+import { button } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
-import { button } from "../ui/widgets.js";
-
-/**
- * Tells of `access`, when the user signs in or out, and of `saved`, whose detail is a {@link Saved}.
- * @typedef {{text: string, goTo?: string}} Saved a sentence for the user, and the view that shows the result
- */
-export const changes = new EventTarget();
 
 /**
  * @param {string} id @param {string} title

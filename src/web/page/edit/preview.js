@@ -2,8 +2,9 @@
 
 import { h } from "../ui/dom.js";
 import { counted, money, moneyLeft, number } from "../ui/format.js";
+import { facts } from "../ui/layout.js";
+import { cautions, note } from "../ui/messages.js";
 import { figures, table } from "../ui/table.js";
-import { cautions, facts, note } from "../ui/widgets.js";
 
 /** @typedef {import("../ui/dom.js").Content} Content @typedef {import("../ui/table.js").Column} Column */
 

@@ -1,10 +1,13 @@
 // Putting a file in the inbox, after showing how it would be read.
 
 import { query, send } from "../api.js";
+import { button, checkbox, field } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
 import { counted, number } from "../ui/format.js";
+import { facts } from "../ui/layout.js";
+import { tag } from "../ui/marks.js";
+import { errorText, note, prose } from "../ui/messages.js";
 import { table } from "../ui/table.js";
-import { button, checkbox, errorText, facts, field, note, prose, tag } from "../ui/widgets.js";
 import { openWrite } from "./write.js";
 
 /** @typedef {import("../ui/dom.js").Content} Content @typedef {import("../ui/table.js").Column} Column */

@@ -2,10 +2,13 @@
 
 import { ApiError, get } from "../api.js";
 import { setUserName, userName } from "../session.js";
+import { field, form } from "../ui/controls.js";
 import { fill, h } from "../ui/dom.js";
-import { errorText, field, form, region, waiting } from "../ui/widgets.js";
+import { errorText, waiting } from "../ui/messages.js";
+import { region } from "../ui/region.js";
 import { barrier } from "./access.js";
-import { changes, openDialog } from "./dialog.js";
+import { changes } from "./changes.js";
+import { openDialog } from "./dialog.js";
 
 /**
  * @typedef {import("../ui/dom.js").Content} Content
@@ -28,7 +31,7 @@ import { changes, openDialog } from "./dialog.js";
  * @property {"required" | "optional" | "none"} note
  * @property {string} verb on the button that saves
  * @property {string} [saving] what to say meanwhile, if it is slow
- * @property {(values: Values, basis: any) => Promise<import("./dialog.js").Saved>} save the values include `note` and `who`
+ * @property {(values: Values, basis: any) => Promise<import("./changes.js").Saved>} save the values include `note` and `who`
  */
 
 const NOT_BLANK = ".*\\S.*";
@@ -117,7 +120,7 @@ class WriteForm {
     this.saveButton.disabled = this.terms.inert = true;
     this.last.ariaBusy = "true";
     fill(this.news, waiting(this.write.saving ?? "Saving…"));
-    const tell = (/** @type {import("./dialog.js").Saved} */ detail) =>
+    const tell = (/** @type {import("./changes.js").Saved} */ detail) =>
       changes.dispatchEvent(new CustomEvent("saved", { detail }));
     try {
       const saved = await this.write.save({ ...values, who }, this.basis);

@@ -2,7 +2,8 @@
 
 import { FOUND, INK } from "../ui/colours.js";
 import { drawNetwork, pathOf } from "./canvas.js";
-import { boxOf, nearest } from "./geometry.js";
+import { boxOf } from "./geometry.js";
+import { nearest } from "./nearest.js";
 
 /** @typedef {import("./geometry.js").Shape} Shape @typedef {import("./geometry.js").Network} Network */
 

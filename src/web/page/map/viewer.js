@@ -1,7 +1,7 @@
 // Panning, zooming and picking on the map, by pointer or keyboard.
 
+import { button } from "../ui/controls.js";
 import { fill, h } from "../ui/dom.js";
-import { button } from "../ui/widgets.js";
 import { Scene } from "./scene.js";
 
 const REACH_PIXELS = 10;

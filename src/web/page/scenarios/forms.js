@@ -1,8 +1,8 @@
 // Asking for other budgets, or for the least that meets a target.
 
+import { checkbox, field, form, select } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
 import { money, number } from "../ui/format.js";
-import { checkbox, field, form, select } from "../ui/widgets.js";
 
 const USUAL_PERIODS = 10;
 const AMOUNT = "\\s*(\\d{1,3}(,\\d{3})+|\\d+)(\\.\\d+)?\\s*%?\\s*";

@@ -5,8 +5,10 @@ import { MONEY_AXIS, SHARE_AXIS, amounts, averageChart, outlookTable, stateLine 
 import { NOTHING, PLAN, SCENARIOS } from "../ui/colours.js";
 import { h } from "../ui/dom.js";
 import { briefMoney, capitalised, condition, money, number, percent, periodNoun } from "../ui/format.js";
+import { card, listCard, pair } from "../ui/layout.js";
+import { keyed } from "../ui/marks.js";
+import { note } from "../ui/messages.js";
 import { figures, table } from "../ui/table.js";
-import { card, keyed, listCard, note, pair } from "../ui/widgets.js";
 import { saveButton } from "./saved.js";
 
 /** @typedef {import("../ui/dom.js").Content} Content */

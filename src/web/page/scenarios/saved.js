@@ -3,10 +3,11 @@
 import { post, query, send } from "../api.js";
 import { openWrite } from "../edit/write.js";
 import { SCENARIOS } from "../ui/colours.js";
+import { button, checkbox, field } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
 import { condition, date, moment, money, periodNoun } from "../ui/format.js";
+import { note } from "../ui/messages.js";
 import { figures, table } from "../ui/table.js";
-import { button, checkbox, field, note } from "../ui/widgets.js";
 
 /** @typedef {import("../ui/dom.js").Content} Content */
 

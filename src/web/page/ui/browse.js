@@ -1,11 +1,13 @@
-// The filters, order, paging and exports that the programme and the schedule share.
+// Browsing the programme or the schedule: filters, order and pages.
 
 import { get } from "../api.js";
-import { remember } from "../route.js";
+import { href, remember } from "../route.js";
+import { checkbox, field, searchField, select } from "./controls.js";
 import { h } from "./dom.js";
 import { periodName, words } from "./format.js";
+import { note } from "./messages.js";
+import { region } from "./region.js";
 import { PAGE_ROWS, pager } from "./table.js";
-import { checkbox, field, note, region, searchField, select } from "./widgets.js";
 
 /** @typedef {import("./dom.js").Content} Content @typedef {Record<string, any>} Selection */
 
@@ -97,4 +99,13 @@ export async function browse({ overview, parameters, signal: leaving }, path, de
   };
   await refresh();
   return { form: filterForm(overview, selection, path, change), results: element, selection: () => selection };
+}
+
+/** @param {string} view @param {boolean} bySection @param {() => any} selection @returns {HTMLElement} */
+export function rowsSwitch(view, bySection, selection) {
+  const onclick = () => {
+    const { sort, descending, offset, work, ...filters } = selection();
+    location.hash = href(view, bySection ? filters : { ...filters, rows: "sections" });
+  };
+  return h("button", { type: "button", id: "rows", onclick }, bySection ? "List projects" : "List sections");
 }

@@ -1,11 +1,12 @@
 // Decisions in a table.
 
 import { get } from "../api.js";
-import { undoButton } from "../edit/decide.js";
+import { undoButton } from "../edit/undo.js";
 import { h } from "./dom.js";
 import { moment, money } from "./format.js";
+import { card } from "./layout.js";
+import { tag } from "./marks.js";
 import { figures, table } from "./table.js";
-import { card, tag } from "./widgets.js";
 
 /** @type {import("./table.js").Column[]} */
 export const DECISION_COLUMNS = [

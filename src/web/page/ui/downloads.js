@@ -1,8 +1,9 @@
 // Buttons that save a file.
 
 import { download } from "../api.js";
+import { button } from "./controls.js";
 import { fill, h } from "./dom.js";
-import { button, errorText, waiting } from "./widgets.js";
+import { errorText, waiting } from "./messages.js";
 
 /** @typedef {import("./dom.js").Content} Content @typedef {Record<string, any>} Selection */
 

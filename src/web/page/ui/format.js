@@ -1,4 +1,4 @@
-// Figures and dates for the eye. Nothing else on the page rounds.
+// Figures, dates and names as the reader sees them, in the agency's units.
 
 const DAY_MS = 86_400_000;
 const COMPACT = new Intl.NumberFormat("en-US", { notation: "compact", maximumSignificantDigits: 3 });

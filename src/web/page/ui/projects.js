@@ -1,12 +1,10 @@
-// Projects in a table, and the choice between them and their sections.
+// Projects in a table, with their totals.
 
-import { href } from "../route.js";
 import { h } from "./dom.js";
 import { counted, laneLength, money, number } from "./format.js";
+import { packageLink, projectLink } from "./links.js";
+import { banded, flagTags, tag, treatment } from "./marks.js";
 import { figures, table } from "./table.js";
-import { banded, flagTags, projectLink, tag, treatment } from "./widgets.js";
-
-/** @typedef {import("./dom.js").Content} Content */
 
 /** @param {any} totals @returns {HTMLElement} of every page */
 export function totalsLine({ sections, projects, lane_km, cost }) {
@@ -17,9 +15,6 @@ export function totalsLine({ sections, projects, lane_km, cost }) {
     h("b", { id: "total-cost" }, money(cost)),
   ]);
 }
-
-/** @param {string} id @returns {HTMLElement} to the list of its projects */
-export const packageLink = (id) => h("a", { class: "unbroken", href: href("programme", { search: id }) }, id);
 
 /**
  * @param {any} overview @param {any} list @param {import("./table.js").Order} order @param {boolean} withYears
@@ -44,13 +39,4 @@ export function projectTable(overview, { projects }, order, withYears = false) {
     projects,
     order,
   );
-}
-
-/** @param {string} view @param {boolean} bySection @param {() => any} selection @returns {HTMLElement} */
-export function rowsSwitch(view, bySection, selection) {
-  const onclick = () => {
-    const { sort, descending, offset, work, ...filters } = selection();
-    location.hash = href(view, bySection ? filters : { ...filters, rows: "sections" });
-  };
-  return h("button", { type: "button", id: "rows", onclick }, bySection ? "List projects" : "List sections");
 }

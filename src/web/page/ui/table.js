@@ -1,8 +1,10 @@
 // Tables, with sorting and paging.
 
+import { searchField } from "./controls.js";
 import { h } from "./dom.js";
 import { number } from "./format.js";
-import { note, region, searchField } from "./widgets.js";
+import { note } from "./messages.js";
+import { region } from "./region.js";
 
 /**
  * @typedef {import("./dom.js").Content} Content

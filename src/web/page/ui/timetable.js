@@ -3,8 +3,8 @@
 import { treatmentColour } from "./colours.js";
 import { h } from "./dom.js";
 import { money, periodName } from "./format.js";
+import { sectionLink } from "./links.js";
 import { table } from "./table.js";
-import { sectionLink } from "./widgets.js";
 
 /** @typedef {import("./dom.js").Content} Content */
 

@@ -6,9 +6,12 @@ import { treatmentColour } from "../ui/colours.js";
 import { h } from "../ui/dom.js";
 import { exportButtons } from "../ui/downloads.js";
 import { counted, date, money, number, percent, words } from "../ui/format.js";
+import { card, heading, listCard, stats } from "../ui/layout.js";
+import { projectLink } from "../ui/links.js";
+import { tag, treatment } from "../ui/marks.js";
+import { note } from "../ui/messages.js";
 import { searchedTable } from "../ui/search.js";
 import { figures } from "../ui/table.js";
-import { card, heading, listCard, note, projectLink, stats, tag, treatment } from "../ui/widgets.js";
 
 const EXPORTS = { CSV: "calendar.csv", iCalendar: "calendar.ics" };
 const WEEK_MS = 7 * 86_400_000;

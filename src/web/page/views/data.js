@@ -4,8 +4,11 @@ import { get } from "../api.js";
 import { uploadButton } from "../edit/upload.js";
 import { h } from "../ui/dom.js";
 import { age, counted, date, number, words } from "../ui/format.js";
+import { card, heading, stats } from "../ui/layout.js";
+import { sectionLink } from "../ui/links.js";
+import { tag } from "../ui/marks.js";
+import { note, prose } from "../ui/messages.js";
 import { figures, pagedTable, table } from "../ui/table.js";
-import { card, heading, note, prose, sectionLink, stats, tag } from "../ui/widgets.js";
 
 /** @typedef {import("../ui/table.js").Column} Column */
 

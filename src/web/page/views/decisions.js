@@ -8,9 +8,12 @@ import { DECISION_COLUMNS } from "../ui/decisions.js";
 import { h } from "../ui/dom.js";
 import { reportButton } from "../ui/downloads.js";
 import { counted, moment, money, number, words } from "../ui/format.js";
+import { card, heading, stats } from "../ui/layout.js";
+import { sectionLink } from "../ui/links.js";
+import { meter, tag, treatment } from "../ui/marks.js";
+import { note } from "../ui/messages.js";
 import { searchedTable } from "../ui/search.js";
 import { figures, pagedTable } from "../ui/table.js";
-import { card, heading, meter, note, sectionLink, stats, tag, treatment } from "../ui/widgets.js";
 
 /** @typedef {import("../ui/dom.js").Content} Content @typedef {import("../ui/table.js").Column} Column */
 

@@ -8,10 +8,14 @@ import { Tiles } from "../map/tiles.js";
 import { viewer } from "../map/viewer.js";
 import { href, remember } from "../route.js";
 import { BANDS, FOUND, treatmentColour } from "../ui/colours.js";
+import { checkbox, field, searchField, select } from "../ui/controls.js";
 import { fill, h } from "../ui/dom.js";
 import { condition, counted, date, money, periodName, words } from "../ui/format.js";
+import { card, heading } from "../ui/layout.js";
+import { keyed } from "../ui/marks.js";
+import { note } from "../ui/messages.js";
+import { region } from "../ui/region.js";
 import { sought } from "../ui/search.js";
-import { card, checkbox, field, heading, keyed, note, region, searchField, select } from "../ui/widgets.js";
 
 /** @typedef {{key: string | null, name: string, colour: string, weight: number}} Layer */
 

@@ -4,10 +4,14 @@ import { get } from "../api.js";
 import { AGES } from "../chart/axes.js";
 import { conditionAxis, timeChart } from "../chart/chart.js";
 import { INK, PLAN, SCENARIOS } from "../ui/colours.js";
+import { select } from "../ui/controls.js";
 import { fill, h } from "../ui/dom.js";
 import { counted, date, number, percent, periodNoun, significant, words } from "../ui/format.js";
+import { card, heading, listCard, pair } from "../ui/layout.js";
+import { tag } from "../ui/marks.js";
+import { note } from "../ui/messages.js";
+import { region } from "../ui/region.js";
 import { figures, table } from "../ui/table.js";
-import { card, heading, listCard, note, pair, region, select, tag } from "../ui/widgets.js";
 
 /** @typedef {import("../ui/dom.js").Content} Content */
 

@@ -13,6 +13,7 @@ import {
 import { approveButton } from "../edit/approve.js";
 import { href } from "../route.js";
 import { treatmentColour } from "../ui/colours.js";
+import { button } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
 import { exportButtons, reportButton } from "../ui/downloads.js";
 import {
@@ -33,22 +34,11 @@ import {
   span,
   words,
 } from "../ui/format.js";
+import { card, facts, heading, listCard, pair, stats } from "../ui/layout.js";
+import { projectLink } from "../ui/links.js";
+import { banded, meter, tag, treatment } from "../ui/marks.js";
+import { note } from "../ui/messages.js";
 import { figures, table } from "../ui/table.js";
-import {
-  banded,
-  button,
-  card,
-  facts,
-  heading,
-  listCard,
-  meter,
-  note,
-  pair,
-  projectLink,
-  stats,
-  tag,
-  treatment,
-} from "../ui/widgets.js";
 
 /** @typedef {import("../ui/dom.js").Content} Content */
 

@@ -1,12 +1,14 @@
 // The first period's work, by project or by section.
 
-import { browse } from "../ui/browse.js";
+import { browse, rowsSwitch } from "../ui/browse.js";
 import { h } from "../ui/dom.js";
 import { exportButtons } from "../ui/downloads.js";
 import { counted, laneFigure, laneUnit, money, number, periodNoun, span, words } from "../ui/format.js";
-import { packageLink, projectTable, rowsSwitch, totalsLine } from "../ui/projects.js";
+import { card, heading } from "../ui/layout.js";
+import { packageLink, projectLink, sectionLink } from "../ui/links.js";
+import { banded, flagTags, treatment } from "../ui/marks.js";
+import { projectTable, totalsLine } from "../ui/projects.js";
 import { figures, table } from "../ui/table.js";
-import { banded, card, flagTags, heading, projectLink, sectionLink, treatment } from "../ui/widgets.js";
 
 /** @param {any} overview @param {any[]} rows @returns {import("../ui/table.js").Column[]} */
 function columns(overview, rows) {

@@ -5,9 +5,10 @@ import { projectButtons } from "../edit/decide.js";
 import { decisionsOn } from "../ui/decisions.js";
 import { h } from "../ui/dom.js";
 import { counted, laneLength, money, words } from "../ui/format.js";
-import { packageLink } from "../ui/projects.js";
+import { card, heading, stats } from "../ui/layout.js";
+import { packageLink, sectionLink } from "../ui/links.js";
+import { banded, flagTags, treatment } from "../ui/marks.js";
 import { figures, table } from "../ui/table.js";
-import { banded, card, flagTags, heading, sectionLink, stats, treatment } from "../ui/widgets.js";
 
 /** @param {any} overview @param {any} found @returns {import("../ui/table.js").Column[]} */
 function columns(overview, found) {

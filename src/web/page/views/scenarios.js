@@ -1,12 +1,14 @@
 // Other budgets beside the current plan and doing nothing.
 
 import { ApiError, get, post } from "../api.js";
-import { changes } from "../edit/dialog.js";
+import { changes } from "../edit/changes.js";
 import { budgetForm, targetForm } from "../scenarios/forms.js";
 import { results } from "../scenarios/results.js";
 import { savedList } from "../scenarios/saved.js";
 import { fill, h } from "../ui/dom.js";
-import { card, cautions, heading, pair, region, waiting } from "../ui/widgets.js";
+import { card, heading, pair } from "../ui/layout.js";
+import { cautions, waiting } from "../ui/messages.js";
+import { region } from "../ui/region.js";
 
 const OUT_OF_REACH =
   "No budget was found that meets the target in every year from then on. The treatments' ranges and rests hold " +

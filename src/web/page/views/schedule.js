@@ -1,11 +1,11 @@
 // The work of every period: by project, or with neighbours along a route on neighbouring rows.
 
-import { browse } from "../ui/browse.js";
+import { browse, rowsSwitch } from "../ui/browse.js";
 import { exportButtons } from "../ui/downloads.js";
 import { counted, periodNoun } from "../ui/format.js";
-import { projectTable, rowsSwitch, totalsLine } from "../ui/projects.js";
+import { card, heading } from "../ui/layout.js";
+import { projectTable, totalsLine } from "../ui/projects.js";
 import { timetable } from "../ui/timetable.js";
-import { card, heading } from "../ui/widgets.js";
 
 const PROJECTS = {
   path: "schedule/projects",

@@ -7,9 +7,12 @@ import { INK, NOTHING, PLAN } from "../ui/colours.js";
 import { decisionsOn } from "../ui/decisions.js";
 import { h } from "../ui/dom.js";
 import { condition, counted, date, length, money, number, periodName, periodNoun } from "../ui/format.js";
+import { card, heading, pair, stats } from "../ui/layout.js";
+import { projectLink } from "../ui/links.js";
+import { tag, treatment } from "../ui/marks.js";
+import { cautions, note } from "../ui/messages.js";
 import { figures, table } from "../ui/table.js";
 import { timetable, timingText } from "../ui/timetable.js";
-import { card, cautions, heading, note, pair, projectLink, stats, tag, treatment } from "../ui/widgets.js";
 
 /** @typedef {import("../ui/dom.js").Content} Content @typedef {import("../chart/series.js").Series} Series */
 
