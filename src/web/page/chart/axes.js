@@ -105,10 +105,12 @@ export function zone({ left, right, top, bottom, y }, { from, to, colour, name }
 }
 
 /** @param {Frame} frame @param {{day: string, label: string}} marker @returns {Content} a labelled day */
-export function marker({ top, bottom, x }, { day, label }) {
+export function marker({ left, top, bottom, x }, { day, label }) {
+  // The label keeps clear of the axis's own.
+  const beside = x(day) + (x(day) < left + 14 ? 12 : -4);
   return [
     svg("line", { class: "marker", x1: x(day), x2: x(day), y1: top, y2: bottom }),
-    svg("text", { class: "note", transform: `translate(${x(day) - 4} ${bottom - 22}) rotate(-90)` }, label),
+    svg("text", { class: "note", transform: `translate(${beside} ${bottom - 22}) rotate(-90)` }, label),
   ];
 }
 

@@ -133,7 +133,7 @@ function projectForms(overview, { project_id: project, name, road, treatment, ye
     commit: () => open("commit", COMMIT, costField(overview)),
     change: () => open("change", "What you choose is committed.", workFields(overview, treatment, year)),
     defer: () => open("defer", DEFER, field("No work before", select("year", years(overview, period)))),
-    bar: () => bar(overview, "This project's sections", { project }, road, { goTo }),
+    bar: () => bar(overview, "This project", { project }, road, { goTo }),
   };
 }
 

@@ -12,7 +12,7 @@ const SHOWN_ROWS = 200;
 
 /** @param {string} key @param {(value: number) => string} show @returns {(year: any) => string} */
 const movement = (key, show) => (year) =>
-  [...new Set([year.before, year.after].map((side) => show(side[key])))].join(" → ");
+  [...new Set([year.before, year.after].map((side) => show(side[key])))].join(" →\u00a0");
 
 /** @param {any[]} years @returns {Content} */
 function yearTable(years) {
@@ -33,7 +33,7 @@ function shiftList(title, elsewhere, shifts) {
     { title: "Project", cell: (row) => row.name },
     { title: "Treatment", class: "optional", cell: (row) => row.treatment },
     figures("Cost", (row) => money(row.cost)),
-    { title: elsewhere, cell: (row) => row.other_year ?? "no year" },
+    { title: elsewhere, cell: (row) => row.other_year ?? "not planned" },
   ];
   const cost = shifts.reduce((sum, shift) => sum + shift.cost, 0);
   return [

@@ -25,7 +25,7 @@ const COLUMNS = [
 const PROBLEMS = [
   { title: "Line", cell: (row) => [row.sheet, row.line].filter(Boolean).join(" ") },
   { title: "Column", cell: (row) => row.column },
-  { title: "Reason", cell: (row) => [h("span", {}, prose(row.reason)), row.warning && tag("taken all the same")] },
+  { title: "Reason", cell: (row) => [h("span", {}, prose(row.reason)), row.warning && tag("warning")] },
 ];
 
 /** @param {{sheet: string | null, columns: any[]}} found @returns {Content} */

@@ -17,17 +17,17 @@ import { saveButton } from "./saved.js";
 function summary(overview, courses) {
   const { scale } = overview;
   const value = (/** @type {string} */ title, /** @type {string} */ key) =>
-    figures(title, (row) => briefMoney(row.present_value[key]));
+    figures(title, (row) => briefMoney(row.present_value[key]), { class: "optional" });
   const columns = [
     { title: "Scenario", cell: (/** @type {any} */ row) => keyed(row.colour, row.name) },
     figures(`To spend this ${periodNoun(overview)}`, (row) => (row.budget === null ? "no limit" : money(row.budget))),
-    figures("Projects now", (row) => number(row.projects)),
+    figures("Projects now", (row) => number(row.projects), { class: "optional" }),
     value("Agency cost", "agency_cost"),
     value("Upkeep", "upkeep_cost"),
     value("Cost to users", "user_cost"),
-    value("Total", "total"),
+    { ...value("Total", "total"), class: "figure" },
     figures(`Final ${scale.label}`, (row) => condition(scale, row.periods.at(-1).average)),
-    figures("Final share poor", (row) => percent(row.periods.at(-1).poor, 1)),
+    figures("Final share poor", (row) => percent(row.periods.at(-1).poor, 1), { class: "optional" }),
   ];
   const keep = figures("Keep", (row) => row.variation && saveButton(row.name, row.variation), { class: "screen-only" });
   return table(courses.some((course) => course.variation) ? [...columns, keep] : columns, courses);

@@ -11,6 +11,9 @@ import { PAGE_ROWS, pager } from "./table.js";
 
 /** @typedef {import("./dom.js").Content} Content @typedef {Record<string, any>} Selection */
 
+/** The filters that are on or off. @type {Record<string, string>} */
+const TICKS = { work: "With work", timed: "Timed with another" };
+
 /** @param {any} overview @param {Selection} chosen @param {string} path @returns {Content} those that offer a choice */
 function menus(overview, chosen, path) {
   const treatments = overview.treatments.map((/** @type {any} */ entry) => entry.treatment);
@@ -43,12 +46,13 @@ function filterForm(overview, chosen, path, change) {
     if (target.type === "search") return;
     change({ [target.name]: target.type === "checkbox" && !target.checked ? "" : target.value });
   };
+  const tick = (/** @type {string} */ name) =>
+    checkbox({ id: name, name, checked: chosen[name] === "true" }, TICKS[name]);
   const onsubmit = (/** @type {Event} */ event) => event.preventDefault();
   return h("form", { class: "controls", role: "search", oninput, onsubmit }, [
     searchField("search", chosen.search, (search) => change({ search })),
     menus(overview, chosen, path),
-    rowsOf(path) === "sections" && checkbox({ id: "work", name: "work", checked: chosen.work === "true" }, "With work"),
-    checkbox({ id: "timed", name: "timed", checked: chosen.timed === "true" }, "Timed with another"),
+    h("div", { class: "actions" }, rowsOf(path) === "sections" && tick("work"), tick("timed")),
   ]);
 }
 
@@ -59,9 +63,11 @@ function described(overview, selection) {
   );
   const phrases = filters.map(([name, value]) => {
     if (name === "period") return `year ${periodName(overview, Number(value))}`;
-    return value === "true" ? name : `${name} “${value}”`;
+    if (name === "band") return `${value} now`;
+    if (name === "reason") return `reason “${words(value)}”`;
+    return TICKS[name]?.toLowerCase() ?? `${name} “${value}”`;
   });
-  return phrases.length > 0 && note(`Filtered by ${phrases.join(", ")}.`);
+  return phrases.length > 0 && note(`Filters: ${phrases.join(", ")}.`);
 }
 
 /**

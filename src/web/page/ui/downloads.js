@@ -29,7 +29,7 @@ export function exportButtons(files, selection = () => ({})) {
   const buttons = Object.entries(files).map(([label, file]) =>
     downloadButton(label, `exports/${file}`, everyPage, news),
   );
-  return [news, h("span", { class: "muted" }, "Export"), buttons];
+  return [news, h("span", { class: "muted export" }, "Export"), buttons];
 }
 
 /** @returns {Content} */

@@ -130,3 +130,6 @@ export const periodName = (overview, period) => overview.plan.periods[period - 1
 
 /** @param {any} overview @returns {string} */
 export const periodNoun = (overview) => (overview.period_months === 12 ? "year" : "period");
+
+/** @param {string} id @param {string | null} [name] @returns {string} the id comes last, or it would read as a house number */
+export const sectionName = (id, name) => (name ? `${name} (${id})` : id);

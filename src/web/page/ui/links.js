@@ -2,9 +2,10 @@
 
 import { href } from "../route.js";
 import { h } from "./dom.js";
+import { sectionName } from "./format.js";
 
-/** @param {string} id @param {string | null} [name] @returns {HTMLElement} the id comes last, or it would read as a house number */
-export const sectionLink = (id, name) => h("a", { href: href("section", { id }) }, name ? `${name} (${id})` : id);
+/** @param {string} id @param {string | null} [name] @returns {HTMLElement} */
+export const sectionLink = (id, name) => h("a", { href: href("section", { id }) }, sectionName(id, name));
 
 /** @param {string} id @param {string} text @returns {HTMLElement} */
 export const projectLink = (id, text = id) => h("a", { href: href("project", { id }) }, text);

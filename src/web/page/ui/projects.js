@@ -22,17 +22,23 @@ export function totalsLine({ sections, projects, lane_km, cost }) {
  */
 export function projectTable(overview, { projects }, order, withYears = false) {
   const isPackaged = projects.some((/** @type {any} */ row) => row.package_id);
+  const hasNotes = projects.some((/** @type {any} */ row) => row.committed || row.flags.length > 0);
+  const state = overview.scale.label + (withYears ? " before" : "");
   /** @type {(import("./table.js").Column | false)[]} */
   const columns = [
     withYears && { title: "Year", sort: "section_id", cell: (row) => row.year },
     { title: "Project", sort: "route", cell: (row) => projectLink(row.project_id, row.name) },
     figures("Length", (row) => row.length, { sort: "lane_km", class: "optional unbroken" }),
     figures("Sections", (row) => number(row.sections.length), { class: "optional" }),
-    { title: overview.scale.label, sort: "condition", class: "optional", cell: (row) => banded(overview, row) },
+    { title: state, sort: "condition", class: "optional", cell: (row) => banded(overview, row) },
     { title: "Treatment", sort: "treatment", class: "unbroken", cell: (row) => treatment(overview, row.treatment) },
     figures("Cost", (row) => money(row.cost), { sort: "cost" }),
     isPackaged && { title: "Package", class: "optional", cell: (r) => r.package_id && packageLink(r.package_id) },
-    { title: "Notes", class: "optional", cell: (row) => [row.committed && tag("committed"), flagTags(row.flags)] },
+    hasNotes && {
+      title: "Notes",
+      class: "optional",
+      cell: (row) => [row.committed && tag("committed"), flagTags(row.flags)],
+    },
   ];
   return table(
     columns.filter((column) => column !== false),

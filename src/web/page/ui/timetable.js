@@ -2,7 +2,7 @@
 
 import { treatmentColour } from "./colours.js";
 import { h } from "./dom.js";
-import { money, periodName } from "./format.js";
+import { money, periodName, sectionName } from "./format.js";
 import { sectionLink } from "./links.js";
 import { table } from "./table.js";
 
@@ -10,10 +10,13 @@ import { table } from "./table.js";
 
 const [TOGETHER, APART] = ["=", "≠"];
 
-/** @param {string} name @returns {string} such as TO for thin overlay */
+/** @param {string} name @returns {string} such as TO for thin overlay, or 2MO for 2 in mill and overlay, since 2O would read as twenty */
 function initials(name) {
-  const parts = name.split(/\s+/).map((part) => [...part]);
-  return (parts.length > 1 ? parts[0][0] + parts[parts.length - 1][0] : parts[0].slice(0, 2).join("")).toUpperCase();
+  const [, depth = "", rest = name] = name.match(/^(\d)\S*\s+(?:(?:in|inch|mm|cm)\.?\s+)?(\S.*)/) ?? [];
+  const parts = rest.split(/\s+/).map((part) => [...part]);
+  return (
+    depth + (parts.length > 1 ? parts[0][0] + parts[parts.length - 1][0] : parts[0].slice(0, 2).join("")).toUpperCase()
+  );
 }
 
 /** @param {any} overview @param {string} name @param {Record<string, any>} more @param {string} sign @returns {HTMLElement} */
@@ -27,11 +30,11 @@ function mark(overview, name, more = {}, sign = "") {
   );
 }
 
-/** @param {any} overview @param {any} timing @returns {string} */
-export function timingText(overview, timing) {
-  const route = timing.relation === "complement" ? "on the same route" : "on a parallel route";
+/** @param {any} overview @param {any} timing @param {string | null} [name] of the other section @returns {string} */
+export function timingText(overview, timing, name) {
+  const route = timing.relation === "complement" ? "carries the same traffic" : "is a parallel route";
   const when = periodName(overview, timing.other_period);
-  return `${timing.together ? "Together with" : "Apart from"} ${timing.other_id} ${route}, treated in ${when}`;
+  return `${timing.together ? "Together with" : "Apart from"} ${sectionName(timing.other_id, name)}, which ${route} and is treated in ${when}`;
 }
 
 /** @param {any} section @returns {any[]} the timings that spare traffic; the section's own page lists the rest */
@@ -69,12 +72,13 @@ function linkRows(grid, sections) {
 
 /** @param {any} overview @param {any[]} sections @returns {HTMLElement} */
 function legend(overview, sections) {
-  const used = new Set(sections.flatMap((section) => section.projects.map((/** @type {any} */ p) => p.treatment)));
+  const [projects, timings] = [sections.flatMap((section) => section.projects), sections.flatMap(coordinated)];
+  const used = new Set(projects.map((project) => project.treatment));
   return h("p", { class: "legend" }, [
     [...used].sort().map((name) => h("span", {}, mark(overview, name), ` ${name}`)),
-    h("span", {}, h("b", {}, TOGETHER), " together along a route"),
-    h("span", {}, h("b", {}, APART), " apart from a parallel route"),
-    h("span", {}, "ringed if committed"),
+    timings.some((timing) => timing.together) && h("span", {}, h("b", {}, TOGETHER), " together along a route"),
+    timings.some((timing) => !timing.together) && h("span", {}, h("b", {}, APART), " apart from a parallel route"),
+    projects.some((project) => project.committed) && h("span", {}, "ringed if committed"),
   ]);
 }
 

@@ -23,13 +23,13 @@ const REJECTIONS = [
   { title: "Source", class: "file", cell: (row) => row.source },
   figures("Line", (row) => row.line),
   { title: "Column", class: "optional", cell: (row) => row.column },
-  { title: "Reason", cell: (row) => [h("span", {}, prose(row.reason)), row.warning && tag("taken all the same")] },
+  { title: "Reason", cell: (row) => [h("span", {}, prose(row.reason)), row.warning && tag("warning")] },
 ];
 
 /** @type {Column[]} */
 const FLAGS = [
   { title: "Section", cell: (row) => sectionLink(row.section_id, row.name) },
-  { title: "Gap", cell: (row) => words(row.meaning) },
+  { title: "Gap", cell: (row) => words(row.flag) },
 ];
 
 /** @param {import("../route.js").Context} context @returns {Promise<import("../ui/dom.js").Content>} */
@@ -38,7 +38,7 @@ export async function data({ status, signal: leaving }) {
   const paged = (/** @type {string} */ path, /** @type {Column[]} */ columns) =>
     pagedTable(path, columns, leaving, (page, signal) => get(path, page, signal), { searched: path === "flags" });
   const gaps = flags.map((/** @type {any} */ flag) =>
-    h("li", {}, `${counted(flag.sections, "section")} with ${flag.meaning}`),
+    h("li", {}, h("b", {}, words(flag.flag)), `. ${counted(flag.sections, "section")} with ${flag.meaning}.`),
   );
   return [
     heading(

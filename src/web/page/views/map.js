@@ -126,7 +126,9 @@ export async function map({ overview, status, parameters, signal: leaving }) {
     scene.redraw();
     record();
     const shown = periods[period - 1];
-    const title = menu.value === "band" ? `Condition on ${date(shown.start)}` : `Projects in ${shown.budget_year}`;
+    // A year that has begun is shown as it is on the planning date.
+    const day = shown.start < overview.as_of ? overview.as_of : shown.start;
+    const title = menu.value === "band" ? `Condition on ${date(day)}` : `Projects in ${shown.budget_year}`;
     const keys = groups.filter((group) => group.shapes.length).map((group) => keyed(group.colour, group.name));
     return h("p", { class: "legend" }, h("b", {}, title), keys);
   };

@@ -24,8 +24,8 @@ const EQUATIONS = {
   treatment: "What each treatment has achieved, where records of work allow that to be measured.",
 };
 
-/** @param {any[]} coefficients @param {string} equation @returns {HTMLElement} */
-function equationCard(coefficients, equation) {
+/** @param {any[]} coefficients @param {string} equation @param {any[]} measures @returns {HTMLElement} */
+function equationTable(coefficients, equation, measures) {
   /** @type {import("../ui/table.js").Column[]} */
   const columns = [
     { title: "Group", cell: (row) => row.group },
@@ -35,15 +35,11 @@ function equationCard(coefficients, equation) {
     figures("Samples", (row) => number(row.samples), { class: "optional" }),
     figures("Decided by", (row) => tag(row.decided_by, row.decided_by !== "data")),
   ];
-  const [kind, ...measure] = equation.split(" ");
-  return card(
-    [words(kind), measure.join(" ")].filter(Boolean).join(": "),
-    note(EQUATIONS[kind]),
-    table(
-      columns,
-      coefficients.filter((c) => c.equation === equation),
-    ),
-  );
+  const [kind, name] = equation.split(/ (.*)/);
+  const measure = measures.find(({ scale }) => scale.name === name)?.scale.label ?? name;
+  const own = coefficients.filter((coefficient) => coefficient.equation === equation);
+  const title = h("summary", {}, words(kind), measure && `: ${measure}`);
+  return h("details", { id: equation.replace(/\s/g, "-") }, title, note(EQUATIONS[kind]), table(columns, own));
 }
 
 /** No more families than this are drawn before the reader asks. */
@@ -91,7 +87,7 @@ function backtest(overview, scale, { pooled, by_origin }) {
     });
   const columns = [
     { title: `${words(periodNoun(overview))}s ahead`, cell: (/** @type {any} */ row) => row.periods_ahead },
-    figures("Surveys", (row) => number(row.forecasts)),
+    figures("Surveys", (row) => number(row.forecasts), { class: "optional" }),
     error("This model", "rmse"),
     error("Assuming no change", "rmse_no_change"),
     error("One fit a family", "rmse_family_fit"),
@@ -128,6 +124,9 @@ export async function models({ overview, signal: leaving }) {
     listCard("Warnings", warnings),
     measures.map(curveCard),
     card("Backtest", measures.length > 1 && h("p", {}, h("label", {}, "Measure ", choice)), element),
-    equations.map((equation) => equationCard(coefficients, equation)),
+    card(
+      "Coefficients",
+      equations.map((equation) => equationTable(coefficients, equation, measures)),
+    ),
   ];
 }

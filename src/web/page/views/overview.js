@@ -45,6 +45,7 @@ import { figures, table } from "../ui/table.js";
 const YEARS_AHEAD = 10;
 /** @type {Record<string, string>} */
 const SYSTEMS = { interstate: "Interstate", nhs: "Non-Interstate NHS", other: "Other roads" };
+const UNRATED = "None of it has every survey that the rating needs: roughness, cracking, and rutting or faulting.";
 
 /** @param {any} plan @returns {HTMLElement} */
 function headline(plan) {
@@ -129,10 +130,14 @@ function lifetime(plan) {
     figures("With the plan", ([, key]) => briefMoney(withPlan[key])),
     figures("Doing nothing", ([, key]) => briefMoney(without[key])),
   ];
+  // Without it, doing nothing can look the cheaper course.
+  const [kept, lost] = [plan.plan, plan.do_nothing].map(({ periods }) => periods.at(-1));
+  const left = `${briefMoney(kept.backlog)} with the plan, and ${briefMoney(lost.backlog)} if nothing is done`;
   return [
     table(columns, rows),
+    h("p", {}, `The totals leave out the backlog after ${kept.budget_year}: ${left}.`),
     note("These are forecasts under the configured prices, not measurements."),
-    plan.proof && h("p", {}, plan.proof.statement),
+    plan.proof && note(plan.proof.statement),
   ];
 }
 
@@ -146,7 +151,7 @@ function freshness({ data, current_cycle: cycle, flags }) {
     "Newest work on record": date(data.newest_work),
     "Rows set aside": data.rejected_rows ? link(number(data.rejected_rows)) : "none",
     "Gaps in the data": flags.length
-      ? flags.map((/** @type {any} */ flag) => link(`${counted(flag.sections, "section")} with ${flag.meaning}`))
+      ? flags.map((/** @type {any} */ { flag, sections }) => link(`${words(flag)}: ${counted(sections, "section")}`))
       : "none",
   });
 }
@@ -160,9 +165,9 @@ function ledger({ ledger: rows }) {
     { title: "Year", cell: (/** @type {any} */ row) => row.budget_year },
     figures("Allotted", (row) => money(row.allotted)),
     ...(carries ? [figures("Carried in", (row) => money(row.carried_in))] : []),
-    figures("Spent", (row) => money(row.spent)),
-    figures("Committed", (row) => money(row.committed)),
-    figures("Recommended", (row) => money(row.recommended)),
+    ...["spent", "committed", "recommended"].map((key) =>
+      figures(words(key), (row) => money(row[key]), { class: "optional" }),
+    ),
     figures("Left", left),
   ];
   return rows.length > 0 && card("The ledger", table(columns, rows));
@@ -171,17 +176,23 @@ function ledger({ ledger: rows }) {
 /** @param {any} plan @returns {Content} the average of each measure that has been surveyed, two to a row */
 function measures(plan) {
   const surveyed = plan.measures.filter((/** @type {any} */ { name }) => plan.plan.periods[0].measures?.[name]);
-  const cards = surveyed.map((/** @type {any} */ one) => card(`Average ${one.scale.label}`, measureChart(plan, one)));
+  const cards = surveyed.map((/** @type {any} */ one) =>
+    card(`${one.scale.label}, on average`, measureChart(plan, one)),
+  );
   return [0, 2].filter((first) => first < cards.length).map((first) => pair(...cards.slice(first, first + 2)));
 }
 
 /** @param {any} plan @returns {Content} the good and the poor share of each system that can be rated */
 function federal(plan) {
-  const rated = (plan.plan.periods[0].federal ?? []).filter((/** @type {any} */ row) => row.good !== null);
-  return rated.map((/** @type {any} */ { system, unrated }) => {
-    const leftOut = unrated > 0 && note(`${percent(unrated, 1)} of its lane length cannot be rated, and is left out.`);
+  /** @type {any[]} */
+  const systems = plan.plan.periods[0].federal ?? [];
+  if (systems.every(({ good }) => good === null)) return null;
+  return systems.map(({ system, good, unrated }) => {
+    if (good === null) return card(`${SYSTEMS[system]}: no federal rating`, note(UNRATED));
+    const leftOut = () =>
+      unrated > 0 && note(`${percent(unrated, 1)} of its lane length cannot be rated, and is left out.`);
     const chart = (/** @type {"good" | "poor"} */ band) =>
-      card(`${SYSTEMS[system]}: ${band} by the federal rating`, federalChart(plan, system, band), leftOut);
+      card(`${SYSTEMS[system]}: ${band} by the federal rating`, federalChart(plan, system, band), leftOut());
     return pair(chart("good"), chart("poor"));
   });
 }
@@ -205,8 +216,8 @@ export async function overview({ overview: plan, status, signal }) {
         plan.approved && h("a", { class: "tag", href: href("decisions") }, "approved"),
       ],
       [plan.display.agency, span(periods[0]), network].filter(Boolean).join(" · "),
-      exportButtons({ Workbook: "programme.xlsx" }),
       button("Print", () => print()),
+      exportButtons({ Workbook: "programme.xlsx" }),
       reportButton(),
       approveButton(plan),
     ),

@@ -17,14 +17,16 @@ import { timetable, timingText } from "../ui/timetable.js";
 /** @typedef {import("../ui/dom.js").Content} Content @typedef {import("../chart/series.js").Series} Series */
 
 /** @param {any} section @returns {string} */
-function description({ family, district, route, length_km, lanes, aadt }) {
+function description({ section_id, family, district, route, length_km, lanes, aadt, flags }) {
+  const isAssumed = flags.some((/** @type {any} */ { flag }) => flag === "assumed_traffic");
   const parts = [
     `Family ${family}`,
     district && `district ${district}`,
-    route && `route ${route}`,
+    // Some inventories repeat the id in the route's column.
+    route && route !== section_id && `route ${route}`,
     length_km && length(length_km),
     lanes && counted(lanes, "lane"),
-    `${number(aadt)} vehicles a day`,
+    `${number(aadt)} vehicles a day${isAssumed ? ", assumed" : ""}`,
   ];
   return parts.filter(Boolean).join(" · ");
 }
@@ -144,7 +146,10 @@ function surveyTable({ scale }, { surveys, measures }) {
 /** @param {any} overview @param {any} section @returns {Content} */
 function timing(overview, { schedule, related }) {
   if (related.length === 0) return null;
-  const sentences = schedule.timed_with.map((/** @type {any} */ one) => h("li", {}, timingText(overview, one)));
+  const names = new Map(related.map((/** @type {any} */ other) => [other.section_id, other.name]));
+  const sentences = schedule.timed_with.map((/** @type {any} */ one) =>
+    h("li", {}, timingText(overview, one, names.get(one.other_id))),
+  );
   return card("Timed with", h("ul", {}, sentences), timetable(overview, [schedule, ...related]));
 }
 
