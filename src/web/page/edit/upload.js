@@ -32,7 +32,7 @@ const PROBLEMS = [
 function columnList({ sheet, columns }) {
   const lines = columns.flatMap((column) => column.suggestion ?? []);
   return [
-    h("h3", {}, sheet ? `Columns of sheet ${sheet}` : "Columns"),
+    h("h3", {}, sheet ? `Columns of ${sheet}` : "Columns"),
     table(COLUMNS, columns),
     lines.length > 0 && [
       note("These lines in the settings would read more columns. Check each line, and its unit, first."),

@@ -10,7 +10,12 @@ const BRIEF = new Intl.NumberFormat("en-US", {
 const DATE = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeZone: "UTC" });
 const MOMENT = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
 const FIXED = [0, 1, 2].map(
-  (digits) => new Intl.NumberFormat("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits }),
+  (digits) =>
+    new Intl.NumberFormat("en-US", {
+      minimumFractionDigits: digits,
+      maximumFractionDigits: digits,
+      signDisplay: "negative",
+    }),
 );
 
 const KM_IN = { kilometres: 1, miles: 1.609344, feet: 0.0003048 };
@@ -114,6 +119,7 @@ export const moment = (instant) => MOMENT.format(new Date(instant));
 /** @param {number | null} days @returns {string | null} such as 3 years ago */
 export function age(days) {
   if (days === null || days < 0) return null;
+  if (days === 0) return "today";
   return `${days < 730 ? counted(days, "day") : counted(Math.floor(days / 365.25), "year")} ago`;
 }
 

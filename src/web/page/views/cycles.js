@@ -18,7 +18,7 @@ const SHOWN_CYCLES = 200;
 function outcome(history, cycle) {
   if (cycle.error) return h("span", { class: "error" }, `Failed: ${cycle.error}`);
   const earlier = history.find((other) => other.id < cycle.id && !other.error);
-  return earlier && h("a", { href: href("cycles", { from: earlier.id, to: cycle.id }) }, "What changed");
+  return earlier ? h("a", { href: href("cycles", { from: earlier.id, to: cycle.id }) }, "What changed") : "Planned";
 }
 
 /** @param {import("../route.js").Context} context @returns {Promise<Content>} */

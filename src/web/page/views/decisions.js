@@ -19,9 +19,10 @@ import { figures, pagedTable } from "../ui/table.js";
 
 /** @type {Column[]} */
 const AUDIT = [
-  { title: "When", cell: (row) => moment(row.at) },
+  { title: "When", class: "one-line", cell: (row) => moment(row.at) },
   {
     title: "Who",
+    class: "one-line",
     cell: (row) => [h("div", {}, row.who), h("div", { class: "muted" }, row.via === "HTTP" ? null : row.via)],
   },
   { title: "What", cell: (row) => [h("div", {}, row.what), h("div", { class: "muted" }, row.note)] },
@@ -35,7 +36,7 @@ function trackingColumns(overview, approval) {
     { title: "Project", cell: (row) => row.name },
     { title: "Treatment", class: "optional", cell: (row) => treatment(overview, row.treatment) },
     figures("Approved", (row) => money(row.approved)),
-    figures("Spent", (row) => money(row.spent)),
+    figures("Spent", (row) => money(row.spent), { class: "optional" }),
     figures("Still committed", (row) => money(row.committed), { class: "optional" }),
     { title: "Progress", cell: progress },
     figures("Change", (row) => isOpen(row) && amendButton(overview, approval, row), { class: "screen-only" }),

@@ -11,13 +11,18 @@ import { figures, pagedTable, table } from "../ui/table.js";
 /** @typedef {import("../ui/dom.js").Content} Content @typedef {import("../ui/table.js").Column} Column */
 
 const SHOWN_COEFFICIENTS = 10;
+/** A decision comes in as a source with no records. */
+const DECISION = /^decision:(?=\d+$)/;
 
 /** @type {Column[]} */
 const IMPORTS = [
-  { title: "Source", cell: (row) => [h("span", {}, row.source), row.retracted && tag("retracted", true)] },
+  {
+    title: "Source",
+    cell: (row) => [h("span", {}, row.source.replace(DECISION, "Decision ")), row.retracted && tag("retracted", true)],
+  },
   { title: "Taken in", cell: (row) => moment(row.at) },
-  figures("Records", (row) => number(row.records)),
-  figures("Rejected", (row) => number(row.rejected)),
+  figures("Records", (row) => number(DECISION.test(row.source) ? null : row.records)),
+  figures("Rejected", (row) => number(DECISION.test(row.source) ? null : row.rejected)),
 ];
 
 /** @type {Column[]} */
@@ -29,11 +34,12 @@ const SETTINGS = [
 
 /** @type {Column[]} */
 const COEFFICIENTS = [
+  { title: "Equation", class: "optional", cell: (row) => row.equation },
   { title: "Group", cell: (row) => row.group },
   { title: "Coefficient", cell: (row) => h("code", {}, row.name) },
   figures("Before", (row) => significant(row.before)),
   figures("After", (row) => significant(row.after)),
-  figures("Standard error", (row) => significant(row.standard_error)),
+  figures("Standard error", (row) => significant(row.standard_error), { class: "optional" }),
 ];
 
 /** @param {any} overview @returns {Column[]} */
@@ -47,11 +53,13 @@ function changeColumns(overview) {
       class: "roomy",
       cell: (row) => [sectionLink(row.section_id, row.name), row.new_data && tag("new data")],
     },
-    { title: "Before", cell: (row) => work(row, "before") },
-    { title: "After", cell: (row) => work(row, "after") },
-    figures("Cost", (row) => `${money(row.cost_before)} → ${money(row.cost_after)}`),
-    figures(overview.scale.label, (row) => `${shown(row.condition_before)} → ${shown(row.condition_after)}`),
-    { title: "Reason now", class: "optional muted", cell: (row) => row.reason },
+    { title: "Before", class: "unbroken", cell: (row) => work(row, "before") },
+    { title: "After", class: "unbroken", cell: (row) => work(row, "after") },
+    figures("Cost", (row) => `${money(row.cost_before)} → ${money(row.cost_after)}`, { class: "optional" }),
+    figures(overview.scale.label, (row) => `${shown(row.condition_before)} → ${shown(row.condition_after)}`, {
+      class: "optional",
+    }),
+    { title: "Reason now", class: "optional", cell: (row) => h("span", { class: "muted" }, row.reason) },
   ];
 }
 
@@ -76,12 +84,12 @@ export async function difference({ overview, parameters: { from, to }, signal: l
   return [
     heading(
       `From cycle ${before.cycle} to cycle ${after.cycle}`,
-      `As of ${date(before.as_of)}, then ${date(after.as_of)}.`,
+      `As of ${[...new Set([before.as_of, after.as_of])].map(date).join(", then ")}.`,
     ),
     stats([
       { label: "Sections whose advice changed", value: number(diff.changed_sections) },
       {
-        label: "Sections with new data",
+        label: "Sections with new data or decisions",
         value: number(diff.sections_with_new_data),
         detail: `From ${counted(diff.imports.length, "import")}`,
       },

@@ -55,7 +55,7 @@ function familyChart(scale, { family, sections, fitted, agency, surveys }) {
     series: [
       { name: "Surveys", shape: "dots", faint: true, colour: `${INK}50`, points: points(surveys) },
       { name: "Agency's curve", shape: "line", dashed: true, colour: SCENARIOS[0], points: points(agency) },
-      { name: "Fitted curve", shape: "line", colour: PLAN, points: points(fitted) },
+      { name: surveys.length ? "Fitted curve" : "Assumed curve", shape: "line", colour: PLAN, points: points(fitted) },
     ],
   });
   return h("div", {}, h("h3", {}, `${family}, ${counted(sections, "section")}`), chart);

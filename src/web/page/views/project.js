@@ -13,7 +13,7 @@ import { figures, table } from "../ui/table.js";
 /** @param {any} overview @param {any} found @returns {import("../ui/table.js").Column[]} */
 function columns(overview, found) {
   return [
-    { title: "Section", class: "id", cell: (part) => sectionLink(part.section_id) },
+    { title: "Section", class: "one-line", cell: (part) => sectionLink(part.section_id) },
     { title: "Where", class: "roomy", cell: (part) => part.name },
     figures("Length", (part) => part.length, { class: "optional unbroken" }),
     { title: overview.scale.label, cell: (part) => banded(overview, part) },

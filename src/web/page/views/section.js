@@ -36,6 +36,7 @@ function headline(overview, { recommendation: advice, schedule, surveys }) {
   const [noun, { scale }, last] = [periodNoun(overview), overview, surveys.at(-1)];
   const next = schedule.projects.find((/** @type {any} */ project) => project.period > 1);
   const surveyed = last ? `Last surveyed at ${condition(scale, last.value)} on ${date(last.date)}` : "Never surveyed";
+  const noDelay = advice.treatment ? "Not worked out for this work" : "There is no advised work to delay";
   return stats([
     {
       label: `${scale.label} now, estimated`,
@@ -51,7 +52,7 @@ function headline(overview, { recommendation: advice, schedule, surveys }) {
     {
       label: `Cost of a ${noun}'s delay`,
       value: money(advice.delay_cost),
-      detail: advice.delay_cost === null ? "There is no advised work to delay" : "In present value",
+      detail: advice.delay_cost === null ? noDelay : "In present value",
     },
     {
       label: "Next work after that",
