@@ -15,7 +15,7 @@ function initials(name) {
   const [, depth = "", rest = name] = name.match(/^(\d)\S*\s+(?:(?:in|inch|mm|cm)\.?\s+)?(\S.*)/) ?? [];
   const parts = rest.split(/\s+/).map((part) => [...part]);
   return (
-    depth + (parts.length > 1 ? parts[0][0] + parts[parts.length - 1][0] : parts[0].slice(0, 2).join("")).toUpperCase()
+    depth + (parts.length > 1 ? parts[0][0] + parts[parts.length - 1][0] : parts[0].slice(0, 3).join("")).toUpperCase()
   );
 }
 
