@@ -1,10 +1,13 @@
 // Putting a file in the inbox, after showing how it would be read.
 
 import { query, send } from "../api.js";
+import { button, checkbox, field } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
 import { counted, number } from "../ui/format.js";
+import { facts } from "../ui/layout.js";
+import { tag } from "../ui/marks.js";
+import { errorText, note, prose } from "../ui/messages.js";
 import { table } from "../ui/table.js";
-import { button, checkbox, errorText, facts, field, note, prose, tag } from "../ui/widgets.js";
 import { openWrite } from "./write.js";
 
 /** @typedef {import("../ui/dom.js").Content} Content @typedef {import("../ui/table.js").Column} Column */
@@ -22,14 +25,14 @@ const COLUMNS = [
 const PROBLEMS = [
   { title: "Line", cell: (row) => [row.sheet, row.line].filter(Boolean).join(" ") },
   { title: "Column", cell: (row) => row.column },
-  { title: "Reason", cell: (row) => [h("span", {}, prose(row.reason)), row.warning && tag("taken all the same")] },
+  { title: "Reason", cell: (row) => [h("span", {}, prose(row.reason)), row.warning && tag("warning")] },
 ];
 
 /** @param {{sheet: string | null, columns: any[]}} found @returns {Content} */
 function columnList({ sheet, columns }) {
   const lines = columns.flatMap((column) => column.suggestion ?? []);
   return [
-    h("h3", {}, sheet ? `Columns of sheet ${sheet}` : "Columns"),
+    h("h3", {}, sheet ? `Columns of ${sheet}` : "Columns"),
     table(COLUMNS, columns),
     lines.length > 0 && [
       note("These lines in the settings would read more columns. Check each line, and its unit, first."),

@@ -1,13 +1,18 @@
-// The filters, order, paging and exports that the programme and the schedule share.
+// Browsing the programme or the schedule: filters, order and pages.
 
 import { get } from "../api.js";
-import { remember } from "../route.js";
+import { href, remember } from "../route.js";
+import { checkbox, field, searchField, select } from "./controls.js";
 import { h } from "./dom.js";
 import { periodName, words } from "./format.js";
+import { note } from "./messages.js";
+import { region } from "./region.js";
 import { PAGE_ROWS, pager } from "./table.js";
-import { checkbox, field, note, region, searchField, select } from "./widgets.js";
 
 /** @typedef {import("./dom.js").Content} Content @typedef {Record<string, any>} Selection */
+
+/** The filters that are on or off. @type {Record<string, string>} */
+const TICKS = { work: "With work", timed: "Timed with another" };
 
 /** @param {any} overview @param {Selection} chosen @param {string} path @returns {Content} those that offer a choice */
 function menus(overview, chosen, path) {
@@ -41,12 +46,13 @@ function filterForm(overview, chosen, path, change) {
     if (target.type === "search") return;
     change({ [target.name]: target.type === "checkbox" && !target.checked ? "" : target.value });
   };
+  const tick = (/** @type {string} */ name) =>
+    checkbox({ id: name, name, checked: chosen[name] === "true" }, TICKS[name]);
   const onsubmit = (/** @type {Event} */ event) => event.preventDefault();
   return h("form", { class: "controls", role: "search", oninput, onsubmit }, [
     searchField("search", chosen.search, (search) => change({ search })),
     menus(overview, chosen, path),
-    rowsOf(path) === "sections" && checkbox({ id: "work", name: "work", checked: chosen.work === "true" }, "With work"),
-    checkbox({ id: "timed", name: "timed", checked: chosen.timed === "true" }, "Timed with another"),
+    h("div", { class: "actions" }, rowsOf(path) === "sections" && tick("work"), tick("timed")),
   ]);
 }
 
@@ -57,9 +63,11 @@ function described(overview, selection) {
   );
   const phrases = filters.map(([name, value]) => {
     if (name === "period") return `year ${periodName(overview, Number(value))}`;
-    return value === "true" ? name : `${name} “${value}”`;
+    if (name === "band") return `${value} now`;
+    if (name === "reason") return `reason “${words(value)}”`;
+    return TICKS[name]?.toLowerCase() ?? `${name} “${value}”`;
   });
-  return phrases.length > 0 && note(`Filtered by ${phrases.join(", ")}.`);
+  return phrases.length > 0 && note(`Filters: ${phrases.join(", ")}.`);
 }
 
 /**
@@ -97,4 +105,13 @@ export async function browse({ overview, parameters, signal: leaving }, path, de
   };
   await refresh();
   return { form: filterForm(overview, selection, path, change), results: element, selection: () => selection };
+}
+
+/** @param {string} view @param {boolean} bySection @param {() => any} selection @returns {HTMLElement} */
+export function rowsSwitch(view, bySection, selection) {
+  const onclick = () => {
+    const { sort, descending, offset, work, ...filters } = selection();
+    location.hash = href(view, bySection ? filters : { ...filters, rows: "sections" });
+  };
+  return h("button", { type: "button", id: "rows", onclick }, bySection ? "List projects" : "List sections");
 }

@@ -1,8 +1,9 @@
 // Buttons that save a file.
 
 import { download } from "../api.js";
+import { button } from "./controls.js";
 import { fill, h } from "./dom.js";
-import { button, errorText, waiting } from "./widgets.js";
+import { errorText, waiting } from "./messages.js";
 
 /** @typedef {import("./dom.js").Content} Content @typedef {Record<string, any>} Selection */
 
@@ -28,7 +29,7 @@ export function exportButtons(files, selection = () => ({})) {
   const buttons = Object.entries(files).map(([label, file]) =>
     downloadButton(label, `exports/${file}`, everyPage, news),
   );
-  return [news, h("span", { class: "muted" }, "Export"), buttons];
+  return [news, h("span", { class: "muted export" }, "Export"), buttons];
 }
 
 /** @returns {Content} */

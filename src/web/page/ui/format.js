@@ -1,4 +1,4 @@
-// Figures and dates for the eye. Nothing else on the page rounds.
+// Figures, dates and names as the reader sees them, in the agency's units.
 
 const DAY_MS = 86_400_000;
 const COMPACT = new Intl.NumberFormat("en-US", { notation: "compact", maximumSignificantDigits: 3 });
@@ -10,7 +10,12 @@ const BRIEF = new Intl.NumberFormat("en-US", {
 const DATE = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeZone: "UTC" });
 const MOMENT = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
 const FIXED = [0, 1, 2].map(
-  (digits) => new Intl.NumberFormat("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits }),
+  (digits) =>
+    new Intl.NumberFormat("en-US", {
+      minimumFractionDigits: digits,
+      maximumFractionDigits: digits,
+      signDisplay: "negative",
+    }),
 );
 
 const KM_IN = { kilometres: 1, miles: 1.609344, feet: 0.0003048 };
@@ -114,6 +119,7 @@ export const moment = (instant) => MOMENT.format(new Date(instant));
 /** @param {number | null} days @returns {string | null} such as 3 years ago */
 export function age(days) {
   if (days === null || days < 0) return null;
+  if (days === 0) return "today";
   return `${days < 730 ? counted(days, "day") : counted(Math.floor(days / 365.25), "year")} ago`;
 }
 
@@ -130,3 +136,6 @@ export const periodName = (overview, period) => overview.plan.periods[period - 1
 
 /** @param {any} overview @returns {string} */
 export const periodNoun = (overview) => (overview.period_months === 12 ? "year" : "period");
+
+/** @param {string} id @param {string | null} [name] @returns {string} the id comes last, or it would read as a house number */
+export const sectionName = (id, name) => (name ? `${name} (${id})` : id);

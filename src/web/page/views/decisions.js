@@ -8,17 +8,21 @@ import { DECISION_COLUMNS } from "../ui/decisions.js";
 import { h } from "../ui/dom.js";
 import { reportButton } from "../ui/downloads.js";
 import { counted, moment, money, number, words } from "../ui/format.js";
+import { card, heading, stats } from "../ui/layout.js";
+import { sectionLink } from "../ui/links.js";
+import { meter, tag, treatment } from "../ui/marks.js";
+import { note } from "../ui/messages.js";
 import { searchedTable } from "../ui/search.js";
 import { figures, pagedTable } from "../ui/table.js";
-import { card, heading, meter, note, sectionLink, stats, tag, treatment } from "../ui/widgets.js";
 
 /** @typedef {import("../ui/dom.js").Content} Content @typedef {import("../ui/table.js").Column} Column */
 
 /** @type {Column[]} */
 const AUDIT = [
-  { title: "When", cell: (row) => moment(row.at) },
+  { title: "When", class: "one-line", cell: (row) => moment(row.at) },
   {
     title: "Who",
+    class: "one-line",
     cell: (row) => [h("div", {}, row.who), h("div", { class: "muted" }, row.via === "HTTP" ? null : row.via)],
   },
   { title: "What", cell: (row) => [h("div", {}, row.what), h("div", { class: "muted" }, row.note)] },
@@ -32,7 +36,7 @@ function trackingColumns(overview, approval) {
     { title: "Project", cell: (row) => row.name },
     { title: "Treatment", class: "optional", cell: (row) => treatment(overview, row.treatment) },
     figures("Approved", (row) => money(row.approved)),
-    figures("Spent", (row) => money(row.spent)),
+    figures("Spent", (row) => money(row.spent), { class: "optional" }),
     figures("Still committed", (row) => money(row.committed), { class: "optional" }),
     { title: "Progress", cell: progress },
     figures("Change", (row) => isOpen(row) && amendButton(overview, approval, row), { class: "screen-only" }),

@@ -8,10 +8,14 @@ import { Tiles } from "../map/tiles.js";
 import { viewer } from "../map/viewer.js";
 import { href, remember } from "../route.js";
 import { BANDS, FOUND, treatmentColour } from "../ui/colours.js";
+import { checkbox, field, searchField, select } from "../ui/controls.js";
 import { fill, h } from "../ui/dom.js";
 import { condition, counted, date, money, periodName, words } from "../ui/format.js";
+import { card, heading } from "../ui/layout.js";
+import { keyed } from "../ui/marks.js";
+import { note } from "../ui/messages.js";
+import { region } from "../ui/region.js";
 import { sought } from "../ui/search.js";
-import { card, checkbox, field, heading, keyed, note, region, searchField, select } from "../ui/widgets.js";
 
 /** @typedef {{key: string | null, name: string, colour: string, weight: number}} Layer */
 
@@ -122,7 +126,9 @@ export async function map({ overview, status, parameters, signal: leaving }) {
     scene.redraw();
     record();
     const shown = periods[period - 1];
-    const title = menu.value === "band" ? `Condition on ${date(shown.start)}` : `Projects in ${shown.budget_year}`;
+    // A year that has begun is shown as it is on the planning date.
+    const day = shown.start < overview.as_of ? overview.as_of : shown.start;
+    const title = menu.value === "band" ? `Condition on ${date(day)}` : `Projects in ${shown.budget_year}`;
     const keys = groups.filter((group) => group.shapes.length).map((group) => keyed(group.colour, group.name));
     return h("p", { class: "legend" }, h("b", {}, title), keys);
   };

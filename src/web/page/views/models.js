@@ -4,10 +4,14 @@ import { get } from "../api.js";
 import { AGES } from "../chart/axes.js";
 import { conditionAxis, timeChart } from "../chart/chart.js";
 import { INK, PLAN, SCENARIOS } from "../ui/colours.js";
+import { select } from "../ui/controls.js";
 import { fill, h } from "../ui/dom.js";
 import { counted, date, number, percent, periodNoun, significant, words } from "../ui/format.js";
+import { card, heading, listCard, pair } from "../ui/layout.js";
+import { tag } from "../ui/marks.js";
+import { note } from "../ui/messages.js";
+import { region } from "../ui/region.js";
 import { figures, table } from "../ui/table.js";
-import { card, heading, listCard, note, pair, region, select, tag } from "../ui/widgets.js";
 
 /** @typedef {import("../ui/dom.js").Content} Content */
 
@@ -20,8 +24,8 @@ const EQUATIONS = {
   treatment: "What each treatment has achieved, where records of work allow that to be measured.",
 };
 
-/** @param {any[]} coefficients @param {string} equation @returns {HTMLElement} */
-function equationCard(coefficients, equation) {
+/** @param {any[]} coefficients @param {string} equation @param {any[]} measures @returns {HTMLElement} */
+function equationTable(coefficients, equation, measures) {
   /** @type {import("../ui/table.js").Column[]} */
   const columns = [
     { title: "Group", cell: (row) => row.group },
@@ -31,15 +35,11 @@ function equationCard(coefficients, equation) {
     figures("Samples", (row) => number(row.samples), { class: "optional" }),
     figures("Decided by", (row) => tag(row.decided_by, row.decided_by !== "data")),
   ];
-  const [kind, ...measure] = equation.split(" ");
-  return card(
-    [words(kind), measure.join(" ")].filter(Boolean).join(": "),
-    note(EQUATIONS[kind]),
-    table(
-      columns,
-      coefficients.filter((c) => c.equation === equation),
-    ),
-  );
+  const [kind, name] = equation.split(/ (.*)/);
+  const measure = measures.find(({ scale }) => scale.name === name)?.scale.label ?? name;
+  const own = coefficients.filter((coefficient) => coefficient.equation === equation);
+  const title = h("summary", {}, words(kind), measure && `: ${measure}`);
+  return h("details", { id: equation.replace(/\s/g, "-") }, title, note(EQUATIONS[kind]), table(columns, own));
 }
 
 /** No more families than this are drawn before the reader asks. */
@@ -55,7 +55,7 @@ function familyChart(scale, { family, sections, fitted, agency, surveys }) {
     series: [
       { name: "Surveys", shape: "dots", faint: true, colour: `${INK}50`, points: points(surveys) },
       { name: "Agency's curve", shape: "line", dashed: true, colour: SCENARIOS[0], points: points(agency) },
-      { name: "Fitted curve", shape: "line", colour: PLAN, points: points(fitted) },
+      { name: surveys.length ? "Fitted curve" : "Assumed curve", shape: "line", colour: PLAN, points: points(fitted) },
     ],
   });
   return h("div", {}, h("h3", {}, `${family}, ${counted(sections, "section")}`), chart);
@@ -87,7 +87,7 @@ function backtest(overview, scale, { pooled, by_origin }) {
     });
   const columns = [
     { title: `${words(periodNoun(overview))}s ahead`, cell: (/** @type {any} */ row) => row.periods_ahead },
-    figures("Surveys", (row) => number(row.forecasts)),
+    figures("Surveys", (row) => number(row.forecasts), { class: "optional" }),
     error("This model", "rmse"),
     error("Assuming no change", "rmse_no_change"),
     error("One fit a family", "rmse_family_fit"),
@@ -124,6 +124,9 @@ export async function models({ overview, signal: leaving }) {
     listCard("Warnings", warnings),
     measures.map(curveCard),
     card("Backtest", measures.length > 1 && h("p", {}, h("label", {}, "Measure ", choice)), element),
-    equations.map((equation) => equationCard(coefficients, equation)),
+    card(
+      "Coefficients",
+      equations.map((equation) => equationTable(coefficients, equation, measures)),
+    ),
   ];
 }

@@ -7,21 +7,26 @@ import { INK, NOTHING, PLAN } from "../ui/colours.js";
 import { decisionsOn } from "../ui/decisions.js";
 import { h } from "../ui/dom.js";
 import { condition, counted, date, length, money, number, periodName, periodNoun } from "../ui/format.js";
+import { card, heading, pair, stats } from "../ui/layout.js";
+import { projectLink } from "../ui/links.js";
+import { tag, treatment } from "../ui/marks.js";
+import { cautions, note } from "../ui/messages.js";
 import { figures, table } from "../ui/table.js";
 import { timetable, timingText } from "../ui/timetable.js";
-import { card, cautions, heading, note, pair, projectLink, stats, tag, treatment } from "../ui/widgets.js";
 
 /** @typedef {import("../ui/dom.js").Content} Content @typedef {import("../chart/series.js").Series} Series */
 
 /** @param {any} section @returns {string} */
-function description({ family, district, route, length_km, lanes, aadt }) {
+function description({ section_id, family, district, route, length_km, lanes, aadt, flags }) {
+  const isAssumed = flags.some((/** @type {any} */ { flag }) => flag === "assumed_traffic");
   const parts = [
     `Family ${family}`,
     district && `district ${district}`,
-    route && `route ${route}`,
+    // Some inventories repeat the id in the route's column.
+    route && route !== section_id && `route ${route}`,
     length_km && length(length_km),
     lanes && counted(lanes, "lane"),
-    `${number(aadt)} vehicles a day`,
+    `${number(aadt)} vehicles a day${isAssumed ? ", assumed" : ""}`,
   ];
   return parts.filter(Boolean).join(" · ");
 }
@@ -31,6 +36,7 @@ function headline(overview, { recommendation: advice, schedule, surveys }) {
   const [noun, { scale }, last] = [periodNoun(overview), overview, surveys.at(-1)];
   const next = schedule.projects.find((/** @type {any} */ project) => project.period > 1);
   const surveyed = last ? `Last surveyed at ${condition(scale, last.value)} on ${date(last.date)}` : "Never surveyed";
+  const noDelay = advice.treatment ? "Not worked out for this work" : "There is no advised work to delay";
   return stats([
     {
       label: `${scale.label} now, estimated`,
@@ -46,7 +52,7 @@ function headline(overview, { recommendation: advice, schedule, surveys }) {
     {
       label: `Cost of a ${noun}'s delay`,
       value: money(advice.delay_cost),
-      detail: advice.delay_cost === null ? "There is no advised work to delay" : "In present value",
+      detail: advice.delay_cost === null ? noDelay : "In present value",
     },
     {
       label: "Next work after that",
@@ -141,7 +147,10 @@ function surveyTable({ scale }, { surveys, measures }) {
 /** @param {any} overview @param {any} section @returns {Content} */
 function timing(overview, { schedule, related }) {
   if (related.length === 0) return null;
-  const sentences = schedule.timed_with.map((/** @type {any} */ one) => h("li", {}, timingText(overview, one)));
+  const names = new Map(related.map((/** @type {any} */ other) => [other.section_id, other.name]));
+  const sentences = schedule.timed_with.map((/** @type {any} */ one) =>
+    h("li", {}, timingText(overview, one, names.get(one.other_id))),
+  );
   return card("Timed with", h("ul", {}, sentences), timetable(overview, [schedule, ...related]));
 }
 
