@@ -3,12 +3,14 @@
 use std::collections::BTreeSet;
 use std::io;
 
+use super::field::Field;
 use super::geometry;
 use super::problems::{Problems, quoted};
-use super::record::{Field, Key, Record, Value, WorkRow};
+use super::record::{Key, Record, Value};
 use super::rules::Rules;
 use super::sorter::Sorted;
 use super::source::Conflicts;
+use super::work_row::WorkRow;
 
 /// More work than this on one section in one day is a sign of a wrong key.
 const WORK_ROWS_A_DAY: usize = 100;

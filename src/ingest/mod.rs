@@ -6,10 +6,14 @@
 mod batch;
 mod binder;
 mod binding;
+mod body;
 mod cells;
 mod column;
 mod database;
 mod dates;
+mod decoration;
+mod field;
+mod fill_down;
 mod format;
 mod geometry;
 mod header;
@@ -38,6 +42,7 @@ mod survey_work;
 mod table;
 #[cfg(test)]
 mod tests;
+mod work_row;
 
 use std::io::{self, Read};
 
@@ -45,17 +50,19 @@ use sha2::{Digest, Sha256};
 
 pub use batch::Batch;
 pub use database::Database;
+pub use field::Field;
 pub use geometry::line_ends;
 pub use input::{Input, is_sidecar, main_file, may_be_data, sidecars};
 pub use inspect::{Inspection, ProblemReport, TableReport, inspect};
 pub use limits::FILE_BYTES;
 pub use problems::ReadError;
 pub use propose::{Proposal, propose};
-pub use record::{Day, Decision, Extent, Field, Key, Link, MADE_ID, Record, Span, Value, WorkRow};
+pub use record::{Day, Key, Link, MADE_ID, Record, Span, Value};
 pub use rules::Rules;
 pub use settings::{Matched, Settings};
 pub use source::{Columns, InputSettings, SourceSettings};
 pub use status::Status;
+pub use work_row::{Decision, Extent, WorkRow};
 
 /// Reads a source of any format. `this_year` places two-digit years.
 pub fn read(input: &mut Input, rules: &Rules, this_year: i32) -> Result<Batch, ReadError> {

@@ -4,7 +4,8 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, Write};
 
-use super::record::{Day, Field, Key, Origin, Record, Value};
+use super::field::Field;
+use super::record::{Day, Key, Origin, Record, Value};
 
 const RUN_BYTES: usize = 16 << 20;
 

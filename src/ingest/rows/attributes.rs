@@ -4,8 +4,9 @@ use super::{Reader, Subject};
 use crate::domain::DAY_OVER_PEAK;
 use crate::ingest::cells::SetAside;
 use crate::ingest::column::Column;
+use crate::ingest::field::Field;
 use crate::ingest::geometry::{Fault, Shape};
-use crate::ingest::record::{Day, Field, Key, MADE_ID, Record, Span, Value};
+use crate::ingest::record::{Day, Key, MADE_ID, Record, Span, Value};
 use crate::ingest::spelling::{folded, surface};
 
 const NAMES: [(Column, Field); 3] =

@@ -6,8 +6,9 @@ use super::{Reader, Subject};
 use crate::domain::RoadClass;
 use crate::ingest::binding::Place;
 use crate::ingest::column::Column;
+use crate::ingest::field::Field;
 use crate::ingest::numbers;
-use crate::ingest::record::{Day, Field, Value};
+use crate::ingest::record::{Day, Value};
 use crate::ingest::spelling::folded;
 
 impl Reader<'_, '_> {

@@ -13,8 +13,9 @@ use super::binding::{Binding, Place};
 use super::cells::{Cells, SetAside, is_nothing};
 use super::column::Column;
 use super::dates;
+use super::field::Field;
 use super::problems::quoted;
-use super::record::{Day, Field, Key, Link, Record, Span, Value};
+use super::record::{Day, Key, Link, Record, Span, Value};
 use super::spelling::{direction, folded};
 use crate::domain::RelationKind;
 

@@ -2,7 +2,8 @@
 
 use crate::ingest::cells::{Cells, SetAside};
 use crate::ingest::column::Column;
-use crate::ingest::record::{Day, Field, Key, Record, Value};
+use crate::ingest::field::Field;
+use crate::ingest::record::{Day, Key, Record, Value};
 
 /// None for a node that is in no zone.
 pub fn read(cells: &mut Cells) -> Result<Option<Record>, SetAside> {

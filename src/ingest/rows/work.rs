@@ -4,9 +4,11 @@ use super::{Reader, Subject};
 use crate::ingest::binding::Place;
 use crate::ingest::cells::SetAside;
 use crate::ingest::column::Column;
-use crate::ingest::record::{Day, Decision, Extent, Field, Value, WorkRow};
+use crate::ingest::field::Field;
+use crate::ingest::record::{Day, Value};
 use crate::ingest::spelling::{folded, names_no_work};
 use crate::ingest::status::{Status, is_closing};
+use crate::ingest::work_row::{Decision, Extent, WorkRow};
 
 impl Reader<'_, '_> {
     fn treatment(&mut self) -> Option<String> {
