@@ -16,13 +16,13 @@ use super::work_row::WorkRow;
 const WORK_ROWS_A_DAY: usize = 100;
 
 pub struct Batch {
-    /// The name of each table, if it is a sheet.
+    /// The name of each table, if it is a sheet, a layer or an archive's member.
     pub sheets: Vec<Option<String>>,
     /// Complete once every record has been taken.
     pub problems: Problems,
     /// Records that another row had given already.
     pub repeats: usize,
-    /// The source says that it holds only some of its rows.
+    /// The source is one page of a reply, or an archive with a broken member.
     pub is_partial: bool,
     /// The names under `[columns]` that found a column.
     pub matched: BTreeSet<String>,
@@ -82,7 +82,7 @@ impl Batch {
                 self.settle(&mut kept, next);
             }
         }
-        if distinct.len() > 1 && kept.key.field.kind() != "sections" {
+        if distinct.len() > 1 && kept.key.field.is_measured() {
             let sum: f64 = distinct.iter().map(|&bits| f64::from_bits(bits)).sum();
             kept.value = Value::Number(sum / distinct.len() as f64);
         }
@@ -157,17 +157,18 @@ impl Batch {
 
     fn report(&mut self, kept: &Record, next: &Record, values: &str) {
         let key = &kept.key;
-        let averaged = matches!(key.field, Field::Condition | Field::Aadt | Field::Esal);
         let outcome = match self.rule {
             Conflicts::First => "the first is kept",
-            Conflicts::Mean if averaged => "the mean is kept",
+            Conflicts::Mean if key.field.is_measured() => "the mean is kept",
             _ => "the last is kept",
         };
         let date = key.day.date().map(|date| format!(" on {date}")).unwrap_or_default();
         let sheet = self.sheets[kept.origin.table as usize].as_ref().filter(|_| kept.origin.table != next.origin.table);
         let line = format!("line {}{}", kept.origin.line, sheet.map(|name| format!(" of {name}")).unwrap_or_default());
         let column = if key.field == Field::Condition { &key.tag } else { key.field.name() };
-        let reason = format!("conflict: {}{date} has {values} on {line}; {outcome}", quoted(&key.section));
+        let is_of_trips = matches!(key.field, Field::Trips | Field::ZoneTrips);
+        let to = if is_of_trips { format!(" to {}", quoted(&key.tag)) } else { String::new() };
+        let reason = format!("conflict: {}{to}{date} has {values} on {line}; {outcome}", quoted(&key.section));
         self.problems.warn(next.origin, Some(column), reason);
     }
 

@@ -106,6 +106,11 @@ impl Field {
         matches!(self, Self::Trips | Self::Zone | Self::ZoneTrips)
     }
 
+    /// It is a reading or a count, of which two can have a mean.
+    pub fn is_measured(self) -> bool {
+        matches!(self, Self::Condition | Self::Aadt | Self::Esal | Self::Trips | Self::ZoneTrips)
+    }
+
     /// The kind of data that it belongs to, as users know it.
     pub fn kind(self) -> &'static str {
         match self {

@@ -59,3 +59,14 @@ fn a_zero_says_no_even_where_it_stands_for_a_missing_number() {
     let planned = site.json(&["recommendations"])["recommendations"].take();
     assert_eq!(planned.as_array().unwrap().iter().map(|row| &row["section_id"]).collect::<Vec<_>>(), ["A"]);
 }
+
+#[test]
+fn trips_that_conflict_are_settled_as_the_warning_says() {
+    for (rule, trips) in [("first", 40), ("last", 60), ("mean", 50)] {
+        let site = site(&format!("[input]\nconflicts = '{rule}'"));
+        deliver(&site, "trips.csv", "from_node,to_node,trips\n1,2,40\n1,2,60\n");
+        assert_eq!(listed(&site, "trips"), [format!("1,2,{trips}.0")]);
+        let warning = format!("3 trips: conflict: \"1\" to \"2\" has 60 here and 40 on line 2; the {rule} is kept");
+        assert_eq!(problems(&site, true), [warning]);
+    }
+}

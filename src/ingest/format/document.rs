@@ -8,7 +8,7 @@ pub struct Document {
     pub form: String,
     pub tables: Vec<Table>,
     pub problems: Problems,
-    /// It says that it is one page of a longer reply, so a row that it lacks may still exist.
+    /// It is one page of a longer reply, or an archive with a broken member, so a row that it lacks may still exist.
     pub is_partial: bool,
 }
 
