@@ -53,7 +53,8 @@ impl Content<'_> {
     pub fn number(&self, known: &Known) -> Option<numbers::Written> {
         let is_out_of_100 = known.column.is_surveyed() && known.range.is_some_and(|[_, high]| high == 100.0);
         let text = self.text.strip_suffix('%').filter(|_| is_out_of_100).unwrap_or(&self.text);
-        numbers::parse(Cell { typed: self.typed, ..Cell::text(text) }, known.units)
+        let cell = Cell { typed: self.typed, ..Cell::text(text) };
+        if known.column == Column::Cost { numbers::parse_money(cell) } else { numbers::parse(cell, known.units) }
     }
 }
 

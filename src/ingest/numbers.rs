@@ -63,7 +63,20 @@ pub fn parse(cell: Cell, units: &[&str]) -> Option<Written> {
     written.point.or(written.comma).map(|_| written)
 }
 
-/// The amount of `-$1,200` or `($1,200)`. Brackets with no currency sign may be only a remark.
+/// As `parse`, with the further ways in which accounts write a credit: `(1,200)`, `$ (1,200)`, `1,200-` and `1,200 CR`.
+pub fn parse_money(cell: Cell) -> Option<Written> {
+    parse(cell, &[]).or_else(|| {
+        let text = cell.text.trim_matches(CURRENCIES);
+        let in_brackets = text.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+        let amount = in_brackets.or_else(|| ["-", "CR", "Cr", "cr"].iter().find_map(|mark| text.strip_suffix(mark)))?;
+        // In `1.200,-` the dash stands for no cents.
+        let is_bare = !amount.ends_with(['.', ',']) && !amount.contains(['-', '\u{2212}', '+', '(']);
+        let Written { point, comma } = parse(Cell::text(amount), &[]).filter(|_| is_bare)?;
+        Some(Written { point: point.map(|amount| -amount), comma: comma.map(|amount| -amount) })
+    })
+}
+
+/// The amount of `-$1,200` or `($1,200)`. Outside a column of money, bare brackets may be only a remark.
 fn credit(text: &str) -> Option<&str> {
     let amount = text.strip_prefix('-').or_else(|| text.strip_prefix('(')?.strip_suffix(')'))?;
     Some(amount).filter(|amount| amount.trim_start().starts_with(CURRENCIES) && !amount.contains(['-', '+']))
@@ -109,6 +122,17 @@ mod tests {
         assert_eq!(read("0,125").unwrap().certain(), Some(0.125));
         assert_eq!(read("1,234,567").unwrap().certain(), Some(1_234_567.0));
         assert_eq!(read("−０.５").unwrap().certain(), Some(-0.5));
+    }
+
+    #[test]
+    fn a_credit_is_read_as_accounts_write_it() {
+        let money = |text| parse_money(Cell::text(text)).and_then(Written::certain);
+        for text in ["(1,234.50)", "$(1,234.50)", "$ (1,234.50)", "(1.234,50 €)", "1,234.50-", "$1,234.50 CR"] {
+            assert_eq!(money(text), Some(-1234.5), "{text}");
+        }
+        for text in ["1234,-", "1234.-", "(-5)", "-5-", "()", "$-", "(est)", "(($5))", "5 (6)"] {
+            assert_eq!(money(text), None, "{text}");
+        }
     }
 
     #[test]

@@ -300,3 +300,8 @@ fn a_later_log_of_upkeep_stands_beside_paving_and_a_later_log_of_paving_corrects
     assert_eq!(agency.logged("R02", "treatment"), ["inlay"]);
     assert_eq!(agency.column::<f64>("SELECT round(spent) FROM current_ledger WHERE period = 1"), [792_130.0]);
 }
+
+#[test]
+fn a_cost_in_brackets_is_a_credit() {
+    assert_eq!(books_after("cost", &["03-01,\"90,000\"", "04-01,\"(1,200)\""]).1, [88_800.0, 0.0]);
+}
