@@ -195,15 +195,67 @@ pub fn treatment_key(name: &str) -> String {
     name.replace('&', "and").nfkd().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
-/// Whether a name is of upkeep that does not renew a road.
+/// Whether a name is of upkeep that does not renew a road. `overlay with leveling` names two works, of which one
+/// renews it. `shoulder overlay` and `patching before overlay` each name one, which does not.
 pub fn is_routine(name: &str) -> bool {
-    const ROUTINE: &str = "patch pothole spot repair crack joint level blad sweep clean strip marking paint mow shoulder \
-                       ditch drain sign litter inspect utility curb kerb sidewalk snow maint minor routine";
-    let name = treatment_key(name);
-    ROUTINE.split(' ').any(|word| name.contains(word))
+    // Stems are found anywhere in a word, since codes run words together, as in `ACPATCH`.
+    const UPKEEP: &str = "patch pothole spot repair crack joint blad sweep clean strip marking paint mow shoulder \
+                          ditch drain sign litter inspect utility curb kerb gutter sidewalk snow";
+    const UPKEEP_UNLESS_RENEWAL: &str = "level maint minor routine";
+    const RENEWAL: &str = "overlay inlay surfacing resurfac microsurfac reconstruct rebuild rehab recycl reclam \
+                           reclaim repav paving whitetop chipseal slurry regravel";
+    let has = |work: &[&str], stems: &str| stems.split(' ').any(|stem| work.iter().any(|word| word.contains(stem)));
+    let name = plain_words(name);
+    let words: Vec<&str> = name.split_whitespace().collect();
+    let renews = |work: &[&str]| {
+        let own = work.split(|word| ["before", "after", "prior", "for", "pre"].contains(word)).next().unwrap_or(work);
+        has(own, RENEWAL) && !has(own, UPKEEP)
+    };
+    let mut works = words.split(|word| ["and", "with", "w", "plus", "incl", "including"].contains(word));
+    (has(&words, UPKEEP) || has(&words, UPKEEP_UNLESS_RENEWAL)) && !works.any(renews)
+}
+
+/// A name's words in lower case between spaces, with `and` for any sign that lists, and without the terms that only
+/// look like upkeep.
+fn plain_words(name: &str) -> String {
+    const TERMS: [(&str, &str); 11] = [
+        ("pot hole", "pothole"),
+        ("side walk", "sidewalk"),
+        ("chip seal", "chipseal"),
+        ("mill and fill", "inlay"),
+        ("crack and seat", ""),
+        ("crack seat", ""),
+        ("crack relief", ""),
+        ("jointed", ""),
+        ("design", ""),
+        ("assign", ""),
+        ("dispatch", ""),
+    ];
+    let listed = name.replace(['&', '+', ',', ';', '/'], " and ");
+    let words = listed.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+    let text = words.map(treatment_key).collect::<Vec<_>>().join(" ");
+    TERMS.iter().fold(text, |text, (term, plain)| text.replace(term, plain))
 }
 
 pub(super) fn same_letters(a: &str, b: &str) -> bool {
     let [a, b] = [a, b].map(|text| text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase));
     a.eq(b)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn upkeep_is_routine_unless_it_comes_with_a_renewal() {
+        let upkeep = "Pothole Patch|pot-hole|ACPATCH|CrackSeal|restriping|leveling|mill and patch|shoulder overlay|\
+                      overlay repair|crack seal before overlay|leveling for overlay|curb & gutter reconstruction|\
+                      slurry crack fill|slab repair and grinding|Routine Maintenance";
+        let others = "overlay with leveling|Leveling + Overlay|overlay w/ patching|mill, patch, overlay|\
+                      leveling overlay|overlay after patching|Reconstruction incl. curb|mill & fill and striping|\
+                      chip seal and sweep|crack and seat|jointed concrete|design-build|Main Trunk|\
+                      minor rehabilitation|WX-7|";
+        upkeep.split('|').for_each(|name| assert!(is_routine(name), "{name}"));
+        others.split('|').for_each(|name| assert!(!is_routine(name), "{name}"));
+    }
 }

@@ -305,3 +305,14 @@ fn a_later_log_of_upkeep_stands_beside_paving_and_a_later_log_of_paving_corrects
 fn a_cost_in_brackets_is_a_credit() {
     assert_eq!(books_after("cost", &["03-01,\"90,000\"", "04-01,\"(1,200)\""]).1, [88_800.0, 0.0]);
 }
+
+#[test]
+fn paving_that_names_some_upkeep_too_is_charged_once_when_it_is_closed() {
+    for (name, spent) in [("overlay with leveling", 99_000.0), ("leveling", 98_000.0 + 99_000.0)] {
+        let agency = Agency::new("budget = 0", OVERLAY);
+        let rows = [format!("R01,2026-04-01,{name},done,98000"), format!("R01,2026-04-20,{name},closed,99000")];
+        agency.deliver("work", "section_id,date,treatment,status,cost", &rows);
+        agency.plan("2026-10-01");
+        assert_eq!(agency.ledger("2026")[2], spent, "{name}");
+    }
+}
