@@ -11,7 +11,7 @@ use super::problems::{Problems, quoted};
 use super::profile::{ROUGHNESS_DIVIDE, unit_hint};
 use super::record::Origin;
 use super::rules::Rules;
-use super::spelling::{UNCALCULATED, sheet_error};
+use super::spelling::{UNCALCULATED, UNREADABLE, sheet_error};
 use super::table::Row;
 
 /// What databases and spreadsheets write for nothing.
@@ -148,7 +148,7 @@ impl<'r> Cells<'r> {
 
     pub fn reject_cell(&mut self, binding: &Binding, content: &Content, reason: &str) -> SetAside {
         let reason = match sheet_error(&content.text) {
-            Some(error) if content.text == UNCALCULATED => format!("the cell {error}"),
+            Some(error) if [UNCALCULATED, UNREADABLE].contains(&&*content.text) => format!("the cell {error}"),
             error => format!("{} {}", quoted(&content.text), error.unwrap_or(reason)),
         };
         self.reject_at(Some(&binding.label), reason)

@@ -20,13 +20,19 @@ pub fn names_no_work(text: &str) -> bool {
 /// Stands for a formula whose result the workbook does not hold.
 pub const UNCALCULATED: &str = "#UNCALCULATED!";
 
-/// Why a cell has no value, if it holds a spreadsheet's error. Those survive an export as text.
+/// Stands for a value of a type that is not understood. It is reported only if its column is used.
+pub const UNREADABLE: &str = "#UNREADABLE!";
+
+/// Why a cell has no value, if it holds one of those or a spreadsheet's error, which survives an export as text.
 pub fn sheet_error(text: &str) -> Option<&'static str> {
     const ERRORS: &str = "#REF! #DIV/0! #VALUE! #NAME? #NUM! #NULL! #SPILL! #CALC! #DATA! #GETTING_DATA #BEZUG! \
                           #WERT! #ZAHL! #VALEUR! #NOM? #NOMBRE! #¡REF! #¡VALOR!";
     match text.as_bytes().first()? {
         b'#' if text == UNCALCULATED => {
             Some("is a formula that was never calculated; open the file in Excel and save it")
+        }
+        b'#' if text == UNREADABLE => {
+            Some("is of a type that cannot be read, such as memo or binary; export its column as text or numbers")
         }
         b'#' if ERRORS.split(' ').any(|error| error == text) => Some("is an error of the spreadsheet"),
         b'E' if text.starts_with("Err:5") => Some("is an error of the spreadsheet"),

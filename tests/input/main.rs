@@ -8,6 +8,7 @@ mod daemon;
 mod commands;
 mod databases;
 mod forms;
+mod foxpro;
 mod gis;
 mod hpms;
 mod network;

@@ -18,6 +18,7 @@ use serde_json::{Map, Value};
 use super::dump::{Dump, check_names};
 use crate::ingest::geometry::hex;
 use crate::ingest::limits::CELL_BYTES;
+use crate::ingest::spelling::UNREADABLE;
 
 const JOURNALS: [&str; 2] = ["-wal", "-journal"];
 const ATTEMPTS: u32 = 6;
@@ -130,7 +131,8 @@ fn copy_rows(db: &Connection, query: &str) -> anyhow::Result<Dump> {
                 ValueRef::Text(text) => String::from_utf8_lossy(text).into(),
                 // It may be a shape.
                 ValueRef::Blob(bytes) if 2 * bytes.len() <= CELL_BYTES => hex(bytes).into(),
-                ValueRef::Null | ValueRef::Blob(_) => Value::Null,
+                ValueRef::Blob(_) => UNREADABLE.into(),
+                ValueRef::Null => Value::Null,
             };
             object.insert(name.clone(), value);
         }

@@ -1,19 +1,27 @@
-//! dBASE tables, which hold a shapefile's rows.
+//! dBASE and FoxPro tables, which hold a shapefile's rows.
 //!
 //! The `dbase` crate reads a Float field as f32, which changes long ids and costs; drops deleted rows unseen, which
-//! puts every later shape on the wrong row; and fails a whole row for one bad date. A record is only text of fixed
+//! puts every later shape on the wrong row; and fails a whole row for one bad date. A record is only fields of fixed
 //! widths, so it is read here.
 
 use std::io::{ErrorKind, Read};
+use std::ops::Range;
 
+use chrono::NaiveDate;
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 
 use crate::ingest::problems::{ReadError, refuse};
+use crate::ingest::spelling::UNREADABLE;
 use crate::ingest::table::OwnedCell;
 
 /// Of the header's first part, and of each field's description.
 const BLOCK: usize = 32;
 const END_OF_FIELDS: u8 = 0x0d;
+/// The type of FoxPro's hidden field, whose bits say which others are null or short.
+const FLAGS: u8 = b'0';
+const MAY_BE_NULL: u8 = 0x02;
+/// The Julian day before 1 January of the year 1.
+const JULIAN_ERA: i32 = 1_721_425;
 
 pub fn is_dbf(start: &[u8]) -> bool {
     let Some(&[version, _, month, day, _, _, _, _, low, high]) = start.first_chunk() else { return false };
@@ -27,6 +35,7 @@ struct Field {
     kind: u8,
     width: usize,
     decimals: usize,
+    may_be_null: bool,
 }
 
 pub struct Dbf<R> {
@@ -37,6 +46,8 @@ pub struct Dbf<R> {
     source: R,
     fields: Vec<Field>,
     record: Vec<u8>,
+    /// Where in a record the hidden field lies. Empty if there is none.
+    flags: Range<usize>,
     encoding: Option<&'static Encoding>,
 }
 
@@ -84,14 +95,21 @@ impl<R: Read> Dbf<R> {
             source,
             fields: Vec::new(),
             record: vec![0; record],
+            flags: 0..0,
             encoding: encoding.or(language(top[29])),
         };
+        let mut end = 1;
         for field in described.chunks_exact(BLOCK).take_while(|field| field[0] != END_OF_FIELDS) {
             let name = field[..11].split(|&byte| byte == 0).next().unwrap_or_default();
             table.names.push(decode(name, table.encoding, &mut table.guessed));
-            table.fields.push(Field { kind: field[11], width: field[16].into(), decimals: field[17].into() });
+            let (kind, width, may_be_null) = (field[11], usize::from(field[16]), field[18] & MAY_BE_NULL != 0);
+            table.fields.push(Field { kind, width, decimals: field[17].into(), may_be_null });
+            if kind == FLAGS {
+                table.flags = end..end + width;
+            }
+            end += width;
         }
-        if table.fields.iter().map(|field| field.width).sum::<usize>() >= record {
+        if end > record {
             return refuse("its table (.dbf) is damaged: the fields are wider than a row");
         }
         Ok(table)
@@ -101,9 +119,18 @@ impl<R: Read> Dbf<R> {
     pub fn next_record(&mut self) -> Result<Option<Vec<OwnedCell>>, ReadError> {
         fill(&mut self.source, &mut self.record)?;
         let mut rest = &self.record[1..];
+        let mut flags = self.record[self.flags.clone()].iter().flat_map(|byte| (0..8).map(move |bit| byte >> bit & 1));
         let cell = |field: &Field| {
-            let bytes;
+            let mut bytes;
             (bytes, rest) = rest.split_at(field.width);
+            // A value that does not fill a field of varying width has its length in the last byte.
+            if matches!(field.kind, b'V' | b'Q') && flags.next() == Some(1) {
+                bytes = bytes.last().and_then(|&length| bytes.get(..length.into())).unwrap_or(bytes);
+            }
+            // A null number is stored as 0.
+            if field.may_be_null && flags.next() == Some(1) {
+                return OwnedCell::default();
+            }
             field.cell(bytes, |text| decode(text, self.encoding, &mut self.guessed))
         };
         Ok((self.record[0] != b'*').then(|| self.fields.iter().map(cell).collect()))
@@ -124,7 +151,11 @@ impl Field {
         let text = bytes.split(|&byte| byte == 0).next().unwrap_or_default().trim_ascii();
         match (self.kind, bytes) {
             (b'I' | b'+', &[a, b, c, d]) => OwnedCell::number(i32::from_le_bytes([a, b, c, d]).into()),
-            (b'B' | b'O', _) => bytes.try_into().map(|b| OwnedCell::number(f64::from_le_bytes(b))).unwrap_or_default(),
+            (b'B' | b'O', &[a, b, c, d, e, f, g, h]) => OwnedCell::number(f64::from_le_bytes([a, b, c, d, e, f, g, h])),
+            // Currency counts ten-thousandths.
+            (b'Y', &[a, b, c, d, e, f, g, h]) => {
+                OwnedCell::number(i64::from_le_bytes([a, b, c, d, e, f, g, h]) as f64 / 1e4)
+            }
             // Stars and zeros are how GDAL writes nothing.
             (b'N' | b'F', _) if text.iter().all(|&byte| byte == b'*') => OwnedCell::default(),
             (b'D', _) if text.iter().all(|&byte| byte == b'0') => OwnedCell::default(),
@@ -135,7 +166,22 @@ impl Field {
                 number.map_or_else(|| OwnedCell::text(text), OwnedCell::number)
             }
             (b'C' | b'D' | b'L' | b'V', _) if text != b"?" => OwnedCell::text(decode(text)),
-            _ => OwnedCell::default(),
+            (b'C' | b'D' | b'L' | b'V' | FLAGS, _) => OwnedCell::default(),
+            // An empty memo points to block 0, in binary or in digits.
+            _ if bytes.iter().all(|byte| b"\0 ".contains(byte)) || (bytes.len() == 10 && text == b"0") => {
+                OwnedCell::default()
+            }
+            (b'T', &[a, b, c, d, _, _, _, _]) => julian_day(i32::from_le_bytes([a, b, c, d])),
+            _ => OwnedCell::text(UNREADABLE),
         }
+    }
+}
+
+/// The first half of a FoxPro datetime. The second is the time of day, which an empty one may have too.
+fn julian_day(day: i32) -> OwnedCell {
+    match NaiveDate::from_num_days_from_ce_opt(day.saturating_sub(JULIAN_ERA)) {
+        _ if day == 0 => OwnedCell::default(),
+        Some(date) => OwnedCell::text(date.to_string()),
+        None => OwnedCell::text(UNREADABLE),
     }
 }

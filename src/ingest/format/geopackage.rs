@@ -10,7 +10,7 @@ use super::document::Document;
 use crate::ingest::geometry::hex;
 use crate::ingest::limits::CELL_BYTES;
 use crate::ingest::problems::{Problems, ReadError, refuse};
-use crate::ingest::spelling::folded;
+use crate::ingest::spelling::{UNREADABLE, folded};
 use crate::ingest::table::{OwnedCell, Table};
 
 impl From<rusqlite::Error> for ReadError {
@@ -82,7 +82,8 @@ fn layer(db: &Connection, name: &str, geometry: Option<Geometry>, problems: &mut
                     OwnedCell::default()
                 }
                 ValueRef::Blob(bytes) if name == "geometry" => OwnedCell::text(hex(bytes)),
-                ValueRef::Blob(_) | ValueRef::Null => OwnedCell::default(),
+                ValueRef::Blob([]) | ValueRef::Null => OwnedCell::default(),
+                ValueRef::Blob(_) => OwnedCell::text(UNREADABLE),
             })
         };
         line += 1;
