@@ -1,6 +1,6 @@
 //! What one source gave: a record for each key, once repeats and conflicts are settled.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io;
 
 use super::field::Field;
@@ -15,6 +15,13 @@ use super::work_row::WorkRow;
 /// More work than this on one section in one day is a sign of a wrong key.
 const WORK_ROWS_A_DAY: usize = 100;
 
+/// What a table did not give because its columns were not understood.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Unread {
+    Everything,
+    Observations,
+}
+
 pub struct Batch {
     /// The name of each table, if it is a sheet, a layer or an archive's member.
     pub sheets: Vec<Option<String>>,
@@ -26,6 +33,8 @@ pub struct Batch {
     pub is_partial: bool,
     /// The names under `[columns]` that found a column.
     pub matched: BTreeSet<String>,
+    /// By the name of the table.
+    pub unread: BTreeMap<Option<String>, Unread>,
     sorted: Sorted,
     rule: Conflicts,
     /// The index and the measures that it was read under, in each of their units.
@@ -44,6 +53,7 @@ impl Batch {
             repeats: 0,
             matched: BTreeSet::new(),
             is_partial: false,
+            unread: BTreeMap::new(),
             sorted,
             rule: rules.conflicts,
             indexes,
@@ -53,9 +63,20 @@ impl Batch {
         }
     }
 
-    /// False for a reading of another index.
-    pub fn could_hold(&self, key: &Key) -> bool {
-        key.field != Field::Condition || self.indexes.contains(&key.tag)
+    /// Whether it says anything that a record of the last version, from `sheet`, is absent. It does not for a reading
+    /// of another index, nor for what a table no longer gives because a column was renamed, which is warned of.
+    pub fn could_hold(&mut self, key: &Key, sheet: &Option<String>) -> bool {
+        if key.field == Field::Condition && !self.indexes.contains(&key.tag) {
+            return false;
+        }
+        let is_observation = matches!(key.field, Field::Condition | Field::Aadt | Field::Esal | Field::Work);
+        let is_unread = self.unread.get(sheet).is_some_and(|&unread| unread == Unread::Everything || is_observation);
+        if is_unread {
+            let table = sheet.as_ref().map_or("it".into(), |name| format!("sheet \"{name}\""));
+            self.problems
+                .note_once(&format!("what {table} gave before stays in force while its columns are not understood"));
+        }
+        !is_unread
     }
 
     /// The next record in order of key.

@@ -25,6 +25,8 @@ pub struct Layout<'a> {
     pub defines_sections: bool,
     /// The setting that would confirm an id that was joined because its own column restarts.
     pub joined_unasked: Option<Names>,
+    /// It seems meant to give surveys, counts or work, and gives none.
+    pub lacks_observations: bool,
     by_column: [Vec<usize>; Column::COUNT],
 }
 
@@ -48,6 +50,7 @@ impl<'a> Layout<'a> {
             shapes,
             defines_sections: false,
             joined_unasked: None,
+            lacks_observations: false,
             by_column,
         };
         let cells = |column| layout.all(column).flat_map(Binding::cells);
@@ -178,7 +181,8 @@ impl<'a> Layout<'a> {
         // Dated rows, or rows without a length, were probably meant to give more than an inventory.
         let is_inventory = !self.has(Column::Date)
             && [Column::Length, Column::To, Column::Width, Column::Area].iter().any(|&c| self.has(c));
-        if !observes && !is_inventory && gaps.is_empty() && self.unused().next().is_some() {
+        self.lacks_observations = !observes && (!gaps.is_empty() || (!is_inventory && self.unused().next().is_some()));
+        if self.lacks_observations && gaps.is_empty() {
             self.remarks.push(lack());
         }
         self.remarks.extend(gaps);

@@ -1,8 +1,8 @@
 //! Takes each of a source's tables from its header to its records, and makes one batch of them.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::batch::Batch;
+use super::batch::{Batch, Unread};
 use super::body::Body;
 use super::format::Document;
 use super::header::Header;
@@ -20,7 +20,14 @@ pub type Watch<'a> = dyn FnMut(&mut Table, &Layout) -> Result<(), ReadError> + '
 pub fn read(document: Document, rules: &Rules, this_year: i32, watch: &mut Watch) -> Result<Batch, ReadError> {
     let Document { tables, problems, is_partial, .. } = document;
     let sheets: Vec<Option<String>> = tables.iter().map(|table| table.sheet.clone()).collect();
-    let mut reader = Reader { rules, this_year, problems, sorter: Sorter::default(), matched: BTreeSet::new() };
+    let mut reader = Reader {
+        rules,
+        this_year,
+        problems,
+        sorter: Sorter::default(),
+        matched: BTreeSet::new(),
+        unread: BTreeMap::new(),
+    };
     let (mut unused, mut any_read) = (Vec::new(), false);
     for (index, mut table) in (0..).zip(tables) {
         let prefix = table.sheet.as_ref().map(|name| format!("sheet \"{name}\": ")).unwrap_or_default();
@@ -40,7 +47,7 @@ pub fn read(document: Document, rules: &Rules, this_year: i32, watch: &mut Watch
     }
     unused.into_iter().for_each(|reason| reader.problems.note(format!("not read: {reason}")));
     let mut batch = Batch::new(sheets, reader.problems, reader.sorter.sorted()?, rules);
-    (batch.is_partial, batch.matched) = (is_partial, reader.matched);
+    (batch.is_partial, batch.matched, batch.unread) = (is_partial, reader.matched, reader.unread);
     Ok(batch)
 }
 
@@ -64,6 +71,7 @@ struct Reader<'a> {
     problems: Problems,
     sorter: Sorter,
     matched: BTreeSet<String>,
+    unread: BTreeMap<Option<String>, Unread>,
 }
 
 impl Reader<'_> {
@@ -77,8 +85,12 @@ impl Reader<'_> {
         let mut layout = layout(table, header, self.rules)?;
         self.matched.extend(layout.matched(self.rules));
         if let Err(reason) = layout.check(self.rules) {
+            self.unread.insert(table.sheet.clone(), Unread::Everything);
             let reason = [&layout.remarks[..], &[reason]].concat().join("; ");
             return watch(table, &layout).map(|()| Outcome::NoData(reason));
+        }
+        if layout.lacks_observations {
+            self.unread.insert(table.sheet.clone(), Unread::Observations);
         }
         let settled = profile::settle(table, &mut layout, self.rules, self.this_year)
             .and_then(|()| survey_work::settle(table, &mut layout, self.rules));

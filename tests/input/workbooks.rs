@@ -245,3 +245,30 @@ fn workbooks_that_cannot_be_read_are_refused_by_name_and_cause() {
     assert_starts(&query(&site, "SELECT error FROM failures ORDER BY source"), &causes);
     assert_eq!(listed(&site, "commitments"), ["A,2024-01-01,forbidden,,,"]);
 }
+
+/// Each sheet is its name and its rows, with spaces between them.
+fn sheets(sheets: &[(&str, &str)]) -> Vec<u8> {
+    let mut book = Workbook::new();
+    for (name, rows) in sheets {
+        let sheet = book.add_worksheet().set_name(*name).unwrap();
+        sheet.write_row_matrix(0, 0, rows.split(' ').map(|row| row.split(','))).unwrap();
+    }
+    book.save_to_buffer().unwrap()
+}
+
+#[test]
+fn a_sheet_whose_column_is_renamed_keeps_its_records_while_the_others_are_edited() {
+    let north = "section_id,date,pci,lanes A,2024,50,2 B,2024,51,2 C,2024,52,2";
+    let south = "section_id,date,pci,lanes S,2024,60,2";
+    let ids = |site: &Site| listed(site, "condition").iter().map(|row| &row[..1]).collect::<String>();
+    for (column, settings) in [("section_id", ""), ("pci", ""), ("date", ""), ("section_id", "[input]\nreplace = true")]
+    {
+        let (site, notes) = (site(settings), ("Notes", "Draft"));
+        deliver(&site, "survey.xlsx", sheets(&[("North", &format!("{north} D,2024,53,2")), ("South", south), notes]));
+        deliver(&site, "survey.xlsx", sheets(&[("North", north), ("South", &south.replace(column, "Other")), notes]));
+        assert_eq!(ids(&site), "ABCS", "{column}");
+        assert!(problems(&site, true).iter().any(|warning| warning.contains("\"South\" gave before stays in force")));
+        deliver(&site, "survey.xlsx", sheets(&[("North", north), notes]));
+        assert_eq!(ids(&site), "ABC", "{column}");
+    }
+}

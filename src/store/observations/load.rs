@@ -17,6 +17,7 @@ impl Store {
         let mut id = imports::insert(&db, delivery, reread.map(|last| last.rank), None)?;
         // What other settings made of the same content has no claim to stay.
         let replace = reread.map_or(if batch.is_partial { Some(false) } else { delivery.replace }, |_| Some(true));
+        batch.unread.retain(|_, _| reread.is_none());
         let (written, verdict) = write_records(&db, id, delivery.source, batch, replace)?;
         verdict.remarks(id).filter(|_| replace.is_none()).for_each(|remark| batch.problems.note(remark));
         let records = written + verdict.withdrawn;
@@ -54,7 +55,7 @@ fn write_records(
     replace: Option<bool>,
 ) -> anyhow::Result<(usize, Verdict)> {
     let mut select = db.prepare_cached(
-        "SELECT import, section, field, day, tag, span, value FROM imports CROSS JOIN records ON import = id
+        "SELECT import, section, field, day, tag, span, value, sheet FROM imports CROSS JOIN records ON import = id
          WHERE source = ?1 AND id < ?2 AND NOT retracted
            AND (left_by IS NULL OR (SELECT retracted FROM imports AS later WHERE later.id = left_by))
          ORDER BY section, field, day, tag, span, import DESC",
@@ -65,8 +66,8 @@ fn write_records(
     loop {
         let record = batch.next_record()?;
         while let Some(old) = held.take_if(|old| record.as_ref().is_none_or(|record| old.key < record.key)) {
-            // Readings of another index were not looked for, so their absence says nothing.
-            if batch.could_hold(&old.key) {
+            // The absence of what was not looked for says nothing.
+            if batch.could_hold(&old.key, &old.sheet) {
                 writer.leave(&old, false)?;
                 comparison.dropped(old.key.clone());
                 redated.dropped(old);
@@ -113,7 +114,7 @@ fn next_held(rows: &mut Rows) -> anyhow::Result<Option<Held>> {
             ValueRef::Text(_) => Value::Text(row.get(6)?),
             _ => Value::Number(row.get(6)?),
         };
-        Ok(Held { import: row.get(0)?, key, value })
+        Ok(Held { import: row.get(0)?, key, value, sheet: row.get(7)? })
     };
     rows.next()?.map(held).transpose()
 }

@@ -14,6 +14,7 @@ pub struct Held {
     pub import: i64,
     pub key: Key,
     pub value: Value,
+    pub sheet: Option<String>,
 }
 
 /// It must be shown both versions in order of key.
