@@ -10,6 +10,9 @@ use super::spelling::folded;
 use super::table::{Cell, Row};
 use crate::domain::Metric;
 
+/// What databases and spreadsheets write for nothing.
+const NOTHING: [&str; 8] = ["na", "n/a", "#n/a", "null", "<null>", "\\n", "-", "nan"];
+
 #[derive(Debug, Clone, PartialEq)]
 pub enum Place {
     Cell(usize),
@@ -32,7 +35,7 @@ pub struct Binding<'a> {
     /// The column as the source names it.
     pub label: String,
     pub multiplier: f64,
-    /// The rest is settled by a first pass over the rows.
+    /// These three are settled by a first pass over the rows.
     pub order: Option<DateOrder>,
     pub decimal: Option<Decimal>,
     /// Why none of the column's values can be believed.
@@ -41,6 +44,8 @@ pub struct Binding<'a> {
     /// HPMS writes 0 for whatever it lacks.
     pub zero_is_missing: bool,
     missing: &'a [String],
+    /// The usual words for nothing, less any that mean something in this column.
+    pub nothing: Vec<&'static str>,
 }
 
 /// A cell that is not blank.
@@ -65,7 +70,17 @@ impl<'a> Binding<'a> {
             || (known.column.is_of_demand() && known.range.is_none());
         let zero_counts =
             matches!(known.column, Column::From | Column::To | Column::Retired | Column::Directed | Column::Managed);
+        let is_meant = |word: &str| match known.column {
+            Column::SectionId | Column::OtherId => word == "na",
+            Column::Direction => word == "-" && matches!(place, Place::Constant(_)),
+            Column::Condition => rules.rating(word).is_some(),
+            Column::Status => rules.status(word).is_some(),
+            Column::Treatment => rules.treatments.contains_key(word),
+            _ => false,
+        };
+        let nothing = NOTHING.into_iter().filter(|word| !is_meant(word)).collect();
         let mut binding = Self {
+            nothing,
             known,
             place,
             label: known.name.clone(),
@@ -98,6 +113,10 @@ impl<'a> Binding<'a> {
         let column = self.known.column;
         let dated = column.is_observed() || matches!(column, Column::Treatment | Column::Commitment | Column::DataItem);
         dated && !matches!(self.place, Place::Year(..))
+    }
+
+    pub fn is_nothing(&self, content: &Content) -> bool {
+        self.nothing.iter().any(|word| word.eq_ignore_ascii_case(&content.text))
     }
 
     /// None if the cell is blank, or holds a code for a missing value.

@@ -14,13 +14,6 @@ use super::rules::Rules;
 use super::spelling::{UNCALCULATED, UNREADABLE, sheet_error};
 use super::table::Row;
 
-/// What databases and spreadsheets write for nothing.
-const NOTHING: [&str; 8] = ["na", "n/a", "#n/a", "null", "<null>", "\\n", "-", "nan"];
-
-pub fn is_nothing(text: &str) -> bool {
-    NOTHING.iter().any(|word| word.eq_ignore_ascii_case(text))
-}
-
 /// The cell was set aside, and the reason is on the list.
 #[derive(Debug, Clone, Copy)]
 pub struct SetAside;
@@ -40,9 +33,8 @@ pub struct Cells<'r> {
 impl<'r> Cells<'r> {
     /// The first of a column's cells that says anything.
     pub fn content(&self, column: Column) -> Option<(&'r Binding<'r>, Content<'r>)> {
-        let is_id = matches!(column, Column::SectionId | Column::OtherId);
-        let said = |content: &Content| !is_nothing(&content.text) || (is_id && content.text.eq_ignore_ascii_case("na"));
-        self.layout.all(column).find_map(|binding| Some((binding, binding.content(self.row).filter(said)?)))
+        let mut filled = self.layout.all(column).filter_map(|binding| Some((binding, binding.content(self.row)?)));
+        filled.find(|(binding, content)| !binding.is_nothing(content))
     }
 
     pub fn text(&mut self, column: Column) -> Option<String> {

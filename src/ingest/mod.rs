@@ -8,6 +8,7 @@ mod binder;
 mod binding;
 mod body;
 mod cells;
+mod codes;
 mod column;
 mod database;
 mod dates;

@@ -1,9 +1,10 @@
 //! A first pass over a table, which settles what no single cell can: the order of
-//! its dates, its decimal mark, and whether a column is in the unit that it claims.
+//! its dates, its decimal mark, its codes, and whether a column is in the unit that it claims.
 
 use std::ops::ControlFlow;
 
 use super::binding::{Binding, Content, Place};
+use super::codes::Codes;
 use super::column::{Column, Known};
 use super::dates::{self, DateOrder, Epoch, Written};
 use super::layout::Layout;
@@ -44,11 +45,15 @@ struct Evidence {
     smallest: Option<f64>,
     zeros: usize,
     has_milliseconds: bool,
+    codes: Codes,
 }
 
 impl Evidence {
     fn see(&mut self, binding: &Binding, content: &Content, line: u32, this_year: i32) {
         self.cells += 1;
+        if Codes::are_in(binding.known.column) {
+            return self.codes.see(&content.text, line);
+        }
         let (first, second, differ) = if binding.known.column.is_date() {
             self.has_milliseconds |= dates::is_milliseconds(&content.text);
             let Some(Written::Ordered { month_first, day_first }) = dates::parse(&content.text, this_year) else {
@@ -86,7 +91,8 @@ pub fn settle(table: &mut Table, layout: &mut Layout, rules: &Rules, this_year: 
             return Ok(ControlFlow::Continue(()));
         }
         for (binding, evidence) in layout.bindings.iter().zip(&mut evidence) {
-            let wanted = binding.known.column.is_date() || binding.known.range.is_some();
+            let column = binding.known.column;
+            let wanted = column.is_date() || binding.known.range.is_some() || Codes::are_in(column);
             if let Some(content) =
                 (wanted && row.line > layout.header.last_line).then(|| binding.content(row)).flatten()
             {
@@ -110,6 +116,8 @@ pub fn settle(table: &mut Table, layout: &mut Layout, rules: &Rules, this_year: 
             if rules.date_order.is_none() {
                 binding.order = date_order(binding, evidence, date_votes)?;
             }
+        } else if binding.known.column == Column::Direction {
+            layout.remarks.extend(evidence.codes.settle_dash(binding));
         } else if binding.known.range.is_some() {
             if rules.decimal.is_none() {
                 binding.decimal = match decimal(binding, evidence, number_votes, table.delimiter) {

@@ -4,7 +4,6 @@ use std::collections::HashSet;
 use std::ops::ControlFlow;
 
 use super::binding::Place;
-use super::cells::is_nothing;
 use super::column::Column;
 use super::layout::Layout;
 use super::problems::{ReadError, quoted};
@@ -31,7 +30,7 @@ struct Tally {
 
 impl Tally {
     fn see(&mut self, layout: &Layout, row: &Row) {
-        let said = |column| layout.all(column).find_map(|b| b.content(row).filter(|cell| !is_nothing(&cell.text)));
+        let said = |column| layout.all(column).find_map(|b| b.content(row).filter(|cell| !b.is_nothing(cell)));
         if said(Column::Condition).is_none() {
             return;
         }

@@ -5,6 +5,7 @@ mod common;
 #[path = "../common/daemon.rs"]
 mod daemon;
 
+mod codes;
 mod commands;
 mod databases;
 mod forms;

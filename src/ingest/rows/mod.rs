@@ -10,7 +10,7 @@ use std::mem::replace;
 use chrono::{Datelike, NaiveDate};
 
 use super::binding::{Binding, Place};
-use super::cells::{Cells, SetAside, is_nothing};
+use super::cells::{Cells, SetAside};
 use super::column::Column;
 use super::dates;
 use super::field::Field;
@@ -167,7 +167,7 @@ impl Reader<'_, '_> {
                 let is_cell = matches!(binding.place, Place::Cell(_));
                 let Some(content) = binding.content(row).filter(|_| !(is_cell && has_read_cell)) else { continue };
                 // A measure of NaN is a calculation that failed, which is worth a report.
-                if is_nothing(&content.text) && !content.text.eq_ignore_ascii_case("nan") {
+                if binding.is_nothing(&content) && !content.text.eq_ignore_ascii_case("nan") {
                     continue;
                 }
                 let Ok(value) = self.cells.read_number(binding, &content) else { continue };
@@ -226,7 +226,7 @@ impl Reader<'_, '_> {
         let Some(first) = wanted.next().filter(|_| self.out.is_empty() && !self.cells.rejected) else { return };
         let is_blank = |binding: &Binding| {
             binding.cells().iter().all(|&i| row.cell(i).text.is_empty())
-                || binding.content(row).is_some_and(|content| is_nothing(&content.text))
+                || binding.content(row).is_some_and(|content| binding.is_nothing(&content))
         };
         if is_blank(first) && wanted.all(is_blank) && !first.cells().is_empty() {
             self.cells.reject_at(Some(&first.label), "the value is missing".into());
