@@ -15,39 +15,42 @@ pub enum Surface {
 impl Surface {
     pub const CONCRETE: [Self; 2] = [Self::Jointed, Self::Crcp];
 
+    /// HPMS's codes. 6 to 8 are asphalt on older pavement, and 11, which is any other surface, is left out.
+    pub const HPMS: [(u8, Self); 10] = [
+        (1, Self::Gravel),
+        (2, Self::Asphalt),
+        (3, Self::Jointed),
+        (4, Self::Jointed),
+        (5, Self::Crcp),
+        (6, Self::Asphalt),
+        (7, Self::Asphalt),
+        (8, Self::Asphalt),
+        (9, Self::Jointed),
+        (10, Self::Jointed),
+    ];
+
     /// Each with its spellings, its own name first. In `asphalt concrete` or `concrete pavers`, the earlier line holds.
-    /// The numbers are HPMS's codes, in which 6 to 8 are asphalt on older pavement.
     const SPELLINGS: [(Self, &[&str]); 5] = [
         (
             Self::Asphalt,
-            &[
-                "asphalt",
-                "2",
-                "6",
-                "7",
-                "8",
-                "ac",
-                "hma",
-                "aac",
-                "apc",
-                "bit",
-                "bituminous",
-                "asphaltconcrete",
-                "flexible",
-                "composite",
-            ],
+            &["asphalt", "ac", "hma", "aac", "apc", "bit", "bituminous", "asphaltconcrete", "flexible", "composite"],
         ),
         (Self::Brick, &["brick", "cobble", "cobblestone", "pavers"]),
-        (Self::Crcp, &["crcp", "5", "crc"]),
-        (Self::Jointed, &["jointed", "3", "4", "9", "10", "pcc", "jcp", "jpcp", "jrcp", "concrete", "rigid"]),
-        (Self::Gravel, &["gravel", "1", "unpaved", "dirt", "aggregate"]),
+        (Self::Crcp, &["crcp", "crc"]),
+        (Self::Jointed, &["jointed", "pcc", "jcp", "jpcp", "jrcp", "concrete", "rigid"]),
+        (Self::Gravel, &["gravel", "unpaved", "dirt", "aggregate"]),
     ];
 
     pub fn name(self) -> &'static str {
         Self::SPELLINGS[self as usize].1[0]
     }
 
-    /// By one word, or an HPMS code.
+    /// By its HPMS code.
+    pub fn coded(code: f64) -> Option<Self> {
+        Self::HPMS.iter().find(|&&(known, _)| f64::from(known) == code).map(|&(_, surface)| surface)
+    }
+
+    /// By one word.
     pub fn spelt(word: &str) -> Option<Self> {
         let is_it = |spellings: &[&str]| spellings.iter().any(|known| known.eq_ignore_ascii_case(word));
         Self::SPELLINGS.iter().find(|(_, spellings)| is_it(spellings)).map(|&(surface, _)| surface)

@@ -135,7 +135,7 @@ impl TreatmentSettings {
         for name in &self.surfaces {
             let is_any_concrete =
                 ["concrete", "pcc", "rigid"].iter().any(|word| word.eq_ignore_ascii_case(name.trim()));
-            match Surface::spelt(name.trim()).or_else(|| Surface::named_in(name)) {
+            match name.trim().parse().ok().and_then(Surface::coded).or_else(|| Surface::named_in(name)) {
                 _ if is_any_concrete => all.extend(Surface::CONCRETE),
                 Some(surface) => all.push(surface),
                 None => {

@@ -41,6 +41,8 @@ pub struct Binding<'a> {
     /// Why none of the column's values can be believed.
     pub distrust: Option<String>,
     pub epoch: Epoch,
+    /// Its numbers are HPMS's codes for surfaces.
+    pub is_federal: bool,
     /// HPMS writes 0 for whatever it lacks.
     pub zero_is_missing: bool,
     missing: &'a [String],
@@ -89,6 +91,7 @@ impl<'a> Binding<'a> {
             decimal: rules.decimal,
             distrust: None,
             epoch: Epoch::default(),
+            is_federal: false,
             zero_is_missing: false,
             missing: if is_id || zero_counts { &[] } else { &rules.missing },
         };

@@ -1,14 +1,20 @@
 //! Settles what a column's codes mean, by the others that it holds.
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 use super::binding::{Binding, Place};
 use super::column::Column;
+use super::numbers;
 use super::problems::quoted;
-use super::spelling::direction;
+use super::rules::Rules;
+use super::spelling::{direction, folded};
 
 /// A column with more different cells than this holds no codes.
 const MOST_CODES: usize = 200;
+
+/// HPMS's codes for paved surfaces. An agency's own start at 1, which in HPMS is an unpaved road.
+const PAVED_CODES: RangeInclusive<f64> = 2.0..=11.0;
 
 /// A column's different cells, each with the first line that has it.
 #[derive(Debug, Clone, Default)]
@@ -16,7 +22,7 @@ pub struct Codes(BTreeMap<String, u32>);
 
 impl Codes {
     pub fn are_in(column: Column) -> bool {
-        matches!(column, Column::Direction)
+        matches!(column, Column::Direction | Column::Surface)
     }
 
     pub fn see(&mut self, text: &str, line: u32) {
@@ -41,5 +47,30 @@ impl Codes {
                 quoted(&binding.label)
             )
         })
+    }
+
+    /// Agencies number their surfaces in many ways. Outside a federal file or column, numbers are taken for HPMS's only
+    /// under pavecast's name or HPMS's, if all of them fit, and with a warning.
+    pub fn settle_surfaces(&self, binding: &mut Binding, is_hpms: bool, rules: &Rules) -> Option<String> {
+        let (name, has_own) = (folded(&binding.label), !rules.surfaces.is_empty());
+        let has_federal_name = ["surfacetype", "surfacety"].contains(&name.as_str());
+        binding.is_federal = match binding.place {
+            Place::Item { .. } => true,
+            Place::Constant(_) => !has_own,
+            _ => name.contains("hpms") || (is_hpms && (has_federal_name || !has_own)),
+        };
+        let unlisted = self.0.iter().filter(|(text, _)| !binding.is_federal && rules.surface(text, false).is_none());
+        let codes = unlisted.filter_map(|(text, line)| Some((line, text, numbers::plain(text).filter(|&n| n > 0.0)?)));
+        let codes: Vec<_> = codes.collect();
+        let (line, text, _) = codes.iter().min_by_key(|(line, ..)| line)?;
+        binding.is_federal =
+            !has_own && (has_federal_name || name == "surface") && codes.iter().all(|(.., n)| PAVED_CODES.contains(n));
+        let outcome = if binding.is_federal { "are read as HPMS's codes" } else { "name no surface" };
+        Some(format!(
+            "in column {}, numbers such as {} on line {line} {outcome}; under [input] or its [[source]], set \
+             surfaces = \"hpms\", or list your own codes, as in surfaces = {{ asphalt = [1], jointed = [2] }}",
+            quoted(&binding.label),
+            quoted(text)
+        ))
     }
 }

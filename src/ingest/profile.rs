@@ -118,6 +118,8 @@ pub fn settle(table: &mut Table, layout: &mut Layout, rules: &Rules, this_year: 
             }
         } else if binding.known.column == Column::Direction {
             layout.remarks.extend(evidence.codes.settle_dash(binding));
+        } else if binding.known.column == Column::Surface {
+            layout.remarks.extend(evidence.codes.settle_surfaces(binding, layout.header.is_hpms(), rules));
         } else if binding.known.range.is_some() {
             if rules.decimal.is_none() {
                 binding.decimal = match decimal(binding, evidence, number_votes, table.delimiter) {

@@ -13,7 +13,7 @@ use super::numbers::{self, Decimal};
 use super::source::{Columns, Conflicts, Names, SourceSettings, YEAR};
 use super::spelling::folded;
 use super::status::Status;
-use crate::domain::{Invalid, Scale, within};
+use crate::domain::{Invalid, Scale, Surface, within};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 pub struct Rules {
@@ -26,6 +26,10 @@ pub struct Rules {
     pub treatments: BTreeMap<String, String>,
     /// The user's own words, folded.
     pub statuses: BTreeMap<String, Status>,
+    /// The surface of each of the user's codes. Left out of the fingerprint while unset, so that no file is read again
+    /// for want of it.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub surfaces: BTreeMap<String, Surface>,
     /// Whether a treatment beside a condition reading is work done that day. None leaves it to the table's form.
     pub work_in_surveys: Option<bool>,
     /// The index's value for each folded word.
@@ -132,7 +136,11 @@ impl Rules {
             Crs::named(&name).map_err(|why| Invalid::new(key, format!("must be such as \"EPSG:2249\": {why}")))?;
             rules.crs = Some(name);
         }
-        rules.with_ratings(entry, place)?.with_statuses(entry, place)?.with_text_format(entry, place)
+        rules
+            .with_ratings(entry, place)?
+            .with_statuses(entry, place)?
+            .with_surfaces(entry, place)?
+            .with_text_format(entry, place)
     }
 
     fn with_ratings(mut self, entry: &SourceSettings, place: &str) -> Result<Self, Invalid> {
@@ -167,6 +175,43 @@ impl Rules {
     pub(super) fn status(&self, text: &str) -> Option<Status> {
         let word = word_key(text);
         self.statuses.get(&word).copied().or_else(|| Status::usual(&word))
+    }
+
+    /// An entry's codes take the place of the general ones, since two lists of numbers do not mix.
+    fn with_surfaces(mut self, entry: &SourceSettings, place: &str) -> Result<Self, Invalid> {
+        let key = format!("{place}.surfaces");
+        let invalid = || {
+            let message = "must be \"hpms\", or list the codes of asphalt, jointed, crcp, gravel or brick, as in { asphalt = [1, 2] }";
+            Invalid::new(&key, message)
+        };
+        match &entry.surfaces {
+            None => {}
+            Some(toml::Value::String(word)) if word.eq_ignore_ascii_case("hpms") => {
+                self.surfaces = Surface::HPMS.map(|(code, surface)| (code.to_string(), surface)).into();
+            }
+            Some(lists) => {
+                self.surfaces.clear();
+                for (name, codes) in lists.as_table().ok_or_else(invalid)? {
+                    let (surface, codes) = Surface::named_in(name).zip(codes.as_array()).ok_or_else(invalid)?;
+                    for code in codes {
+                        let code = scalar(code, &key)?;
+                        if self.surfaces.insert(word_key(&code), surface).is_some_and(|other| other != surface) {
+                            return Err(Invalid::new(key, format!("lists \"{code}\" under two surfaces")));
+                        }
+                    }
+                }
+            }
+        }
+        Ok(self)
+    }
+
+    /// What a surface cell means, by HPMS's codes if its column is federal, by the user's, or in a usual spelling.
+    pub(super) fn surface(&self, text: &str, is_federal: bool) -> Option<Surface> {
+        let (word, number) = (word_key(text), numbers::plain(text));
+        match number {
+            Some(code) if is_federal => Surface::coded(code),
+            _ => self.surfaces.get(&word).copied().or_else(|| Surface::spelt(&word)),
+        }
     }
 
     fn with_text_format(mut self, entry: &SourceSettings, place: &str) -> Result<Self, Invalid> {

@@ -41,6 +41,8 @@ pub struct SourceSettings {
     pub multiply: BTreeMap<String, f64>,
     pub treatments: BTreeMap<String, Vec<toml::Value>>,
     pub statuses: BTreeMap<Status, Vec<toml::Value>>,
+    /// `"hpms"`, or the codes of each surface.
+    pub surfaces: Option<toml::Value>,
     pub ratings: BTreeMap<String, f64>,
     pub fill_down: Option<Vec<String>>,
     pub crs: Option<toml::Value>,

@@ -1,8 +1,6 @@
-//! Names compared as people type them.
+//! Names and words as people type them, and the marks that stand in a cell for a value that is not there.
 
 use unicode_normalization::UnicodeNormalization;
-
-use crate::domain::Surface;
 
 /// The letters and digits of a name, in lower case: `Length (ft)` and `length_ft` are one name.
 pub fn folded(text: &str) -> String {
@@ -54,9 +52,4 @@ pub fn direction(text: &str) -> Option<String> {
     let word = folded(text);
     let usual = USUAL.iter().find(|(_, words)| words.split(' ').any(|known| known == word)).map(|&(name, _)| name);
     Some(usual.map_or_else(|| text.to_uppercase(), String::from)).filter(|name| !name.is_empty())
-}
-
-/// One name for each usual surface.
-pub fn surface(text: &str) -> String {
-    Surface::spelt(&folded(text.strip_suffix(".0").unwrap_or(text))).map_or(text, |surface| surface.name()).into()
 }

@@ -34,3 +34,30 @@ fn a_word_for_nothing_means_what_the_settings_say() {
     assert_eq!(listed(&site, "condition"), ["A,2024-07-01,30.0"]);
     assert_eq!(listed(&site, "work"), ["B,2024-07-01,seal,,"]);
 }
+
+#[test]
+fn surface_codes_are_federal_only_where_something_says_so() {
+    let own = "[input]\nsurfaces = { asphalt = [1], concrete = ['02', 'X'] }";
+    let cases = [
+        ("", "surface", "1 2 -1", "1 2 -1", Some("name no surface")),
+        ("", "Surface Type", "2 12 AC", "2 12 asphalt", Some("name no surface")),
+        ("[columns]\nsurface = 'PAVE'", "PAVE", "2 3", "2 3", Some("name no surface")),
+        ("", "surface", "2 3.0 5", "asphalt jointed crcp", Some("are read as HPMS's")),
+        ("[columns]\nsurface = 'HPMS_SURF'", "HPMS_SURF", "1 2", "gravel asphalt", None),
+        ("[input]\nsurfaces = 'hpms'", "surface", "1 2", "gravel asphalt", None),
+        (own, "surface", "1 2 x", "asphalt jointed jointed", None),
+        (own, "surface", "1 3", "asphalt 3", Some("\"3\" on line 3 name no surface")),
+    ];
+    let surfaces = |site: &Site| query(site, "SELECT value FROM records WHERE field = 'surface' ORDER BY section");
+    for (settings, column, codes, expected, warning) in cases {
+        let site = site(settings);
+        let rows: Vec<String> = codes.split(' ').enumerate().map(|(n, code)| format!("S{n},1,{code}\n")).collect();
+        deliver(&site, "roads.csv", format!("section_id,length_km,{column}\n{}", rows.concat()));
+        assert_eq!(surfaces(&site).join(" "), expected);
+        let warnings = problems(&site, true).concat();
+        assert!(warning.map_or(warnings.is_empty(), |words| warnings.contains(words)), "{codes}: {warnings}");
+    }
+    let site = site(own);
+    deliver(&site, "hpms.csv", "Route_ID,Begin_Point,End_Point,Surface_Type\nR7,0,1,1\n");
+    assert_eq!(surfaces(&site), ["gravel"]);
+}

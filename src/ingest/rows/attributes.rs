@@ -7,7 +7,7 @@ use crate::ingest::column::Column;
 use crate::ingest::field::Field;
 use crate::ingest::geometry::{Fault, Shape};
 use crate::ingest::record::{Day, Key, MADE_ID, Record, Span, Value};
-use crate::ingest::spelling::{folded, surface};
+use crate::ingest::spelling::folded;
 
 const NAMES: [(Column, Field); 3] =
     [(Column::Name, Field::Name), (Column::Family, Field::Family), (Column::District, Field::District)];
@@ -56,7 +56,9 @@ impl Reader<'_, '_> {
 
     fn cross_section(&mut self, day: Day) {
         if let Some(text) = self.cells.text(Column::Surface) {
-            self.add(Field::Surface, day, "", Value::Text(surface(&text)));
+            let is_federal = self.cells.content(Column::Surface).is_some_and(|(binding, _)| binding.is_federal);
+            let name = self.cells.rules.surface(&text, is_federal).map_or(text, |surface| surface.name().into());
+            self.add(Field::Surface, day, "", Value::Text(name));
         }
         self.texts(&[(Column::System, Field::System)], day);
         let lanes = self.cells.number(Column::Lanes);
