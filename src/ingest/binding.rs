@@ -6,6 +6,7 @@ use super::column::{Column, Known};
 use super::dates::{DateOrder, Epoch};
 use super::numbers::{self, Decimal};
 use super::rules::Rules;
+use super::short_dates::ShortDates;
 use super::spelling::folded;
 use super::table::{Cell, Row};
 use crate::domain::Metric;
@@ -35,8 +36,9 @@ pub struct Binding<'a> {
     /// The column as the source names it.
     pub label: String,
     pub multiplier: f64,
-    /// These three are settled by a first pass over the rows.
+    /// These four are settled by a first pass over the rows.
     pub order: Option<DateOrder>,
+    pub short_dates: ShortDates,
     pub decimal: Option<Decimal>,
     /// Why none of the column's values can be believed.
     pub distrust: Option<String>,
@@ -88,6 +90,7 @@ impl<'a> Binding<'a> {
             label: known.name.clone(),
             multiplier: rules.multiply.get(&known.name).copied().unwrap_or(1.0),
             order: rules.date_order,
+            short_dates: rules.short_dates.unwrap_or_default(),
             decimal: rules.decimal,
             distrust: None,
             epoch: Epoch::default(),

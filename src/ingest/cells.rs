@@ -110,7 +110,7 @@ impl<'r> Cells<'r> {
     /// Reports nothing: a date that is not needed is no fault.
     pub fn try_date(&self, column: Column) -> Option<NaiveDate> {
         let (binding, content) = self.content(column)?;
-        dates::parse(&content.text, self.this_year)?.date(binding.order)
+        binding.short_dates.parse(&content.text, self.this_year)?.date(binding.order)
     }
 
     pub fn means_never(&self, column: Column) -> bool {
@@ -124,6 +124,9 @@ impl<'r> Cells<'r> {
                 .reject(column, "the date is missing; if a blank repeats the cell above, see `fill_down`".into());
         };
         let reason = match (dates::parse(&content.text, self.this_year), binding.order) {
+            _ if binding.short_dates.lacks_year(&content.text) => {
+                "is a day with no year, to judge by its column; add the year, or if these are months, set short_dates = \"months\""
+            }
             (None, _) if dates::means_never(&content.text) => "is not a date from 1901 to 2199",
             (None, _) => "is not a date",
             (Some(_), None) => "could have the month or the day first; set `date_order`",

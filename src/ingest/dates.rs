@@ -126,11 +126,7 @@ pub fn parse(text: &str, this_year: i32) -> Option<Written> {
         return Some(Written::Plain(date));
     }
     let (numbers, month) = parts(without_time(text))?;
-    let year = |text: &str| match (text.len(), text.parse::<i32>().ok()?) {
-        (4, year) => Some(year),
-        (2, year) => Some(this_year + 10 - (this_year + 10 - year).rem_euclid(100)),
-        _ => None,
-    };
+    let year = |digits| year(digits, this_year);
     let small = |text: &str| text.parse::<u32>().ok().filter(|_| text.len() <= 2);
     let plain = match (month, &numbers[..]) {
         (Some(month), &[y]) => ymd(year(y)?, month, 1),
@@ -152,7 +148,16 @@ pub fn parse(text: &str, this_year: i32) -> Option<Written> {
     plain.map(Written::Plain)
 }
 
-fn ymd(year: i32, month: u32, day: u32) -> Option<NaiveDate> {
+/// Of four digits or two.
+pub fn year(digits: &str, this_year: i32) -> Option<i32> {
+    match (digits.len(), digits.parse::<i32>().ok()?) {
+        (4, year) => Some(year),
+        (2, year) => Some(this_year + 10 - (this_year + 10 - year).rem_euclid(100)),
+        _ => None,
+    }
+}
+
+pub fn ymd(year: i32, month: u32, day: u32) -> Option<NaiveDate> {
     NaiveDate::from_ymd_opt(year, month, day).filter(|_| YEARS.contains(&year))
 }
 
@@ -196,7 +201,7 @@ fn without_time(text: &str) -> &str {
 }
 
 /// The runs of digits, and the month if it is named. None if there is any other word.
-fn parts(text: &str) -> Option<(Vec<&str>, Option<u32>)> {
+pub fn parts(text: &str) -> Option<(Vec<&str>, Option<u32>)> {
     // A wide gap parts two entries in one cell, which must not be read as one date.
     if text.contains("   ") || !text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-/., '".contains(&byte)) {
         return None;

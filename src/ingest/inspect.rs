@@ -14,6 +14,7 @@ use super::numbers::Decimal;
 use super::problems::ReadError;
 use super::rules::Rules;
 use super::sample::Sample;
+use super::short_dates::ShortDates;
 use super::suggest::Suggestion;
 use super::table::Table;
 use super::{format, reader, suggest};
@@ -160,6 +161,7 @@ fn meaning(binding: &Binding) -> String {
         Place::Cell(_) | Place::Constant(_) => name.clone(),
     };
     words += match (binding.order, binding.decimal) {
+        _ if binding.known.column.is_date() && binding.short_dates == ShortDates::FiscalYears => ", fiscal years",
         (Some(DateOrder::MonthFirst), _) if binding.known.column.is_date() => ", month first",
         (Some(DateOrder::DayFirst), _) if binding.known.column.is_date() => ", day first",
         (_, Some(Decimal::Comma)) if binding.known.range.is_some() => ", decimal comma",

@@ -34,6 +34,7 @@ mod rows;
 mod rules;
 mod sample;
 mod settings;
+mod short_dates;
 mod sorter;
 mod source;
 mod spelling;

@@ -11,6 +11,7 @@ use super::layout::Layout;
 use super::numbers::Decimal;
 use super::problems::{ReadError, quoted, refuse};
 use super::rules::Rules;
+use super::short_dates::Tally;
 use super::table::Table;
 use crate::domain::Unit;
 
@@ -46,6 +47,7 @@ struct Evidence {
     zeros: usize,
     has_milliseconds: bool,
     codes: Codes,
+    short_dates: Tally,
 }
 
 impl Evidence {
@@ -55,6 +57,7 @@ impl Evidence {
             return self.codes.see(&content.text, line);
         }
         let (first, second, differ) = if binding.known.column.is_date() {
+            self.short_dates.see(&content.text, line, this_year);
             self.has_milliseconds |= dates::is_milliseconds(&content.text);
             let Some(Written::Ordered { month_first, day_first }) = dates::parse(&content.text, this_year) else {
                 return;
@@ -112,6 +115,11 @@ pub fn settle(table: &mut Table, layout: &mut Layout, rules: &Rules, this_year: 
         if binding.known.column.is_date() {
             if evidence.has_milliseconds {
                 binding.epoch = Epoch::UnixMilliseconds;
+            }
+            if rules.short_dates.is_none() {
+                let (short_dates, warning) = evidence.short_dates.settle(&binding.label);
+                binding.short_dates = short_dates;
+                layout.remarks.extend(warning);
             }
             if rules.date_order.is_none() {
                 binding.order = date_order(binding, evidence, date_votes)?;

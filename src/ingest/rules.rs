@@ -10,6 +10,7 @@ use super::dates::{self, DateOrder};
 use super::digest;
 use super::geometry::Crs;
 use super::numbers::{self, Decimal};
+use super::short_dates::ShortDates;
 use super::source::{Columns, Conflicts, Names, SourceSettings, YEAR};
 use super::spelling::folded;
 use super::status::Status;
@@ -43,6 +44,8 @@ pub struct Rules {
     pub delimiter: Option<u8>,
     pub decimal: Option<Decimal>,
     pub date_order: Option<DateOrder>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub short_dates: Option<ShortDates>,
     pub conflicts: Conflicts,
     /// Concerns the store alone, so a change to it is no reason to read a file again.
     #[serde(skip)]
@@ -102,6 +105,7 @@ impl Rules {
     pub(super) fn with(self, entry: &SourceSettings, place: &str) -> Result<Self, Invalid> {
         let mut rules = self.with_columns(&entry.columns, &format!("{place}.columns"))?;
         rules.date_order = entry.date_order.or(rules.date_order);
+        rules.short_dates = entry.short_dates.or(rules.short_dates);
         rules.decimal = entry.decimal.or(rules.decimal);
         rules.conflicts = entry.conflicts.unwrap_or(rules.conflicts);
         rules.replace = entry.replace.or(rules.replace);

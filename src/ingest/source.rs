@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::dates::DateOrder;
 use super::numbers::Decimal;
+use super::short_dates::ShortDates;
 use super::status::Status;
 use crate::domain::Invalid;
 
@@ -53,6 +54,7 @@ pub struct SourceSettings {
     pub delimiter: Option<char>,
     pub decimal: Option<Decimal>,
     pub date_order: Option<DateOrder>,
+    pub short_dates: Option<ShortDates>,
     pub conflicts: Option<Conflicts>,
     pub replace: Option<bool>,
 }

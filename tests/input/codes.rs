@@ -61,3 +61,28 @@ fn surface_codes_are_federal_only_where_something_says_so() {
     deliver(&site, "hpms.csv", "Route_ID,Begin_Point,End_Point,Surface_Type\nR7,0,1,1\n");
     assert_eq!(surfaces(&site), ["gravel"]);
 }
+
+#[test]
+fn a_date_in_two_parts_is_warned_of_until_its_column_or_a_setting_decides() {
+    let read = |settings: &str, rows: &str| {
+        let site = site(settings);
+        deliver(&site, "survey.csv", format!("section_id,date,pci,built\n{rows}\n"));
+        (listed(&site, "condition").join(" "), [problems(&site, false), problems(&site, true)].concat())
+    };
+    let (dates, doubts) = read("", "A,2011/12,50,");
+    assert_eq!(dates, "A,2011-12-01,50.0");
+    assert_starts(
+        &doubts,
+        &["- -: in column \"date\", \"2011/12\" on line 2 is read as a month, but could be a fiscal"],
+    );
+    let (dates, doubts) = read("", "A,14-Mar,50,\nB,2-Apr,50,");
+    assert_eq!(dates, "");
+    assert_starts(&doubts, &["2 date: \"14-Mar\" is a day with no year", "3 date: \"2-Apr\" is a day with no year"]);
+    for (settings, row, date) in [
+        ("[input]\nshort_dates = 'fiscal_years'", "A,2011/12,50,", "2012-01-01"),
+        ("[input]\nshort_dates = 'months'", "A,14-Mar,50,", "2014-03-01"),
+        ("[columns]\ndate = { join = ['date', 'built'] }", "A,14-Mar,50,2024", "2024-03-14"),
+    ] {
+        assert_eq!(read(settings, row), (format!("A,{date},50.0"), Vec::new()));
+    }
+}
