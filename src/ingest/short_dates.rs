@@ -40,7 +40,8 @@ impl ShortDates {
 /// 1 January of the later year, which lies within the fiscal year whenever that starts.
 fn fiscal_year(text: &str, this_year: i32) -> Option<NaiveDate> {
     let text = text.strip_prefix("FY").unwrap_or(text).trim_start();
-    let (first, second) = text.split_once(['/', '-', '–']).or_else(|| text.split_at_checked(4))?;
+    let (first, second) =
+        text.split_once(['/', '-', '–']).or_else(|| text.split_at_checked(4).filter(|_| text.len() == 6))?;
     let second = Some(second.trim()).filter(|second| matches!(second.len(), 2 | 4))?;
     let later = dates::year(first.trim(), this_year)? + 1;
     let follows = [later, later % 100].contains(&second.parse().ok()?);
@@ -50,7 +51,7 @@ fn fiscal_year(text: &str, this_year: i32) -> Option<NaiveDate> {
 /// What a date can be by itself.
 #[derive(Clone, Copy, PartialEq)]
 enum Form {
-    /// `4 March 2021`
+    /// `4 March 2021`, `44259`
     Whole,
     /// `2011/03`, `98-Mar`, `3/00`
     Month,
@@ -64,12 +65,16 @@ enum Form {
 
 impl Form {
     fn of(text: &str) -> Option<Self> {
-        let (numbers, month) = dates::parts(text.split(':').next()?)?;
+        if text.contains(':') {
+            return Some(Self::Whole);
+        }
+        let (numbers, month) = dates::parts(text)?;
         let is_day = |digits: &str| digits.len() <= 2 && digits.parse().is_ok_and(|day: u8| (1..=31).contains(&day));
         let is_month = || dates::is_plain(text);
         Some(match (month, &numbers[..]) {
             (Some(_), [_, _, ..]) | (None, [_, _, _, ..]) => Self::Whole,
-            (None, [digits]) => return (digits.len() == 6 && is_month()).then_some(Self::Month),
+            (None, [digits]) if digits.len() == 6 && is_month() => Self::Month,
+            (None, [digits]) => return (digits.len() > 4).then_some(Self::Whole),
             _ if text.contains('\'') || !numbers.iter().all(|digits| is_day(digits)) => {
                 return is_month().then_some(Self::Month);
             }
@@ -188,6 +193,8 @@ mod tests {
             ("201112|201103", "2011-12-01 2011-03-01"),
             ("11/12|3/21", "2012-11-01 2021-03-01"),
             ("13/14|2024-03-15", "? 2024-03-15"),
+            ("13/14|44259", "? 2021-03-04"),
+            ("20112012", "?"),
             ("2011/12|2010/11", "2011-12-01 2010-11-01 !"),
         ];
         cases.into_iter().for_each(|(column, dates)| assert_eq!(read(column), dates, "{column}"));
