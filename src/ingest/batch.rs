@@ -1,6 +1,6 @@
 //! What one source gave: a record for each key, once repeats and conflicts are settled.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::io;
 
 use super::field::Field;
@@ -20,6 +20,18 @@ const WORK_ROWS_A_DAY: usize = 100;
 pub enum Unread {
     Everything,
     Observations,
+    /// It is read by route and milepost, and one of its unused columns may be the id.
+    Ids,
+}
+
+impl Unread {
+    fn covers(self, key: &Key) -> bool {
+        match self {
+            Self::Everything => true,
+            Self::Observations => matches!(key.field, Field::Condition | Field::Aadt | Field::Esal | Field::Work),
+            Self::Ids => key.span.is_empty(),
+        }
+    }
 }
 
 pub struct Batch {
@@ -33,8 +45,8 @@ pub struct Batch {
     pub is_partial: bool,
     /// The names under `[columns]` that found a column.
     pub matched: BTreeSet<String>,
-    /// By the name of the table.
-    pub unread: BTreeMap<Option<String>, Unread>,
+    /// Each with the name of its table.
+    pub unread: Vec<(Option<String>, Unread)>,
     sorted: Sorted,
     rule: Conflicts,
     /// The index and the measures that it was read under, in each of their units.
@@ -53,7 +65,7 @@ impl Batch {
             repeats: 0,
             matched: BTreeSet::new(),
             is_partial: false,
-            unread: BTreeMap::new(),
+            unread: Vec::new(),
             sorted,
             rule: rules.conflicts,
             indexes,
@@ -69,8 +81,7 @@ impl Batch {
         if key.field == Field::Condition && !self.indexes.contains(&key.tag) {
             return false;
         }
-        let is_observation = matches!(key.field, Field::Condition | Field::Aadt | Field::Esal | Field::Work);
-        let is_unread = self.unread.get(sheet).is_some_and(|&unread| unread == Unread::Everything || is_observation);
+        let is_unread = self.unread.iter().any(|(table, unread)| table == sheet && unread.covers(key));
         if is_unread {
             let table = sheet.as_ref().map_or("it".into(), |name| format!("sheet \"{name}\""));
             self.problems

@@ -1,6 +1,6 @@
 //! Takes each of a source's tables from its header to its records, and makes one batch of them.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use super::batch::{Batch, Unread};
 use super::body::Body;
@@ -20,14 +20,8 @@ pub type Watch<'a> = dyn FnMut(&mut Table, &Layout) -> Result<(), ReadError> + '
 pub fn read(document: Document, rules: &Rules, this_year: i32, watch: &mut Watch) -> Result<Batch, ReadError> {
     let Document { tables, problems, is_partial, .. } = document;
     let sheets: Vec<Option<String>> = tables.iter().map(|table| table.sheet.clone()).collect();
-    let mut reader = Reader {
-        rules,
-        this_year,
-        problems,
-        sorter: Sorter::default(),
-        matched: BTreeSet::new(),
-        unread: BTreeMap::new(),
-    };
+    let mut reader =
+        Reader { rules, this_year, problems, sorter: Sorter::default(), matched: BTreeSet::new(), unread: Vec::new() };
     let (mut unused, mut any_read) = (Vec::new(), false);
     for (index, mut table) in (0..).zip(tables) {
         let prefix = table.sheet.as_ref().map(|name| format!("sheet \"{name}\": ")).unwrap_or_default();
@@ -71,7 +65,7 @@ struct Reader<'a> {
     problems: Problems,
     sorter: Sorter,
     matched: BTreeSet<String>,
-    unread: BTreeMap<Option<String>, Unread>,
+    unread: Vec<(Option<String>, Unread)>,
 }
 
 impl Reader<'_> {
@@ -85,12 +79,15 @@ impl Reader<'_> {
         let mut layout = layout(table, header, self.rules)?;
         self.matched.extend(layout.matched(self.rules));
         if let Err(reason) = layout.check(self.rules) {
-            self.unread.insert(table.sheet.clone(), Unread::Everything);
+            self.unread.push((table.sheet.clone(), Unread::Everything));
             let reason = [&layout.remarks[..], &[reason]].concat().join("; ");
             return watch(table, &layout).map(|()| Outcome::NoData(reason));
         }
         if layout.lacks_observations {
-            self.unread.insert(table.sheet.clone(), Unread::Observations);
+            self.unread.push((table.sheet.clone(), Unread::Observations));
+        }
+        if layout.is_linear() && !layout.defines_sections && layout.unused().next().is_some() {
+            self.unread.push((table.sheet.clone(), Unread::Ids));
         }
         let settled = profile::settle(table, &mut layout, self.rules, self.this_year)
             .and_then(|()| survey_work::settle(table, &mut layout, self.rules));

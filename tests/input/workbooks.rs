@@ -272,3 +272,14 @@ fn a_sheet_whose_column_is_renamed_keeps_its_records_while_the_others_are_edited
         assert_eq!(ids(&site), "ABC", "{column}");
     }
 }
+
+#[test]
+fn a_sheet_with_mileposts_keeps_its_sections_when_its_id_is_renamed() {
+    let north = ("North", "section_id,length_km,lanes A,1,2 B,1,2 C,1,2");
+    let site = site("");
+    for id in ["section_id", "Other"] {
+        let south = format!("{id},route,from_km,to_km,lanes S,K1,0,1,2");
+        deliver(&site, "roads.xlsx", sheets(&[north, ("South", &south)]));
+        assert_eq!(listed(&site, "sections").len(), 4, "{id}");
+    }
+}

@@ -17,7 +17,9 @@ impl Store {
         let mut id = imports::insert(&db, delivery, reread.map(|last| last.rank), None)?;
         // What other settings made of the same content has no claim to stay.
         let replace = reread.map_or(if batch.is_partial { Some(false) } else { delivery.replace }, |_| Some(true));
-        batch.unread.retain(|_, _| reread.is_none());
+        if reread.is_some() {
+            batch.unread.clear();
+        }
         let (written, verdict) = write_records(&db, id, delivery.source, batch, replace)?;
         verdict.remarks(id).filter(|_| replace.is_none()).for_each(|remark| batch.problems.note(remark));
         let records = written + verdict.withdrawn;
