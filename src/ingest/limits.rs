@@ -1,4 +1,4 @@
-//! How much a source may hold. Each limit is far above real use, and docs/input.md states them.
+//! How much a source may hold. Each limit is far above real use, and docs/input.md states those that users meet.
 
 pub const FILE_BYTES: u64 = 2 << 30;
 /// A workbook's shared text is held in memory, and an xls file whole.
@@ -21,6 +21,7 @@ pub const TEXT_CHARS: usize = 500;
 pub const TITLE_ROWS: usize = 100;
 /// Of each kind, for one import. The rest are only counted.
 pub const PROBLEMS_LISTED: usize = 10_000;
+/// Different warnings that many rows call for. Any more are dropped.
 pub const NOTES_LISTED: usize = 20;
 
 pub fn mebibytes(bytes: u64) -> String {

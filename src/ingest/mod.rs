@@ -1,7 +1,8 @@
 //! Bytes or query rows in; records and a list of problems out.
 //!
 //! `format` makes tables of a file. For each, `header`, `binder` and `layout` find the columns, `profile`
-//! settles how they are written, and `rows` makes records, which `batch` gives out in order of key.
+//! settles how they are written, `body` picks out the rows of data, and `rows` makes records of them, which `batch`
+//! gives out in order of key. `reader` takes a table through those steps.
 
 mod batch;
 mod binder;

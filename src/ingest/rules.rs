@@ -25,7 +25,7 @@ pub struct Rules {
     pub multiply: BTreeMap<String, f64>,
     /// A treatment's name for each code in lower case.
     pub treatments: BTreeMap<String, String>,
-    /// The user's own words, folded.
+    /// The user's own words and codes, by their `word_key`.
     pub statuses: BTreeMap<String, Status>,
     /// The surface of each of the user's codes. Left out of the fingerprint while unset, so that no file is read again
     /// for want of it.
@@ -33,7 +33,7 @@ pub struct Rules {
     pub surfaces: BTreeMap<String, Surface>,
     /// Whether a treatment beside a condition reading is work done that day. None leaves it to the table's form.
     pub work_in_surveys: Option<bool>,
-    /// The index's value for each folded word.
+    /// The index's value for each word, by its `rating_key`.
     pub ratings: BTreeMap<String, f64>,
     /// The columns in which a blank repeats the cell above.
     pub fill_down: Vec<String>,

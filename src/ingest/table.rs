@@ -90,6 +90,7 @@ impl<'a> Row<'a> {
 }
 
 pub struct Table {
+    /// The name of its sheet, its layer, or its member of an archive.
     pub sheet: Option<String>,
     /// Known where the format names each value, as JSON does. Otherwise it is among the rows.
     pub header: Option<Vec<String>>,
