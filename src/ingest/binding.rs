@@ -76,7 +76,7 @@ impl<'a> Binding<'a> {
             matches!(known.column, Column::From | Column::To | Column::Retired | Column::Directed | Column::Managed);
         let is_meant = |word: &str| match known.column {
             Column::SectionId | Column::OtherId => word == "na",
-            Column::Direction => word == "-" && matches!(place, Place::Constant(_)),
+            Column::Direction => word == "-" && rules.constants.get(&known.name).is_some_and(|way| way == word),
             Column::Condition => rules.rating(word).is_some(),
             Column::Status => rules.status(word).is_some(),
             Column::Treatment => rules.treatments.contains_key(word),

@@ -33,7 +33,7 @@ impl Codes {
 
     /// Beside `+`, a dash is the other direction, and beside words such as `NB` it is a blank. Alone it gets a warning.
     pub fn settle_dash(&self, binding: &mut Binding) -> Option<String> {
-        let line = self.0.get("-").filter(|_| !matches!(binding.place, Place::Constant(_)))?;
+        let line = self.0.get("-").filter(|_| binding.nothing.contains(&"-"))?;
         if self.0.contains_key("+") {
             binding.nothing.retain(|&word| word != "-");
             return None;
@@ -43,7 +43,7 @@ impl Codes {
             format!(
                 "in column {}, \"-\" on line {line} is read as no direction, since no row has \"+\"; in its [[source]], \
                  set missing = [\"-\"] to confirm that, or if every row is of the decreasing side, set \
-                 columns = {{ direction = [] }} and constants = {{ direction = \"-\" }}",
+                 constants = {{ direction = \"-\" }}",
                 quoted(&binding.label)
             )
         })

@@ -19,7 +19,7 @@ fn dashes_alone_get_a_warning_whose_setting_makes_them_a_side() {
     put(&site, "up.csv", format!("{COUNTS}A,2024,+,400\n"));
     deliver(&site, "down.csv", format!("{COUNTS}A,2024,-,500\n"));
     assert_starts(&problems(&site, true), &["- -: in column \"direction\", \"-\" on line 2 is read as no direction"]);
-    let source = "[[source]]\nfiles = 'down.csv'\ncolumns = { direction = [] }\nconstants = { direction = '-' }";
+    let source = "[[source]]\nfiles = 'down.csv'\nconstants = { direction = '-' }";
     site.write("pavecast.toml", format!("{PCI}{source}"));
     take(&site);
     assert_eq!(listed(&site, "traffic"), ["A,2024-07-01,900.0"]);
