@@ -50,7 +50,7 @@ impl Codes {
     }
 
     /// Agencies number their surfaces in many ways. Outside a federal file or column, numbers are taken for HPMS's only
-    /// under pavecast's name or HPMS's, if all of them fit, and with a warning.
+    /// under pavecast's own name for the column, if all of them fit, and with a warning.
     pub fn settle_surfaces(&self, binding: &mut Binding, is_hpms: bool, rules: &Rules) -> Option<String> {
         let (name, has_own) = (folded(&binding.label), !rules.surfaces.is_empty());
         let has_federal_name = ["surfacetype", "surfacety"].contains(&name.as_str());
@@ -63,8 +63,7 @@ impl Codes {
         let codes = unlisted.filter_map(|(text, line)| Some((line, text, numbers::plain(text).filter(|&n| n > 0.0)?)));
         let codes: Vec<_> = codes.collect();
         let (line, text, _) = codes.iter().min_by_key(|(line, ..)| line)?;
-        binding.is_federal =
-            !has_own && (has_federal_name || name == "surface") && codes.iter().all(|(.., n)| PAVED_CODES.contains(n));
+        binding.is_federal = !has_own && name == "surface" && codes.iter().all(|(.., n)| PAVED_CODES.contains(n));
         let outcome = if binding.is_federal { "are read as HPMS's codes" } else { "name no surface" };
         Some(format!(
             "in column {}, numbers such as {} on line {line} {outcome}; under [input] or its [[source]], set \

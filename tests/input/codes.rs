@@ -40,7 +40,8 @@ fn surface_codes_are_federal_only_where_something_says_so() {
     let own = "[input]\nsurfaces = { asphalt = [1], concrete = ['02', 'X'] }";
     let cases = [
         ("", "surface", "1 2 -1", "1 2 -1", Some("name no surface")),
-        ("", "Surface Type", "2 12 AC", "2 12 asphalt", Some("name no surface")),
+        ("", "SURFACETYPE", "5 6", "5 6", Some("name no surface")),
+        ("", "surface", "2 12 AC", "2 12 asphalt", Some("name no surface")),
         ("[columns]\nsurface = 'PAVE'", "PAVE", "2 3", "2 3", Some("name no surface")),
         ("", "surface", "2 3.0 5", "asphalt jointed crcp", Some("are read as HPMS's")),
         ("[columns]\nsurface = 'HPMS_SURF'", "HPMS_SURF", "1 2", "gravel asphalt", None),
