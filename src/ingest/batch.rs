@@ -3,27 +3,50 @@
 use std::collections::BTreeSet;
 use std::io;
 
+use super::field::Field;
 use super::geometry;
 use super::problems::{Problems, quoted};
-use super::record::{Field, Key, Record, Value, WorkRow};
+use super::record::{Key, Record, Value};
 use super::rules::Rules;
 use super::sorter::Sorted;
 use super::source::Conflicts;
+use super::work_row::WorkRow;
 
 /// More work than this on one section in one day is a sign of a wrong key.
 const WORK_ROWS_A_DAY: usize = 100;
 
+/// What a table did not give because its columns were not understood.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Unread {
+    Everything,
+    Observations,
+    /// It is read by route and milepost, and one of its unused columns may be the id.
+    Ids,
+}
+
+impl Unread {
+    fn covers(self, key: &Key) -> bool {
+        match self {
+            Self::Everything => true,
+            Self::Observations => matches!(key.field, Field::Condition | Field::Aadt | Field::Esal | Field::Work),
+            Self::Ids => key.span.is_empty(),
+        }
+    }
+}
+
 pub struct Batch {
-    /// The name of each table, if it is a sheet.
+    /// The name of each table, if it is a sheet, a layer or an archive's member.
     pub sheets: Vec<Option<String>>,
     /// Complete once every record has been taken.
     pub problems: Problems,
     /// Records that another row had given already.
     pub repeats: usize,
-    /// The source says that it holds only some of its rows.
+    /// The source is one page of a reply, or an archive with a broken member.
     pub is_partial: bool,
     /// The names under `[columns]` that found a column.
     pub matched: BTreeSet<String>,
+    /// Each with the name of its table.
+    pub unread: Vec<(Option<String>, Unread)>,
     sorted: Sorted,
     rule: Conflicts,
     /// The index and the measures that it was read under, in each of their units.
@@ -42,6 +65,7 @@ impl Batch {
             repeats: 0,
             matched: BTreeSet::new(),
             is_partial: false,
+            unread: Vec::new(),
             sorted,
             rule: rules.conflicts,
             indexes,
@@ -51,9 +75,19 @@ impl Batch {
         }
     }
 
-    /// False for a reading of another index.
-    pub fn could_hold(&self, key: &Key) -> bool {
-        key.field != Field::Condition || self.indexes.contains(&key.tag)
+    /// Whether it says anything that a record of the last version, from `sheet`, is absent. It does not for a reading
+    /// of another index, nor for what a table no longer gives because a column was renamed, which is warned of.
+    pub fn could_hold(&mut self, key: &Key, sheet: &Option<String>) -> bool {
+        if key.field == Field::Condition && !self.indexes.contains(&key.tag) {
+            return false;
+        }
+        let is_unread = self.unread.iter().any(|(table, unread)| table == sheet && unread.covers(key));
+        if is_unread {
+            let table = sheet.as_ref().map_or("it".into(), |name| format!("sheet \"{name}\""));
+            self.problems
+                .note_once(&format!("what {table} gave before stays in force while its columns are not understood"));
+        }
+        !is_unread
     }
 
     /// The next record in order of key.
@@ -80,7 +114,7 @@ impl Batch {
                 self.settle(&mut kept, next);
             }
         }
-        if distinct.len() > 1 && kept.key.field.kind() != "sections" {
+        if distinct.len() > 1 && kept.key.field.is_measured() {
             let sum: f64 = distinct.iter().map(|&bits| f64::from_bits(bits)).sum();
             kept.value = Value::Number(sum / distinct.len() as f64);
         }
@@ -155,17 +189,18 @@ impl Batch {
 
     fn report(&mut self, kept: &Record, next: &Record, values: &str) {
         let key = &kept.key;
-        let averaged = matches!(key.field, Field::Condition | Field::Aadt | Field::Esal);
         let outcome = match self.rule {
             Conflicts::First => "the first is kept",
-            Conflicts::Mean if averaged => "the mean is kept",
+            Conflicts::Mean if key.field.is_measured() => "the mean is kept",
             _ => "the last is kept",
         };
         let date = key.day.date().map(|date| format!(" on {date}")).unwrap_or_default();
         let sheet = self.sheets[kept.origin.table as usize].as_ref().filter(|_| kept.origin.table != next.origin.table);
         let line = format!("line {}{}", kept.origin.line, sheet.map(|name| format!(" of {name}")).unwrap_or_default());
         let column = if key.field == Field::Condition { &key.tag } else { key.field.name() };
-        let reason = format!("conflict: {}{date} has {values} on {line}; {outcome}", quoted(&key.section));
+        let is_of_trips = matches!(key.field, Field::Trips | Field::ZoneTrips);
+        let to = if is_of_trips { format!(" to {}", quoted(&key.tag)) } else { String::new() };
+        let reason = format!("conflict: {}{to}{date} has {values} on {line}; {outcome}", quoted(&key.section));
         self.problems.warn(next.origin, Some(column), reason);
     }
 

@@ -6,9 +6,13 @@ use super::column::{Column, Known};
 use super::dates::{DateOrder, Epoch};
 use super::numbers::{self, Decimal};
 use super::rules::Rules;
+use super::short_dates::ShortDates;
 use super::spelling::folded;
 use super::table::{Cell, Row};
 use crate::domain::Metric;
+
+/// What databases and spreadsheets write for nothing.
+const NOTHING: [&str; 8] = ["na", "n/a", "#n/a", "null", "<null>", "\\n", "-", "nan"];
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Place {
@@ -32,15 +36,20 @@ pub struct Binding<'a> {
     /// The column as the source names it.
     pub label: String,
     pub multiplier: f64,
-    /// The rest is settled by a first pass over the rows.
+    /// These four are settled by a first pass over the rows.
     pub order: Option<DateOrder>,
+    pub short_dates: ShortDates,
     pub decimal: Option<Decimal>,
     /// Why none of the column's values can be believed.
     pub distrust: Option<String>,
     pub epoch: Epoch,
+    /// Its numbers are HPMS's codes for surfaces.
+    pub is_federal: bool,
     /// HPMS writes 0 for whatever it lacks.
     pub zero_is_missing: bool,
     missing: &'a [String],
+    /// The usual words for nothing, less any that mean something in this column.
+    pub nothing: Vec<&'static str>,
 }
 
 /// A cell that is not blank.
@@ -53,7 +62,8 @@ impl Content<'_> {
     pub fn number(&self, known: &Known) -> Option<numbers::Written> {
         let is_out_of_100 = known.column.is_surveyed() && known.range.is_some_and(|[_, high]| high == 100.0);
         let text = self.text.strip_suffix('%').filter(|_| is_out_of_100).unwrap_or(&self.text);
-        numbers::parse(Cell { typed: self.typed, ..Cell::text(text) }, known.units)
+        let cell = Cell { typed: self.typed, ..Cell::text(text) };
+        if known.column == Column::Cost { numbers::parse_money(cell) } else { numbers::parse(cell, known.units) }
     }
 }
 
@@ -64,15 +74,27 @@ impl<'a> Binding<'a> {
             || (known.column.is_of_demand() && known.range.is_none());
         let zero_counts =
             matches!(known.column, Column::From | Column::To | Column::Retired | Column::Directed | Column::Managed);
+        let is_meant = |word: &str| match known.column {
+            Column::SectionId | Column::OtherId => word == "na",
+            Column::Direction => word == "-" && rules.constants.get(&known.name).is_some_and(|way| way == word),
+            Column::Condition => rules.rating(word).is_some(),
+            Column::Status => rules.status(word).is_some(),
+            Column::Treatment => rules.treatments.contains_key(word),
+            _ => false,
+        };
+        let nothing = NOTHING.into_iter().filter(|word| !is_meant(word)).collect();
         let mut binding = Self {
+            nothing,
             known,
             place,
             label: known.name.clone(),
             multiplier: rules.multiply.get(&known.name).copied().unwrap_or(1.0),
             order: rules.date_order,
+            short_dates: rules.short_dates.unwrap_or_default(),
             decimal: rules.decimal,
             distrust: None,
             epoch: Epoch::default(),
+            is_federal: false,
             zero_is_missing: false,
             missing: if is_id || zero_counts { &[] } else { &rules.missing },
         };
@@ -97,6 +119,10 @@ impl<'a> Binding<'a> {
         let column = self.known.column;
         let dated = column.is_observed() || matches!(column, Column::Treatment | Column::Commitment | Column::DataItem);
         dated && !matches!(self.place, Place::Year(..))
+    }
+
+    pub fn is_nothing(&self, content: &Content) -> bool {
+        self.nothing.iter().any(|word| word.eq_ignore_ascii_case(&content.text))
     }
 
     /// None if the cell is blank, or holds a code for a missing value.

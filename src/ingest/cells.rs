@@ -11,15 +11,8 @@ use super::problems::{Problems, quoted};
 use super::profile::{ROUGHNESS_DIVIDE, unit_hint};
 use super::record::Origin;
 use super::rules::Rules;
-use super::spelling::{UNCALCULATED, sheet_error};
+use super::spelling::{UNCALCULATED, UNREADABLE, sheet_error};
 use super::table::Row;
-
-/// What databases and spreadsheets write for nothing.
-const NOTHING: [&str; 8] = ["na", "n/a", "#n/a", "null", "<null>", "\\n", "-", "nan"];
-
-pub fn is_nothing(text: &str) -> bool {
-    NOTHING.iter().any(|word| word.eq_ignore_ascii_case(text))
-}
 
 /// The cell was set aside, and the reason is on the list.
 #[derive(Debug, Clone, Copy)]
@@ -40,9 +33,8 @@ pub struct Cells<'r> {
 impl<'r> Cells<'r> {
     /// The first of a column's cells that says anything.
     pub fn content(&self, column: Column) -> Option<(&'r Binding<'r>, Content<'r>)> {
-        let is_id = matches!(column, Column::SectionId | Column::OtherId);
-        let said = |content: &Content| !is_nothing(&content.text) || (is_id && content.text.eq_ignore_ascii_case("na"));
-        self.layout.all(column).find_map(|binding| Some((binding, binding.content(self.row).filter(said)?)))
+        let mut filled = self.layout.all(column).filter_map(|binding| Some((binding, binding.content(self.row)?)));
+        filled.find(|(binding, content)| !binding.is_nothing(content))
     }
 
     pub fn text(&mut self, column: Column) -> Option<String> {
@@ -118,7 +110,7 @@ impl<'r> Cells<'r> {
     /// Reports nothing: a date that is not needed is no fault.
     pub fn try_date(&self, column: Column) -> Option<NaiveDate> {
         let (binding, content) = self.content(column)?;
-        dates::parse(&content.text, self.this_year)?.date(binding.order)
+        binding.short_dates.parse(&content.text, self.this_year)?.date(binding.order)
     }
 
     pub fn means_never(&self, column: Column) -> bool {
@@ -132,6 +124,9 @@ impl<'r> Cells<'r> {
                 .reject(column, "the date is missing; if a blank repeats the cell above, see `fill_down`".into());
         };
         let reason = match (dates::parse(&content.text, self.this_year), binding.order) {
+            _ if binding.short_dates.lacks_year(&content.text) => {
+                "is a day with no year, to judge by its column; add the year, or if these are months, set short_dates = \"months\""
+            }
             (None, _) if dates::means_never(&content.text) => "is not a date from 1901 to 2199",
             (None, _) => "is not a date",
             (Some(_), None) => "could have the month or the day first; set `date_order`",
@@ -148,7 +143,7 @@ impl<'r> Cells<'r> {
 
     pub fn reject_cell(&mut self, binding: &Binding, content: &Content, reason: &str) -> SetAside {
         let reason = match sheet_error(&content.text) {
-            Some(error) if content.text == UNCALCULATED => format!("the cell {error}"),
+            Some(error) if [UNCALCULATED, UNREADABLE].contains(&&*content.text) => format!("the cell {error}"),
             error => format!("{} {}", quoted(&content.text), error.unwrap_or(reason)),
         };
         self.reject_at(Some(&binding.label), reason)

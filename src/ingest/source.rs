@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::dates::DateOrder;
 use super::numbers::Decimal;
+use super::short_dates::ShortDates;
 use super::status::Status;
 use crate::domain::Invalid;
 
@@ -41,6 +42,8 @@ pub struct SourceSettings {
     pub multiply: BTreeMap<String, f64>,
     pub treatments: BTreeMap<String, Vec<toml::Value>>,
     pub statuses: BTreeMap<Status, Vec<toml::Value>>,
+    /// `"hpms"`, or the codes of each surface.
+    pub surfaces: Option<toml::Value>,
     pub ratings: BTreeMap<String, f64>,
     pub fill_down: Option<Vec<String>>,
     pub crs: Option<toml::Value>,
@@ -51,6 +54,7 @@ pub struct SourceSettings {
     pub delimiter: Option<char>,
     pub decimal: Option<Decimal>,
     pub date_order: Option<DateOrder>,
+    pub short_dates: Option<ShortDates>,
     pub conflicts: Option<Conflicts>,
     pub replace: Option<bool>,
 }

@@ -1,8 +1,6 @@
-//! Names compared as people type them.
+//! Names and words as people type them, and the marks that stand in a cell for a value that is not there.
 
 use unicode_normalization::UnicodeNormalization;
-
-use crate::domain::Surface;
 
 /// The letters and digits of a name, in lower case: `Length (ft)` and `length_ft` are one name.
 pub fn folded(text: &str) -> String {
@@ -20,13 +18,19 @@ pub fn names_no_work(text: &str) -> bool {
 /// Stands for a formula whose result the workbook does not hold.
 pub const UNCALCULATED: &str = "#UNCALCULATED!";
 
-/// Why a cell has no value, if it holds a spreadsheet's error. Those survive an export as text.
+/// Stands for a value of a type that is not understood. It is reported only if its column is used.
+pub const UNREADABLE: &str = "#UNREADABLE!";
+
+/// Why a cell has no value, if it holds one of those or a spreadsheet's error, which survives an export as text.
 pub fn sheet_error(text: &str) -> Option<&'static str> {
     const ERRORS: &str = "#REF! #DIV/0! #VALUE! #NAME? #NUM! #NULL! #SPILL! #CALC! #DATA! #GETTING_DATA #BEZUG! \
                           #WERT! #ZAHL! #VALEUR! #NOM? #NOMBRE! #¡REF! #¡VALOR!";
     match text.as_bytes().first()? {
         b'#' if text == UNCALCULATED => {
             Some("is a formula that was never calculated; open the file in Excel and save it")
+        }
+        b'#' if text == UNREADABLE => {
+            Some("is of a type that cannot be read, such as memo or binary; export its column as text or numbers")
         }
         b'#' if ERRORS.split(' ').any(|error| error == text) => Some("is an error of the spreadsheet"),
         b'E' if text.starts_with("Err:5") => Some("is an error of the spreadsheet"),
@@ -48,9 +52,4 @@ pub fn direction(text: &str) -> Option<String> {
     let word = folded(text);
     let usual = USUAL.iter().find(|(_, words)| words.split(' ').any(|known| known == word)).map(|&(name, _)| name);
     Some(usual.map_or_else(|| text.to_uppercase(), String::from)).filter(|name| !name.is_empty())
-}
-
-/// One name for each usual surface.
-pub fn surface(text: &str) -> String {
-    Surface::spelt(&folded(text.strip_suffix(".0").unwrap_or(text))).map_or(text, |surface| surface.name()).into()
 }

@@ -5,9 +5,11 @@ mod common;
 #[path = "../common/daemon.rs"]
 mod daemon;
 
+mod codes;
 mod commands;
 mod databases;
 mod forms;
+mod foxpro;
 mod gis;
 mod hpms;
 mod network;
