@@ -6,7 +6,7 @@ use chrono::{Datelike, NaiveDate};
 
 use super::stored::Stored;
 use crate::domain::{Commitment, Order};
-use crate::ingest::{Decision, WorkRow};
+use crate::ingest::{CommitmentKind, WorkRow};
 
 /// By section and date.
 #[derive(Default)]
@@ -41,7 +41,7 @@ impl OneDay {
 }
 
 fn is_withdrawal(row: &WorkRow) -> bool {
-    row.commitment == Some(Decision::Withdrawn)
+    row.commitment == Some(CommitmentKind::Withdrawn)
 }
 
 impl Orders {
@@ -61,7 +61,7 @@ impl Orders {
             all.extend(day.rows.iter().filter(|row| !day.withdraws(row)).filter_map(|row| {
                 let (treatment, cost, until) = (row.treatment.clone(), row.cost, row.until);
                 let order = match row.commitment? {
-                    Decision::Committed => Order::Committed { treatment: treatment?, cost, until },
+                    CommitmentKind::Committed => Order::Committed { treatment: treatment?, cost, until },
                     _ => Order::Forbidden { treatment, until: until.or_else(|| self.lifted(key, row)) },
                 };
                 Some(day.standing.commitment(section_id, *date, order))
@@ -75,7 +75,8 @@ impl Orders {
         let mut all = Vec::new();
         for ((section_id, date), day) in &self.0 {
             let Some((rows, standing)) = &day.last_ordered else { continue };
-            let gone = rows.iter().filter(|row| row.commitment == Some(Decision::Committed) && day.withdraws(row));
+            let gone =
+                rows.iter().filter(|row| row.commitment == Some(CommitmentKind::Committed) && day.withdraws(row));
             all.extend(gone.filter_map(|row| {
                 let order = Order::Committed { treatment: row.treatment.clone()?, cost: row.cost, until: row.until };
                 Some(standing.commitment(section_id, *date, order))
@@ -89,7 +90,7 @@ impl Orders {
         let idle = self.0.iter().filter(|(_, day)| day.last_ordered.is_none());
         idle.filter_map(move |((section, date), day)| {
             let own = self.0.range((section.clone(), NaiveDate::MIN)..=(section.clone(), NaiveDate::MAX));
-            let is_meant = |row: &WorkRow| row.commitment == Some(Decision::Committed) && day.withdraws(row);
+            let is_meant = |row: &WorkRow| row.commitment == Some(CommitmentKind::Committed) && day.withdraws(row);
             let mut standing = own.filter(|((_, other), _)| other.year() >= as_of.year() - 1);
             let ((_, other), _) = standing.find(|(_, other)| {
                 other.standing.revision <= day.standing.revision

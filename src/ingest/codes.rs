@@ -13,8 +13,7 @@ use super::spelling::{direction, folded};
 /// A column with more different cells than this holds no codes.
 const MOST_CODES: usize = 200;
 
-/// HPMS's codes for paved surfaces. An agency's own start at 1, which in HPMS is an unpaved road.
-const PAVED_CODES: RangeInclusive<f64> = 2.0..=11.0;
+const HPMS_CODES: RangeInclusive<f64> = 1.0..=11.0;
 
 /// A column's different cells, each with the first line that has it.
 #[derive(Debug, Clone, Default)]
@@ -63,8 +62,9 @@ impl Codes {
         let codes = unlisted.filter_map(|(text, line)| Some((line, text, numbers::plain(text).filter(|&n| n > 0.0)?)));
         let codes: Vec<_> = codes.collect();
         let (line, text, _) = codes.iter().min_by_key(|(line, ..)| line)?;
-        binding.is_federal = !has_own && name == "surface" && codes.iter().all(|(.., n)| PAVED_CODES.contains(n));
-        let outcome = if binding.is_federal { "are read as HPMS's codes" } else { "name no surface" };
+        binding.is_federal = !has_own && name == "surface" && codes.iter().all(|(.., n)| HPMS_CODES.contains(n));
+        let outcome =
+            if binding.is_federal { "are read as HPMS's codes, in which 1 is gravel" } else { "name no surface" };
         Some(format!(
             "in column {}, numbers such as {} on line {line} {outcome}; under [input] or its [[source]], set \
              surfaces = \"hpms\", or list your own codes, as in surfaces = {{ asphalt = [1], jointed = [2] }}",

@@ -65,7 +65,7 @@ pub use rules::Rules;
 pub use settings::{Matched, Settings};
 pub use source::{Columns, InputSettings, SourceSettings};
 pub use status::Status;
-pub use work_row::{Decision, Extent, WorkRow};
+pub use work_row::{CommitmentKind, Extent, WorkRow};
 
 /// Reads a source of any format. `this_year` places two-digit years.
 pub fn read(input: &mut Input, rules: &Rules, this_year: i32) -> Result<Batch, ReadError> {

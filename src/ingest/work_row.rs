@@ -10,7 +10,7 @@ use crate::domain::{is_routine, treatment_key};
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct WorkRow {
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub commitment: Option<Decision>,
+    pub commitment: Option<CommitmentKind>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub treatment: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -85,7 +85,7 @@ impl WorkRow {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Decision {
+pub enum CommitmentKind {
     Committed,
     Forbidden,
     /// Supersedes the commitments of its section and date, and orders nothing.

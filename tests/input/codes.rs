@@ -39,7 +39,8 @@ fn a_word_for_nothing_means_what_the_settings_say() {
 fn surface_codes_are_federal_only_where_something_says_so() {
     let own = "[input]\nsurfaces = { asphalt = [1], concrete = ['02', 'X'] }";
     let cases = [
-        ("", "surface", "1 2 -1", "1 2 -1", Some("name no surface")),
+        ("", "surface", "1 2 -1", "gravel asphalt -1", Some("in which 1 is gravel")),
+        ("", "Surface_Type", "1 2", "1 2", Some("name no surface")),
         ("", "SURFACETYPE", "5 6", "5 6", Some("name no surface")),
         ("", "surface", "2 12 AC", "2 12 asphalt", Some("name no surface")),
         ("[columns]\nsurface = 'PAVE'", "PAVE", "2 3", "2 3", Some("name no surface")),

@@ -8,7 +8,7 @@ use crate::ingest::field::Field;
 use crate::ingest::record::{Day, Value};
 use crate::ingest::spelling::{folded, names_no_work};
 use crate::ingest::status::{Status, is_closing};
-use crate::ingest::work_row::{Decision, Extent, WorkRow};
+use crate::ingest::work_row::{CommitmentKind, Extent, WorkRow};
 
 impl Reader<'_, '_> {
     fn treatment(&mut self) -> Option<String> {
@@ -84,21 +84,21 @@ impl Reader<'_, '_> {
             return Err(self.cells.reject(Column::Commitment, "a commitment needs a section_id".into()));
         }
         let words = [
-            ("committed", Decision::Committed),
-            ("forbidden", Decision::Forbidden),
-            ("withdrawn", Decision::Withdrawn),
+            ("committed", CommitmentKind::Committed),
+            ("forbidden", CommitmentKind::Forbidden),
+            ("withdrawn", CommitmentKind::Withdrawn),
         ];
         let mut decision = self.keyword(Column::Commitment, "commitment", &words)?;
         let status = self.cells.content(Column::Status).and_then(|(_, cell)| self.cells.rules.status(&cell.text));
         match status {
-            Some(Status::Cancelled) => decision = Decision::Withdrawn,
+            Some(Status::Cancelled) => decision = CommitmentKind::Withdrawn,
             Some(Status::Duplicate) => return Ok(()),
             _ => {}
         }
         let day = self.date_of(Column::Commitment)?;
         let treatment = self.cells.content(Column::Treatment).map(|_| self.treatment().ok_or(SetAside)).transpose()?;
         let mut row = WorkRow { commitment: Some(decision), treatment, ..WorkRow::default() };
-        if decision == Decision::Committed && row.treatment.is_none() {
+        if decision == CommitmentKind::Committed && row.treatment.is_none() {
             return Err(self.cells.reject(Column::Treatment, "committed work needs a treatment".into()));
         }
         row.cost = self.strict_number(Column::Cost)?;
