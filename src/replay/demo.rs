@@ -1,4 +1,4 @@
-//! The demonstration's folder: the town up to today, and one more survey held back.
+//! Writes the demonstration's folder: the town up to today, ready to serve, and one more survey held back.
 
 use std::fs::File;
 use std::io::{self, Read, Write};

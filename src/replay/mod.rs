@@ -7,6 +7,7 @@ mod controller;
 mod demo;
 mod distress;
 mod drivers;
+mod end_cost;
 mod files;
 mod laws;
 mod letting;

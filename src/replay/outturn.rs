@@ -3,13 +3,10 @@
 use chrono::NaiveDate;
 use serde::Serialize;
 
+use super::end_cost::cost_of_wear;
 use super::world::{Orders, State, World};
 use crate::domain::Band;
 use crate::plan::{Allotment, Ties};
-
-/// The end value looks this far ahead, on a grid of so many steps from new to failed.
-const YEARS_AHEAD: usize = 80;
-const GRID: usize = 100;
 
 /// One year as it happened. Money is not discounted, and the condition is that of the year's end.
 #[derive(Debug, Clone, Serialize)]
@@ -117,80 +114,13 @@ impl Totals {
     }
 }
 
-/// How much more a section costs from `year` on for being worn to `x` and not new, if it then gets
-/// the best care that the catalogue allows, with no budget. Found by backward induction on the true laws
-/// of the index: ruts and cracks that are left cost nothing here.
-fn cost_of_wear(world: &World, year: usize, n: usize, x: f64) -> f64 {
-    let span = world.laws(year).span;
-    let choices: Vec<Vec<Choice>> =
-        (0..=GRID).map(|i| choices(world, year, n, span * i as f64 / GRID as f64)).collect();
-    let at = |values: &[f64; GRID + 1], x: f64| {
-        let place = x / span * GRID as f64;
-        let below = (place as usize).min(GRID - 1);
-        values[below] + (place - below as f64) * (values[below + 1] - values[below])
-    };
-    // `least[k]` is the least cost of the last k years, from each point of the grid.
-    let mut least = vec![[0.0; GRID + 1]];
-    for left in 1..=YEARS_AHEAD {
-        let cost = |c: &Choice| c.cost + c.discount * at(&least[left.saturating_sub(c.years)], c.x);
-        least.push(std::array::from_fn(|i| choices[i].iter().map(cost).fold(f64::INFINITY, f64::min)));
-    }
-    at(&least[YEARS_AHEAD], x) - least[YEARS_AHEAD][0]
-}
-
-/// A year with no work, or a treatment and the years for which it bars another.
-struct Choice {
-    years: usize,
-    cost: f64,
-    discount: f64,
-    x: f64,
-}
-
-fn choices(world: &World, year: usize, n: usize, x: f64) -> Vec<Choice> {
-    let (laws, policy, block) = (world.laws(year), &world.config.policy, &world.town.blocks[n]);
-    let q = block.usual_traffic;
-    let follow = |order: Option<usize>| {
-        let mut choice = Choice {
-            years: order.map_or(1, |k| (policy.catalogue[k].min_years.ceil() as usize).max(1)),
-            cost: order.map_or(0.0, |k| world.price(n, k)),
-            discount: 1.0,
-            x: order.map_or(x, |k| laws.effects[k].apply(x)),
-        };
-        for since in 0..choice.years {
-            let cost = world.prices[n].period(choice.x, q, q, world.closure(n, order.filter(|_| since == 0)));
-            choice.cost += choice.discount * (cost.user + cost.upkeep);
-            choice.discount *= policy.discount();
-            choice.x = laws.worn(n, choice.x, q, 0.0);
-        }
-        choice
-    };
-    world.eligible(n, x, None).map(Some).chain([None]).map(follow).collect()
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    /// A town of roads that never wear, with one treatment that makes any of them new.
-    fn ageless(price: f64) -> World {
-        let treatment =
-            format!(r#"config.treatment=[{{name="new", cost_per_lane_km={price}, reset_to=100, capacity_taken=0}}]"#);
-        let families = "families={asphalt={g_x=1, lambda_q=0, k_x=0}, composite.share=0, concrete.share=0}";
-        let costs = "config.costs={failed_road_surcharge=0, upkeep_per_lane_km=1000}";
-        World::for_test("town", &["sections=5", "work.achieved={}", &treatment, families, costs])
-    }
-
-    #[test]
-    fn wear_costs_its_repair_or_its_upkeep_whichever_is_less() {
-        let per_lane_km = |world: World| cost_of_wear(&world, 0, 0, 37.5) / world.town.blocks[0].lane_km;
-        assert!((per_lane_km(ageless(2_000.0)) - 2_000.0).abs() < 1e-6);
-        let annuity = (1.0 - 1.04_f64.powi(-80)) / (1.0 - 1.0 / 1.04);
-        assert!((per_lane_km(ageless(1e9)) - 375.0 * annuity).abs() < 1e-6);
-    }
-
     #[test]
     fn totals_discount_each_year_from_its_start() {
-        let world = ageless(2_000.0);
+        let world = World::ageless(2_000.0);
         let (mut state, _) = crate::replay::past::past(&world);
         state.x.fill(50.0);
         let mut years = Vec::new();

@@ -1,5 +1,7 @@
 use super::*;
 use crate::domain::RelationKind;
+use crate::replay::drivers::Upset;
+use crate::replay::luck::{Luck, Stream};
 
 const NO_CHANCE: [&str; 4] = ["wear.noise=0", "wear.section_spread=0", "traffic.noise=0", "work.by_others=0"];
 const THIN_OVERLAY: usize = 2;
@@ -28,7 +30,8 @@ fn work_comes_first_and_then_a_year_of_wear() {
 fn late_work_comes_between_two_spells_of_wear() {
     let world = World::for_test("fixed-traffic", &NO_CHANCE);
     let n = world.town.blocks.iter().position(|block| block.section.family() == "asphalt").unwrap();
-    let state = State { x: vec![40.0; 300], ..step(&world, 40.0, &only(n)).0 };
+    let mut state = step(&world, 40.0, &only(n)).0;
+    state.x.fill(40.0);
     let next = world.pass_year(&state, &only(n), |_| 0.25, &Upset::default(), &mut Records::default());
     let wear = |x: f64| 0.03 * x + 5e-5 * world.town.blocks[n].usual_traffic + 1.8;
     let treated = 40.0 + 0.25 * wear(40.0) - 0.9 * 20.0;
@@ -87,6 +90,15 @@ fn s_shaped_wear_is_fastest_in_mid_life() {
 }
 
 impl World {
+    /// A town of roads that never wear, with one treatment that makes any of them new.
+    pub fn ageless(price: f64) -> Self {
+        let treatment =
+            format!(r#"config.treatment=[{{name="new", cost_per_lane_km={price}, reset_to=100, capacity_taken=0}}]"#);
+        let families = "families={asphalt={g_x=1, lambda_q=0, k_x=0}, composite.share=0, concrete.share=0}";
+        let costs = "config.costs={failed_road_surcharge=0, upkeep_per_lane_km=1000}";
+        Self::for_test("town", &["sections=5", "work.achieved={}", &treatment, families, costs])
+    }
+
     pub fn for_test(scenario: &str, changes: &[&str]) -> Self {
         Self::new(&Scenario::load(scenario, changes).unwrap(), 1).unwrap()
     }

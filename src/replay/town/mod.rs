@@ -1,46 +1,20 @@
 //! The synthetic town's map: an irregular grid of arterials, collectors and local streets.
 
+mod class;
+mod place;
+mod terrain;
+
+pub use class::Class;
+
 use std::collections::{BTreeMap, HashMap};
 
 use serde::Deserialize;
 
+use self::class::Standard;
+use self::place::Place;
+use self::terrain::Terrain;
 use super::luck::{Luck, Stream};
 use crate::domain::{RelationKind, Section};
-
-/// Open prairie, so that the town lies over no real one.
-const CENTRE: [f64; 2] = [-101.35, 42.25];
-const KM_PER_DEGREE: f64 = 111.2;
-const NAMES: [&str; 24] = [
-    "Main", "Oak", "Maple", "Church", "Cedar", "Elm", "Lincoln", "Walnut", "Willow", "Mill", "Birch", "Aspen",
-    "Prairie", "Juniper", "Hickory", "Depot", "Linden", "Poplar", "Harvest", "Spruce", "Laurel", "Market", "Alder",
-    "Chestnut",
-];
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Class {
-    Arterial,
-    Collector,
-    Local,
-}
-
-impl Class {
-    /// Lanes, the capacity of each, typical traffic, and how far out of town such a street runs.
-    fn standard(self) -> (f64, f64, f64, f64) {
-        match self {
-            Self::Arterial => (4.0, 7_000.0, 16_000.0, 1.3),
-            Self::Collector => (2.0, 6_000.0, 4_500.0, 1.1),
-            Self::Local => (2.0, 2_500.0, 700.0, 1.0),
-        }
-    }
-
-    pub fn speed_kmh(self) -> f64 {
-        match self {
-            Self::Arterial => 55.0,
-            Self::Collector => 45.0,
-            Self::Local => 30.0,
-        }
-    }
-}
 
 /// A kind of pavement: its share of the town, and how it wears.
 #[derive(Debug, Clone, Copy, Deserialize)]
@@ -73,109 +47,10 @@ pub struct Town {
     pub relations: Vec<(usize, usize, RelationKind)>,
 }
 
-/// A block's place on the grid: which way its street runs, which street, and how far along it.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-struct Place {
-    northward: bool,
-    street: i32,
-    step: i32,
-}
-
-impl Place {
-    fn class(self) -> Class {
-        match self.street.rem_euclid(6) {
-            0 => Class::Arterial,
-            3 => Class::Collector,
-            _ => Class::Local,
-        }
-    }
-
-    /// Grid coordinates, east and north, a share of the way along the block.
-    fn at(self, share: f64) -> [f64; 2] {
-        let (across, along) = (f64::from(self.street), f64::from(self.step) + share);
-        if self.northward { [across, along] } else { [along, across] }
-    }
-
-    fn street_name(self) -> String {
-        let number = self.street.unsigned_abs() as usize;
-        if self.northward {
-            let side = if self.street < 0 { "West" } else { "East" };
-            return if number == 0 { "Central Avenue".into() } else { format!("{side} {} Avenue", ordinal(number)) };
-        }
-        let turn = self.street.rem_euclid(NAMES.len() as i32) as usize;
-        let kind = match self.class() {
-            Class::Arterial if turn > 0 => "Boulevard",
-            Class::Collector => "Road",
-            _ => "Street",
-        };
-        // The names come round again in a large town, with a number to tell them apart.
-        match (self.street + 12).div_euclid(NAMES.len() as i32) {
-            0 => format!("{} {kind}", NAMES[turn]),
-            round => format!("{} {kind} {}{}", NAMES[turn], if round < 0 { 'S' } else { 'N' }, round.abs()),
-        }
-    }
-
-    fn district(self) -> &'static str {
-        match self.at(0.5) {
-            [east, north] if north.abs() > east.abs() && north > 0.0 => "North",
-            [east, north] if north.abs() > east.abs() => "South",
-            [east, _] if east > 0.0 => "East",
-            _ => "West",
-        }
-    }
-}
-
-fn ordinal(number: usize) -> String {
-    let ending = match (number % 100, number % 10) {
-        (11..=13, _) => "th",
-        (_, 1) => "st",
-        (_, 2) => "nd",
-        (_, 3) => "rd",
-        _ => "th",
-    };
-    format!("{number}{ending}")
-}
-
-/// Bends the grid, so that blocks differ in length and streets curve.
-struct Terrain {
-    phases: [f64; 6],
-}
-
-impl Terrain {
-    fn km(&self, [east, north]: [f64; 2]) -> [f64; 2] {
-        let p = self.phases;
-        [
-            0.30 * east + 0.07 * (1.3 * east + p[0]).sin() + 0.22 * (0.33 * north + p[1]).sin(),
-            0.23 * north + 0.05 * (1.7 * north + p[2]).sin() + 0.17 * (0.41 * east + p[3]).sin(),
-        ]
-    }
-
-    /// Distance from the centre in blocks, stretched so that the town's edge is lobed.
-    fn remoteness(&self, [east, north]: [f64; 2]) -> f64 {
-        let bearing = north.atan2(east);
-        let lobes = 0.16 * (2.0 * bearing + self.phases[4]).sin() + 0.12 * (3.0 * bearing + self.phases[5]).sin();
-        east.hypot(north) * (1.0 + lobes)
-    }
-
-    fn length_km(&self, place: Place) -> f64 {
-        let [a, b, c] = [0.0, 0.5, 1.0].map(|share| self.km(place.at(share)));
-        let metres = 1e3 * ((b[0] - a[0]).hypot(b[1] - a[1]) + (c[0] - b[0]).hypot(c[1] - b[1]));
-        metres.round() / 1e3
-    }
-
-    fn line(&self, place: Place) -> [[f64; 2]; 3] {
-        [0.0, 0.5, 1.0].map(|share| {
-            let [east, north] = self.km(place.at(share));
-            let longitude = CENTRE[0] + east / (KM_PER_DEGREE * CENTRE[1].to_radians().cos());
-            [longitude, CENTRE[1] + north / KM_PER_DEGREE].map(|degrees| (degrees * 1e6).round() / 1e6)
-        })
-    }
-}
-
 impl Town {
     pub fn new(sections: usize, families: &BTreeMap<String, Family>, seed: u64) -> Self {
         let mut luck = Luck::new(seed, Stream::Layout);
-        let terrain = Terrain { phases: std::array::from_fn(|_| luck.between(0.0, std::f64::consts::TAU)) };
+        let terrain = Terrain::new(&mut luck);
         let places = built_places(sections, &terrain, &mut luck);
         let edge = places.iter().map(|place| terrain.remoteness(place.at(0.5))).fold(1.0, f64::max);
         let digits = sections.to_string().len().max(4);
@@ -214,7 +89,7 @@ fn built_places(sections: usize, terrain: &Terrain, luck: &mut Luck) -> Vec<Plac
     for (northward, street) in [false, true].into_iter().flat_map(|way| (-reach..=reach).map(move |s| (way, s))) {
         for place in (-reach..reach).map(|step| Place { northward, street, step }) {
             if place.class() != Class::Local || !luck.chance(0.14) {
-                places.push((terrain.remoteness(place.at(0.5)) / place.class().standard().3, place));
+                places.push((terrain.remoteness(place.at(0.5)) / place.class().standard().reach, place));
             }
         }
     }
@@ -237,7 +112,7 @@ fn pick<'a>(families: &'a BTreeMap<String, Family>, luck: &mut Luck) -> &'a str 
 }
 
 fn block(place: Place, terrain: &Terrain, from_km: f64, busy: f64) -> Block {
-    let (lanes, lane_capacity, traffic, _) = place.class().standard();
+    let Standard { lanes, lane_capacity, traffic, .. } = place.class().standard();
     let (length_km, capacity) = (terrain.length_km(place), lanes * lane_capacity);
     let node = |[east, north]: [f64; 2]| Some(format!("E{east}N{north}"));
     let to_the_metre = |km: f64| Some((km * 1e3).round() / 1e3);
