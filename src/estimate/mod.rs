@@ -20,6 +20,7 @@ mod subject;
 mod tests;
 mod traffic;
 mod uncertainty;
+mod warnings;
 
 pub use armax::Source;
 pub use backtest::{BacktestRow, backtest};
@@ -37,7 +38,7 @@ use self::demand::Demand;
 use self::deterioration::Deterioration;
 use self::families::Families;
 use self::subject::Subject;
-use crate::domain::{History, Period, Scale, Section, SectionHistory, Treatment, Work, counts_without_roads};
+use crate::domain::{History, Period, Scale, Section, Treatment, Work};
 
 /// The group of the coefficients that all families share.
 const NETWORK: &str = "network";
@@ -91,22 +92,9 @@ pub fn estimate(history: &History, context: Context) -> Model {
     }
     model.coefficients.extend(demand.coefficients(context));
     demand.describe(&mut model, &in_service);
-    let counted =
-        history.sections.iter().zip(&volumes).filter(|(_, volume)| !volume.assumed).map(|(section, _)| section);
-    let (on_roads, stray): (Vec<_>, Vec<_>) = counted.partition(|section| section.is_road());
-    let stray: Vec<&str> = stray.iter().map(|section| section.section.id.as_str()).collect();
-    let has_roads = history.sections.iter().any(SectionHistory::is_road);
-    model.warnings.extend(counts_without_roads(&stray, on_roads.len() + stray.len()).filter(|_| has_roads));
-    if on_roads.is_empty() && volumes.iter().any(|volume| volume.assumed && !volume.is_assigned) {
-        let assumed = context.settings.assumed_aadt;
-        let given = match volumes.iter().all(|volume| volume.is_assigned || volume.latest() == assumed) {
-            true => format!("{assumed} vehicles a day (`estimate.assumed_aadt`)"),
-            false => "a usual figure for its class of road (`estimate.class_aadt`)".into(),
-        };
-        model.warnings.push(format!("no section has a traffic count, so each is given {given}"));
-    }
+    model.warnings.extend(warnings::on_counts(history, &volumes, context.settings));
     model.warnings.extend(class_traffic::stray_classes(context.settings, &history.sections));
-    model.warnings.extend(plateau_warning(&model));
+    model.warnings.extend(warnings::on_plateau(&model));
     model
 }
 
@@ -131,18 +119,4 @@ fn add_measure(model: &mut Model, subject: &Subject, fit: &Deterioration, in_ser
     } else {
         model.measures.push(described);
     }
-}
-
-/// Real roads fail in the end. A fit that says otherwise is usually work that the records do not hold.
-fn plateau_warning(model: &Model) -> Option<String> {
-    let scale = &model.scale;
-    let ruin = (scale.deterioration(scale.poor) + scale.span()) / 2.0;
-    let stalls = |s: &&SectionModel| model.wear(s.law(), s.q).next(ruin) < ruin;
-    let (stalling, all) = (model.sections.iter().filter(stalls).count(), model.sections.len());
-    (2 * stalling > all).then(|| {
-        format!(
-            "by the fitted model, {stalling} of {all} sections level off and never fail if left alone, so far \
-             forecasts are optimistic; unrecorded work is the usual cause, and work records the cure"
-        )
-    })
 }

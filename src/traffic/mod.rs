@@ -5,12 +5,14 @@
 
 mod assignment;
 mod network;
+mod nodes;
 mod response;
 mod settings;
 mod study;
 
 pub use assignment::{Baseline, Bpr, Change, Equilibrium, Graph, Link, Pair, Precision};
 pub use network::{MOST_TAKEN, Network, Unrouted};
+pub use nodes::{MOST_ARMS, ends};
 pub use response::{Curve, HALF};
 pub use settings::Settings;
 pub use study::{GAP, Source, Study, digest};

@@ -3,11 +3,15 @@
 //! Each iteration linearises the innovations and their variances in the parameters, and solves the resulting
 //! regression together with the priors and bounds. That is Fisher scoring on the prediction-error likelihood.
 
+mod evidence;
 mod kalman;
+mod parameter;
 mod qr;
 mod rows;
 
+pub use evidence::Evidence;
 pub use kalman::{EXTREME, Filter, Theta, Transition};
+pub use parameter::Parameter;
 pub use qr::{IncrementalQr, dot};
 pub use rows::{Equation, Innovation};
 
@@ -18,50 +22,6 @@ use serde::{Deserialize, Serialize};
 const SETTLED: f64 = 0.15;
 /// The prior on the spread between groups counts as this many groups.
 const PRIOR_GROUPS: f64 = 2.0;
-
-#[derive(Debug, Clone, Copy)]
-pub struct Parameter {
-    prior: f64,
-    sd: f64,
-    range: [f64; 2],
-    start: f64,
-    /// It describes the noise, so the size of the innovations informs it.
-    of_noise: bool,
-}
-
-impl Parameter {
-    pub fn new(prior: f64, sd: f64, range: [f64; 2]) -> Self {
-        Self { prior, sd, range, start: prior.clamp(range[0], range[1]), of_noise: false }
-    }
-
-    pub fn of_noise(prior: f64, sd: f64, range: [f64; 2]) -> Self {
-        Self { of_noise: true, ..Self::new(prior, sd, range) }
-    }
-
-    pub fn starting_at(self, start: f64) -> Self {
-        Self { start: start.clamp(self.range[0], self.range[1]), ..self }
-    }
-
-    /// Held at one value.
-    pub fn fixed(value: f64) -> Self {
-        Self::new(value, 1e-9, [value, value])
-    }
-
-    /// The moving-average coefficient at a lag, which is 0 beyond the order.
-    pub fn moving_average(lag: usize, order: usize) -> Self {
-        let reach = 0.9 / lag as f64;
-        if lag <= order { Self::of_noise(0.0, reach / 3.0, [-reach, reach]) } else { Self::fixed(0.0) }
-    }
-
-    fn is_free(&self) -> bool {
-        self.range[0] < self.range[1]
-    }
-
-    /// A small step from `value` towards the middle of the range, for a difference quotient.
-    fn nudge(&self, value: f64) -> f64 {
-        (1e-6 * self.sd).copysign(self.range[0] + self.range[1] - 2.0 * value)
-    }
-}
 
 /// What decided a figure.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -216,27 +176,5 @@ impl Fit {
         };
         let standard_error = gradient.dot(&covariance.dot(&gradient)).max(0.0).sqrt();
         Figure { value, standard_error, samples: *samples, source }
-    }
-}
-
-/// The variance of a set of random effects, from their shrunken estimates (MacKay's fixed point).
-pub struct Evidence {
-    squares: f64,
-    freedom: f64,
-}
-
-impl Evidence {
-    pub fn prior(variance: f64, counts_as: f64) -> Self {
-        Self { squares: counts_as * variance, freedom: counts_as }
-    }
-
-    /// `unresolved` is the share of the effect's prior variance that the data left.
-    pub fn add(&mut self, effect: f64, unresolved: f64, weight: f64) {
-        self.squares += weight * effect * effect;
-        self.freedom += weight * (1.0 - unresolved).max(0.0);
-    }
-
-    pub fn variance(&self) -> f64 {
-        self.squares / self.freedom
     }
 }

@@ -11,7 +11,8 @@ const MOST_LOST: f64 = 0.9;
 const MOST_FEEDBACK: f64 = 0.02;
 
 impl Demand {
-    /// Adds the links, `g_q` and `k_q` to a model whose sections stand for `roads` and have their deterioration.
+    /// Adds the links, `g_q` and `k_q` to a model whose sections have their deterioration.
+    /// `indices` are their places in the history.
     pub fn describe(&self, model: &mut Model, indices: &[usize]) {
         let g_q = self.fit.values(None)[G];
         let multiple = self.fit.values(None).get(DIVERSION).copied().unwrap_or(1.0);

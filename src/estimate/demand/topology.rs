@@ -7,13 +7,12 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap, HashSet};
 
 use crate::domain::{RelationKind, Section};
+use crate::traffic::{self, MOST_ARMS};
 
 /// A detour is at most this many times as long as its corridor. Round one block of a grid it is 3.
 const LONGEST_DETOUR: f64 = 3.2;
 /// A search gives up after this many nodes, which keeps the whole linear in the size of the network.
 const MOST_VISITS: usize = 48;
-/// A node where more sections meet is a placeholder such as 0, and no junction.
-const MOST_ARMS: usize = 16;
 /// Mileposts this close in kilometres are one point.
 const SAME_POST: f64 = 0.03;
 
@@ -65,9 +64,9 @@ impl Graph {
         let mut nodes: HashMap<&str, usize> = HashMap::new();
         let mut ends = Vec::new();
         for (_, section) in sections {
-            let names = section.from_node.as_deref().zip(section.to_node.as_deref()).filter(|(a, b)| a != b);
-            ends.push(names.map(|(a, b)| {
-                [a, b].map(|name| {
+            let names = traffic::ends(section).filter(|[a, b]| a != b);
+            ends.push(names.map(|names| {
+                names.map(|name| {
                     let next = nodes.len();
                     *nodes.entry(name).or_insert(next)
                 })

@@ -16,6 +16,7 @@ mod priors;
 mod section;
 mod shape;
 mod track;
+mod warnings;
 mod years;
 
 pub use track::Track;
