@@ -71,7 +71,7 @@ pub struct Options<'a> {
     pub warm: Option<&'a Array2<f64>>,
     /// The budgets' shadow prices that went with `warm`.
     pub warm_prices: Option<&'a [f64]>,
-    /// Stop once the first-order residual is this small, if the default is more than is needed.
+    /// The first-order residual to stop at, in place of the default. Tests that compare plans ask for a finer one.
     pub tolerance: Option<f64>,
     /// Take only this kind of step on the way to a local optimum.
     pub step: Option<Step>,

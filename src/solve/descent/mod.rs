@@ -11,6 +11,7 @@ mod local_solver;
 mod multiplier_recovery;
 mod residual;
 mod settings;
+mod shadow_prices;
 mod stall_monitor;
 mod step_control;
 mod subnetwork;

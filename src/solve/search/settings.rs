@@ -84,7 +84,7 @@ pub struct ScheduleSettings {
     pub most_anneal_steps: usize,
     /// An anneal has paid, and earns another, if it adds this share to what was saved before it.
     pub anneal_pays: f64,
-    /// Rounds of annealing. They are not charged to the allowance, so they need a limit of their own.
+    /// Rounds of annealing. They go on even when the allowance is spent, so they need a limit of their own.
     pub most_anneal_rounds: usize,
     /// Up to this share of the allowance, alternation redraws the whole horizon: the pattern comes before its details.
     pub whole_horizon_until: f64,
