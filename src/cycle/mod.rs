@@ -187,7 +187,7 @@ fn compute(
         commitments: &commitments,
         books: &books,
         previous: previous.as_ref(),
-        amends: only_decided(store, filing.basis, request.as_of)?,
+        follows_decision: only_decided(store, filing.basis, request.as_of)?,
         progress: request.progress.stage(ESTIMATED, PLANNED),
     };
     let mut programme =

@@ -62,7 +62,7 @@ pub fn preview(draft: &Draft, before: Current, progress: Progress) -> Result<Pre
         commitments: &commitments,
         books: &books,
         previous: Some(before.programme),
-        amends: true,
+        follows_decision: true,
         progress,
         ..before.inputs
     };

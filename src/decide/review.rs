@@ -108,7 +108,7 @@ fn suggestions(
         commitments: &commitments,
         books: &books,
         previous: Some(current.programme),
-        amends: false,
+        follows_decision: false,
         ..current.inputs
     })?;
 

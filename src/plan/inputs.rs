@@ -16,7 +16,7 @@ pub struct Inputs<'a> {
     /// The last cycle's programme: the winner of near-ties.
     pub previous: Option<&'a Programme>,
     /// Only the agency's decisions have come since, so its first period should change no more than they require.
-    pub amends: bool,
+    pub follows_decision: bool,
     pub progress: Progress<'a>,
 }
 

@@ -15,7 +15,7 @@ use super::{continuous, decomposition, output};
 use crate::progress::Cancelled;
 use crate::solve;
 
-/// The result has passed an independent check of every rule.
+/// A programme of whole treatments has passed an independent check of every rule, and a continuous one of its budget.
 pub fn plan(inputs: Inputs) -> Result<Programme, Error> {
     let cut_short = AtomicBool::new(false);
     let limit = Duration::from_secs_f64(inputs.policy.settings.time_limit_seconds);

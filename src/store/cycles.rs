@@ -56,7 +56,15 @@ impl Cycle {
     /// What its programme was made from.
     pub fn inputs(&self) -> Inputs<'_> {
         let Self { model, policy, commitments, books, .. } = self;
-        Inputs { model, policy, commitments, books, previous: None, amends: false, progress: Progress::default() }
+        Inputs {
+            model,
+            policy,
+            commitments,
+            books,
+            previous: None,
+            follows_decision: false,
+            progress: Progress::default(),
+        }
     }
 
     pub fn current(&self) -> Current<'_> {

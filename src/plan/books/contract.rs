@@ -2,9 +2,8 @@
 
 use chrono::{Months, NaiveDate};
 
-use super::mobilisation::Shares;
-use crate::domain::{Calendar, Expense, Section, Treatment, same_treatment, surface_of, years_between};
-use crate::plan::policy::{Policy, price};
+use super::price_list::PriceList;
+use crate::domain::{Calendar, Expense, Treatment, same_treatment, years_between};
 
 /// After its last year, a contract waits this long for its work to be recorded: one more paving season.
 const GRACE: Months = Months::new(12);
@@ -16,43 +15,6 @@ const LEAST_YEARS_BETWEEN_RENEWALS: f64 = 3.0;
 /// The earliest period whose contracts may still be waiting for their work.
 pub fn first_year_open(calendar: Calendar, as_of: NaiveDate) -> i32 {
     calendar.index(as_of.checked_sub_months(GRACE).unwrap_or(as_of))
-}
-
-/// The catalogue's prices on one section, in any period.
-#[derive(Clone, Copy)]
-pub struct PriceList<'a> {
-    /// At the first period's prices.
-    pub policy: &'a Policy,
-    pub calendar: Calendar,
-    pub section: Option<&'a Section>,
-    pub shares: &'a Shares<'a>,
-}
-
-impl PriceList<'_> {
-    /// With its share of mobilisation. None for a name outside the catalogue, or a section of unknown length.
-    pub fn price(&self, name: &str, t: i32) -> Option<f64> {
-        let k = Treatment::find(&self.policy.catalogue, name)?;
-        let mobilisation = self.policy.catalogue[k].mobilisation * self.shares.of(self.section?, k, t);
-        Some(self.price_of(k, t)? + mobilisation * self.policy.price_level(t))
-    }
-
-    /// Of the work alone.
-    fn price_of(&self, k: usize, t: i32) -> Option<f64> {
-        let section = self.section.filter(|section| section.has_length())?;
-        Some(
-            price(&self.policy.catalogue[k], self.policy.costs.lane_km(section), section.paved_m2())
-                * self.policy.price_level(t),
-        )
-    }
-
-    /// The dearest treatment that a sum would buy. Work outside the catalogue is taken to last as long.
-    pub fn comparable(&self, cost: f64, t: i32) -> Option<usize> {
-        let (catalogue, section) = (&self.policy.catalogue, self.section?);
-        let surface = surface_of(section, section.family(), catalogue);
-        let suited = (0..catalogue.len()).filter(|&k| catalogue[k].suits_surface(surface));
-        let affordable = suited.filter(|&k| self.price_of(k, t).is_some_and(|price| price <= cost));
-        affordable.max_by(|&a, &b| catalogue[a].cost_per_lane_km.total_cmp(&catalogue[b].cost_per_lane_km))
-    }
 }
 
 /// The part of a contract that one period still has to pay.

@@ -2,7 +2,8 @@
 
 use chrono::NaiveDate;
 
-use super::contract::{Contract, Payment, PriceList, Terms};
+use super::contract::{Contract, Payment, Terms};
+use super::price_list::PriceList;
 use crate::domain::{Commitment, Expense, JOB_GAP_DAYS, Order, RENEWING_SHARE, is_routine, same_treatment};
 
 /// A job that has covered less of its section than this is still going on, for as long as rows keep coming.

@@ -12,6 +12,7 @@ mod mobilisation;
 pub mod notices;
 mod obligations;
 mod opening;
+mod price_list;
 mod records;
 mod ties;
 

@@ -4,9 +4,10 @@ use chrono::NaiveDate;
 
 use super::allotment::Allotment;
 use super::chart::Chart;
-use super::contract::{Contract, PriceList, first_year_open};
+use super::contract::{Contract, first_year_open};
 use super::jobs::{Postponed, Settlement};
 use super::ledger::Ledger;
+use super::price_list::PriceList;
 use crate::domain::{Calendar, Currency, listed};
 use crate::plan::programme::LedgerLine;
 

@@ -7,11 +7,12 @@ use ndarray::ArrayView2;
 
 use super::allotment::Allotment;
 use super::chart::Chart;
-use super::contract::{Contract, PriceList};
+use super::contract::Contract;
 use super::jobs::{Paid, Papers, Settlement};
 use super::ledger::{Entry, Ledger};
 use super::mobilisation::Shares;
 use super::notices::{self, Remarks};
+use super::price_list::PriceList;
 use super::records::Books;
 use super::ties::Ties;
 use crate::domain::{Calendar, Commitment, Section, Treatment, roads};

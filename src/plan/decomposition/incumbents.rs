@@ -17,7 +17,7 @@ impl Incumbents {
         let Some(Programme { sections, summary, .. }) = of_this_period(instance, inputs) else {
             return Self::default();
         };
-        let margin = if inputs.amends { FIRST_PERIOD.amending_margin } else { FIRST_PERIOD.switching_margin };
+        let margin = if inputs.follows_decision { FIRST_PERIOD.decision_margin } else { FIRST_PERIOD.switching_margin };
         let kept = |n: usize| {
             let place = sections.binary_search_by(|s| s.id.as_str().cmp(instance.sections[n].id())).ok()?;
             let project = sections[place].now()?;
@@ -45,7 +45,7 @@ impl Incumbents {
 
 /// An amendment's margin bids up the first period's money, which is worth no more than it was. Puts its prices back.
 pub fn restore_prices(instance: &Instance, inputs: Inputs, shadow_prices: &mut Array2<f64>) {
-    let Some(last) = of_this_period(instance, inputs).filter(|_| inputs.amends) else { return };
+    let Some(last) = of_this_period(instance, inputs).filter(|_| inputs.follows_decision) else { return };
     for (a, price) in shadow_prices.column_mut(0).iter_mut().enumerate() {
         *price = price.min(first_price(instance, &last.summary, a));
     }

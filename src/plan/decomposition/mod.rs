@@ -13,7 +13,7 @@
 //! |---|---|
 //! | What is priced | `pricing`, from `constraints`, `traffic`, `adjoint`, `incumbents` |
 //! | Prices and weights | `generation` finds `columns` for each `pool`, and then the `master`, with its `curvature` and `newton_step` |
-//! | Whole schedules | `first_period`, and then `finish` runs `rounding` and `ruin_recreate` on an `assignment` |
+//! | Whole schedules | `first_period` ranks by the `savings`, and then `finish` runs `rounding` and `ruin_recreate` on an `assignment` |
 //! | The bound | `held` |
 
 mod adjoint;
@@ -32,6 +32,7 @@ mod pool;
 mod pricing;
 mod rounding;
 mod ruin_recreate;
+mod savings;
 mod traffic;
 
 pub use held::Held;
@@ -87,7 +88,7 @@ pub fn choose(
     let relaxed = relax(&mut assignment, &mut pools, &mut master, &limits, share(0))?;
     let mut savings = None;
     if instance.sections.len() > RUIN_RECREATE.small {
-        let savings = savings.insert(first_period::savings(&assignment.pricing, &master.prices, share(1))?);
+        let savings = savings.insert(savings::at_prices(&assignment.pricing, &master.prices, share(1))?);
         first_period::favour(&mut assignment.pricing, &mut pools, &master.prices, savings, share(1))?;
         master.restore(&mut pools);
     }
@@ -97,8 +98,7 @@ pub fn choose(
     let selection = Selection {
         schedule: assignment.schedule(&pools),
         shadow_prices,
-        first_period_benefits: savings
-            .unwrap_or_else(|| first_period::savings_in_place(&mut assignment, &master.prices)),
+        first_period_benefits: savings.unwrap_or_else(|| savings::in_place(&mut assignment, &master.prices)),
     };
     drop(assignment);
     let held = Held::new(instance, long_run, &selection.schedule);

@@ -1,7 +1,7 @@
 //! A schedule in; its future, its cost and its verdict out.
 //!
-//! This is forward simulation, with no search and no approximation. Every method's result is costed and audited
-//! here, so that methods compare fairly and none is trusted.
+//! This is forward simulation, with no search and no approximation. Every method's result is costed here, so that
+//! methods compare fairly. Whole treatments are audited against every rule, and work in any amount against its budget.
 
 pub mod audit;
 mod dynamics;

@@ -1,7 +1,7 @@
 //! The fixed data of one run: what each section may have, at what cost, and whose traffic it moves.
 //!
 //! In the literature this is the problem instance. It is laid out once, by index, so that the methods
-//! that search it never look at a name or a date.
+//! that search it work with numbers for periods, sections, treatments and accounts.
 
 mod budgets;
 mod commitments;
@@ -18,6 +18,7 @@ mod state;
 mod treatment_option;
 mod treatment_set;
 mod unit_costs;
+mod unknown_names;
 
 pub use budgets::Account;
 pub use condition_floor::Floor;
@@ -30,13 +31,13 @@ pub use treatment_option::TreatmentOption;
 pub use treatment_set::TreatmentSet;
 pub use unit_costs::{Closure, UnitCosts};
 
-use std::collections::BTreeSet;
 use std::ops::Range;
 
 use chrono::NaiveDate;
 
 use self::budgets::Accounts;
 use self::network::Network;
+use self::unknown_names::unknown_names;
 use crate::domain::{Calendar, Scale};
 use crate::plan::books::{Contract, OpenBooks};
 use crate::plan::inputs::Inputs;
@@ -230,21 +231,4 @@ impl<'a> Instance<'a> {
         order.sort_by(|&a, &b| district(a).cmp(&district(b)).then(self.sections[a].x.total_cmp(&self.sections[b].x)));
         order.into_iter().skip(step / 2).step_by(step).collect()
     }
-}
-
-/// A misspelt district or family would otherwise be a rule that silently does nothing.
-fn unknown_names(policy: &Policy, sections: &[PlannedSection]) -> Vec<String> {
-    let families: BTreeSet<&str> = sections.iter().flat_map(|s| &s.families).map(|family| family.name).collect();
-    let districts: BTreeSet<&str> = sections.iter().filter_map(|s| s.model.section.district.as_deref()).collect();
-    let settings = &policy.settings;
-    let named = (settings.district_budget.keys().map(|name| ("plan.district_budget", "district", name, &districts)))
-        .chain(settings.family_floor.keys().map(|name| ("plan.family_floor", "family", name, &families)))
-        .chain(
-            policy.catalogue.iter().flat_map(|t| &t.families).map(|name| ("A treatment", "family", name, &families)),
-        );
-    let unknown: BTreeSet<String> = named
-        .filter(|(_, _, name, known)| !known.iter().any(|k| k.eq_ignore_ascii_case(name)))
-        .map(|(place, kind, name, _)| format!("{place} names the {kind} \"{name}\", which no planned section has."))
-        .collect();
-    unknown.into_iter().collect()
 }

@@ -1,24 +1,30 @@
 //! Turns a schedule into the programme that users see, once it has passed the audit: the outlook for the network,
 //! a reason for each section, and warnings. Nothing here chooses work.
 
+mod amount;
+mod appraisal;
 mod barred;
 mod measures;
 mod neighbours;
 mod outlook;
 mod reasons;
+mod timing;
 mod warnings;
 
 use ndarray::{Array2, ArrayView1, Axis, s};
 use rayon::prelude::*;
 
+use self::amount::why_this_amount;
+use self::appraisal::Appraisal;
 use self::reasons::Reasons;
-use crate::domain::{Treatment, significant};
-use crate::plan::continuous::{ContinuousPlan, Obstacle, obstacle};
+use self::timing::timed_with;
+use crate::domain::Treatment;
+use crate::plan::continuous::ContinuousPlan;
 use crate::plan::error::Error;
 use crate::plan::evaluate::{Trajectory, audit, misses, projects, section_costs};
 use crate::plan::instance::Instance;
 use crate::plan::policy::Method;
-use crate::plan::programme::{LedgerLine, Programme, Project, Reason, ReasonCode, SectionPlan, Summary};
+use crate::plan::programme::{LedgerLine, Programme, Project, Reason, SectionPlan, Summary};
 use crate::plan::section_dp::{Scheduled, TerminalValue};
 use crate::plan::select::Choice;
 
@@ -34,7 +40,8 @@ pub fn whole_treatments(
     let (schedule, trajectory) = (&selection.schedule, Trajectory::of(instance, &selection.schedule));
     audit::check(instance, schedule, &trajectory).map_err(broken)?;
     let intensity = &trajectory.x.slice(s![..-1, ..]) - &trajectory.treated;
-    let (reasons, costs) = (Reasons::new(instance, &selection), section_costs(instance, schedule));
+    let appraisal = Appraisal::new(instance, &selection);
+    let (reasons, costs) = (Reasons::new(&appraisal), section_costs(instance, schedule));
     let section = |n: usize| {
         let is_chosen = |project: &Scheduled| instance.sections[n].eligibility.committed(project.t()).is_none();
         let chosen = projects(schedule, n).filter(is_chosen).map(|project| {
@@ -42,7 +49,7 @@ pub fn whole_treatments(
             advised(project.t(), name, category, costs[[project.t(), n]])
         });
         let plan = section_plan(instance, &trajectory, n, intensity.column(n), chosen.collect(), reasons.reason(n));
-        SectionPlan { delay_cost: reasons.delay_cost(n), timed_with: reasons.timed_with(n), ..plan }
+        SectionPlan { delay_cost: appraisal.delay_cost(n), timed_with: timed_with(instance, schedule, n), ..plan }
     };
     // Worst first ranks by condition, so what it turns down sets no price.
     let prices = (instance.policy.settings.method != Method::WorstFirst).then_some(&selection.shadow_prices);
@@ -72,19 +79,6 @@ pub fn any_amount(
         Array2::from_shape_fn((1, instance.periods), |(_, t)| shadow_prices.get(t).map_or(0.0, |&price| price));
     let summary = summary(instance, terminal_values, &trajectory, ledger, Some(&prices));
     Ok(programme(instance, Summary { relaxed: Some(result), ..summary }, section))
-}
-
-fn why_this_amount(instance: &Instance, n: usize, points: f64) -> Reason {
-    let (code, text) = match (obstacle(instance, &instance.sections[n], 0), significant(points, 3)) {
-        (Some(Obstacle::Rule), _) => return barred::by_rule(instance, n),
-        (Some(Obstacle::CommittedSoon), _) => (ReasonCode::TooSoon, "Its committed project is too near.".into()),
-        (Some(Obstacle::RetiresSoon), _) => (ReasonCode::NotWorthIt, "It leaves the network too soon.".into()),
-        (None, 0.0) => (ReasonCode::NotWorthIt, "No amount of work now would save what its money is worth.".into()),
-        (None, points) => {
-            (ReasonCode::BestNow, format!("Winning back {points} points now is the best use of the money."))
-        }
-    };
-    Reason::new(code, text)
 }
 
 fn broken(fault: String) -> Error {

@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use super::problem::{Projects, Scheduled};
+use super::scheduled::{Projects, Scheduled};
 use super::shares::Shares;
 use super::terminal_value::{Actions, TerminalValue};
 use crate::plan::instance::{Instance, TreatmentOption};

@@ -2,34 +2,11 @@
 
 use smallvec::SmallVec;
 
+use super::scheduled::Scheduled;
 use super::stage::{RatingCharge, Stage};
 use super::terminal_value::TerminalValue;
 use crate::domain::Band;
 use crate::plan::instance::{Instance, Measure, PlannedSection, State, TreatmentOption, TreatmentSet};
-
-/// Treatment `k` in period `t`. There are at most 200 periods and 64 treatments.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Scheduled {
-    t: u8,
-    k: u8,
-}
-
-/// What the planner chooses for one section, by rising period. Commitments go without saying.
-pub type Projects = SmallVec<[Scheduled; 8]>;
-
-impl Scheduled {
-    pub fn new(t: usize, k: usize) -> Self {
-        Self { t: t as u8, k: k as u8 }
-    }
-
-    pub fn t(self) -> usize {
-        self.t.into()
-    }
-
-    pub fn k(self) -> usize {
-        self.k.into()
-    }
-}
 
 /// All money is in present value.
 pub struct SectionProblem<'a> {

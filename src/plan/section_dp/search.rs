@@ -2,7 +2,8 @@
 
 use super::beam::{self, Beam};
 use super::branch_and_bound::{self, BranchAndBound};
-use super::problem::{Projects, Scheduled, SectionProblem};
+use super::problem::SectionProblem;
+use super::scheduled::{Projects, Scheduled};
 use super::trail::{Node, Trail};
 use crate::plan::tuning::{BEAM, Effort, Fit};
 

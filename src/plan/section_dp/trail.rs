@@ -1,7 +1,8 @@
 //! Schedules in the making. They share their beginnings, so each keeps only its last project.
 
 use super::cells::Place;
-use super::problem::{Projects, Scheduled, SectionProblem};
+use super::problem::SectionProblem;
+use super::scheduled::{Projects, Scheduled};
 use crate::plan::instance::State;
 
 const NO_PROJECT: u32 = u32::MAX;

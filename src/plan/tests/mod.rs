@@ -149,7 +149,15 @@ impl Case {
 
     fn inputs(&self) -> Inputs<'_> {
         let Self { model, policy, commitments, books } = self;
-        Inputs { model, policy, commitments, books, previous: None, amends: false, progress: Default::default() }
+        Inputs {
+            model,
+            policy,
+            commitments,
+            books,
+            previous: None,
+            follows_decision: false,
+            progress: Default::default(),
+        }
     }
 
     fn plan(&self) -> Programme {

@@ -139,7 +139,7 @@ pub struct FirstPeriodSettings {
     pub switching_margin: f64,
     /// The same when only decisions have come since. Nothing new is known then, so other gains are the search's luck.
     /// At 3, locking one project of the demo town still moved a twentieth of its year's money.
-    pub amending_margin: f64,
+    pub decision_margin: f64,
     /// The ranking is followed unless that loses this share of a section's cost,
     pub most_margin: f64,
     /// or this share of the objective in all. It costs less in closed loop, but widens the proven gap.
@@ -149,7 +149,7 @@ pub struct FirstPeriodSettings {
 pub const FIRST_PERIOD: FirstPeriodSettings = FirstPeriodSettings {
     effort: effort(48, 30, 0.0, 3),
     switching_margin: 0.03,
-    amending_margin: 10.0,
+    decision_margin: 10.0,
     most_margin: 0.05,
     most_loss: 2.5e-4,
 };
