@@ -4,7 +4,7 @@ use chrono::NaiveDate;
 
 use super::contract::{Contract, Payment, Terms};
 use super::price_list::PriceList;
-use crate::domain::{Commitment, Expense, JOB_GAP_DAYS, Order, RENEWING_SHARE, is_routine, same_treatment};
+use crate::domain::{Commitment, Expense, JOB_GAP_DAYS, Order, RENEWING_SHARE, Treatment, is_routine, same_treatment};
 
 /// A job that has covered less of its section than this is still going on, for as long as rows keep coming.
 const WHOLE_SECTION: f64 = 0.95;
@@ -46,6 +46,8 @@ pub struct Settlement<'a> {
     pub postponed: Vec<Postponed<'a>>,
     /// Recorded work with no cost, and no price to put in its place.
     pub unpriced: Vec<&'a Expense>,
+    /// The section and the catalogue treatment of each job in the first period whose crew has not yet left.
+    pub going_on: Vec<(&'a str, usize)>,
 }
 
 impl<'a> Settlement<'a> {
@@ -67,7 +69,19 @@ impl<'a> Settlement<'a> {
             let repeated = |row: &&Expense| row.renews && contract.comes_too_soon_after(row, &prices.policy.catalogue);
             contract.follows = papers.expenses.iter().rfind(repeated).map(|row| row.date);
         }
+        settlement.find_going_on(papers, prices, as_of);
         settlement
+    }
+
+    fn find_going_on(&mut self, papers: &Papers<'a>, prices: PriceList, as_of: NaiveDate) {
+        let is_this_period = |day: NaiveDate| prices.calendar.index(day) == 0;
+        let is_recent =
+            |row: &&Expense| row.renews && is_this_period(row.date) && (as_of - row.date).num_days() <= JOB_GAP_DAYS;
+        let done = papers.expenses.iter().filter(is_recent).filter_map(|row| {
+            Some((row.section_id.as_str(), Treatment::find(&prices.policy.catalogue, &row.treatment)?))
+        });
+        let started = self.contracts.iter().filter(|c| c.holds_section && c.under_way.is_some_and(is_this_period));
+        self.going_on = done.chain(started.filter_map(|c| Some((c.section_id, c.option?)))).collect();
     }
 
     /// A later delivery that orders the same work again has moved it.

@@ -31,6 +31,8 @@ pub struct OpenBooks<'a> {
     /// Those that no record has met, by section and date.
     pub contracts: Vec<Contract<'a>>,
     pub met: Vec<Contract<'a>>,
+    /// The sections where a job of the first period is going on, each with its treatment's place in the catalogue.
+    pub going_on: Vec<(&'a str, usize)>,
     /// The first period's programme is approved, so no work is added to it.
     pub is_approved: bool,
     /// Places among the planned sections. Each is a road by itself if no treatment is let in runs.
@@ -56,6 +58,7 @@ impl<'a> OpenBooks<'a> {
             allotments,
             contracts: Vec::new(),
             met: Vec::new(),
+            going_on: Vec::new(),
             is_approved: books.approves(ties.calendar),
             warnings: Vec::new(),
         };
@@ -109,6 +112,7 @@ impl<'a> OpenBooks<'a> {
                 post(contract.treatment, instalment.period, &|entry| entry.committed += instalment.left);
             }
         }
+        self.going_on.extend(settlement.going_on);
         self.contracts.extend(settlement.contracts);
         self.met.extend(settlement.met);
     }

@@ -119,8 +119,9 @@ fn alone(pricing: &Pricing, n: usize, problem: &SectionProblem, request: Request
         Some(runs) => search.best_after(runs.first().map(|run| run.k()).or(problem.forced(0)), effort.plunges),
     };
     let others = search.alternatives(&best.projects, effort, tolerance);
-    let runs =
-        |projects: Projects| projects.iter().map(|p| Run::alone(p.t(), n, p.k(), pricing.own_cost(n, p.k()))).collect();
+    let runs = |projects: Projects| {
+        projects.iter().map(|p| Run::alone(p.t(), n, p.k(), pricing.own_cost(p.t(), n, p.k()))).collect()
+    };
     Found {
         schedules: [best.projects].into_iter().chain(others).map(runs).collect(),
         cost: best.cost,

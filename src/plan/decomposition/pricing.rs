@@ -60,14 +60,14 @@ impl<'a> Pricing<'a> {
 
     /// What a section that plans by itself pays for treatment `k`, with its share of mobilisation.
     #[inline]
-    pub fn own_cost(&self, n: usize, k: usize) -> f64 {
-        if self.bridged.is_some() { self.instance.least_cost(n, k) } else { self.instance.sections[n].costs[k] }
+    pub fn own_cost(&self, t: usize, n: usize, k: usize) -> f64 {
+        if self.bridged.is_some() { self.instance.least_cost(t, n, k) } else { self.instance.sections[n].costs[k] }
     }
 
     /// All that its work costs. The books already hold a commitment's money.
     pub fn price(&self, prices: &[f64], t: usize, n: usize, k: usize) -> f64 {
         let money = match self.instance.sections[n].eligibility.committed(t) {
-            None => self.own_cost(n, k) * self.constraints.rate(prices, t, n, k) - self.incumbents.bonus(t, n, k),
+            None => self.own_cost(t, n, k) * self.constraints.rate(prices, t, n, k) - self.incumbents.bonus(t, n, k),
             Some(_) => 0.0,
         };
         money + self.traffic.disruption(t, n, k)

@@ -46,7 +46,8 @@ pub fn section_costs(instance: &Instance, schedule: &Schedule) -> Array2<f64> {
     let mut costs = Array2::zeros(schedule.dim());
     for (road, run) in runs(instance, schedule) {
         let lane_km = |n: usize| instance.sections[n].unit_costs.lane_km;
-        let (sections, mobilisation) = (run.sections(road), instance.options[run.k()].treatment.mobilisation);
+        let sections = run.sections(road);
+        let mobilisation = instance.mobilisation(run.t(), run.k(), sections);
         let (whole, mut shared) = (sections.iter().map(|&n| lane_km(n)).sum::<f64>(), 0.0);
         for (i, &n) in sections.iter().enumerate() {
             let is_last = i + 1 == sections.len();

@@ -101,8 +101,8 @@ impl Trajectory {
 
     fn with_mobilisation_paid(mut self, instance: &Instance, schedule: &Schedule) -> Self {
         if instance.options.iter().any(|option| option.treatment.mobilisation > 0.0) {
-            for (_, run) in runs(instance, schedule) {
-                self.costs[run.t()].agency += instance.options[run.k()].treatment.mobilisation;
+            for (road, run) in runs(instance, schedule) {
+                self.costs[run.t()].agency += instance.mobilisation(run.t(), run.k(), run.sections(road));
             }
         }
         self

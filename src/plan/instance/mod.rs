@@ -90,6 +90,11 @@ impl<'a> Instance<'a> {
         let mut warnings = commitments::apply(&mut sections, &options, inputs, books);
         sections.iter_mut().for_each(|section| section.find_families(policy, &model.scale));
         let network = Network::new(&books.roads, &mut sections, policy);
+        for &(id, k) in &books.going_on {
+            if let Ok(n) = sections.binary_search_by(|section| section.id().cmp(id)) {
+                network.note_going_on(n, k, &mut sections);
+            }
+        }
         warnings.extend(unknown_names(policy, &sections));
         let mut committed = vec![0.0; periods];
         for instalment in books.contracts.iter().flat_map(|contract| &contract.instalments) {
@@ -159,22 +164,37 @@ impl<'a> Instance<'a> {
         state.after(t, k, &self.sections[n], &self.options)
     }
 
-    /// Treatment `k` on some of a road's places.
-    pub fn run(&self, t: usize, k: usize, road: &Road, places: Range<usize>) -> Run {
-        let work: f64 = road.sections[places.clone()].iter().map(|&n| self.sections[n].work[k]).sum();
-        Run::new(t, k, road, places, work + self.options[k].treatment.mobilisation)
+    /// What a project on a run of sections pays once. One that carries on a job next to it has that job's crew.
+    #[inline]
+    pub fn mobilisation(&self, t: usize, k: usize, run: &[usize]) -> f64 {
+        let carries_on = t == 0 && run.iter().any(|&n| self.sections[n].going_on_beside.contains(k));
+        if carries_on { 0.0 } else { self.options[k].treatment.mobilisation }
     }
 
-    /// The cheapest project that takes in section `n`, were there no least length.
+    /// The least that any project on section `n`'s road pays.
+    #[inline]
+    pub fn least_mobilisation(&self, t: usize, n: usize, k: usize) -> f64 {
+        let may_carry_on = t == 0 && self.sections[n].going_on_along.contains(k);
+        if may_carry_on { 0.0 } else { self.options[k].treatment.mobilisation }
+    }
+
+    /// Treatment `k` on some of a road's places.
+    pub fn run(&self, t: usize, k: usize, road: &Road, places: Range<usize>) -> Run {
+        let run = &road.sections[places.clone()];
+        let work: f64 = run.iter().map(|&n| self.sections[n].work[k]).sum();
+        Run::new(t, k, road, places, work + self.mobilisation(t, k, run))
+    }
+
+    /// No project that takes in section `n` costs less than this.
     #[inline]
     pub fn run_alone(&self, t: usize, n: usize, k: usize) -> Run {
-        Run::alone(t, n, k, self.sections[n].work[k] + self.options[k].treatment.mobilisation)
+        Run::alone(t, n, k, self.sections[n].work[k] + self.least_mobilisation(t, n, k))
     }
 
     /// The least that treatment `k` can cost section `n`, which is when its whole road shares the mobilisation.
     #[inline]
-    pub fn least_cost(&self, n: usize, k: usize) -> f64 {
-        self.sections[n].work[k] + self.sections[n].share_of_road * self.options[k].treatment.mobilisation
+    pub fn least_cost(&self, t: usize, n: usize, k: usize) -> f64 {
+        self.sections[n].work[k] + self.sections[n].share_of_road * self.least_mobilisation(t, n, k)
     }
 
     /// What a project costs at the prices of its period.

@@ -4,6 +4,7 @@
 
 use super::road::{FORWARD_YEARS, Road};
 use super::section::PlannedSection;
+use super::treatment_set::TreatmentSet;
 use crate::domain::Treatment;
 use crate::plan::policy::Policy;
 use crate::plan::tuning::STRETCH;
@@ -34,6 +35,17 @@ impl Network {
             }
         }
         Self { roads, stretches, stretch_of, road_of }
+    }
+
+    /// Tells the sections of a road that treatment `k` is going on at its section `n`.
+    pub fn note_going_on(&self, n: usize, k: usize, sections: &mut [PlannedSection]) {
+        let ((r, place), job) = (self.road_of[n], TreatmentSet::only(k));
+        for (other, &m) in self.roads[r].sections.iter().enumerate().filter(|_| self.roads[r].only().is_none()) {
+            sections[m].going_on_along = sections[m].going_on_along.with(job);
+            if other.abs_diff(place) == 1 {
+                sections[m].going_on_beside = sections[m].going_on_beside.with(job);
+            }
+        }
     }
 
     /// Whether any section has a neighbour.

@@ -27,6 +27,9 @@ pub struct PlannedSection<'a> {
     pub dearest: f64,
     /// By length. Its share of a project's mobilisation can be no less.
     pub share_of_road: f64,
+    /// The treatments that are going on next to it, and anywhere on its road, in the first period.
+    pub(super) going_on_beside: TreatmentSet,
+    pub(super) going_on_along: TreatmentSet,
     /// The treatments that it may have early, with its neighbours.
     pub bridgeable: TreatmentSet,
     /// The points of the index by which it may be brought forward with them.
@@ -87,6 +90,8 @@ impl<'a> PlannedSection<'a> {
             dearest: 0.0,
             lead: 0.0,
             share_of_road: 1.0,
+            going_on_beside: TreatmentSet::NONE,
+            going_on_along: TreatmentSet::NONE,
             bridgeable: TreatmentSet::NONE,
             families: Vec::new(),
             eligibility: Eligibility::default(),

@@ -164,7 +164,7 @@ impl File<'_> {
         writeln!(out, " {name} cost {:e} s{}_n{} 1", arc.cost, n + 1, arc.from)?;
         arc.to.iter().try_for_each(|node| writeln!(out, " {name} s{}_n{node} -1", n + 1))?;
         if let Some(k) = arc.chosen {
-            self.charge(out, name, Run::alone(arc.t, n, k, instance.least_cost(n, k)))?;
+            self.charge(out, name, Run::alone(arc.t, n, k, instance.least_cost(arc.t, n, k)))?;
             self.covers.rows_of(n, arc).try_for_each(|row| writeln!(out, " {name} {row} 1"))?;
         }
         for (aim, _) in aims(instance) {

@@ -116,7 +116,7 @@ impl Covers {
             self.rows.push(Row { kind: 'L', name: row, is_one: false });
         }
         let mut run = instance.run(t, k, road, places);
-        run.cost -= run.sections(road).iter().map(|&n| instance.least_cost(n, k)).sum::<f64>();
+        run.cost -= run.sections(road).iter().map(|&n| instance.least_cost(t, n, k)).sum::<f64>();
         self.variables.entry(own).or_default().pays = Some(run);
     }
 

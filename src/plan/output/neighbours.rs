@@ -31,8 +31,9 @@ impl<'a> Neighbours<'a> {
     pub fn cost(&self, n: usize, k: usize) -> f64 {
         let sections = &self.instance.sections;
         let Some(run) = self.runs[n].filter(|run| run.k() == k) else { return sections[n].costs[k] };
-        let lane_km: f64 = run.sections(self.road(n).0).iter().map(|&other| sections[other].unit_costs.lane_km).sum();
-        sections[n].work[k] + self.instance.options[k].treatment.mobilisation * sections[n].unit_costs.lane_km / lane_km
+        let members = run.sections(self.road(n).0);
+        let lane_km: f64 = members.iter().map(|&other| sections[other].unit_costs.lane_km).sum();
+        sections[n].work[k] + self.instance.mobilisation(0, k, members) * sections[n].unit_costs.lane_km / lane_km
     }
 
     /// For a section that has work only for its project's sake. `pays` takes a section, and says if its own work does.
@@ -85,6 +86,7 @@ impl<'a> Neighbours<'a> {
         let ready = place - (0..place).rev().take_while(is_ready).count()
             ..place + (place..road.sections.len()).take_while(is_ready).count();
         let (length, name) = (self.unit.rough_length(road.km(ready.clone())), &treatment.name);
+        let mobilisation = instance.mobilisation(0, k, &road.sections[ready.clone()]);
         let lack = if road.only().is_some()
             || !is_ready(&place)
             || road.sections[ready.clone()].iter().any(|&other| self.runs[other].is_some())
@@ -92,8 +94,8 @@ impl<'a> Neighbours<'a> {
             return None;
         } else if !road.is_long_enough(ready.clone(), k, treatment) {
             format!("a project must be {} long", self.unit.rough_length(treatment.min_length_km))
-        } else if road.sections[ready].iter().map(|&other| surplus(other)).sum::<f64>() < treatment.mobilisation {
-            format!("that would not repay the {} that it costs to mobilise", instance.money(treatment.mobilisation))
+        } else if road.sections[ready].iter().map(|&other| surplus(other)).sum::<f64>() < mobilisation {
+            format!("that would not repay the {} that it costs to mobilise", instance.money(mobilisation))
         } else {
             return None;
         };

@@ -107,7 +107,7 @@ impl Cutter {
                     Total { open_from: place + 1, ..Total::default() }
                 };
             }
-            let pays = at_best > (terms.rate)(k) * instance.options[k].treatment.mobilisation;
+            let pays = at_best > (terms.rate)(k) * instance.least_mobilisation(terms.t, road.sections[0], k);
             if pays && road.only().is_none() {
                 charge_ends(terms, k, totals);
             }
@@ -130,13 +130,16 @@ impl Cutter {
         for end in 1..=count {
             self.paths.copy_within((end - 1) * sums..end * sums, end * sums);
             for k in treatments.within(openings.open[end - 1]).iter() {
-                let (mobilisation, rate) = (instance.options[k].treatment.mobilisation, (terms.rate)(k));
+                let (usual, rate) = (instance.options[k].treatment.mobilisation, (terms.rate)(k));
+                let may_be_spared = instance.least_mobilisation(t, road.sections[0], k) < usual;
                 let left =
                     limit.map_or(f64::INFINITY, |limit| limit.spending.left(t, road.sections[0], k) * (1.0 + 1e-9));
                 let to = self.totals[k * (count + 1) + end];
                 // The longest first, since it is often the best, and the rest then need no check.
                 for start in to.open_from..end {
                     let from = self.totals[k * (count + 1) + start];
+                    let mobilisation =
+                        if may_be_spared { instance.mobilisation(t, k, &road.sections[start..end]) } else { usual };
                     let worth = to.worth - from.worth - rate * (mobilisation + from.to_start + to.to_end);
                     let project = Path { worth, money: to.money - from.money + mobilisation, last: None };
                     if worth > 0.0 && project.money <= left {

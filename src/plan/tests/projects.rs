@@ -174,3 +174,40 @@ fn neighbours_committed_with_no_cost_share_one_mobilisation() {
     let costs: Vec<f64> = case.plan().sections.iter().map(|plan| plan.cost_now().round()).collect();
     assert_eq!(costs, [29e3, 29e3, 29e3, 0.0, 35e3, 0.0]);
 }
+
+/// On 1 June, with the first tenth in the work log.
+fn partly_recorded(pci: &[f64], date: &str, under_way: bool) -> Case {
+    let mut case = Case::tenths(pci, 9_000.0, 0.0).with_horizon(2);
+    case.model.as_of = "2025-06-01".parse().unwrap();
+    let (section_id, treatment, date) = ("00000".into(), "mill and overlay".into(), date.parse().unwrap());
+    let row = domain::Expense { section_id, date, treatment, cost: None, share: 1.0, renews: !under_way, under_way };
+    case.books.expenses.push(row);
+    case
+}
+
+#[test]
+fn the_rest_of_a_job_that_is_going_on_pays_no_second_mobilisation() {
+    // A tenth costs 26,000. The last two are a project of their own.
+    let pci = [95.0, 30.0, 30.0, 99.0, 99.0, 99.0, 30.0, 30.0];
+    for (date, under_way, each) in
+        [("2025-05-20", false, 26e3), ("2025-02-01", true, 26e3), ("2025-02-01", false, 30.5e3)]
+    {
+        for method in [Method::Optimise, Method::BenefitCost, Method::WorstFirst] {
+            let mut case = partly_recorded(&pci, date, under_way);
+            case.policy.settings.method = method;
+            let programme = case.plan();
+            let costs: Vec<f64> = programme.sections[1..].iter().map(|plan| plan.cost_now().round()).collect();
+            assert_eq!(costs, [each, each, 0.0, 0.0, 0.0, 30.5e3, 30.5e3], "{date} by {method:?}");
+            let line = programme.summary.ledger.iter().find(|line| line.period == 0).unwrap();
+            assert_eq!([line.spent + line.committed, line.recommended].map(f64::round), [35e3, 2.0 * each + 61e3]);
+            assert_eq!((programme.summary.outlook[0].agency_cost - line.committed).round(), 2.0 * each + 61e3);
+        }
+    }
+}
+
+#[test]
+fn a_budget_with_one_mobilisation_in_it_finishes_the_job() {
+    let mut case = partly_recorded(&[95.0, 30.0, 30.0], "2025-05-20", false).with_horizon(1);
+    case.policy.settings.budget = Some(Budget::Level(3.0 * 26e3 + 9e3 + 1.0));
+    assert_eq!(treatments_now(&case.plan()), [None, Some("mill and overlay"), Some("mill and overlay")]);
+}
