@@ -64,7 +64,9 @@ pub fn choose(
             row *= limit * (1.0 - 1e-11) / spent;
         }
     }
-    let days: Vec<f64> = instance.sections.iter().map(|section| problem::days_of_work(instance, section)).collect();
+    let opens = obstacle::first_open_period(instance);
+    let days: Vec<f64> =
+        instance.sections.iter().map(|section| problem::days_of_work(instance, section, opens)).collect();
     let trajectory = Trajectory::simulate(instance, |t, n, state| {
         let (facility, y) = (&problem.facilities[n], intensity[[t, n]]);
         let committed = instance.sections[n].eligibility.committed(t).and_then(|c| c.option);

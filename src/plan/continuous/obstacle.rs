@@ -26,3 +26,10 @@ pub fn obstacle(instance: &Instance, section: &PlannedSection, t: usize) -> Opti
         is_soon(eligibility.closed_from).then_some(Obstacle::RetiresSoon)
     }
 }
+
+/// The problem can close a period to all sections, or all periods to one section. So it opens with the second period
+/// if the first is closed to all, as an approved year is, and a section is judged by the period that it opens with.
+pub fn first_open_period(instance: &Instance) -> usize {
+    let is_closed = |t: usize| instance.sections.iter().all(|section| obstacle(instance, section, t).is_some());
+    usize::from(is_closed(0) && !is_closed(1))
+}

@@ -1,6 +1,6 @@
 //! The network as a problem file: work in any amount, at the best price for a point that the catalogue offers.
 
-use super::obstacle::obstacle;
+use super::obstacle::{first_open_period, obstacle};
 use crate::plan::evaluate::Trajectory;
 use crate::plan::instance::{Closure, Instance, PlannedSection};
 use crate::plan::section_dp::TerminalValue;
@@ -9,12 +9,14 @@ use crate::solve::{Elasticity, Facility, Problem};
 
 pub fn problem(instance: &Instance, terminal_values: &[TerminalValue]) -> Problem {
     let idle = Trajectory::do_nothing(instance);
+    let opens = first_open_period(instance);
     let mut facilities: Vec<Facility> =
-        (0..instance.sections.len()).map(|n| facility(instance, n, &terminal_values[n], &idle)).collect();
+        (0..instance.sections.len()).map(|n| facility(instance, n, opens, &terminal_values[n], &idle)).collect();
     let damping = damping(instance, &idle);
     let mut elasticities = Vec::new();
     for section in &instance.sections {
-        let lasting = section.unit_costs.diverting(Closure { taken: 1.0, days: days_of_work(instance, section) });
+        let lasting =
+            section.unit_costs.diverting(Closure { taken: 1.0, days: days_of_work(instance, section, opens) });
         for link in &section.links {
             let lambda_x = link.per_point * damping[link.on];
             let lambda_u = -link.per_taken * lasting / section.unit_costs.capacity * damping[link.on];
@@ -27,8 +29,7 @@ pub fn problem(instance: &Instance, terminal_values: &[TerminalValue]) -> Proble
             });
         }
     }
-    let budget =
-        (0..instance.periods).map(|t| Some(instance.accounts.overall_limit(t)? / instance.price_level[t])).collect();
+    let budget = budget(instance, opens, &facilities);
     Problem {
         periods: instance.periods,
         discount: instance.discount,
@@ -39,10 +40,24 @@ pub fn problem(instance: &Instance, terminal_values: &[TerminalValue]) -> Proble
     }
 }
 
-fn facility(instance: &Instance, n: usize, terminal_value: &TerminalValue, idle: &Trajectory) -> Facility {
+/// With nothing before the period that `opens`, which is how the problem closes a period to every section.
+fn budget(instance: &Instance, opens: usize, facilities: &[Facility]) -> Option<Vec<f64>> {
+    let most_spent = |f: &Facility| (f.w + f.a * f.kappa / f.psi) * f.kappa / f.psi;
+    let no_limit = (opens > 0).then(|| facilities.iter().map(most_spent).sum());
+    let limit = |t: usize| instance.accounts.overall_limit(t).map(|limit| limit / instance.price_level[t]).or(no_limit);
+    (0..instance.periods).map(|t| if t < opens { Some(0.0) } else { limit(t) }).collect()
+}
+
+fn facility(
+    instance: &Instance,
+    n: usize,
+    opens: usize,
+    terminal_value: &TerminalValue,
+    idle: &Trajectory,
+) -> Facility {
     let (section, span) = (&instance.sections[n], instance.scale.span());
     let (model, prices) = (section.model, &section.unit_costs);
-    let PerPoint { cost: w, taken: taken_per_point, days } = best_rates(instance, section);
+    let PerPoint { cost: w, taken: taken_per_point, days } = best_rates(instance, section, opens);
     // The rule of a half charges half of each user cost on the traffic that stays, and half on the usual traffic.
     let usual = idle.usual.column(n).mean().unwrap_or(0.0);
     let TerminalCost { linear: s, square: l } = terminal_cost(terminal_value, section.worst.min(span));
@@ -50,9 +65,11 @@ fn facility(instance: &Instance, n: usize, terminal_value: &TerminalValue, idle:
     let (wear, poor) = (section.wear(model.law(), model.q), instance.poor());
     let [at_new, at_poor] = [0.0, poor].map(|x| wear.next(x) - wear.step.next(x));
     let g_x = model.g_x + (at_poor - at_new) / poor;
+    // The problem knows no commitments, so one in a closed first period is taken as done.
+    let committed = section.eligibility.committed(0).and_then(|c| c.option).filter(|_| opens > 0);
     Facility {
         id: section.id().into(),
-        x1: section.x,
+        x1: committed.map_or(section.x, |k| instance.treated(0, n, k, instance.first_state(n)).x),
         q1: model.q,
         g_x,
         h: g_x,
@@ -91,15 +108,15 @@ struct TerminalCost {
 }
 
 /// How long work in any amount lasts.
-pub fn days_of_work(instance: &Instance, section: &PlannedSection) -> f64 {
-    best_rates(instance, section).days
+pub fn days_of_work(instance: &Instance, section: &PlannedSection, opens: usize) -> f64 {
+    best_rates(instance, section, opens).days
 }
 
 /// The least money, and the least share of capacity, for which the section's treatments win back a point.
-fn best_rates(instance: &Instance, section: &PlannedSection) -> PerPoint {
+fn best_rates(instance: &Instance, section: &PlannedSection, opens: usize) -> PerPoint {
     let span = instance.scale.span();
     let rates =
-        section.own_family().suited.iter().filter(|_| obstacle(instance, section, 0).is_none()).filter_map(|k| {
+        section.own_family().suited.iter().filter(|_| obstacle(instance, section, opens).is_none()).filter_map(|k| {
             let option = &instance.options[k];
             let x = option.treatment.eligible[1].min(section.worst);
             let gain = x - option.effect.apply(x);
@@ -109,7 +126,7 @@ fn best_rates(instance: &Instance, section: &PlannedSection) -> PerPoint {
         });
     match rates.reduce(|a, b| PerPoint { taken: a.taken.min(b.taken), ..if a.cost <= b.cost { a } else { b } }) {
         Some(best) => PerPoint { taken: best.taken.clamp(CONTINUOUS.least_taken / span, 1.0 / span), ..best },
-        // Nothing in the catalogue helps it, or it may have no work now, so price work out of reach.
+        // Nothing in the catalogue helps it, or it may have no work when the problem opens, so price work out of reach.
         None => PerPoint {
             cost: CONTINUOUS.out_of_reach * section.costs.iter().sum::<f64>() / span,
             taken: 1.0 / span,

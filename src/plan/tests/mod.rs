@@ -2,6 +2,7 @@
 
 mod aims;
 mod bound;
+mod continuous;
 mod enumeration;
 mod measures;
 mod projects;
