@@ -3,7 +3,7 @@
 use super::instance::{Instance, Link, ResolvedFacility};
 use super::settings::LIMITS;
 use super::simulate::Simulator;
-use super::validate::{LinkEnds, validate};
+use super::validate::{LinkEnds, most_rewarded_work, validate};
 use crate::solve::problem::{Error, Facility, Problem};
 
 /// What follows if no work is done.
@@ -20,10 +20,11 @@ impl<'a> ResolvedFacility<'a> {
     }
 
     /// Takes the scales from the worst deterioration that doing nothing brings.
-    fn set_scales(&mut self, worst_x: f64) {
+    fn set_scales(&mut self, worst_x: f64, budget: Option<&[f64]>) {
         let f = self.spec;
         let first_positive = |values: &[f64]| values.iter().copied().find(|v| v.is_normal()).unwrap_or(1.0);
-        self.y_scale = first_positive(&[self.y_max.min(worst_x / f.h), self.y_max]);
+        let rewarded = most_rewarded_work(f, budget).unwrap_or(0.0);
+        self.y_scale = first_positive(&[self.y_max.min(worst_x / f.h), self.y_max, rewarded]);
         self.x_scale = first_positive(&[f.h * self.y_scale, worst_x]);
         self.q_scale = first_positive(&[f.kappa, f.q1, self.demand.abs()]);
         self.y_max = self.y_max.min(LIMITS.most_work * self.y_scale);
@@ -58,7 +59,11 @@ impl<'a> Instance<'a> {
             boundary: None,
         };
         let DoNothing { worst_x, feasible } = instance.simulate_doing_nothing()?;
-        instance.facilities.iter_mut().zip(worst_x).for_each(|(facility, worst_x)| facility.set_scales(worst_x));
+        instance
+            .facilities
+            .iter_mut()
+            .zip(worst_x)
+            .for_each(|(facility, worst_x)| facility.set_scales(worst_x, budget));
         instance.do_nothing_is_feasible = feasible;
         Ok(instance)
     }

@@ -5,7 +5,7 @@ pub struct LimitSettings {
     pub most_periods: usize,
     /// Facilities times periods. This many take about 12 GB of working memory.
     pub most_decisions: usize,
-    /// Units of x. Beyond this the dynamics count as overflowing, which leaves room to square x in a cost.
+    /// Units of x or y. Beyond this the dynamics count as overflowing, which leaves room to square them in a cost.
     pub most_deterioration: f64,
     /// A multiple of a facility's `y_scale`. Without `psi` only x >= 0 limits work, and a bound far beyond that
     /// keeps the arithmetic finite.

@@ -40,19 +40,34 @@ fn shape(problem: &Problem) -> Result<(), String> {
             not_negative("budget", amount).map_err(|why| format!("period {}: {why}", t + 1))?;
         }
     }
-    facilities.iter().try_for_each(|f| coefficients(f).map_err(|why| format!("facility {:?}: {why}", f.id)))
+    facilities
+        .iter()
+        .try_for_each(|f| coefficients(f, budget.as_deref()).map_err(|why| format!("facility {:?}: {why}", f.id)))
 }
 
-fn coefficients(f: &Facility) -> Result<(), String> {
+fn coefficients(f: &Facility, budget: Option<&[f64]>) -> Result<(), String> {
     let physical = [("x1", f.x1), ("q1", f.q1), ("g_x", f.g_x), ("h", f.h), ("kappa", f.kappa), ("psi", f.psi)];
     let costs = [("a", f.a), ("b", f.b), ("c", f.c), ("d", f.d), ("l", f.l), ("w", f.w), ("m", f.m)];
     let drifts = [("lambda_q", f.lambda_q), ("k_x", f.k_x), ("g_q", f.g_q), ("k_q", f.k_q)];
     let prices = [("e", f.e), ("x_limit", f.x_limit), ("r", f.r), ("s", f.s)];
     physical.iter().chain(&costs).try_for_each(|&(name, value)| not_negative(name, value))?;
-    if f.psi == 0.0 && f.h == 0.0 && f.r + f.w < 0.0 {
-        return Err("r + w is negative, and with psi and h at 0 nothing limits the work".into());
+    drifts.iter().chain(&prices).try_for_each(|&(name, value)| finite(name, value))?;
+    if most_rewarded_work(f, budget).is_some_and(|y| y > LIMITS.most_deterioration) {
+        return Err(
+            "r + w is negative, and with psi and h at 0 the work needs a, or w and a budget, to limit it".into()
+        );
     }
-    drifts.iter().chain(&prices).try_for_each(|&(name, value)| finite(name, value))
+    Ok(())
+}
+
+/// For work that pays for itself, and that neither capacity nor x >= 0 limits: the most that its cost and the budget
+/// leave worth doing in a period. It is infinite if they set no limit.
+pub fn most_rewarded_work(f: &Facility, budget: Option<&[f64]>) -> Option<f64> {
+    (f.psi == 0.0 && f.h == 0.0 && f.r + f.w < 0.0).then(|| {
+        let money = budget.map_or(f64::INFINITY, |budget| budget.iter().copied().fold(0.0, f64::max));
+        let over = |amount: f64, price: f64| if price > 0.0 { amount / price } else { f64::INFINITY };
+        over(-(f.r + f.w), 2.0 * f.a).min(over(money, f.w)).min(over(money, f.a).sqrt())
+    })
 }
 
 fn links(problem: &Problem) -> Result<Vec<LinkEnds>, String> {

@@ -53,6 +53,31 @@ fn one_period_gives_the_closed_form() {
 }
 
 #[test]
+fn work_that_pays_for_itself_is_limited_by_its_cost_or_by_the_budget() {
+    // The cost is (2 + r) y + a y^2, of which 2 y + a y^2 is spent.
+    let rewarded = |r: f64, a: f64, budget: Option<f64>| Problem {
+        budget: budget.map(|amount| vec![amount]),
+        ..single(|f| (f.psi, f.h, f.l, f.r, f.a) = (0.0, 0.0, 0.0, r, a))
+    };
+    let cases = [
+        (rewarded(-12.0, 1.0, None), 5.0),
+        (rewarded(-12.0, 1e-6, None), 5e6),
+        (rewarded(-12.0, 1.0, Some(8.0)), 2.0),
+        (rewarded(-12.0, 0.0, Some(6e5)), 3e5),
+        (rewarded(-12.0, 0.0, Some(0.0)), 0.0),
+    ];
+    for (problem, y) in &cases {
+        for step in [None, Some(Step::Decomposed), Some(Step::Whole)] {
+            assert_close(solved(problem, &Options { step, ..Options::default() }).y[[0, 0]], *y, 1e-4);
+        }
+    }
+    for a in [0.0, 1e-320] {
+        let result = solve(&rewarded(-12.0, a, None), &Options::default());
+        assert!(matches!(&result, Err(Error::Malformed(why)) if why.contains("r + w is negative")), "{result:?}");
+    }
+}
+
+#[test]
 fn a_problem_of_nothing_but_zeros_has_a_plan() {
     let facilities = vec![Facility { id: "A".into(), ..Facility::default() }];
     let plan = solved(&Problem { periods: 3, discount: 0.9, facilities, ..Problem::default() }, &Options::default());
