@@ -141,6 +141,7 @@ impl Config {
             period: self.policy.period(),
             catalogue: &self.policy.catalogue,
             settings: &self.estimate,
+            default_lanes: self.policy.costs.default_lanes,
             network: None,
         }
     }

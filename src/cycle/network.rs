@@ -37,8 +37,7 @@ pub fn study(
 
 pub fn context<'a>(config: &'a Config, study: Option<&'a Study>) -> estimate::Context<'a> {
     let (costs, peak_hours) = (&config.policy.costs, config.traffic.peak_hours);
-    let (work_zone_days, default_lanes) = (costs.work_zone_days, costs.default_lanes);
-    let network = study.map(|study| Studied { study, peak_hours, work_zone_days, default_lanes });
+    let network = study.map(|study| Studied { study, peak_hours, work_zone_days: costs.work_zone_days });
     estimate::Context { network, ..config.estimate_context() }
 }
 

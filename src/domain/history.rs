@@ -54,8 +54,17 @@ impl SectionHistory {
     /// The inventory's family, as recorded work has changed it. Work that does not suit that family changes
     /// nothing, since the inventory has then been brought up to date already.
     pub fn family<'a>(&'a self, catalogue: &'a [Treatment]) -> &'a str {
+        self.family_on(NaiveDate::MAX, catalogue)
+    }
+
+    /// The same after the work up to a day.
+    pub fn family_on<'a>(&'a self, day: NaiveDate, catalogue: &'a [Treatment]) -> &'a str {
         let changes = catalogue.iter().any(|treatment| treatment.becomes.is_some());
-        let done = self.work.iter().filter(|_| changes).filter_map(|work| Treatment::find(catalogue, &work.treatment));
+        let done = self
+            .work
+            .iter()
+            .filter(|work| changes && work.date <= day)
+            .filter_map(|work| Treatment::find(catalogue, &work.treatment));
         done.fold(self.section.family(), |family, k| {
             catalogue[k].becomes.as_deref().filter(|_| catalogue[k].suits_family(family)).unwrap_or(family)
         })

@@ -51,7 +51,15 @@ pub struct Context<'a> {
     pub period: Period,
     pub catalogue: &'a [Treatment],
     pub settings: &'a Settings,
+    /// For sections that give none.
+    pub default_lanes: f64,
     pub network: Option<Studied<'a>>,
+}
+
+impl Context<'_> {
+    fn lane_km(&self, section: &Section) -> Option<f64> {
+        Some(section.length_km? * section.lanes.unwrap_or(self.default_lanes))
+    }
 }
 
 /// Never fails: what the data cannot decide, the priors do. Every number in the result is finite.

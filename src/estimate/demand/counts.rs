@@ -3,7 +3,7 @@
 use chrono::{Datelike, TimeDelta};
 
 use super::network::{Tie, class};
-use crate::domain::{History, Section, SectionHistory, Treatment, Work, years_between};
+use crate::domain::{History, SectionHistory, Treatment, Work, years_between};
 use crate::estimate::Context;
 use crate::estimate::deterioration::{Deterioration, Track};
 use crate::estimate::other_work::may_be_major;
@@ -112,8 +112,7 @@ impl Surroundings<'_> {
             let section = &self.history.sections[tie.of];
             let [first, end] = [began, time]
                 .map(|t| section.work.partition_point(|work| years_between(self.history.as_of, work.date) <= t));
-            let closed =
-                section.work[first..end].iter().map(|work| self.closure(work, &section.section)).fold(0.0, f64::max);
+            let closed = section.work[first..end].iter().map(|work| self.closure(work, section)).fold(0.0, f64::max);
             let x = self.tracks[tie.of].before_work(began, time).unwrap_or_default().min(span);
             match tie.lambda_u {
                 Some(given) => inputs.given_closure -= given * closed * self.volumes[tie.of].capacity(section) / usual,
@@ -129,25 +128,26 @@ impl Surroundings<'_> {
     }
 
     fn diverted(&self, tie: &Tie, time: f64) -> f64 {
-        let SectionHistory { section, work, .. } = &self.history.sections[tie.of];
+        let own @ SectionHistory { section, work, .. } = &self.history.sections[tie.of];
         let network = self.context.network.filter(|_| !work.is_empty());
         let Some((network, response)) = network.and_then(|n| Some((n, n.study.response(&section.id)?))) else {
             return 0.0;
         };
         let (catalogue, counted) =
             (self.context.catalogue, self.history.as_of + TimeDelta::days((time * 365.25).round() as i64));
+        let lane_km = self.context.lane_km(section).unwrap_or(0.0);
         let seen = |work: &Work| {
             let treatment = Treatment::find(catalogue, &work.treatment).map(|k| &catalogue[k]);
-            network.seen(section, treatment, work.date, counted) * response.diversion.at(self.closure(work, section))
+            network.seen(lane_km, treatment, work.date, counted) * response.diversion.at(self.closure(work, own))
         };
         let near = work.iter().filter(|work| work.date.year() >= counted.year());
         tie.gain.unwrap_or(0.0) * near.map(seen).fold(0.0, f64::max)
     }
 
-    fn closure(&self, work: &Work, section: &Section) -> f64 {
+    fn closure(&self, work: &Work, section: &SectionHistory) -> f64 {
         let treatment = Treatment::find(self.context.catalogue, &work.treatment).map(|k| &self.context.catalogue[k]);
         let by_intensity = work.intensity.map(|y| (y / self.context.scale.span()).clamp(0.0, 1.0));
-        let unknown = || if may_be_major(work, section, self.context.catalogue) { Treatment::USUAL_TAKEN } else { 0.0 };
+        let unknown = || if may_be_major(work, section, self.context) { Treatment::USUAL_TAKEN } else { 0.0 };
         treatment.map(|treatment| treatment.capacity_taken).or(by_intensity).unwrap_or_else(unknown)
     }
 }

@@ -2,7 +2,7 @@
 
 use chrono::{Datelike, NaiveDate};
 
-use crate::domain::{Section, Treatment};
+use crate::domain::Treatment;
 use crate::traffic::Study;
 
 /// The study, and what it takes to say how much of a closure a day or a count sees.
@@ -11,23 +11,15 @@ pub struct Studied<'a> {
     pub study: &'a Study,
     /// A day's delay over the peak hour's.
     pub peak_hours: f64,
-    /// For treatments with no pace, and sections with no lanes.
+    /// For treatments with no pace.
     pub work_zone_days: f64,
-    pub default_lanes: f64,
 }
 
 impl Studied<'_> {
     /// The share of a closure's diversion that is in a count, for work that ended on `done`.
     ///
     /// A count for a bare year is that year's average. Any other is of its own day, and sees work that is going on.
-    pub(super) fn seen(
-        &self,
-        section: &Section,
-        treatment: Option<&Treatment>,
-        done: NaiveDate,
-        count: NaiveDate,
-    ) -> f64 {
-        let lane_km = section.length_km.unwrap_or(0.0) * section.lanes.unwrap_or(self.default_lanes);
+    pub(super) fn seen(&self, lane_km: f64, treatment: Option<&Treatment>, done: NaiveDate, count: NaiveDate) -> f64 {
         let days = treatment.map_or(self.work_zone_days, |treatment| treatment.days(lane_km, self.work_zone_days));
         if (count.month(), count.day()) == (7, 1) {
             return if done.year() == count.year() { (days / 365.25).min(1.0) } else { 0.0 };

@@ -157,6 +157,6 @@ impl Deterioration {
             work.intensity.is_none() && untested.any(|(name, _)| same_treatment(name, &work.treatment))
         };
         let mut since = section.work.iter().rev().take_while(|work| work.date >= surveyed);
-        since.find(|work| may_be_major(work, &section.section, context.catalogue) && is_untested(work))
+        since.find(|work| may_be_major(work, section, context) && is_untested(work))
     }
 }

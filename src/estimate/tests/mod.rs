@@ -29,6 +29,7 @@ impl Setup {
     fn context(&self) -> Context<'_> {
         Context {
             network: None,
+            default_lanes: 2.0,
             scale: &self.scale,
             measures: &[],
             period: self.period,

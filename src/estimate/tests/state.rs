@@ -3,8 +3,8 @@
 use chrono::Days;
 
 use super::{Setup, assert_near, coefficient, fit, history, july, section, work};
-use crate::domain::{Commitment, Effect, History, Order, Period, SectionHistory, Work};
-use crate::estimate::{Model, Source};
+use crate::domain::{Commitment, Effect, History, Order, Period, SectionHistory, Work, catalogue};
+use crate::estimate::{Context, Model, Source, estimate};
 
 /// Forty roads that lose exactly 2 points a year, surveyed at uneven gaps, and then the road under test.
 fn beside_steady_sections(last: SectionHistory) -> History {
@@ -90,6 +90,28 @@ fn an_unknown_code_gets_its_effect_from_its_records() {
     assert_eq!(coefficient(&model, "treatment/19/keep").samples, 20);
     assert_eq!(coefficient(&model, "treatment/thin overlay/gain").decided_by, Source::Prior);
     assert!(model.warnings.iter().any(|warning| warning.contains("not in the catalogue (19)")));
+}
+
+/// Whether work of an unknown name, since the last survey of a kilometre of asphalt, calls for a new survey.
+fn is_doubted(context: Context, cost: f64, mut earlier: Vec<Work>) -> bool {
+    earlier.push(Work { cost: Some(cost), ..work(july(2011), "job 7") });
+    let mut road = SectionHistory { work: earlier, ..section("x", &[(2010, 50.0)]) };
+    road.section.length_km = Some(1.0);
+    estimate(&history(july(2012), vec![road]), context).sections[0].unsurveyed_work.is_some()
+}
+
+#[test]
+fn unknown_work_is_weighed_against_a_renewal_of_the_section_as_it_then_was() {
+    let mut setup = Setup::new("pci");
+    let treatments = r#"[
+        {"name": "overlay", "cost_per_lane_km": 10000, "reset_to": 100, "surfaces": ["asphalt"]},
+        {"name": "whitetopping", "cost_per_lane_km": 90000, "reset_to": 100, "surfaces": ["asphalt"], "becomes": "concrete"},
+        {"name": "new slabs", "cost_per_lane_km": 100000, "reset_to": 100, "surfaces": ["jointed"]}]"#;
+    setup.catalogue = catalogue(&serde_json::from_str::<Vec<_>>(treatments).unwrap(), &setup.scale, &[]).unwrap();
+    // 15,000 is over a quarter of an overlay on two lanes, and under a quarter of one on eight or of new slabs.
+    assert!(is_doubted(setup.context(), 15_000.0, vec![]));
+    assert!(!is_doubted(Context { default_lanes: 8.0, ..setup.context() }, 15_000.0, vec![]));
+    assert!(!is_doubted(setup.context(), 15_000.0, vec![work(july(2005), "whitetopping")]));
 }
 
 #[test]
