@@ -12,7 +12,7 @@ mod study;
 
 pub use assignment::{Baseline, Bpr, Change, Equilibrium, Graph, Link, Pair, Precision};
 pub use network::{MOST_TAKEN, Network, Unrouted};
-pub use nodes::{MOST_ARMS, ends};
+pub use nodes::{MOST_ARMS, ends, one_way};
 pub use response::{Curve, HALF};
 pub use settings::Settings;
 pub use study::{GAP, Source, Study, digest};

@@ -16,8 +16,12 @@ pub fn ends(section: &Section) -> Option<[&str; 2]> {
 ///
 /// Where most of those that do not say have a twin the other way, each way of a street is a section.
 pub fn one_way<'a>(network: impl Iterator<Item = &'a Section> + Clone) -> Vec<bool> {
-    let unsaid: HashSet<[&str; 2]> =
-        network.clone().filter(|section| section.carriageway.directed.is_none()).filter_map(ends).collect();
+    let unsaid: HashSet<[&str; 2]> = network
+        .clone()
+        .filter(|section| section.carriageway.directed.is_none())
+        .filter_map(ends)
+        .filter(|[a, b]| a != b)
+        .collect();
     let are_twinned = 2 * unsaid.iter().filter(|[a, b]| unsaid.contains(&[*b, *a])).count() > unsaid.len();
     network.map(|section| section.carriageway.directed.unwrap_or(are_twinned)).collect()
 }

@@ -55,8 +55,8 @@ struct Graph {
     lengths: Vec<f64>,
     /// For each node, the sections that touch it.
     arms: Vec<Vec<usize>>,
-    /// Each direction of a street is a section of its own, so traffic goes only from start to end.
-    directed: bool,
+    /// For each section, whether traffic goes only from its start to its end.
+    is_one_way: Vec<bool>,
 }
 
 impl Graph {
@@ -77,17 +77,16 @@ impl Graph {
             ends.iter().flatten().for_each(|&node| arms[node].push(section));
         }
         arms.iter_mut().filter(|arms| arms.len() > MOST_ARMS).for_each(Vec::clear);
-        let joined: HashSet<[usize; 2]> = ends.iter().flatten().copied().collect();
-        let directed = 2 * joined.iter().filter(|[a, b]| joined.contains(&[*b, *a])).count() > joined.len();
+        let is_one_way = traffic::one_way(sections.iter().map(|&(_, section)| section));
         let lengths = sections.iter().map(|(_, s)| s.length_km.filter(|&km| km > 0.0).unwrap_or(1.0)).collect();
-        Self { ends, lengths, arms, directed }
+        Self { ends, lengths, arms, is_one_way }
     }
 
     /// The sections by which traffic can leave a node, each with the node that it leads to.
     fn exits(&self, node: usize) -> impl Iterator<Item = (usize, usize)> {
         self.arms[node].iter().filter_map(move |&section| match self.ends[section]? {
             [from, to] if from == node => Some((section, to)),
-            [from, _] => (!self.directed).then_some((section, from)),
+            [from, _] => (!self.is_one_way[section]).then_some((section, from)),
         })
     }
 
@@ -179,7 +178,7 @@ impl Graph {
         let mut pairs = Vec::new();
         for (section, &[from, to]) in self.ends.iter().enumerate().filter_map(|(i, ends)| Some((i, ends.as_ref()?))) {
             pairs.extend(onward(section, [from, to]));
-            pairs.extend(onward(section, [to, from]).filter(|_| !self.directed));
+            pairs.extend(onward(section, [to, from]).filter(|_| !self.is_one_way[section]));
         }
         pairs
     }

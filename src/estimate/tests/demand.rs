@@ -58,6 +58,21 @@ fn in_series_are_complements_and_short_detours_are_substitutes() {
 }
 
 #[test]
+fn a_section_that_says_which_way_it_runs_is_believed() {
+    let related = |names: &str, directed: bool| {
+        let mut streets = network(names);
+        streets.sections.iter_mut().for_each(|own| own.section.carriageway.directed = Some(directed));
+        let model = fit(&streets);
+        [Complement, Substitute].map(|kind| pairs(&model, kind))
+    };
+    // Round a one-way block there is no detour, and the two halves of a divided road are not each other's.
+    assert_eq!(related("AB BC CA", true), ["AB-BC AB-CA BC-CA", ""]);
+    assert_eq!(related("AB BA BC CD DE", true), ["AB-BC BC-CD CD-DE", ""]);
+    // Two streets that are both two-way are, whichever way they were drawn.
+    assert_eq!(related("AB BA", false), ["", "AB-BA"]);
+}
+
+#[test]
 fn a_long_way_round_is_no_substitute_and_a_street_goes_on_under_its_name() {
     let mut streets = network("AB BC BD DE EF FA AG DH EI FJ");
     let related = |model: &Model| model.links.iter().filter(|link| link.on == 0).filter_map(|link| link.kind).count();
