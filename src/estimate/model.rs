@@ -83,9 +83,13 @@ pub struct SectionModel {
 
 impl SectionModel {
     pub(super) fn set_state(&mut self, state: MeasureState) {
-        WearLaw { g_x: self.g_x, lambda_q: self.lambda_q, k_x: self.k_x, bend: self.bend } = state.law;
+        self.set_law(state.law);
         (self.x, self.last_survey, self.uncertainty) = (state.x, state.last_survey, state.uncertainty);
         (self.after_work, self.inferred_work) = (state.after_work, state.inferred_work);
+    }
+
+    pub fn set_law(&mut self, law: WearLaw) {
+        WearLaw { g_x: self.g_x, lambda_q: self.lambda_q, k_x: self.k_x, bend: self.bend } = law;
     }
 
     pub fn law(&self) -> WearLaw {

@@ -2,7 +2,6 @@
 
 use serde::Serialize;
 
-use super::laws::Pavement;
 use super::tracker::track;
 use super::world::World;
 use crate::config::Config;
@@ -67,11 +66,10 @@ fn forget_measures(config: &mut Config) {
 fn with_true_coefficients(world: &World, year: usize, history: &History, mut model: Model) -> Model {
     let (laws, blocks, g_q) = (world.laws(year), &world.town.blocks, world.scenario.traffic.g_q);
     for (n, section) in model.sections.iter_mut().enumerate() {
-        Pavement { g_x: section.g_x, lambda_q: section.lambda_q, k_x: section.k_x } = laws.pavements[n];
-        section.bend = None;
+        section.set_law(laws.pavements[n].law());
         (section.g_q, section.k_q) = (g_q, (1.0 - g_q) * blocks[n].usual_traffic);
-        let in_force = |year| (world.laws(year).pavements[n], world.laws(year).effects.as_slice());
-        section.x = track(world, &history.sections[n], section.q, year, in_force);
+        let in_force = |year| (world.laws(year).pavements[n].law(), world.laws(year).effects.as_slice());
+        section.x = track(world, &history.sections[n], section.q, year, &[], in_force);
     }
     model.links.clear();
     for d in &laws.diversions {
@@ -85,11 +83,37 @@ fn with_true_coefficients(world: &World, year: usize, history: &History, mut mod
 
 fn with_coefficients_of(first: &Model, world: &World, year: usize, history: &History, mut model: Model) -> Model {
     for ((section, old), past) in model.sections.iter_mut().zip(&first.sections).zip(&history.sections) {
-        let law = Pavement { g_x: old.g_x, lambda_q: old.lambda_q, k_x: old.k_x };
-        Pavement { g_x: section.g_x, lambda_q: section.lambda_q, k_x: section.k_x } = law;
-        section.bend = None;
+        section.set_law(old.law());
+        section.after_work.clone_from(&old.after_work);
         (section.g_q, section.k_q, section.capacity) = (old.g_q, old.k_q, old.capacity);
-        section.x = track(world, past, section.q, year, |_| (law, &first.effects));
+        section.x = track(world, past, section.q, year, &first.bends, |_| (old.law(), &first.effects));
     }
-    Model { links: first.links.clone(), effects: first.effects.clone(), ..model }
+    Model { links: first.links.clone(), effects: first.effects.clone(), bends: first.bends.clone(), ..model }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::domain::{Bend, BendShare, SectionHistory};
+    use crate::estimate::SectionModel;
+
+    #[test]
+    fn frozen_plans_and_tracks_on_the_first_year_s_curve() {
+        let world = World::for_test("s-shaped", &["sections=1"]);
+        let model = |section: SectionModel, bends: Vec<Bend>| Model {
+            sections: vec![section],
+            bends,
+            ..Model::empty(world.date(0), world.config.policy.period(), world.config.scale.clone())
+        };
+        let bend = Some(BendShare { place: 0, weight: 2.0 });
+        let curved = SectionModel { g_x: 1.0, k_x: 1.0, bend, ..SectionModel::default() };
+        let first = model(curved, vec![Bend::sampled(100.0, 10, |x| x * (100.0 - x) / 1000.0)]);
+        let history = History { sections: vec![SectionHistory::default()], ..History::default() };
+        let later = model(SectionModel::default(), Vec::new());
+        let believed = Controller::Frozen.believe(&world, 1, &history, later, Some(&first));
+        let section = &believed.sections[0];
+        assert!((believed.wear(section.law(), 0.0).next(50.0) - (50.0 + 1.0 + 2.0 * 2.5)).abs() < 1e-9);
+        // With no survey it starts from 25, where the bend lies halfway between 1.6 and 2.1.
+        assert!((section.x - (25.0 + 1.0 + 2.0 * 1.85)).abs() < 1e-9, "{}", section.x);
+    }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::luck::{Luck, Stream};
 use super::scenario::{Change, Demand, Scenario};
 use super::town::Town;
-use crate::domain::{Effect, Invalid, RelationKind, Treatment, within};
+use crate::domain::{Effect, Invalid, RelationKind, Treatment, WearLaw, within};
 
 /// One section's deterioration equation.
 #[derive(Debug, Clone, Copy)]
@@ -13,6 +13,12 @@ pub struct Pavement {
     pub g_x: f64,
     pub lambda_q: f64,
     pub k_x: f64,
+}
+
+impl Pavement {
+    pub fn law(self) -> WearLaw {
+        WearLaw { g_x: self.g_x, lambda_q: self.lambda_q, k_x: self.k_x, bend: None }
+    }
 }
 
 /// The vehicles a day that section `on` gains when section `of` is wholly closed, and when it has failed.

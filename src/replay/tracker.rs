@@ -2,9 +2,8 @@
 //!
 //! It sees the same noisy surveys and incomplete records as the estimator, and knows how noisy they are.
 
-use super::laws::Pavement;
 use super::world::World;
-use crate::domain::{Effect, SectionHistory, years_between};
+use crate::domain::{Bend, Effect, SectionHistory, WearLaw, years_between};
 
 /// A survey this many standard deviations from its forecast is believed outright, as after unrecorded work.
 const SURPRISE: f64 = 3.0;
@@ -25,10 +24,12 @@ impl Belief {
         self.xe *= effect.keep;
     }
 
-    fn wear(&mut self, law: Pavement, q: f64, moving_average: f64, variance: f64) {
-        let (g, m) = (law.g_x, moving_average);
+    /// A bend is linearised at the present belief, as in the extended filter.
+    fn wear(&mut self, law: WearLaw, bends: &[Bend], q: f64, moving_average: f64, variance: f64) {
+        let wear = law.wear(q, bends);
+        let (g, m, bent) = (wear.slope(self.x), moving_average, wear.next(self.x) - wear.step.next(self.x));
         *self = Self {
-            x: g * self.x + law.lambda_q * q + law.k_x + m * self.e,
+            x: law.g_x * self.x + law.lambda_q * q + law.k_x + bent + m * self.e,
             e: 0.0,
             xx: g * g * self.xx + 2.0 * g * m * self.xe + m * m * self.ee + variance,
             xe: variance,
@@ -51,13 +52,15 @@ impl Belief {
     }
 }
 
-/// The deterioration at the start of year `now`. `laws` gives the coefficients believed for each year.
+/// The deterioration at the start of year `now`. `laws` gives the coefficients believed for each year,
+/// which may refer to the `bends`.
 pub fn track<'a>(
     world: &World,
     section: &SectionHistory,
     q: f64,
     now: usize,
-    laws: impl Fn(usize) -> (Pavement, &'a [Effect]),
+    bends: &[Bend],
+    laws: impl Fn(usize) -> (WearLaw, &'a [Effect]),
 ) -> f64 {
     let (scale, wear) = (&world.config.scale, world.scenario.wear);
     let mut belief = Belief { x: 0.25 * scale.span(), e: 0.0, xx: (0.25 * scale.span()).powi(2), xe: 0.0, ee: 0.0 };
@@ -70,7 +73,7 @@ pub fn track<'a>(
             }
         }
         let before = belief.x;
-        belief.wear(law, q, wear.moving_average, wear.noise.powi(2));
+        belief.wear(law, bends, q, wear.moving_average, wear.noise.powi(2));
         belief.x = belief.x.min(scale.span());
         while let Some(survey) = surveys.next_if(|survey| survey.date <= end) {
             let wear_to_come = (belief.x - before) * years_between(survey.date, end);
@@ -99,8 +102,9 @@ mod tests {
             sections[n].work.push(Work { date, treatment, cost: None, intensity: None });
         }
         let laws = world.laws(0);
-        let tracked =
-            |n: usize| track(&world, &sections[n], state.q[n], state.year, |_| (laws.pavements[n], &laws.effects));
+        let tracked = |n: usize| {
+            track(&world, &sections[n], state.q[n], state.year, &[], |_| (laws.pavements[n].law(), &laws.effects))
+        };
         ((0..sections.len()).map(|n| (tracked(n) - state.x[n]).powi(2)).sum::<f64>() / sections.len() as f64).sqrt()
     }
 
