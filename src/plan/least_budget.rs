@@ -19,16 +19,17 @@ pub fn least_budget(inputs: Inputs) -> Result<Option<Least<Programme>>, Error> {
     let mut attempt = |budget: Option<f64>| {
         let mut policy = inputs.policy.clone();
         policy.settings.budget = budget.map(Budget::Level);
-        let share = |trials: usize| trials as f64 / (LEAST_BUDGET.most_trials + 3) as f64;
+        let share = |trials: usize| (trials as f64 / (LEAST_BUDGET.most_trials + 3) as f64).min(1.0);
         let progress = inputs.progress.stage(share(trials), share(trials + 1));
         let programme = plan(Inputs { policy: &policy, previous: None, progress, ..inputs });
         trials += 1;
-        programme.map(|programme| programme.summary.targets_met.then_some(programme))
+        programme
     };
-    if let Some(programme) = attempt(Some(0.0))? {
+    let meeting = |programme: Programme| programme.summary.targets_met.then_some(programme);
+    if let Some(programme) = meeting(attempt(Some(0.0))?) {
         return Ok(Some(Least { budget: 0.0, result: programme }));
     }
-    let Some(unlimited) = attempt(None)? else { return Ok(None) };
+    let unlimited = attempt(None)?;
     // The level budget that would pay for the unlimited programme in every period.
     let needed = unlimited
         .summary
@@ -38,7 +39,22 @@ pub fn least_budget(inputs: Inputs) -> Result<Option<Least<Programme>>, Error> {
         .map(|(t, o)| o.agency_cost / inputs.policy.compound(inputs.policy.settings.budget_growth, t as i32));
     let spent = unlimited.summary.ledger.iter().filter(|line| line.period == 0).map(|line| line.spent).sum::<f64>();
     let likely = significant((spent + needed.fold(0.0, f64::max)) * (1.0 + LEAST_BUDGET.tolerance), 3);
-    least(likely, |budget| attempt(Some(budget)))
+    let attempt = |budget: f64| attempt(Some(budget)).map(meeting);
+    if unlimited.summary.targets_met { least(likely, attempt) } else { least_after_a_miss(likely, attempt) }
+}
+
+/// Targets are soft and treatments whole, so the unlimited programme can just miss a target that another meets.
+/// A few ample budgets are tried before it is called out of reach.
+fn least_after_a_miss<T>(
+    likely: f64,
+    mut attempt: impl FnMut(f64) -> Result<Option<T>, Error>,
+) -> Result<Option<Least<T>>, Error> {
+    for budget in std::iter::successors(Some(likely), |budget| Some(2.0 * budget)).take(LEAST_BUDGET.most_raises + 1) {
+        if let Some(result) = attempt(budget)? {
+            return Ok(least(budget, attempt)?.or(Some(Least { budget, result })));
+        }
+    }
+    Ok(None)
 }
 
 /// The least budget for which `attempt` gives a result, where 0 does not and `likely` should.
@@ -80,5 +96,19 @@ mod tests {
             assert!(result == budget && (needed..=1.011 * needed).contains(&budget), "{budget} for {needed}");
         }
         assert!(needing(9000.0).is_none());
+    }
+
+    #[test]
+    fn a_miss_with_no_limit_is_not_the_last_word_and_a_hopeless_target_costs_four_trials() {
+        let within = |budget: f64| Ok((1500.0..2500.0).contains(&budget).then_some(()));
+        let Least { budget, .. } = least_after_a_miss(1000.0, within).unwrap().unwrap();
+        assert!((1500.0..=1.011 * 1500.0).contains(&budget), "{budget}");
+        let mut tried = Vec::new();
+        let never = |budget: f64| {
+            tried.push(budget);
+            Ok(None::<()>)
+        };
+        assert!(least_after_a_miss(1000.0, never).unwrap().is_none());
+        assert_eq!(tried, [1000.0, 2000.0, 4000.0, 8000.0]);
     }
 }
