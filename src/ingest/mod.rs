@@ -44,7 +44,7 @@ use std::io::{self, Read};
 use sha2::{Digest, Sha256};
 
 pub use batch::Batch;
-pub use database::Database;
+pub use database::{Database, beside};
 pub use geometry::line_ends;
 pub use input::{Input, is_sidecar, main_file, may_be_data, sidecars};
 pub use inspect::{Inspection, ProblemReport, TableReport, inspect};

@@ -22,14 +22,15 @@ pub use observations::*;
 pub use retention::Retention;
 pub use scenarios::SavedScenario;
 
-use std::ffi::OsString;
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Duration;
 
 use anyhow::{Context, ensure};
 use rusqlite::config::DbConfig;
 use rusqlite::{Connection, ErrorCode, OpenFlags, TransactionBehavior};
+
+use crate::ingest::beside;
 
 /// How long to wait for another program's lock on the database.
 const BUSY_TIMEOUT: Duration = Duration::from_secs(10);
@@ -106,13 +107,6 @@ fn reader(path: &Path) -> anyhow::Result<Connection> {
         return Ok(Connection::open_with_flags(uri, flags | OpenFlags::SQLITE_OPEN_URI)?);
     }
     Ok(db)
-}
-
-/// The path with `suffix` added to its last part.
-fn beside(path: &Path, suffix: &str) -> PathBuf {
-    let mut name = OsString::from(path);
-    name.push(suffix);
-    name.into()
 }
 
 pub fn folder_of(path: &Path) -> &Path {

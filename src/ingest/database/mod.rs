@@ -7,6 +7,8 @@ mod postgres;
 mod sqlite;
 mod tls;
 
+pub use sqlite::beside;
+
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};

@@ -79,7 +79,8 @@ impl State {
     }
 }
 
-fn beside(path: &Path, ending: &str) -> PathBuf {
+/// The path with `ending` added to its last part, as SQLite names a database's journals.
+pub fn beside(path: &Path, ending: &str) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
     name.push(ending);
     name.into()
