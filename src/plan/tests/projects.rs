@@ -211,3 +211,18 @@ fn a_budget_with_one_mobilisation_in_it_finishes_the_job() {
     case.policy.settings.budget = Some(Budget::Level(3.0 * 26e3 + 9e3 + 1.0));
     assert_eq!(treatments_now(&case.plan()), [None, Some("mill and overlay"), Some("mill and overlay")]);
 }
+
+#[test]
+fn beside_a_job_that_is_going_on_the_programme_is_near_the_true_best_and_the_bound_under_it() {
+    for seed in 0..30 {
+        let mut rng = rng(seed);
+        let pci = [95.0].into_iter().chain((0..4).map(|_| rng.random_range(25.0..70.0)));
+        let mut case = partly_recorded(&Vec::from_iter(pci), "2025-05-20", false);
+        case.policy.settings.budget = Some(Budget::Level(rng.random_range(55e3..150e3)));
+        let programme = case.plan();
+        let (found, best) = (programme.summary.objective, true_best(&case, &programme));
+        assert!((1.0 - 1e-12..1.005).contains(&(found / best)), "seed {seed}: {found} against {best}");
+        let bound = programme.summary.lower_bound.unwrap().value;
+        assert!(bound <= best_with_its_bridges(&case, &programme), "seed {seed}");
+    }
+}
