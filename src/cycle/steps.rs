@@ -54,7 +54,7 @@ pub fn compute(
         commitments: &commitments,
         books: &books,
         previous: previous.as_ref(),
-        amends: news::is_none(store, filing.basis, &model, &commitments)?,
+        keeps_advice: news::is_none(store, filing.basis, &model, &commitments)?,
         progress: request.progress.stage(ESTIMATED, PLANNED),
     };
     let mut programme =

@@ -125,7 +125,7 @@ fn suggestions(
         commitments: &commitments,
         books: &books,
         previous: Some(current.programme),
-        amends: false,
+        keeps_advice: false,
         ..current.inputs
     })?;
 

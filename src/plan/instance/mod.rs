@@ -1,7 +1,7 @@
 //! The fixed data of one run: what each section may have, at what cost, and whose traffic it moves.
 //!
 //! In the literature this is the problem instance. It is laid out once, by index, so that the methods
-//! that search it never look at a name or a date.
+//! that search it work with numbers for periods, sections, treatments and accounts.
 
 mod budgets;
 mod commitments;
@@ -18,6 +18,7 @@ mod state;
 mod treatment_option;
 mod treatment_set;
 mod unit_costs;
+mod unknown_names;
 
 pub use budgets::Account;
 pub use condition_floor::Floor;
@@ -30,13 +31,13 @@ pub use treatment_option::TreatmentOption;
 pub use treatment_set::TreatmentSet;
 pub use unit_costs::{Closure, UnitCosts};
 
-use std::collections::BTreeSet;
 use std::ops::Range;
 
 use chrono::NaiveDate;
 
 use self::budgets::Accounts;
 use self::network::Network;
+use self::unknown_names::unknown_names;
 use crate::domain::{Calendar, Scale};
 use crate::plan::books::{Contract, OpenBooks};
 use crate::plan::inputs::Inputs;
@@ -89,6 +90,11 @@ impl<'a> Instance<'a> {
         let mut warnings = commitments::apply(&mut sections, &options, inputs, books);
         sections.iter_mut().for_each(|section| section.find_families(policy, &model.scale));
         let network = Network::new(&books.roads, &mut sections, policy);
+        for &(id, k) in &books.going_on {
+            if let Ok(n) = sections.binary_search_by(|section| section.id().cmp(id)) {
+                network.note_going_on(n, k, &mut sections);
+            }
+        }
         warnings.extend(unknown_names(policy, &sections));
         let mut committed = vec![0.0; periods];
         for instalment in books.contracts.iter().flat_map(|contract| &contract.instalments) {
@@ -158,22 +164,37 @@ impl<'a> Instance<'a> {
         state.after(t, k, &self.sections[n], &self.options)
     }
 
-    /// Treatment `k` on some of a road's places.
-    pub fn run(&self, t: usize, k: usize, road: &Road, places: Range<usize>) -> Run {
-        let work: f64 = road.sections[places.clone()].iter().map(|&n| self.sections[n].work[k]).sum();
-        Run::new(t, k, road, places, work + self.options[k].treatment.mobilisation)
+    /// What a project on a run of sections pays once. One that carries on a job next to it has that job's crew.
+    #[inline]
+    pub fn mobilisation(&self, t: usize, k: usize, run: &[usize]) -> f64 {
+        let carries_on = t == 0 && run.iter().any(|&n| self.sections[n].going_on_beside.contains(k));
+        if carries_on { 0.0 } else { self.options[k].treatment.mobilisation }
     }
 
-    /// The cheapest project that takes in section `n`, were there no least length.
+    /// The least that any project on section `n`'s road pays.
+    #[inline]
+    pub fn least_mobilisation(&self, t: usize, n: usize, k: usize) -> f64 {
+        let may_carry_on = t == 0 && self.sections[n].going_on_along.contains(k);
+        if may_carry_on { 0.0 } else { self.options[k].treatment.mobilisation }
+    }
+
+    /// Treatment `k` on some of a road's places.
+    pub fn run(&self, t: usize, k: usize, road: &Road, places: Range<usize>) -> Run {
+        let run = &road.sections[places.clone()];
+        let work: f64 = run.iter().map(|&n| self.sections[n].work[k]).sum();
+        Run::new(t, k, road, places, work + self.mobilisation(t, k, run))
+    }
+
+    /// No project that takes in section `n` costs less than this.
     #[inline]
     pub fn run_alone(&self, t: usize, n: usize, k: usize) -> Run {
-        Run::alone(t, n, k, self.sections[n].work[k] + self.options[k].treatment.mobilisation)
+        Run::alone(t, n, k, self.sections[n].work[k] + self.least_mobilisation(t, n, k))
     }
 
     /// The least that treatment `k` can cost section `n`, which is when its whole road shares the mobilisation.
     #[inline]
-    pub fn least_cost(&self, n: usize, k: usize) -> f64 {
-        self.sections[n].work[k] + self.sections[n].share_of_road * self.options[k].treatment.mobilisation
+    pub fn least_cost(&self, t: usize, n: usize, k: usize) -> f64 {
+        self.sections[n].work[k] + self.sections[n].share_of_road * self.least_mobilisation(t, n, k)
     }
 
     /// What a project costs at the prices of its period.
@@ -230,21 +251,4 @@ impl<'a> Instance<'a> {
         order.sort_by(|&a, &b| district(a).cmp(&district(b)).then(self.sections[a].x.total_cmp(&self.sections[b].x)));
         order.into_iter().skip(step / 2).step_by(step).collect()
     }
-}
-
-/// A misspelt district or family would otherwise be a rule that silently does nothing.
-fn unknown_names(policy: &Policy, sections: &[PlannedSection]) -> Vec<String> {
-    let families: BTreeSet<&str> = sections.iter().flat_map(|s| &s.families).map(|family| family.name).collect();
-    let districts: BTreeSet<&str> = sections.iter().filter_map(|s| s.model.section.district.as_deref()).collect();
-    let settings = &policy.settings;
-    let named = (settings.district_budget.keys().map(|name| ("plan.district_budget", "district", name, &districts)))
-        .chain(settings.family_floor.keys().map(|name| ("plan.family_floor", "family", name, &families)))
-        .chain(
-            policy.catalogue.iter().flat_map(|t| &t.families).map(|name| ("A treatment", "family", name, &families)),
-        );
-    let unknown: BTreeSet<String> = named
-        .filter(|(_, _, name, known)| !known.iter().any(|k| k.eq_ignore_ascii_case(name)))
-        .map(|(place, kind, name, _)| format!("{place} names the {kind} \"{name}\", which no planned section has."))
-        .collect();
-    unknown.into_iter().collect()
 }

@@ -2,6 +2,7 @@
 
 mod aims;
 mod bound;
+mod continuous;
 mod enumeration;
 mod measures;
 mod projects;
@@ -149,7 +150,7 @@ impl Case {
 
     fn inputs(&self) -> Inputs<'_> {
         let Self { model, policy, commitments, books } = self;
-        Inputs { model, policy, commitments, books, previous: None, amends: false, progress: Default::default() }
+        Inputs { model, policy, commitments, books, previous: None, keeps_advice: false, progress: Default::default() }
     }
 
     fn plan(&self) -> Programme {
