@@ -57,7 +57,22 @@ impl SectionHistory {
         self.family_on(NaiveDate::MAX, catalogue)
     }
 
-    /// The same after the work up to a day.
+    /// The day of the last work that made it of its present family.
+    pub fn changed_family(&self, catalogue: &[Treatment]) -> Option<NaiveDate> {
+        let changes = |work: &&Work| {
+            let Some(treatment) = Treatment::find(catalogue, &work.treatment).map(|k| &catalogue[k]) else {
+                return false;
+            };
+            treatment.becomes.as_deref().is_some_and(|family| {
+                let was = self.family_on(work.date.pred_opt().unwrap_or(work.date), catalogue);
+                family == self.family(catalogue) && (was != family || !treatment.suits_family(family))
+            })
+        };
+        let any_does = catalogue.iter().any(|treatment| treatment.becomes.is_some());
+        self.work.iter().filter(|_| any_does).rfind(changes).map(|work| work.date)
+    }
+
+    /// The inventory's family, after the work up to a day.
     pub fn family_on<'a>(&'a self, day: NaiveDate, catalogue: &'a [Treatment]) -> &'a str {
         let changes = catalogue.iter().any(|treatment| treatment.becomes.is_some());
         let done = self

@@ -38,7 +38,7 @@ impl<'a> Subject<'a> {
     ) -> Self {
         let road = |(i, history): (usize, &'a SectionHistory)| Road {
             history,
-            readings: measure.readings(history),
+            readings: of_present_family(measure.readings(history), history.changed_family(context.catalogue)),
             work: &history.work,
             volume: &volumes[i],
             family: families.of_section[i],
@@ -86,4 +86,11 @@ impl<'a> Subject<'a> {
     pub fn others(&self) -> impl Iterator<Item = Measure> {
         Measure::all(self.context.measures.len()).filter(|&other| other != self.measure)
     }
+}
+
+/// How a road wore before it was rebuilt as another kind says nothing of how it wears now. The last reading from then
+/// stays, since the work starts from it.
+fn of_present_family(readings: &[Reading], changed: Option<NaiveDate>) -> &[Reading] {
+    let before = changed.map_or(0, |day| readings.partition_point(|reading| reading.date <= day));
+    &readings[before.saturating_sub(1)..]
 }

@@ -138,3 +138,25 @@ fn planned_work_moves_a_forecast_only_after_its_date() {
     assert_near(planned(2016), 93.0, 0.2);
     assert_near(planned(2021), 89.0, 0.3);
 }
+
+#[test]
+fn a_road_rebuilt_as_concrete_wears_as_concrete_whether_or_not_the_inventory_says_so() {
+    let mut setup = Setup::new("pci");
+    let treatments = r#"[{"name": "rebuild", "cost_per_lane_km": 9e5, "reset_to": 100, "families": ["asphalt"], "becomes": "concrete"}]"#;
+    setup.catalogue = catalogue(&serde_json::from_str::<Vec<_>>(treatments).unwrap(), &setup.scale, &[]).unwrap();
+    let road = |id: &str, family: &str, first: f64, loss: f64| {
+        let mut road =
+            section(id, &Vec::from_iter((2000..=2010).map(|year| (year, first - loss * f64::from(year - 2000)))));
+        road.section.family = Some(family.into());
+        road
+    };
+    for family in ["asphalt", "concrete"] {
+        let others = (0..40).map(|i| {
+            let (family, loss) = if i % 2 == 0 { ("asphalt", 4.0) } else { ("concrete", 1.0) };
+            road(&format!("{i:02}"), family, f64::from(100 - i / 2), loss * (0.8 + 0.1 * f64::from(i % 5)))
+        });
+        let rebuilt = SectionHistory { work: vec![work(july(2011), "rebuild")], ..road("x", family, 90.0, 4.0) };
+        // Ten years at a point a year.
+        assert_near(condition(&setup.fit(&history(july(2012), others.chain([rebuilt]).collect())), 2021), 90.0, 3.0);
+    }
+}
