@@ -1,7 +1,7 @@
 //! Whether a cycle has learnt anything that calls for planning the year afresh.
 //!
 //! Many programmes are nearly as good as the best, and with projects a search does not find the same one twice. So
-//! where nothing of weight is new, the year's advice is only amended.
+//! where nothing of weight is new, the year's advice is kept, as far as the money allows.
 
 use std::collections::HashSet;
 

@@ -15,7 +15,7 @@ pub struct Inputs<'a> {
     pub books: &'a Books,
     /// The last cycle's programme: the winner of near-ties.
     pub previous: Option<&'a Programme>,
-    /// Only the agency's decisions have come since, so its first period should change no more than they require.
+    /// Nothing of weight has been learnt since, so its first period should change no more than the books require.
     pub keeps_advice: bool,
     pub progress: Progress<'a>,
 }

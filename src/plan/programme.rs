@@ -38,7 +38,6 @@ pub struct Summary {
     pub ledger: Vec<LedgerLine>,
     /// The present value of everything that the plan minimises, soft limits and terminal cost included.
     pub objective: f64,
-    pub objective_do_nothing: f64,
     /// None for the baseline methods, which solve nothing.
     pub relaxed: Option<QpResult>,
     /// None for a method that proves nothing.

@@ -43,7 +43,7 @@ impl Incumbents {
     }
 }
 
-/// An amendment's margin bids up the first period's money, which is worth no more than it was. Puts its prices back.
+/// The margin that keeps advice bids up the first period's money, which is worth no more than it was. Puts its prices back.
 pub fn restore_prices(instance: &Instance, inputs: Inputs, shadow_prices: &mut Array2<f64>) {
     let Some(last) = of_this_period(instance, inputs).filter(|_| inputs.keeps_advice) else { return };
     for (a, price) in shadow_prices.column_mut(0).iter_mut().enumerate() {

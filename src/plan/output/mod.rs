@@ -104,7 +104,6 @@ fn summary(
         do_nothing: outlook::outlook(instance, &idle),
         budgets: outlook::budgets(instance, &ledger, shadow_prices),
         objective: trajectory.objective(instance, terminal_values),
-        objective_do_nothing: idle.objective(instance, terminal_values),
         relaxed: None,
         lower_bound: None,
         targets_met: misses(instance, trajectory).iter().all(|miss| miss.by <= 0.0),

@@ -78,7 +78,10 @@ fn the_optimiser_costs_less_than_either_baseline_and_no_less_than_its_bound() {
     for method in [Method::BenefitCost, Method::WorstFirst] {
         case.policy.settings.method = method;
         let baselines = case.plan().summary;
-        assert!(best.objective < baselines.objective && baselines.objective < baselines.objective_do_nothing);
+        assert!(best.objective < baselines.objective);
+        let [treated, idle] =
+            [&baselines.outlook, &baselines.do_nothing].map(|all| all.iter().map(|o| o.user_cost).sum::<f64>());
+        assert!(treated < idle);
         assert_eq!(baselines.lower_bound, None);
     }
 }

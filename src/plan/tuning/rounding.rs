@@ -137,7 +137,7 @@ pub struct FirstPeriodSettings {
     pub effort: Effort,
     /// The last cycle's advice is kept unless another use of its money returns this share more.
     pub switching_margin: f64,
-    /// The same when only decisions have come since. Nothing new is known then, so other gains are the search's luck.
+    /// The same when nothing of weight has been learnt since, so that other gains are the search's luck.
     /// At 3, locking one project of the demo town still moved a twentieth of its year's money.
     pub keeping_margin: f64,
     /// The ranking is followed unless that loses this share of a section's cost,
