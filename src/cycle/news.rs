@@ -17,6 +17,8 @@ const MOVED: f64 = 0.025;
 const PERIODS_AHEAD: i32 = 3;
 /// Counts differ by this share from one week to the next.
 const TRAFFIC_MOVED: f64 = 0.1;
+/// Vehicles a day. On a quieter road, that share is a few vehicles.
+const LEAST_TRAFFIC: f64 = 500.0;
 
 /// Other settings, another period, a retraction and an undoing always ask for a free plan.
 pub fn is_none(store: &Store, basis: &Basis, model: &Model, commitments: &[Commitment]) -> anyhow::Result<bool> {
@@ -32,6 +34,7 @@ pub fn is_none(store: &Store, basis: &Basis, model: &Model, commitments: &[Commi
     Ok(model.as_of >= last.info.as_of
         && (is_only_decided || (would_flicker(&last) && all_stand(&last.commitments, commitments)))
         && are_effects_alike(&last.model, model)
+        && is_traffic_alike(&last.model, model)
         && are_roads_alike(&last, model))
 }
 
@@ -62,17 +65,21 @@ fn are_effects_alike(old: &Model, new: &Model) -> bool {
     old.effects.iter().zip(&new.effects).all(is_alike)
 }
 
+/// The last period's own traffic would not do, since recent work moves it.
+fn is_traffic_alike(old: &Model, new: &Model) -> bool {
+    let is_alike = |(was, now): (f64, f64)| (now - was).abs() <= TRAFFIC_MOVED * was.max(LEAST_TRAFFIC);
+    old.links.len() == new.links.len() && old.settled_traffic().into_iter().zip(new.settled_traffic()).all(is_alike)
+}
+
 fn are_roads_alike(last: &Cycle, new: &Model) -> bool {
     let (old, day) = (&last.model, last.calendar().start(PERIODS_AHEAD));
     let is_alike = |(n, (was, now)): (usize, (&SectionModel, &SectionModel))| {
         was.section == now.section
             && was.unsurveyed_work == now.unsurveyed_work
             && was.last_survey.is_some() == now.last_survey.is_some()
-            && (now.q - was.q).abs() <= TRAFFIC_MOVED * was.q
             && if was.past_work == now.past_work { !has_moved(old, new, n, day) } else { is_foreseen(last, was, now) }
     };
-    (old.sections.len(), old.links.len()) == (new.sections.len(), new.links.len())
-        && old.sections.iter().zip(&new.sections).enumerate().all(is_alike)
+    old.sections.len() == new.sections.len() && old.sections.iter().zip(&new.sections).enumerate().all(is_alike)
 }
 
 fn has_moved(old: &Model, new: &Model, n: usize, day: NaiveDate) -> bool {

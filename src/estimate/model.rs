@@ -127,6 +127,13 @@ pub struct Link {
     pub lambda_u: f64,
 }
 
+impl Link {
+    /// What it adds to a period's traffic while the section that it is `of` is open.
+    pub(super) fn pull(&self, of: &SectionModel) -> f64 {
+        self.lambda_x * of.x + self.lambda_u * of.capacity
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Coefficient {
     /// `deterioration`, `demand` or `treatment`. A measure's name follows it, unless it is of the index.
@@ -171,6 +178,13 @@ impl Model {
     /// One period's wear under traffic `q`, by any of this model's laws.
     pub fn wear(&self, law: WearLaw, q: f64) -> Wear<'_> {
         law.wear(q, &self.bends)
+    }
+
+    /// Each section's traffic once it has settled, with every road open and in its present condition.
+    pub fn settled_traffic(&self) -> Vec<f64> {
+        let mut inflows: Vec<f64> = self.sections.iter().map(|section| section.k_q).collect();
+        self.links.iter().for_each(|link| inflows[link.on] += link.pull(&self.sections[link.of]));
+        inflows.iter().zip(&self.sections).map(|(inflow, section)| inflow / (1.0 - section.g_q)).collect()
     }
 
     /// The index or a measure, by its column's name. The error says which there are.

@@ -33,11 +33,7 @@ impl Demand {
             drained += usize::from(share < (self.traffic[index][1] / usual).min(1.0));
             unstable += usize::from(stable < 1.0);
 
-            let pull = |link: &Link| {
-                let of = &model.sections[link.of];
-                link.lambda_x * of.x + link.lambda_u * of.capacity
-            };
-            let k_q = inflow - links.iter().map(pull).sum::<f64>();
+            let k_q = inflow - links.iter().map(|link| link.pull(&model.sections[link.of])).sum::<f64>();
             let section = &mut model.sections[on];
             (section.g_q, section.k_q, section.delay) = (g_q, k_q, self.delays[index]);
             model.links.extend(links);
