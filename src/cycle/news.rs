@@ -91,8 +91,8 @@ fn has_moved(old: &Model, new: &Model, n: usize, day: NaiveDate) -> bool {
     })
 }
 
-/// New work on record leaves the year's advice whole if the section had none, or if it was that advice and cannot be
-/// repeated at once.
+/// New work on record is no news if the section had none planned, or if it is the planned work and has a rest. Without
+/// one, keeping the plan would advise it again.
 fn is_foreseen(last: &Cycle, was: &SectionModel, now: &SectionModel) -> bool {
     let (plans, catalogue) = (&last.programme.sections, &last.policy.catalogue);
     let advised = plans.binary_search_by(|plan| plan.id.cmp(&now.section.id)).ok().and_then(|n| plans[n].now());
@@ -102,5 +102,5 @@ fn is_foreseen(last: &Cycle, was: &SectionModel, now: &SectionModel) -> bool {
             .is_some_and(|work| same_treatment(&work.treatment, treatment) && work.date >= last.calendar().start(0))
             && Treatment::find(catalogue, treatment).is_some_and(|k| catalogue[k].min_years >= 1.0)
     };
-    now.past_work.len() >= was.past_work.len() && advised.is_none_or(|work| work.committed || is_done(&work.treatment))
+    now.past_work.len() >= was.past_work.len() && advised.is_none_or(|work| is_done(&work.treatment))
 }

@@ -7,7 +7,7 @@ use tracing::warn;
 use super::{Request, network, news};
 use crate::config::Config;
 use crate::decide::{self, Current};
-use crate::estimate::{self};
+use crate::estimate;
 use crate::fault;
 use crate::plan::{self, Books, SectionPlan, Tie};
 use crate::projects::Projects;
@@ -74,8 +74,11 @@ pub fn compute(
     let reviews = timed(&mut info.plan_seconds, || decide::review(&approvals, current, &heirs))?;
     let periods = programme.calendar(model.period);
     // A year that has been approved again needs no word about its old start.
-    let is_news = |review: &&decide::Review| !books.approves(periods) || review.year_start == periods.start(0);
-    programme.summary.warnings.splice(..0, reviews.iter().filter(is_news).filter_map(|review| review.warning(periods)));
+    let is_of_note = |review: &&decide::Review| !books.approves(periods) || review.year_start == periods.start(0);
+    programme
+        .summary
+        .warnings
+        .splice(..0, reviews.iter().filter(is_of_note).filter_map(|review| review.warning(periods)));
 
     let first_period = programme.sections.iter().flat_map(SectionPlan::first_period);
     // `sum` would give -0 where there is no work.

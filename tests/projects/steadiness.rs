@@ -52,3 +52,13 @@ fn a_ban_that_is_lifted_frees_the_year() {
     assert_eq!(after(&site, "inbox/ban.csv", ban), ["A0 A1"]);
     assert_eq!(after(&site, "inbox/ban.csv", &ban.replace("forbidden", "withdrawn")), ["B0 B1"]);
 }
+
+#[test]
+fn committed_work_with_no_rest_is_not_advised_again_once_it_is_done() {
+    let settings = SETTINGS.replace("210_000", "420_000").replace("[50, 0]\nmin_years = 10", "[100, 0]\nmin_years = 0");
+    let site = site(&settings, &roads([8_000, 8_000]));
+    let orders = "section_id,date,commitment,treatment\nA0,2026,committed,paving\nA1,2026,committed,paving\n";
+    assert_eq!(after(&site, "inbox/orders.csv", orders).len(), 2);
+    let work = "section_id,date,treatment\nA0,2026-02-01,paving\nA1,2026-02-01,paving\n";
+    assert_eq!(after(&site, "inbox/work.csv", work), ["B0 B1"]);
+}
