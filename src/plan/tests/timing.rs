@@ -75,10 +75,15 @@ fn the_optimiser_costs_less_than_either_baseline_and_no_less_than_its_bound() {
     let mut case = Case::random(200, 5).with_budget(3_000.0);
     let best = case.plan().summary;
     assert!(best.lower_bound.unwrap().value < best.objective);
+    let of_doing_nothing = {
+        let books = case.inputs().open_books();
+        let instance = Instance::new(case.inputs(), &books);
+        Trajectory::do_nothing(&instance).objective(&instance, &long_run(&instance).terminal_values)
+    };
     for method in [Method::BenefitCost, Method::WorstFirst] {
         case.policy.settings.method = method;
         let baselines = case.plan().summary;
-        assert!(best.objective < baselines.objective);
+        assert!(best.objective < baselines.objective && baselines.objective < of_doing_nothing);
         let [treated, idle] =
             [&baselines.outlook, &baselines.do_nothing].map(|all| all.iter().map(|o| o.user_cost).sum::<f64>());
         assert!(treated < idle);
