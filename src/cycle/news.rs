@@ -9,7 +9,9 @@ use chrono::NaiveDate;
 
 use crate::domain::{Commitment, Effect, Order, Treatment, same_treatment};
 use crate::estimate::{Measure, Model, SectionModel};
-use crate::store::{Basis, Cycle, Decision, Import, Store};
+use crate::plan::{Inputs, Policy, Programme, SectionPlan};
+use crate::projects::{Grouped, Projects};
+use crate::store::{Basis, Decision, Import, Store};
 
 /// The share of a scale by which a forecast, or a treatment's result, must move to be news: about a year's wear.
 const MOVED: f64 = 0.025;
@@ -21,28 +23,35 @@ const TRAFFIC_MOVED: f64 = 0.1;
 const LEAST_TRAFFIC: f64 = 500.0;
 
 /// Other settings, another period, a retraction and an undoing always ask for a free plan.
-pub fn is_none(store: &Store, basis: &Basis, model: &Model, commitments: &[Commitment]) -> anyhow::Result<bool> {
-    let (Some(last), Some(id)) = (store.last_basis()?, store.current_cycle_id()?) else { return Ok(false) };
+/// `projects` are those of the previous programme.
+pub fn is_none(store: &Store, basis: &Basis, inputs: &Inputs, projects: Option<&Projects>) -> anyhow::Result<bool> {
+    let &Inputs { model, policy, commitments, previous, .. } = inputs;
+    let (Some(last), Some(programme)) = (store.last_basis()?, previous) else { return Ok(false) };
     let changes = store.imports_between(last.data_version, basis.data_version)?;
     if *basis != (Basis { data_version: basis.data_version, ..last }) || changes.iter().any(|change| change.retracted) {
         return Ok(false);
     }
-    // Damage to the last cycle is reported where its programme is read.
-    let Ok(Some(last)) = store.cycle(id) else { return Ok(false) };
     let is_decision = |change: &Import| change.source.starts_with(Decision::PREFIX);
     let is_only_decided = !changes.is_empty() && changes.iter().all(is_decision);
-    Ok(model.as_of >= last.info.as_of
-        && (is_only_decided || (would_flicker(&last) && all_stand(&last.commitments, commitments)))
-        && are_effects_alike(&last.model, model)
-        && is_traffic_alike(&last.model, model)
-        && are_roads_alike(&last, model))
+    if !is_only_decided && !projects.is_some_and(|projects| would_flicker(policy, (programme, projects))) {
+        return Ok(false);
+    }
+    // Damage to the last cycle must not stop this one.
+    let (Ok(Some(old)), Ok(Some(ordered))) = (store.current_model(), store.current_commitments()) else {
+        return Ok(false);
+    };
+    Ok(model.as_of >= old.as_of
+        && (is_only_decided || all_stand(&ordered, commitments))
+        && are_effects_alike(&old, model)
+        && is_traffic_alike(&old, model)
+        && are_roads_alike(&old, programme, inputs))
 }
 
 /// Sections that are planned alone keep their advice by a small margin. A search that was cut short is not worth keeping.
-fn would_flicker(last: &Cycle) -> bool {
-    last.policy.catalogue.iter().any(Treatment::is_let_in_runs)
-        && last.projects.all.iter().any(|project| project.sections.len() > 1)
-        && !last.programme.summary.was_cut_short()
+fn would_flicker(policy: &Policy, (programme, projects): Grouped) -> bool {
+    policy.catalogue.iter().any(Treatment::is_let_in_runs)
+        && projects.all.iter().any(|project| project.sections.len() > 1)
+        && !programme.summary.was_cut_short()
 }
 
 /// An order or a ban that has gone may free better work than what is advised.
@@ -71,13 +80,17 @@ fn is_traffic_alike(old: &Model, new: &Model) -> bool {
     old.links.len() == new.links.len() && old.settled_traffic().into_iter().zip(new.settled_traffic()).all(is_alike)
 }
 
-fn are_roads_alike(last: &Cycle, new: &Model) -> bool {
-    let (old, day) = (&last.model, last.calendar().start(PERIODS_AHEAD));
+fn are_roads_alike(old: &Model, last: &Programme, inputs: &Inputs) -> bool {
+    let (new, day) = (inputs.model, last.calendar(old.period).start(PERIODS_AHEAD));
     let is_alike = |(n, (was, now)): (usize, (&SectionModel, &SectionModel))| {
         was.section == now.section
             && was.unsurveyed_work == now.unsurveyed_work
             && was.last_survey.is_some() == now.last_survey.is_some()
-            && if was.past_work == now.past_work { !has_moved(old, new, n, day) } else { is_foreseen(last, was, now) }
+            && if was.past_work == now.past_work {
+                !has_moved(old, new, n, day)
+            } else {
+                is_foreseen(last, inputs.policy, was, now)
+            }
     };
     old.sections.len() == new.sections.len() && old.sections.iter().zip(&new.sections).enumerate().all(is_alike)
 }
@@ -93,13 +106,11 @@ fn has_moved(old: &Model, new: &Model, n: usize, day: NaiveDate) -> bool {
 
 /// New work on record is no news if the section had none planned, or if it is the planned work and has a rest. Without
 /// one, keeping the plan would advise it again.
-fn is_foreseen(last: &Cycle, was: &SectionModel, now: &SectionModel) -> bool {
-    let (plans, catalogue) = (&last.programme.sections, &last.policy.catalogue);
-    let advised = plans.binary_search_by(|plan| plan.id.cmp(&now.section.id)).ok().and_then(|n| plans[n].now());
+fn is_foreseen(last: &Programme, policy: &Policy, was: &SectionModel, now: &SectionModel) -> bool {
+    let (opens, catalogue) = (last.calendar(policy.period()).start(0), &policy.catalogue);
+    let advised = last.plan_of(&now.section.id).and_then(SectionPlan::now);
     let is_done = |treatment: &str| {
-        now.past_work
-            .last()
-            .is_some_and(|work| same_treatment(&work.treatment, treatment) && work.date >= last.calendar().start(0))
+        now.past_work.last().is_some_and(|work| same_treatment(&work.treatment, treatment) && work.date >= opens)
             && Treatment::find(catalogue, treatment).is_some_and(|k| catalogue[k].min_years >= 1.0)
     };
     now.past_work.len() >= was.past_work.len() && advised.is_none_or(|work| is_done(&work.treatment))

@@ -48,20 +48,21 @@ pub fn compute(
         warn!("planning from scratch: {error:#}");
         None
     });
-    let inputs = plan::Inputs {
+    let known = store.projects_before(request.as_of).inspect_err(|error| warn!("naming projects afresh: {error:#}"));
+    let known = known.ok().flatten();
+    let mut inputs = plan::Inputs {
         model: &model,
         policy: &config.policy,
         commitments: &commitments,
         books: &books,
         previous: previous.as_ref(),
-        keeps_advice: news::is_none(store, filing.basis, &model, &commitments)?,
+        keeps_advice: false,
         progress: request.progress.stage(ESTIMATED, PLANNED),
     };
+    inputs.keeps_advice = news::is_none(store, filing.basis, &inputs, known.as_ref())?;
     let mut programme =
         timed(&mut info.plan_seconds, || fault::in_solver(&request.progress).and_then(|()| plan::plan(inputs)))?;
     request.progress.goes_on(PLANNED)?;
-    let known = store.projects_before(request.as_of).inspect_err(|error| warn!("naming projects afresh: {error:#}"));
-    let known = known.ok().flatten();
     let projects = timed(&mut info.plan_seconds, || {
         Projects::new(&model, &config.policy, &programme, &config.projects, previous.as_ref().zip(known.as_ref()))
     });
@@ -73,12 +74,8 @@ pub fn compute(
     let (approvals, current) = (store.approvals()?, Current { inputs, programme: &programme, projects: &projects });
     let reviews = timed(&mut info.plan_seconds, || decide::review(&approvals, current, &heirs))?;
     let periods = programme.calendar(model.period);
-    // A year that has been approved again needs no word about its old start.
-    let is_of_note = |review: &&decide::Review| !books.approves(periods) || review.year_start == periods.start(0);
-    programme
-        .summary
-        .warnings
-        .splice(..0, reviews.iter().filter(is_of_note).filter_map(|review| review.warning(periods)));
+    let warnings = reviews.iter().filter_map(|review| review.warning(periods, books.approves(periods)));
+    programme.summary.warnings.splice(..0, warnings);
 
     let first_period = programme.sections.iter().flat_map(SectionPlan::first_period);
     // `sum` would give -0 where there is no work.

@@ -31,8 +31,7 @@ impl<'a> Current<'a> {
 
     /// None if it is not planned.
     pub(super) fn plan_of(self, section_id: &str) -> Option<&'a SectionPlan> {
-        let plans = &self.programme.sections;
-        plans.binary_search_by(|plan| plan.id.as_str().cmp(section_id)).ok().map(|n| &plans[n])
+        self.programme.plan_of(section_id)
     }
 
     pub(super) fn section(self, id: &str) -> Option<&'a Section> {

@@ -48,8 +48,9 @@ pub struct Suggestion {
 }
 
 impl Review {
-    pub fn warning(&self, calendar: Calendar) -> Option<String> {
-        self.reopened(calendar).or_else(|| self.argued())
+    /// Once the year being planned `is_approved` again, its old start needs no word.
+    pub fn warning(&self, calendar: Calendar, is_approved: bool) -> Option<String> {
+        self.reopened(calendar).filter(|_| !is_approved).or_else(|| self.argued())
     }
 
     /// An approval closes only the period that starts on its own day.

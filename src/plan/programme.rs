@@ -20,6 +20,11 @@ pub struct Programme {
 }
 
 impl Programme {
+    /// None if the section is not planned.
+    pub fn plan_of(&self, section_id: &str) -> Option<&SectionPlan> {
+        self.sections.binary_search_by(|plan| plan.id.as_str().cmp(section_id)).ok().map(|n| &self.sections[n])
+    }
+
     pub fn calendar(&self, period: Period) -> Calendar {
         self.calendar.unwrap_or(Calendar::starting(self.as_of, period))
     }

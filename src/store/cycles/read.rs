@@ -6,6 +6,7 @@ use rusqlite::{OptionalExtension, Row, params};
 use serde::de::DeserializeOwned;
 
 use super::{Basis, Cycle, CycleInfo, INFO_COLUMNS};
+use crate::domain::Commitment;
 use crate::estimate::Model;
 use crate::plan::Programme;
 use crate::projects::Projects;
@@ -83,6 +84,10 @@ impl Store {
     /// The current cycle's model, without the cost of reading its programme.
     pub fn current_model(&self) -> anyhow::Result<Option<Model>> {
         self.current_cycle_id()?.map_or(Ok(None), |id| self.part(id, "model"))
+    }
+
+    pub fn current_commitments(&self) -> anyhow::Result<Option<Vec<Commitment>>> {
+        self.current_cycle_id()?.map_or(Ok(None), |id| self.part(id, "commitments"))
     }
 
     /// The programme of the newest whole cycle that was planned no later than `as_of`.
